@@ -130,6 +130,8 @@ class SystemResult:
     notes: tuple[str, ...] = ()
     inferred: str | None = None
     """The invariants and measures that were inferred, as Python for the class's body."""
+    tasks: int | None = None
+    """The one task count that the verdicts speak for. None stands for every count."""
 
     @property
     def verdict(self) -> Verdict:

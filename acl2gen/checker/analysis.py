@@ -163,6 +163,7 @@ class _Inquiry:
                 theory="task-level" if self.proof.theory.system.task_level else "system-level",
                 notes=(*system.notes, *self.notes),
                 inferred=self.inferred,
+                tasks=system.tasks,
             ),
         )
 

@@ -75,7 +75,8 @@ def explore(
             f"{budget.steps:,} steps followed it (seed {seed}).",
         )
     results = tuple(survey.refuted.get(claim) or _unrefuted(claim, survey) for claim in wanted)
-    return SystemResult(system.name, system.span.file, results, (survey.exploration,), notes=notes)
+    explored = (survey.exploration,)
+    return SystemResult(system.name, system.span.file, results, explored, notes=notes, tasks=tasks)
 
 
 def hunt(
