@@ -90,6 +90,13 @@ Nothing else about the system is used, whatever the current theory.</p>"))
 (defun flag-name-p (fn)
   (name-less-suffix fn "/ASSUMED"))
 
+; The number of values that CONSTRAINT-INFO returns depends on ACL2's version.
+(make-event
+ `(defun constraints-on (fn world)
+    (let ((info (mv-list ,(len (stobjs-out 'constraint-info (w state)))
+                         (constraint-info fn world))))
+      (if (first info) (second info) (list (second info))))))
+
 ; Extend FOUND to the renamed functions among FNS and, in turn, among their constraints.
 (defun instance-substitution (fns renaming found world)
   (if (endp fns)
@@ -98,13 +105,11 @@ Nothing else about the system is used, whatever the current theory.</p>"))
            (new (rename-symbol fn renaming)))
       (if (or (eq new fn) (assoc-eq fn found))
           (instance-substitution (cdr fns) renaming found world)
-        (mv-let (several constraints)
-          (constraint-info fn world)
-          (instance-substitution
-           (append (all-fnnames-lst (if several constraints (list constraints))) (cdr fns))
-           renaming
-           (cons (list fn (if (and (symbolp new) (flag-name-p fn)) '(lambda () t) new)) found)
-           world))))))
+        (instance-substitution
+         (append (all-fnnames-lst (constraints-on fn world)) (cdr fns))
+         renaming
+         (cons (list fn (if (and (symbolp new) (flag-name-p fn)) '(lambda () t) new)) found)
+         world)))))
 
 (defun cited-lemmas (label renaming)
   (let ((new (rename-symbol label renaming)))

@@ -4,13 +4,13 @@
 
 (include-book "workshops/2017/sumners/support/trans-theory" :dir :system)
 
-; A certificate that names the package XDOC cannot be read by a fresh session.
+; A certificate that names the package XDOC cannot be read by a fresh session. A recursion over
+; so many runes would overflow the stacks of GCL's interpreter.
 (local (defun runes-outside-xdoc (runes)
          (declare (xargs :mode :program))
-         (cond ((endp runes) nil)
-               ((equal (symbol-package-name (cadar runes)) "XDOC")
-                (runes-outside-xdoc (cdr runes)))
-               (t (cons (car runes) (runes-outside-xdoc (cdr runes)))))))
+         (loop$ for rune in runes
+                when (not (equal (symbol-package-name (cadr rune)) "XDOC"))
+                collect rune)))
 
 ; The theory in which the proofs of his DEF-TR-SYSTEM-DEFS go through.
 (make-event

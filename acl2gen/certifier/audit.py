@@ -18,6 +18,9 @@ from acl2gen.manifest import ClaimEntry, SystemEntry, digest
 ClaimKey = tuple[str, int]
 """A system's key, and a place among its claims and corollaries."""
 
+_RECEIPT_FORMAT = 2
+"""Raised when the audit gets stricter, so that what an earlier one passed is audited again."""
+
 _LEAST_TIMEOUT = 120
 _QUIET = "(set-inhibit-output-lst '(proof-tree prove event summary warning observation history))\n"
 
@@ -97,7 +100,8 @@ def _audit_unless_unchanged(
     }
     files = builder.files(filter(builder.is_certified, builder.shelf.books))
     contents = sorted((path, digest(content)) for path, content in files.items())
-    subject = repr((builder.prover.identity, builder.prover.books, systems, contents))
+    prover = builder.prover
+    subject = repr((_RECEIPT_FORMAT, prover.identity, prover.books, systems, contents))
 
     def receipt(log: str) -> str:
         return digest(f"{subject}{log}".encode(errors="replace"))
@@ -176,8 +180,8 @@ def _audit(
     if refused and "ask-0" in answers and (not stopped or builder.results[refused].restored):
         why = denied["book", refused] or "it gave no answer"
         return Findings(outcome.log, refused={refused: why})
-    if stopped:
-        why = f"the audit did not finish: {stopped}"
+    if stopped or (note := logs.trust_note(outcome.log)):
+        why = f"the audit did not finish: {stopped}" if stopped else f"ACL2 may be unsound: {note}"
         return Findings(outcome.log, objections=dict.fromkeys(claims, why))
     objections = {
         key: f"the books have no theorem {claim.theorem} that states this claim"

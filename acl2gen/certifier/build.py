@@ -177,7 +177,7 @@ class Builder:
             self.shelf.wants_compiling(it) and self.results[it].products.keys().isdisjoint(COMPILED)
             for it in self.shelf.closure(self.shelf.books[path].includes)
         )
-        preamble = scripts.DEEP_GCL_STACKS if interpreted and self.prover.lisp == "GCL" else ""
+        preamble = scripts.DEEP_GCL_STACKS if interpreted and self.prover.can_deepen_stacks else ""
         job = Job(
             preamble + scripts.certify_book(place.name, compiled),
             self.options.timeout,

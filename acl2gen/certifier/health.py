@@ -42,7 +42,7 @@ def setup(options: Options, progress: Progress = quiet) -> tuple[Check, ...]:
             log = cache_folder() / f"setup{LOG}"
             log.parent.mkdir(parents=True, exist_ok=True)
             log.write_bytes(built.products[LOG])
-            message = f"{prover.identity} cannot certify {path}: {built.failure.message}"
+            message = f"{prover.name} cannot certify {path}: {built.failure.message}"
             advice = f"see {log}; the library is tested with ACL2 8.5, as in --backend docker"
             raise ToolError(Diagnostic("library-failed", message, help=advice))
     return (*_found(prover), _library(builder))

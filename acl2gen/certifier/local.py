@@ -54,7 +54,8 @@ class Local:
 
     def _environment(self, root: Path) -> dict[str, str]:
         heap = int(self.memory * HEAP_SHARE)
-        environment = os.environ | SETTINGS
+        inherited = {name: value for name, value in os.environ.items() if _is_passed_on(name)}
+        environment = inherited | SETTINGS
         environment |= {
             "HOME": str(root),
             "TMPDIR": str(root.parent),
@@ -69,6 +70,11 @@ class Local:
             folders = (*map(str, self.libraries), os.environ.get("LD_LIBRARY_PATH"))
             environment["LD_LIBRARY_PATH"] = os.pathsep.join(filter(None, folders))
         return environment
+
+
+def _is_passed_on(variable: str) -> bool:
+    """ACL2's own variables change what a certificate means: ACL2_FAST_CERT makes it unsound."""
+    return variable == "ACL2_SYSTEM_BOOKS" or not variable.upper().startswith("ACL2_")
 
 
 def _physical_megabytes() -> int:

@@ -1,4 +1,7 @@
-"""Reads from ACL2's output why it failed, and what a proof cost. No verdict rests on this."""
+"""Reads from ACL2's output why it failed, and what a proof cost.
+
+Nothing here can make a claim certified.
+"""
 
 import re
 import signal
@@ -10,11 +13,16 @@ _ERROR = re.compile(r"(?m)^(?:HARD )?ACL2 (?:Error|ERROR)(?: \[[^\]]*\])? in (.*
 _EVENT = re.compile(r"\( ?(?:DEF|VERIFY-)[^\s()]* +(\|[^|]*\||[^\s()]+)")
 _CHECKPOINT = re.compile(r"(?m)^(?:\[\d+\])?(?:Goal|Subgoal).*\n(.+(?:\n.+)*)")
 _ECHOED_EVENT = re.compile(r"(?m)^ACL2 !>>+(\(.*(?:\n +.*)*)")
-_RAW_ERROR = re.compile(r"(?m)^(?:Error: +|Unhandled )(.*)")
+_RAW_ERROR = re.compile(
+    r"(?m)^(?:\*+ ABORTING from raw Lisp \*+\n(?:\*.*\n)*(?:Error: +)?|Error: +|Unhandled )"
+    r"(.*(?:\n[^*\n].*){0,4})"
+)
+_TRUST_NOTE = re.compile(r"TTAG NOTE.*")
 _NO_MEMORY = re.compile(
     r"storage for \S+ is exhausted|Heap exhausted|HEAP-EXHAUSTED|Can't allocate|[Oo]ut of memory"
     r"|STORAGE-EXHAUSTED|blocks? exhausted"
 )
+RAW_LISP_ERROR = "an error in raw Lisp"
 _MESSAGE_LIMIT = 400
 _CHECKPOINT_LINES = 40
 
@@ -39,6 +47,12 @@ def reached_compilation(log: str) -> bool:
     return "* Step 5:  Compile" in log
 
 
+def trust_note(log: str) -> str | None:
+    """How ACL2 announces a trust tag, or any other mode in which it may be unsound."""
+    found = _TRUST_NOTE.search(log)
+    return found[0].strip() if found else None
+
+
 def interruption(outcome: Outcome, timeout: float) -> str | None:
     """What stopped ACL2 from outside the logic, if anything did."""
     if outcome.status is None:
@@ -60,16 +74,21 @@ def explain(outcome: Outcome, timeout: float) -> Failure:
     if message := first_error(outcome.log):
         contexts = [context for context, _ in _ERROR.findall(outcome.log)]
         events = _event_names(contexts + current)
+        if message.startswith(RAW_LISP_ERROR):
+            return Failure(message, events)
         return Failure(message, events, _checkpoint(outcome.log, current), rejected=True)
     return Failure(f"ACL2 exited with status {outcome.status} and wrote no certificate")
 
 
 def first_error(log: str) -> str | None:
-    """ACL2's first error message, on one line."""
-    found = _ERROR.search(log) or _RAW_ERROR.search(log)
+    """The first error message, on one line. ACL2 follows one of the Lisp's with its own."""
+    errors = filter(None, (_ERROR.search(log), _RAW_ERROR.search(log)))
+    found = min(errors, key=re.Match.start, default=None)
     if not found:
         return None
     message = " ".join(found.groups()[-1].split())
+    if found.re is _RAW_ERROR:
+        message = f"{RAW_LISP_ERROR}: {message}"
     if message.startswith("See :DOC failure"):
         return "the proof failed"
     return message if len(message) <= _MESSAGE_LIMIT else message[:_MESSAGE_LIMIT] + "..."

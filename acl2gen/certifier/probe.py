@@ -1,5 +1,6 @@
 """Asks an engine's ACL2 what it is, and whether it can do our work."""
 
+import re
 from dataclasses import dataclass
 
 import sexpdata
@@ -10,10 +11,16 @@ from acl2gen.diagnostics import Diagnostic, ToolError
 
 _TIMEOUT = 120
 
-_FACTS = "(list (@ acl2-version) (symbol-name (@ host-lisp)) (@ system-books-dir))"
+# ACL2 8.5 knows only the first form, and later releases only the second.
+_FIND_BOOKS = """\
+(assign acl2gen-books (@ system-books-dir))
+(assign acl2gen-books (system-books-dir state))
+"""
+_FACTS = "(list (@ acl2-version) (symbol-name (@ host-lisp)) (@ acl2gen-books))"
 _HAS_THEORY = f"""(mv-let (date state)
-  (file-write-date$ (concatenate 'string (@ system-books-dir) "{scripts.THEORY}.cert") state)
+  (file-write-date$ (concatenate 'string (@ acl2gen-books) "{scripts.THEORY}.cert") state)
   (mv (not date) nil state))"""
+_BUILD_STAMP = re.compile(r"\bbuilt (\w+ \d+, \d+ +[\d:]+)")
 
 BOOKS_HELP = (
     f"certify {scripts.THEORY} in that ACL2's books, or point ACL2_SYSTEM_BOOKS at books where"
@@ -31,26 +38,53 @@ class Prover:
     books: str
     """The folder of its community books."""
     has_theory: bool
+    lisp_version: str
+    built: str
+    """When it was built. All snapshots between two releases have one version."""
+
+    @property
+    def name(self) -> str:
+        return f"ACL2 {self.version} on {self.lisp}"
 
     @property
     def identity(self) -> str:
-        """What a certificate depends on, beside the books."""
-        return f"ACL2 {self.version} on {self.lisp}"
+        """What a certificate and a compiled file depend on, beside the books."""
+        return f"{self.name} {self.lisp_version}, built {self.built}"
+
+    @property
+    def can_deepen_stacks(self) -> bool:
+        """GCL 2.7 crashes after `scripts.DEEP_GCL_STACKS`."""
+        return self.lisp == "GCL" and self.lisp_version.startswith("GCL 2.6.")
 
 
 def probe(engine: Engine) -> Prover:
     """Raises `ToolError` unless the engine runs an ACL2."""
     channel = scripts.Channel()
     questions = (
+        _FIND_BOOKS,
         channel.answer_strings("facts", _FACTS),
         channel.confirm("theory", _HAS_THEORY),
+        channel.answer_in_raw_lisp("lisp", "(lisp-implementation-version)"),
     )
     outcome = engine.run(Job(scripts.UNWRAPPED + "\n".join(questions), _TIMEOUT), never)
     answers = channel.answers(outcome.log)
     if "facts" not in answers:
         raise _silent(engine, outcome)
+    if note := logs.trust_note(outcome.log):
+        message = f"{engine.describe()} starts in a mode that may be unsound: {note}"
+        advice = "take that setting out of its start-up script, or name another ACL2 with --acl2"
+        raise ToolError(Diagnostic("broken-acl2", message, help=advice))
     version, lisp, books = sexpdata.loads(answers["facts"])
-    return Prover(engine, version.removeprefix("ACL2 Version "), lisp, books, "theory" in answers)
+    stamp = _BUILD_STAMP.search(outcome.log)
+    return Prover(
+        engine,
+        version.removeprefix("ACL2 Version "),
+        lisp,
+        books,
+        "theory" in answers,
+        answers.get("lisp", ""),
+        stamp[1] if stamp else "at an unknown time",
+    )
 
 
 def require_theory(prover: Prover) -> None:

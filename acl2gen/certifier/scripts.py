@@ -48,6 +48,11 @@ class Channel:
         """Likewise, with a list of strings, printed on one line for `sexpdata` to read."""
         return f'(value (cw "~%~s0 ~s1 ~f2~%" "{self.nonce}" "{key}" {value}))'
 
+    def answer_in_raw_lisp(self, key: str, value: str) -> str:
+        """Answers with what the host Lisp prints for `value`. This ends the script."""
+        form = f'(let ((*print-pretty* nil)) (format t "~%{self.nonce} {key} ~a~%" {value}))'
+        return f":q\n{form}\n(lp)\n(exit 0)\n"
+
     def confirm(self, key: str, form: str) -> str:
         """A top-level form that answers `key` only if `form` succeeds."""
         return f"(er-progn {form}\n{self.answer(key)})\n"
