@@ -27,12 +27,10 @@ progresses.</p>"))
             (lex< (%pair/nlock other w) (%pair/nlock self w)))))
 
 (local (defthm there-is-a-task
-         (implies (and (%legal) (%s/init/assumed))
+         (implies (and (%legal) (%s/some/assumed))
                   (task-p 0 (%r/run 0)))
          :hints (("Goal" :in-theory (enable task-p)
-                  :use (%r/is-legal
-                        (:instance %s/init/parts (w (%r/run 0)))
-                        (:instance %s/allows/some (n (task-count (%r/run 0)))))))))
+                  :use (%r/is-legal (:instance %s/init/some (w (%r/run 0))))))))
 
 (local (defthm each-is-blocked
          (implies (and (%s/all-blocked/assumed) (%s/all-blocked w) (task-p i w))
@@ -64,7 +62,7 @@ progresses.</p>"))
          :rule-classes nil))
 
 (defthm %pair/deadlock-freedom
-  (implies (and (%legal) (%s/init/assumed) (%s/all-blocked/assumed) (%s/pairwise/assumed)
+  (implies (and (%legal) (%s/some/assumed) (%s/all-blocked/assumed) (%s/pairwise/assumed)
                 (%inv/assumed) (%pair/nlock/assumed) (natp time))
            (not (%s/all-blocked (%now))))
   :hints (("Goal" :use (:instance not-all-blocked (self 0) (w (%now)))))
@@ -91,7 +89,7 @@ progresses.</p>"))
          :rule-classes nil))
 
 (defthm %r/deadlock-freedom
-  (implies (and (%legal) (%s/init/assumed) (%s/all-blocked/assumed) (%r/progress/assumed)
+  (implies (and (%legal) (%s/some/assumed) (%s/all-blocked/assumed) (%r/progress/assumed)
                 (natp time))
            (not (%s/all-blocked (%now))))
   :hints (("Goal" :use ((:instance %r/progresses (self 0))

@@ -20,7 +20,10 @@ changes;</li>
 </ul>
 <p>@('S/init-exists') gives an initial world for each number of tasks that is allowed, and
 @('S/run-exists') a fair run from every world. @('(S/next-step self time)') is a time at which the
-task steps again, if there is one.</p>"))
+task steps again, if there is one.</p>
+<p>A system with @(':assumes t') need not start with every number of tasks.
+@('(def-fair-run S :example (choices ...))') gives each task's first choices in one initial world,
+and @('S/init-exists') then speaks of that world.</p>"))
 
 ; RUN, PICK and NEXT-PICK are calls that lack their last arguments.
 (defun fair-run-facts (run pick next-pick)
@@ -89,7 +92,7 @@ task steps again, if there is one.</p>"))
     :hints (("Goal" :in-theory (enable task-p)
              :expand ((%s/round-robin w 0) (%s/round-robin w (+ 1 time)))
              :use ((:instance round-robin-is-fair (n (task-count w)))
-                   (:instance %s/after-is-transition
+                   (:instance %s/after/is-transition
                               (self (round-robin-pick (task-count w) time))
                               (choices nil)
                               (w (%s/round-robin w time))))))
@@ -133,17 +136,52 @@ task steps again, if there is one.</p>"))
                               (choices nil)))))
     :rule-classes nil))
 
+; ---- An initial world that meets the assumptions, from the choices %EXAMPLE
+
+(defconst *example-world*
+  '((defund %s/first-world/task (self w)
+      (declare (xargs :normalize nil))
+      (%s/init-task self (nth self '%example) (task-count w)))
+    (defund %s/first-world/shared (w)
+      (declare (xargs :normalize nil))
+      (%s/init-shared (- (task-count w) 1) (nth (- (task-count w) 1) '%example) (task-count w)))
+    (def-world-map %s/first-world)
+    (defund %s/first-world (n)
+      (declare (xargs :normalize nil))
+      (%s/first-world/image (make-world n nil nil)))
+    (def-fold %s/first-world/fits (w) :all i
+      (and (equal (task-at i w) (%s/init-task i (nth i '%example) (task-count w)))
+           (%s/init-fits i (nth i '%example) (shared-of w) (task-count w))))
+    (defthm-from %s/first-world/starts
+      (implies (and (%s/first-world/fits w) (%s/allows (task-count w)) (%s/init-allowed w))
+               (%s/init w))
+      (%s/all-start/attained
+       (:instance %s/first-world/fits/at (i (%s/all-start/witness w)))
+       (:instance %s/starts/at
+                  (self (%s/all-start/witness w))
+                  (task (task-at (%s/all-start/witness w) w))
+                  (shared (shared-of w))
+                  (n (task-count w))
+                  (choices (nth (%s/all-start/witness w) '%example))))
+      %s/init %s/allows %s/all-start/where %s/all-start/body
+      %s/first-world/fits/where %s/first-world/fits/body)
+    (defthm-from %s/init-exists
+      (let ((w (%s/first-world %count)))
+        (and (world-p w) (%s/init w) (equal (task-count w) %count)))
+      ((:instance %s/first-world/starts (w (%s/first-world %count))))
+      (:e %s/first-world) (:e %s/first-world/fits) (:e %s/allows) (:e %s/init-allowed)
+      (:e world-p) (:e task-count))))
+
 ; ---- The macros
 
 (program)
 
-(defun fair-run-constraints (facts)
+(defun fair-run-constraints (facts count exists)
   (and facts
        (cons `(defthm-from ,@(car facts)
-                ((:instance %s/init-exists (n (%s/fewest-tasks)))
-                 (:instance %s/run-exists (w (%s/first-world (%s/fewest-tasks)))))
+                (,exists (:instance %s/run-exists (w (%s/first-world ,count))))
                 %r/run %r/pick %r/next-pick %s/fewest-tasks %s/allows)
-             (fair-run-constraints (cdr facts)))))
+             (fair-run-constraints (cdr facts) count exists))))
 
 (defun fair-run-of (system progress)
   (make known-run
@@ -153,13 +191,22 @@ task steps again, if there is one.</p>"))
         :progress progress
         :witness (suffixed-name system "/NEXT-STEP")))
 
-(defmacro def-fair-run (system)
-  (let ((renaming `((%s . ,system) (%r . ,system)))
-        (first '(%s/first-world (%s/fewest-tasks))))
-    `(isolated-events
-      ,@(rename-form (list *first-world* *round-robin-run*) renaming)
+(defun first-world-events (example renaming)
+  (if example
+      (rename-form (sublis `((%example . ,example) (%count . ,(len example))) *example-world*)
+                   renaming)
+    `(,(rename-form *first-world* renaming)
       (defthm-instance ,@(rename-form `(%s/init-exists ,*init-exists*) renaming)
-        %s/init-exists ,renaming)
+        %s/init-exists ,renaming))))
+
+(defmacro def-fair-run (system &key example)
+  (let* ((renaming `((%s . ,system) (%r . ,system)))
+         (count (if example (len example) '(%s/fewest-tasks)))
+         (exists (if example '%s/init-exists `(:instance %s/init-exists (n ,count))))
+         (first `(%s/first-world ,count)))
+    `(isolated-events
+      ,@(first-world-events example renaming)
+      ,(rename-form *round-robin-run* renaming)
       (defthm-instance ,@(rename-form `(%s/run-exists ,*run-exists*) renaming)
         %s/run-exists ,renaming)
       ,@(rename-form
@@ -169,7 +216,7 @@ task steps again, if there is one.</p>"))
              (local (defun-nx %r/pick (time) (round-robin-pick (task-count ,first) time)))
              (local (defun-nx %r/next-pick (self time)
                       (round-robin-next (task-count ,first) self time)))
-             ,@(fair-run-constraints *fair-run-facts*))
+             ,@(fair-run-constraints *fair-run-facts* count exists))
            (defchoose %r/next-step (later) (self time) ,*steps-later*))
          renaming)
       (table known-runs ',system ',(fair-run-of system nil)))))

@@ -36,7 +36,7 @@
    (implies (and (%go) (%peer))
             (not (lex< (%m/rank other w) (%m/rank other (%w2)))))))
 
-(defmacro %matched () '(and (%s/steps/assumed) (%t/steps/assumed) (%m/assumed)))
+(defmacro %matched () '(and (%s/steps/assumed) (%t/alone/assumed) (%m/assumed)))
 (defmacro %mapped () '(and (%matched) (%m/rank/assumed)))
 
 (local

@@ -23,6 +23,7 @@
       (defstub %s/moves (self task shared w) t)
       (defstub %s/moves/witness (self task shared w) t)
       (defstub %s/transition (self w w2) t)
+      (defstub %s/choices-to (self w w2) t)
       (defstub %s/starts (self task shared n) t)
       (defstub %s/all-start (w) t)
       (defstub %s/all-start/witness (w) t)
@@ -30,12 +31,21 @@
       (defstub %s/init (w) t)
 
       (def-assumption %s/steps/assumed
+        (%s/after/parts ,*after-parts*)
+        (%s/after/is-transition ,*after-is-transition*)
+        (%s/transition/is-after ,*transition-is-after*))
+
+      ; A step writes no other task.
+      (def-assumption %s/alone/assumed
         (%s/after/definition (equal (%s/after self choices w) ,*system-after*))
         (%s/transition/definition (equal (%s/transition self w w2) ,*system-transition*))
         (%s/moves/at (implies ,*system-move* (%s/moves self task shared w)))
         (%s/moves/attained
          (implies (%s/moves self task shared w)
                   ,(subst '(%s/moves/witness self task shared w) 'choices *system-move*))))
+
+      (def-assumption %s/some/assumed
+        (%s/init/some ,*some-task-starts*))
 
       (def-assumption %s/init/assumed
         (%s/init/parts ,*system-init*)
@@ -66,6 +76,7 @@
 (defmacro %peer () '(and (task-p other w) (not (equal other self))))
 (defmacro %task () '(and (%inv w) (task-p self w)))
 (defmacro %go () '(and (%task) (not (%s/blocked self w))))
+(defmacro %steps-alone () '(and (%s/steps/assumed) (%s/alone/assumed)))
 (defmacro %w2 () '(%s/after self choices w))
 
 (def-generic-system %s)
@@ -88,46 +99,27 @@
 
 ; The choices by which SELF leads from W to W2.
 (defmacro %choices (self w w2)
-  `(%s/moves/witness ,self (task-at ,self ,w2) (shared-of ,w2) ,w))
+  `(%s/choices-to ,self ,w ,w2))
 
-(defthm-from %s/transition-is-after
-  (implies (and (%s/steps/assumed) (%s/transition self w w2))
-           (and (task-p self w)
-                (not (%s/blocked self w))
-                (equal (%s/after self (%choices self w w2) w) w2)))
-  (%s/transition/definition
-   (:instance %s/after/definition (choices (%choices self w w2)))
-   (:instance %s/moves/attained (task (task-at self w2)) (shared (shared-of w2)))))
+(make-event
+ `(defthm-from %s/transition-is-after
+    (implies (%s/steps/assumed) ,*transition-is-after*)
+    (%s/transition/is-after)))
 
 (defthm %s/parts-of-after
   (implies (%s/steps/assumed)
            (and (equal (task-count (%w2)) (task-count w))
                 (equal (task-p i (%w2)) (task-p i w))
                 (equal (shared-of (%w2)) (%s/step-shared self choices w))
-                (equal (task-at self (%w2)) (%s/step-task self choices w))))
-  :hints (("Goal" :use %s/after/definition)))
-
-(defthm-from %s/after-is-transition
-  (implies (and (%s/steps/assumed) (task-p self w) (not (%s/blocked self w)))
-           (%s/transition self w (%w2)))
-  ((:instance %s/transition/definition (w2 (%w2)))
-   %s/after/definition
-   (:instance %s/moves/at
-              (task (%s/step-task self choices w))
-              (shared (%s/step-shared self choices w))))
-  task-at-of-put-task shared-of-put-task)
+                (implies (task-p self w)
+                         (equal (task-at self (%w2)) (%s/step-task self choices w)))))
+  :hints (("Goal" :use %s/after/parts :in-theory (enable task-p))))
 
 (defthm-from %s/transition-keeps-tasks
   (implies (and (%s/steps/assumed) (%s/transition self w w2))
            (and (equal (task-count w2) (task-count w))
-                (implies (world-p w) (world-p w2))
-                (implies (%peer) (equal (task-at other w2) (task-at other w)))))
-  (%s/transition/definition
-   (:instance task-count-of-put-task (i self) (task (task-at self w2)) (shared (shared-of w2)))
-   (:instance world-p-of-put-task (i self) (task (task-at self w2)) (shared (shared-of w2)))
-   (:instance task-at-of-put-task
-              (i self) (j other) (task (task-at self w2)) (shared (shared-of w2))))
-  task-p ifix)
+                (implies (world-p w) (world-p w2))))
+  (%s/transition-is-after (:instance %s/after/parts (choices (%choices self w w2)))))
 
 (defthm-from %inv/across-transition
   (implies (and (%s/steps/assumed) (%inv/assumed) (%inv w) (%s/transition self w w2))

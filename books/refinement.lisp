@@ -3,7 +3,7 @@
 (in-package "ACL2")
 
 (include-book "eventually")
-(include-book "generic-map")
+(include-book "simulation")
 
 (local
  (defxdoc def-run-refinement
@@ -42,14 +42,6 @@ have a @('P/helper'), as in @(see def-recurrence).</p>"))
         (equal (%r/pick later) self)
         (not (equal (%m/image (%r/run (+ later 1))) (%m/image (%r/run later))))))
 
-(defconst *image-is-legal*
-  '((%t/init (%m/image (%r/run 0)))
-    (implies (natp time)
-             (or (equal (%m/image (%r/run (+ time 1))) (%m/image (%r/run time)))
-                 (%t/transition (%r/pick time)
-                                (%m/image (%r/run time))
-                                (%m/image (%r/run (+ time 1))))))))
-
 (make-event
  `(def-assumption %m/later/assumed
     (%m/later/definition
@@ -71,15 +63,6 @@ have a @('P/helper'), as in @(see def-recurrence).</p>"))
 
    (defun helper-at (self time)
      (%m/helper self (%now)))
-
-   (make-event
-    `(defthm-from image-is-legal
-       (implies (%refining) (and ,@*image-is-legal*))
-       (%r/is-legal
-        %r/step-is-after
-        (:instance %m/starts (w (%r/run 0)))
-        (:instance %m/image-of-after (self (%r/pick time)) (w (%now)) (choices (%step-choices))))
-       %inv/always))
 
    (defthm-from step-is-helped
      (implies (and (%matched) (%helped/assumed) (%go) (task-p other w))
@@ -115,7 +98,7 @@ have a @('P/helper'), as in @(see def-recurrence).</p>"))
              (and ,@*image-is-legal*
                   (implies (and (natp time) (task-p self (%now)))
                            (let ((later (%m/later self time))) ,*image-steps-later*))))
-    (image-is-legal image-progresses)))
+    (%m/simulation image-progresses)))
 
 (defun refinement-event (name run spec invariant prefix world)
   (declare (xargs :mode :program))

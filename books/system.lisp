@@ -23,7 +23,12 @@
 <li>@('(S/init w)'): the world is initial;</li>
 <li>@('(S/transition self w w2)'): an unblocked step of the task leads from one to the other;</li>
 <li>@('(S/all-blocked w)'): the world is a deadlock.</li>
-</ul>"))
+</ul>
+<p>With @(':writes t'), a step also gives each other task the state
+@('(S/step-peer target self choices w)'), and there is no @('S/moves').</p>
+<p>With @(':assumes t'), a task's first choices must meet @('(S/init-fits self choices shared n)'),
+which says how they bear on the shared variables, and an initial world must meet
+@('(S/init-allowed w)').</p>"))
 
 ; (NAME . FORMALS) holds when BODY does for some choices.
 (defmacro def-some-choices (name formals body)
@@ -48,6 +53,10 @@
   '(and (equal task (%s/init-task self choices n))
         (implies (equal self (- n 1)) (equal shared (%s/init-shared self choices n)))))
 
+(defconst *assuming-start*
+  '(and (equal task (%s/init-task self choices n))
+        (%s/init-fits self choices shared n)))
+
 (defconst *system-move*
   '(and (equal task (%s/step-task self choices w))
         (equal shared (%s/step-shared self choices w))))
@@ -64,13 +73,71 @@
 (defconst *system-init*
   '(iff (%s/init w) (and (%s/allows (task-count w)) (%s/all-start w))))
 
-(defmacro def-system (system &key tasks)
+; All that the theory of runs needs of a step, whichever tasks it writes.
+(defconst *after-parts*
+  '(let ((w2 (%s/after self choices w)))
+     (and (equal (task-count w2) (task-count w))
+          (equal (shared-of w2) (%s/step-shared self choices w))
+          (implies (task-p self w)
+                   (and (equal (task-at self w2) (%s/step-task self choices w))
+                        (implies (world-p w) (world-p w2)))))))
+
+(defconst *after-is-transition*
+  '(implies (and (task-p self w) (not (%s/blocked self w)))
+            (%s/transition self w (%s/after self choices w))))
+
+(defconst *transition-is-after*
+  '(implies (%s/transition self w w2)
+            (and (task-p self w)
+                 (not (%s/blocked self w))
+                 (equal (%s/after self (%s/choices-to self w w2) w) w2))))
+
+(defconst *steps-alone*
+  `((defun-open %s/after (self choices w) ,*system-after*)
+    (def-some-choices %s/moves (self task shared w) ,*system-move*)
+    (defun-open %s/transition (self w w2) ,*system-transition*)
+    (defund %s/choices-to (self w w2)
+      (%s/moves/witness self (task-at self w2) (shared-of w2) w))
+    (defthm-from %s/after/parts ,*after-parts* nil
+      %s/after task-count-of-put-task shared-of-put-task task-at-of-put-task world-p-of-put-task)
+    (defthm-from %s/after/is-transition ,*after-is-transition*
+      ((:instance %s/moves/at
+                  (task (%s/step-task self choices w))
+                  (shared (%s/step-shared self choices w))))
+      %s/after %s/transition task-at-of-put-task shared-of-put-task)
+    (defthm-from %s/transition/is-after ,*transition-is-after*
+      ((:instance %s/moves/attained (task (task-at self w2)) (shared (shared-of w2))))
+      %s/after %s/transition %s/choices-to)))
+
+(defconst *steps-that-write*
+  `((defun-open %s/stepped/task (target self choices w)
+      (if (equal target self) (%s/step-task self choices w) (%s/step-peer target self choices w)))
+    (defun-open %s/stepped/shared (self choices w) (%s/step-shared self choices w))
+    (def-world-map %s/stepped self choices)
+    (defun-open %s/after (self choices w) (%s/stepped/image self choices w))
+    (def-some-choices %s/leads (self w w2) (equal (%s/after self choices w) w2))
+    (defun-open %s/transition (self w w2)
+      (and (task-p self w) (not (%s/blocked self w)) (%s/leads self w w2)))
+    (defund %s/choices-to (self w w2) (%s/leads/witness self w w2))
+    (defthm-from %s/after/parts ,*after-parts* nil
+      %s/after %s/stepped/task %s/stepped/shared task-p ifix %s/stepped/image/count
+      %s/stepped/image/shared %s/stepped/image/task %s/stepped/image/world-p)
+    (defthm-from %s/after/is-transition ,*after-is-transition*
+      ((:instance %s/leads/at (w2 (%s/after self choices w))))
+      %s/transition)
+    (defthm-from %s/transition/is-after ,*transition-is-after*
+      (%s/leads/attained)
+      %s/transition %s/choices-to)))
+
+(defconst *some-task-starts* '(implies (%s/init w) (<= 1 (task-count w))))
+
+(defmacro def-system (system &key tasks writes assumes)
   (declare (xargs :guard (and (symbolp system) (or (null tasks) (posp tasks)))))
   (rename-form
    `(isolated-events
-     (defun-open %s/after (self choices w) ,*system-after*)
-     (def-some-choices %s/starts (self task shared n) ,*system-start*)
-     (def-some-choices %s/moves (self task shared w) ,*system-move*)
+     ,@(if writes *steps-that-write* *steps-alone*)
+     (def-some-choices %s/starts (self task shared n)
+       ,(if assumes *assuming-start* *system-start*))
      (def-fold %s/all-start (w) :all i (%s/starts i (task-at i w) (shared-of w) (task-count w)))
      (def-fold %s/all-blocked (w) :all i (%s/blocked i w))
      (defun-open %s/allows (n) (and (<= 1 n) ,@(and tasks `((equal n ,tasks)))))
@@ -78,8 +145,9 @@
      (defun-open %s/init (w)
        (and (<= 1 (task-count w))
             ,@(and tasks `((equal (task-count w) ,tasks)))
-            (%s/all-start w)))
-     (defun-open %s/transition (self w w2) ,*system-transition*)
-     (defthm-from %s/init/parts ,*system-init* (%s/init) %s/allows)
+            (%s/all-start w)
+            ,@(and assumes '((%s/init-allowed w)))))
+     ,@(and (not assumes) `((defthm-from %s/init/parts ,*system-init* (%s/init) %s/allows)))
+     (defthm-from %s/init/some ,*some-task-starts* nil %s/init)
      (defthm-from %s/allows/some (implies (%s/allows n) (<= 1 n)) nil %s/allows))
    `((%s . ,system))))

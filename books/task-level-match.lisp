@@ -82,7 +82,7 @@
       (:instance %m/rank-falls (choices (%choices self w w2)))))
 
    (defthm image-across-t-next
-     (implies (and (%mapped) (%m/local/assumed) (%tr-iinv x) (%key-p k)
+     (implies (and (%mapped) (%s/alone/assumed) (%m/local/assumed) (%tr-iinv x) (%key-p k)
                    (%tr-t-next (g k x) b k x))
               (if (equal (%tr-t-map (g k x)) (%tr-t-map b))
                   (o< (%tr-t-rank b) (%tr-t-rank (g k x)))
@@ -95,7 +95,7 @@
      :rule-classes nil)))
 
 (def-generic-obligations (def-match-tr-systems %tr %tr-spec)
-  (and (%mapped) (%m/local/assumed) (%t/pairwise/assumed))
+  (and (%mapped) (%s/alone/assumed) (%m/local/assumed) (%t/pairwise/assumed))
   (%tr-t-map-init-to-init
    :in-theory (enable %tr-t-init %tr-spec-t-init)
    :use ((:instance %m/allows (n (card (%keys))))

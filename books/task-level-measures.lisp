@@ -85,7 +85,7 @@
      :hints (("Goal" :use %pair/nstrv-length :in-theory (enable %tr-nst-bnd))))
 
    (defthm-from waiter-across-transition
-     (implies (and (%s/steps/assumed) (%pair/assumed) (%inv w) (%s/transition self w w2) (%peer))
+     (implies (and (%steps-alone) (%pair/assumed) (%inv w) (%s/transition self w w2) (%peer))
               (%wait-shortens w2))
      (%s/transition-is-after
       (:instance %pair/noblk-stays (choices (%choices self w w2)))
@@ -93,7 +93,7 @@
 
    (in-theory (enable %tr-iinv %tr-t-blok %tr-t-nlock %tr-t-noblk %tr-t-nstrv))))
 
-(defmacro %task-level-valid () '(and (%s/steps/assumed) (%pair/assumed) (%pair/nlock/assumed)))
+(defmacro %task-level-valid () '(and (%steps-alone) (%pair/assumed) (%pair/nlock/assumed)))
 
 (def-generic-obligations (def-valid-tr-system %tr) (%task-level-valid)
   (%tr-t-nlock-decreases

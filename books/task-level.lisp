@@ -87,7 +87,7 @@ blocked, and only if the state changes. No task blocks itself.</p>"))
 (defmacro %moved (k b x) `(put-task (%index ,k) (cdr ,b) nil (%world ,x)))
 
 (defthm %tr/t-next-is-transition
-  (implies (and (%s/steps/assumed) (keys-are-numbered x (%keys)) (%key-p k)
+  (implies (and (%steps-alone) (keys-are-numbered x (%keys)) (%key-p k)
                 (%tr-t-next (g k x) b k x))
            (and (equal (car b) (%index k))
                 (%s/transition (%index k) (%world x) (%moved k b x))))
@@ -138,7 +138,7 @@ blocked, and only if the state changes. No task blocks itself.</p>"))
 (local (in-theory (enable %tr-iinv)))
 
 (def-generic-obligations (def-tr-system-props %tr)
-  (and (%s/steps/assumed) (%s/init/assumed) (%inv/assumed))
+  (and (%steps-alone) (%s/init/assumed) (%inv/assumed))
   (%tr-s-iinv-init :use (:instance %inv/initially (w (%world x))))
   (%tr-s-iinv-next
    :use ((:instance %tr/t-next-is-transition (b (g k y)))

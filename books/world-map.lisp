@@ -12,7 +12,8 @@
    :long "<p>Given @('(P/task self w)') and @('(P/shared w)'), @('(def-world-map P)') defines the
 executable function @('(P/image w)'), the world of as many tasks that has those parts. The
 theorems @('P/image/count'), @('P/image/shared') and @('P/image/task') say so and are decision
-rules; @('P/image/world-p') says that the image is well formed.</p>"))
+rules; @('P/image/world-p') says that the image is well formed. With @('(def-world-map P x ...)'), each of those
+functions takes the variables @('x ...') before @('w').</p>"))
 
 (defconst *world-map-definitions*
   '((defund %m/image/tasks (n w)
@@ -56,16 +57,39 @@ rules; @('P/image/world-p') says that the image is well formed.</p>"))
 
 (make-event `(progn ,@(pairlis-x1 'defthm *world-map-theorems*)))
 
-(defun world-map-instances (theorems renaming)
-  (declare (xargs :mode :program))
-  (and theorems
-       (cons `(defthm-instance ,@(rename-form (car theorems) renaming) ,(caar theorems) ,renaming
-                :rule-classes :rewrite)
-             (world-map-instances (cdr theorems) renaming))))
+(program)
 
-(defmacro def-world-map (prefix)
+(defconst *world-map-functions*
+  '((%m/task %i) (%m/shared) (%m/image/tasks %n) (%m/image)))
+
+; Put PARAMS before the world in each call and definition of the map's functions.
+(defun world-map-with (params form)
+  (cond ((atom form) form)
+        ((assoc-eq (car form) *world-map-functions*)
+         `(,@(butlast form 1) ,@params ,@(last form)))
+        ((eq (car form) 'defund)
+         `(defund ,(second form) (,@(butlast (third form) 1) ,@params w)
+            ,@(world-map-with params (cdddr form))))
+        (t (cons (world-map-with params (car form)) (world-map-with params (cdr form))))))
+
+(defun world-map-lambdas (functions params renaming)
+  (and functions
+       (cons `(,(caar functions) lambda (,@(cdar functions) w)
+               ,(rename-form `(,@(car functions) ,@params w) renaming))
+             (world-map-lambdas (cdr functions) params renaming))))
+
+(defun world-map-instances (theorems params renaming)
+  (and theorems
+       (cons `(defthm-instance ,@(rename-form (world-map-with params (car theorems)) renaming)
+                ,(caar theorems)
+                (,@(and params (world-map-lambdas *world-map-functions* params renaming))
+                 ,@renaming)
+                :rule-classes :rewrite)
+             (world-map-instances (cdr theorems) params renaming))))
+
+(defmacro def-world-map (prefix &rest params)
   (let ((renaming `((%m . ,prefix))))
     `(isolated-events
-      ,@(rename-form *world-map-definitions* renaming)
-      ,@(world-map-instances *world-map-theorems* renaming)
+      ,@(rename-form (world-map-with params *world-map-definitions*) renaming)
+      ,@(world-map-instances *world-map-theorems* params renaming)
       ,(rename-form '(add-decision-rules %m/image/count %m/image/shared %m/image/task) renaming))))
