@@ -1,5 +1,6 @@
 """The model language, as CPython runs it. The front end must keep exactly this meaning."""
 
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -33,6 +34,10 @@ HELPER_OF = "helper_of_"
 chooser: ContextVar[Callable[[int, int | None], int]] = ContextVar("chooser")
 """Set by whoever runs a step: picks an integer between two bounds."""
 
+MARKS = ("step", "invariant", "refines")
+"""The decorators. What each makes goes through `_record`, so that none is lost unnoticed."""
+_INHERITED: Any = object()
+
 
 class Blocked(Exception):
     """A step's `wait_until` condition is false."""
@@ -50,6 +55,7 @@ class Step:
         self.rank = rank
         self.name = ""
         self.owner: type = object
+        _record(self)
 
     def __set_name__(self, owner: type, name: str) -> None:
         if not self.name:
@@ -85,7 +91,7 @@ class _Record:
 class Task(_Record):
     """Subclass it to define a system: any number of copies of the task, one stepping at a time.
 
-    Class keywords, all inherited:
+    Class keywords, all inherited; None restores the default:
         progress: False claims neither deadlock freedom nor starvation freedom.
         tasks: exactly that many tasks.
         theory: "system" proves a pairwise system in the system-level theory.
@@ -101,11 +107,11 @@ class Task(_Record):
     def __init_subclass__(
         cls,
         *,
-        progress: bool | None = None,
-        tasks: int | None = None,
-        theory: Literal["task", "system"] | None = None,
-        books: Sequence[str] | None = None,
-        hints: Mapping[str, str] | None = None,
+        progress: bool | None = _INHERITED,
+        tasks: int | None = _INHERITED,
+        theory: Literal["task", "system"] | None = _INHERITED,
+        books: Sequence[str] | None = _INHERITED,
+        hints: Mapping[str, str] | None = _INHERITED,
         **unknown: Never,
     ) -> None:
         super().__init_subclass__()
@@ -117,7 +123,8 @@ class Task(_Record):
             "hints": hints,
         }
         # The front end checks them, so that a file's errors all come at once.
-        cls.__options__ = {k: v for k, v in known.items() if v is not None} | unknown
+        cls.__options__ = {k: v for k, v in known.items() if v is not _INHERITED} | unknown
+        _record(cls)
 
     def __init__(self, **fields: object) -> None:
         vars(self).update(fields)
@@ -225,4 +232,23 @@ def _claim(method: _Method, claim: Claimed, form: str) -> _Method:
     if not isinstance(method, FunctionType) or claim_of(method):
         raise TypeError(f"write {form} directly above a method, with no other decorator")
     vars(method)["__claim__"] = claim
+    _record(method)
     return method
+
+
+def made_by(scope: dict[str, Any]) -> list[object]:
+    """The classes, steps and claims made while the module with these globals ran, in order."""
+    spec = scope.get("__spec__")
+    if "__made__" not in scope or scope["__made__"][0] is not spec:  # A reload starts afresh.
+        scope["__made__"] = (spec, [])
+    made: list[object] = scope["__made__"][1]
+    return made
+
+
+def _record(made: object) -> None:
+    """Credit the running module, since what a factory makes belongs to the module that calls it."""
+    frame = inspect.currentframe()
+    while frame and not (frame.f_code.co_name == "<module>" and "__spec__" in frame.f_globals):
+        frame = frame.f_back
+    if frame:
+        made_by(frame.f_globals).append(made)

@@ -14,12 +14,14 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from acl2gen.ir import Claim, Model
+    from acl2gen.frontend.loading import Loaded
+    from acl2gen.ir import Claim, Model, System
     from acl2gen.results import Report
 
 _MODES = ("check", "prove")
 _HELP = "test each claim of the project's models: check (no ACL2), or prove (ACL2 certifies it)"
 _MODELS = pytest.StashKey[frozenset[Path]]()
+_LOADED = pytest.StashKey[dict[Path, "Loaded"]]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -62,6 +64,25 @@ def pytest_pycollect_makemodule(module_path: Path, parent: pytest.Collector) -> 
     return _NoTests.from_parent(parent, path=module_path) if is_model else None
 
 
+def _loaded(config: pytest.Config) -> "dict[Path, Loaded]":
+    """All of the project's models are loaded together, as one may be a library for another."""
+    from acl2gen.frontend import load_each
+
+    if _LOADED not in config.stash:
+        paths = sorted(config.stash[_MODELS])
+        run = load_each([Path(os.path.relpath(each)) for each in paths])
+        config.stash[_LOADED] = dict(zip(paths, run, strict=True))
+    return config.stash[_LOADED]
+
+
+def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
+    run = config.stash.get(_LOADED, {}).values()
+    notes = [f"{x.name}: {note}" for each in run for x in each.systems for note in x.notes]
+    if notes:
+        terminalreporter.section("acl2gen notes")
+        terminalreporter.line("\n".join(notes))
+
+
 class _NoTests(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
         return iter(())
@@ -71,18 +92,15 @@ class ModelFile(pytest.File):
     models: "tuple[Model, ...]"
 
     def collect(self) -> Iterator[pytest.Item]:
-        from acl2gen import api
-        from acl2gen.diagnostics import Acl2genError
-
-        try:
-            self.models = api.load(os.path.relpath(self.path))
-        except Acl2genError as error:
-            raise self.CollectError(str(error)) from None
-        for system in api.systems_of(self.models):
+        loaded = _loaded(self.config)[self.path.resolve()]
+        if errors := loaded.errors.in_order():
+            raise self.CollectError("\n".join(map(str, errors)))
+        self.models = (loaded.model,)
+        for system in loaded.systems:
             for claim in system.claims or (system.well_formed,):
                 name = claim.name if claim.kind == claim.name else f"{claim.kind}-{claim.name}"
                 yield ClaimItem.from_parent(
-                    self, name=f"{system.name}::{name}", system=system.name, claim=claim
+                    self, name=f"{system.name}::{name}", system=system, claim=claim
                 )
 
     @cached_property
@@ -101,7 +119,7 @@ class ModelFile(pytest.File):
 
 
 class ClaimItem(pytest.Item):
-    def __init__(self, *, system: str, claim: "Claim", **node: Any) -> None:
+    def __init__(self, *, system: "System", claim: "Claim", **node: Any) -> None:
         super().__init__(**node)
         self.system, self.claim = system, claim
 
@@ -112,16 +130,21 @@ class ClaimItem(pytest.Item):
         report = self.parent.outcome
         if isinstance(report, str):
             pytest.fail(report, pytrace=False)
-        result = next(
+        # An imported specification may share its name with another system.
+        results = [
             each
             for system in report.systems
             for each in system.claims
             if (system.name, each.kind, each.name)
-            == (self.system, self.claim.kind, self.claim.name)
-        )
-        if text.falls_short(result, report):
-            title = f"{text.title(result)} is {result.verdict}"
-            pytest.fail(f"{title}\n{text.evidence_with_trace(result)}", pytrace=False)
+            == (self.system.name, self.claim.kind, self.claim.name)
+            and Path(system.file).resolve() == Path(self.system.span.file).resolve()
+        ]
+        if not results:
+            pytest.fail("the report says nothing of this claim", pytrace=False)
+        for result in results:
+            if text.falls_short(result, report):
+                title = f"{text.title(result)} is {result.verdict}"
+                pytest.fail(f"{title}\n{text.evidence_with_trace(result)}", pytrace=False)
 
     def reportinfo(self) -> tuple[Path, int, str]:
-        return self.path, self.claim.span.line - 1, self.name
+        return Path(self.claim.span.file).absolute(), self.claim.span.line - 1, self.name

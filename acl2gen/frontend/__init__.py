@@ -4,29 +4,21 @@ What cannot be compiled with CPython's meaning is refused, with every other erro
 """
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from acl2gen import ir
-from acl2gen.diagnostics import Diagnostic, ModelError
-from acl2gen.frontend import limits
-from acl2gen.frontend.importer import imported
-from acl2gen.frontend.refusal import Errors
-from acl2gen.frontend.sources import Sources, shown
-from acl2gen.frontend.systems import compile_module
+from acl2gen.diagnostics import ModelError
+from acl2gen.frontend.live import IN_MEMORY
+from acl2gen.frontend.loading import Given, load_each
 
-__all__ = ["load_models"]
+__all__ = ["IN_MEMORY", "load_each", "load_models"]
 
 
-def load_models(paths: Sequence[Path]) -> tuple[ir.Model, ...]:
-    """Run and compile each file once. Raises `ModelError` with the errors of all of them."""
-    models: list[ir.Model] = []
-    found: list[Diagnostic] = []
-    for path in {path.resolve(): path for path in paths}.values():
-        errors, sources = Errors(), Sources()
-        with errors.collecting(), imported(path, sources) as module, limits.deep_stack():
-            systems = compile_module(module, sources, errors)
-            models.append(ir.Model(shown(path), systems, sources.digests()))
-        found += errors.in_order()
-    if found:
+def load_models(given: Sequence[Given]) -> tuple[ir.Model, ...]:
+    """Compile files, which it runs, and classes and modules, as they are in memory.
+
+    Those with no system are left out. Raises `ModelError` with the errors of all of them.
+    """
+    run = load_each(given)
+    if found := [error for each in run for error in each.errors.in_order()]:
         raise ModelError(dict.fromkeys(found))
-    return tuple(models)
+    return tuple(each.model for each in run if not each.is_library)

@@ -34,6 +34,8 @@ def read_options(cls: type, span: Span, errors: Errors) -> Options:
         given |= vars(base).get("__options__", {})
     accepted: dict[str, Any] = {}
     for name, value in given.items():
+        if value is None and name in _EXPECTED:
+            continue
         with errors.collecting():
             _check(name, value, span)
             accepted[name] = tuple(value) if name == "books" else value

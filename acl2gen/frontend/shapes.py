@@ -7,20 +7,19 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum, Flag
 from types import FunctionType
-from typing import Annotated, ClassVar, Final, get_args, get_origin
+from typing import Annotated, ClassVar, Final, Generic, get_args, get_origin
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import limits
 from acl2gen.frontend.options import Options, read_options
 from acl2gen.frontend.refusal import Errors, Refusal
-from acl2gen.frontend.sources import Sources
-from acl2gen.language import SHARED, Step, Task, claim_of
+from acl2gen.frontend.sources import Source, Sources
+from acl2gen.language import MARKS, SHARED, Step, Task, claim_of
 
 RESERVED = (ir.LOC, "index", "tasks", "others", "at")
 _CLAIM_NAMES = (ir.WELL_FORMED, ir.ClaimKind.DEADLOCK, ir.ClaimKind.STARVATION)
 _HARMLESS = ("__repr__", "__str__", "__format__", "__annotate__", "__annotate_func__")
-_MARKS = ("step", "invariant", "refines")
 _HOOKS = (FunctionType, property, classmethod, staticmethod)
 
 
@@ -106,9 +105,9 @@ class Shapes:
         spans: dict[str, Span] = {}
         annotations: dict[str, tuple[type, object]] = {}
         span = self._fallback
-        for base in reversed([base for base in cls.__mro__ if base not in Task.__mro__]):
+        for base in reversed(own_bases(cls)):
             span, places = self._places(base)
-            own = inspect.get_annotations(base)
+            own = _annotations(base)
             annotations |= {name: (base, annotation) for name, annotation in own.items()}
             spans |= {name: places.get(name, span) for name in (*vars(base), *own)}
             for name, member in vars(base).items():
@@ -141,7 +140,7 @@ class Shapes:
         is_shared = False
         if get_origin(hint) is Annotated:
             hint, *marks = get_args(hint)
-            is_shared = SHARED in marks
+            hint, is_shared = _unaliased(hint), SHARED in marks
         scalar: ir.Type
         if hint is int or hint is bool:
             scalar, example = (ir.INT, "0") if hint is int else (ir.BOOL, "False")
@@ -164,14 +163,34 @@ class Shapes:
             raise Refusal("field-default", message, span, f"write, say, `= {example}`")
         return Declared(ir.Field(name, scalar, span), members[name], is_shared)
 
-    def _places(self, cls: type) -> tuple[Span, dict[str, Span]]:
-        file = getattr(sys.modules.get(cls.__module__), "__file__", None)
-        source = self.sources.known(file) if file else None
+    def locate(self, cls: type) -> tuple[Source, ast.ClassDef] | None:
+        """The statement that made the class. Of several with its name, the most like it."""
+        codes = [each.__code__ for each in map(function_of, vars(cls).values()) if each]
+        codes = [each for each in codes if each.co_qualname.split(".")[-2:-1] == [cls.__name__]]
+        module_file = getattr(sys.modules.get(cls.__module__), "__file__", None)
+        file = codes[0].co_filename if codes else module_file
+        source = self.sources.find(file) if file else None
         found = [node for node in source.classes if node.name == cls.__name__] if source else []
         if not source or not found:
+            return None
+        own = {*vars(cls), *_annotations(cls)}
+
+        def unlikeness(node: ast.ClassDef) -> tuple[int, int]:
+            lines = range(node.lineno, (node.end_lineno or node.lineno) + 1)
+            outside = sum(each.co_firstlineno not in lines for each in codes)
+            return outside, len(own ^ dict(_defined(node)).keys())
+
+        return source, min(reversed(found), key=unlikeness)
+
+    def span(self, cls: type) -> Span:
+        located = self.locate(cls)
+        return located[0].span(located[1]) if located else self._fallback
+
+    def _places(self, cls: type) -> tuple[Span, dict[str, Span]]:
+        located = self.locate(cls)
+        if not located:
             return self._fallback, {}
-        own = {*vars(cls), *inspect.get_annotations(cls)}
-        node = min(reversed(found), key=lambda each: len(own ^ dict(_defined(each)).keys()))
+        source, node = located
         places: dict[str, Span] = {}
         for name, statement in _defined(node):
             if name in places and name != "_":
@@ -184,6 +203,38 @@ class Shapes:
                 message = f"another decorator, or an assignment, hides the step or claim `{name}`"
                 self.errors.add(Refusal("opaque-function", message, places[name], "remove it"))
         return source.span(node), places
+
+
+def own_bases(cls: type) -> list[type]:
+    """The class and those of its bases that the user wrote."""
+    return [base for base in cls.__mro__ if base not in (*Task.__mro__, Generic)]
+
+
+def function_of(member: object) -> FunctionType | None:
+    """The function of a step or of a method."""
+    function = member.function if isinstance(member, Step) else member
+    return function if isinstance(function, FunctionType) else None
+
+
+def _annotations(cls: type) -> dict[str, object]:
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        # Annotations are evaluated only now. As text, a wrong one is reported at its own field.
+        try:
+            return inspect.get_annotations(cls)
+        except Exception:
+            return inspect.get_annotations(cls, format=Format.STRING)
+    return inspect.get_annotations(cls)
+
+
+def _unaliased(hint: object) -> object:
+    """What the name in a `type` statement stands for."""
+    seen = []
+    while type(hint).__name__ == "TypeAliasType" and hint not in seen:
+        seen.append(hint)
+        hint = getattr(hint, "__value__", None)
+    return hint
 
 
 def _defined(node: ast.ClassDef) -> Iterator[tuple[str, ast.stmt]]:
@@ -201,7 +252,7 @@ def _defined(node: ast.ClassDef) -> Iterator[tuple[str, ast.stmt]]:
 def _is_marked(statement: ast.stmt) -> bool:
     for decorator in getattr(statement, "decorator_list", ()):
         match decorator.func if isinstance(decorator, ast.Call) else decorator:
-            case ast.Name(id=name) | ast.Attribute(attr=name) if name in _MARKS:
+            case ast.Name(id=name) | ast.Attribute(attr=name) if name in MARKS:
                 return True
     return False
 
@@ -210,10 +261,15 @@ def _evaluate(annotation: object, cls: type, span: Span) -> object:
     """An annotation's value. A quoted one under the `annotations` future is text twice over."""
     scope = vars(sys.modules[cls.__module__]) if cls.__module__ in sys.modules else {}
     nested = {name: member for name, member in vars(cls).items() if isinstance(member, type)}
+    # An enum that is local to a function is out of scope by now, but the field's value has it.
+    enums = {type(x).__name__: type(x) for x in vars(cls).values() if isinstance(x, Enum)}
     try:
         for _ in range(2):
             if isinstance(annotation, str):
-                annotation = eval(annotation, scope, nested)
+                annotation = eval(annotation, scope, {**enums, **scope, **nested})
+        annotation = _unaliased(annotation)
+        for argument in get_args(annotation):
+            _unaliased(argument)  # An alias is evaluated at its first use, and may raise.
     except Exception as error:
         raise Refusal("field-type", f"this annotation has no value: {error}", span) from None
     return annotation

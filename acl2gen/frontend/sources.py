@@ -8,7 +8,7 @@ import sysconfig
 import tokenize
 import warnings
 from collections.abc import Iterator
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType
 
@@ -18,6 +18,11 @@ from acl2gen.frontend.refusal import Refusal
 
 Definition = ast.FunctionDef | ast.Lambda
 _SAVE_AS_UTF8 = "save the file as UTF-8"
+# Found now, because `sysconfig` may import, which it must not do from within our import hook.
+_LIBRARIES = (
+    *(Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")),
+    Path(__file__).resolve().parents[1],
+)
 
 
 def shown(path: Path) -> str:
@@ -26,20 +31,17 @@ def shown(path: Path) -> str:
     return (path.relative_to(here) if path.is_relative_to(here) else path).as_posix()
 
 
-@cache
-def _folders(*names: str) -> tuple[Path, ...]:
-    return tuple(Path(sysconfig.get_path(name)).resolve() for name in names)
-
-
 def is_library(file: str) -> bool:
     """Whether a file belongs to Python, to an installed package or to acl2gen."""
+    if "site-packages" in Path(file).parts:
+        return True
     path = Path(file).resolve()
-    roots = (*_folders("stdlib", "purelib", "platlib"), Path(__file__).resolve().parents[1])
-    return "site-packages" in path.parts or any(map(path.is_relative_to, roots))
+    return "site-packages" in path.parts or any(map(path.is_relative_to, _LIBRARIES))
 
 
 class Source:
     def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
         self.file = shown(path)
         data = self._read(path)
         self.digest = hashlib.sha256(data).hexdigest()
@@ -49,9 +51,7 @@ class Source:
         try:
             with warnings.catch_warnings(action="ignore"):
                 self.tree = ast.parse(text)
-                self.code = compile(
-                    text, str(path.absolute()), "exec", dont_inherit=True, optimize=0
-                )
+                self.code = self._compile(text)
         except SyntaxError as error:
             line = self.line(error.lineno or 1)
             start = max((error.offset or 1) - 1, 0)
@@ -61,6 +61,12 @@ class Source:
         except (RecursionError, MemoryError):
             what = "the file nests too deeply for Python to read"
             raise limits.TooLarge(what, limits.NESTING, Span(self.file, 1)) from None
+
+    def _compile(self, text: str) -> CodeType:
+        return compile(text, str(self.path), "exec", dont_inherit=True, optimize=0)
+
+    def _compiles_to(self, code: CodeType) -> bool:
+        return code in self._codes
 
     def _read(self, path: Path) -> bytes:
         try:
@@ -113,7 +119,7 @@ class Source:
 
     def definition(self, code: CodeType) -> Definition | None:
         """The syntax that compiles to exactly this code."""
-        if code not in self._codes:
+        if not self._compiles_to(code):
             return None
         found = self._definitions.get((code.co_name, code.co_firstlineno), [])
         if len(found) > 1:  # Lambdas on one line: the innermost that holds all the instructions.
@@ -127,7 +133,7 @@ class Source:
 
     @cached_property
     def _codes(self) -> frozenset[CodeType]:
-        return frozenset(_nested_code(self.code))
+        return frozenset(nested_code(self.code))
 
     @cached_property
     def _definitions(self) -> dict[tuple[str, int], list[Definition]]:
@@ -155,6 +161,13 @@ class Sources:
     def known(self, file: str) -> Source | None:
         return self._read.get(Path(file).absolute())
 
+    def find(self, file: str) -> Source | None:
+        """The source of code that has run, if it is the user's."""
+        return self.known(file)
+
+    def __iter__(self) -> Iterator[Source]:
+        return iter(list(self._read.values()))
+
     def digests(self) -> dict[str, str]:
         return {source.file: source.digest for source in self._read.values()}
 
@@ -162,17 +175,20 @@ class Sources:
         """The source of a function, checked against the code that CPython would run."""
         if isinstance(function, FunctionType):
             file = function.__code__.co_filename
-            source = self.known(file)
+            source = self.find(file)
             if source is None and "site-packages" in Path(file).parts and Path(file).is_file():
                 source = self.read(file)
             if source and (node := source.definition(function.__code__)):
                 return source, node
+        raise self._opaque(function, span)
+
+    def _opaque(self, function: object, span: Span) -> Refusal:
         name = getattr(function, "__name__", type(function).__name__)
         message = f"`{name}` is not a plain function of the model's own source"
-        raise Refusal("opaque-function", message, span, "write it with `def`, with no wrapper")
+        return Refusal("opaque-function", message, span, "write it with `def`, with no wrapper")
 
 
-def _nested_code(code: CodeType) -> Iterator[CodeType]:
+def nested_code(code: CodeType) -> Iterator[CodeType]:
     pending = [code]
     while pending:
         yield (code := pending.pop())

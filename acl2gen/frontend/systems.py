@@ -1,91 +1,44 @@
-"""Finds the systems of a module, and assembles each from its compiled methods."""
+"""Assembles each system from its compiled methods."""
 
 import ast
 import inspect
 from collections.abc import Callable
-from types import FunctionType, ModuleType
+from types import FunctionType
 from typing import ParamSpec, TypeVar
 
 from acl2gen import ir
 from acl2gen.frontend import methods
+from acl2gen.frontend.accounts import overridden_claims
 from acl2gen.frontend.machine import Unit
-from acl2gen.frontend.refusal import AlreadyRefused, Errors, Refusal
+from acl2gen.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.frontend.shapes import Shape, Shapes
-from acl2gen.frontend.sources import Source, Sources
 from acl2gen.ir.walk import beyond_pair
-from acl2gen.language import Step, Task, claim_of
+from acl2gen.language import Task, claim_of
 
 _P = ParamSpec("_P")
 _T = TypeVar("_T")
 
 
-def compile_module(module: ModuleType, sources: Sources, errors: Errors) -> tuple[ir.System, ...]:
-    source = sources.read(str(module.__file__))
-    compiler = _Compiler(Shapes(sources, errors, source.line(1)))
-    own = [
-        each
-        for each in vars(module).values()
-        if isinstance(each, type) and each.__module__ == module.__name__
-    ]
-    classes = [cls for cls in dict.fromkeys(own) if issubclass(cls, Task)]
-    _check_classes(module, source, own, errors)
-    _check_strays(module, source, own, errors)
-    # A base with no steps only lends fields and helpers.
-    classes = [cls for cls in classes if _has_steps(cls) or not cls.__subclasses__()]
-    if not classes and not errors.count:
-        help = "define `class Lock(Task):` with `@step` methods; imported classes do not count"
-        raise Refusal("no-system", "this file defines no system", source.line(1), help)
-    return tuple(system for cls in classes if (system := compiler.system(cls)))
-
-
-def _has_steps(cls: type) -> bool:
-    return any(isinstance(each, Step) for base in cls.__mro__ for each in vars(base).values())
-
-
-def _check_classes(module: ModuleType, source: Source, own: list[type], errors: Errors) -> None:
-    """Refuse the slips by which a system would silently go unchecked."""
-    seen: dict[str, int] = {}
-    for node in source.tree.body:
-        cls = vars(module).get(node.name) if isinstance(node, ast.ClassDef) else None
-        if not (isinstance(node, ast.ClassDef) and isinstance(cls, type) and _has_steps(cls)):
-            continue
-        if node.name in seen:
-            message = f"`{node.name}` is already defined on line {seen[node.name]}"
-            errors.add(Refusal("duplicate", message, source.span(node), "rename one of them"))
-        elif not issubclass(cls, Task) and not cls.__subclasses__():
-            message = f"`{node.name}` has steps but is not a Task"
-            errors.add(
-                Refusal("no-system", message, source.span(node), f"write `{node.name}(Task)`")
-            )
-        seen[node.name] = node.lineno
-    names = [cls.__name__ for cls in set(own) if issubclass(cls, Task)]
-    for name in sorted({name for name in names if names.count(name) > 1}):
-        help = "give each its own name with `class Name(make(...)): pass`"
-        errors.add(Refusal("duplicate", f"two systems are called `{name}`", source.line(1), help))
-
-
-def _check_strays(module: ModuleType, source: Source, own: list[type], errors: Errors) -> None:
-    members = {id(each) for cls in own for each in vars(cls).values()}
-    for node in source.tree.body:
-        if isinstance(node, ast.FunctionDef):
-            found = vars(module).get(node.name)
-            if (isinstance(found, Step) or claim_of(found)) and id(found) not in members:
-                message = f"`{node.name}` is outside every class, so it would be ignored"
-                errors.add(Refusal("stray-method", message, source.span(node), "indent it"))
-
-
-class _Compiler:
+class Compiler:
     def __init__(self, shapes: Shapes) -> None:
         self._shapes = shapes
         self._errors = shapes.errors
         self._done: dict[type, ir.System | None] = {}
+        self._open: list[type] = []
+        self.units: list[Unit] = []
+        """Of every class whose claims were compiled."""
 
     def system(self, cls: type[Task]) -> ir.System | None:
         """The compiled class, or None if it has errors."""
+        if cls in self._open:
+            message = f"`{cls.__name__}` is its own specification"
+            raise Refusal("circular-refinement", message, self._shapes.of(cls).span)
         if cls not in self._done:
             self._done[cls] = None
+            self._open.append(cls)
             with self._errors.collecting():
                 self._done[cls] = self._assemble(self._shapes.of(cls))
+            self._open.pop()
         return self._done[cls]
 
     def _attempt(self, work: Callable[_P, _T], *args: _P.args, **kwargs: _P.kwargs) -> _T | None:
@@ -95,6 +48,7 @@ class _Compiler:
 
     def _assemble(self, shape: Shape) -> ir.System:
         cls, unit, attempt = shape.cls, Unit(self._shapes, shape), self._attempt
+        self.units.append(unit)
         if not shape.steps:
             message = f"`{cls.__name__}` has no steps"
             raise Refusal("no-steps", message, shape.span, "put `@step` above each atomic action")
@@ -106,7 +60,7 @@ class _Compiler:
         invariants = [attempt(methods.invariant, unit, n) for n in claims if n not in specs]
         refinements = [attempt(methods.refinement, unit, n, claims[n], specs[n]) for n in specs]
         task_measures, system_measures = self._measures(unit)
-        notes = self._check_unused(unit)
+        self._check_unused(unit)
         if init is None or self._errors.count > errors:
             raise AlreadyRefused
         return ir.System(
@@ -128,7 +82,7 @@ class _Compiler:
             or (shape.options.theory is None and system_measures.starver is not None),
             books=shape.options.books,
             hints=shape.options.hints,
-            notes=notes,
+            notes=tuple(overridden_claims(shape, self._shapes.sources)),
         )
 
     def _measures(self, unit: Unit) -> tuple[ir.TaskMeasures, ir.SystemMeasures]:
@@ -162,34 +116,19 @@ class _Compiler:
             ),
         )
 
-    def _check_unused(self, unit: Unit) -> tuple[str, ...]:
-        """A method that nothing calls may have lost its decorator. If it acts, it surely has."""
-        notes = []
+    def _check_unused(self, unit: Unit) -> None:
+        """A method that nothing calls, and that acts, has surely lost its decorator."""
         for name, member in unit.shape.members.items():
             is_used = name == "init" or claim_of(member)
             if is_used or not isinstance(member, FunctionType) or member in unit.called:
                 continue
-            source = self._shapes.sources.known(member.__code__.co_filename)
+            source = self._shapes.sources.find(member.__code__.co_filename)
             node = source and source.definition(member.__code__)
             if node and not name.startswith("__") and any(map(_acts, ast.walk(node))):
                 span = unit.shape.spans[name]
                 message = f"`{name}` looks like a step, but is not one"
                 help = "put `@step` above it; first values are set in a method called `init`"
                 self._errors.add(Refusal("missing-decorator", message, span, help))
-            elif source and node and name in vars(unit.shape.cls) and not _is_named(name, source):
-                notes.append(
-                    f"Nothing uses {name} (line {node.lineno}), so it is not checked."
-                    " If it is a claim, put @invariant above it."
-                )
-        return tuple(notes)
-
-
-def _is_named(name: str, source: Source) -> bool:
-    """Whether the file refers to it, as a subclass might."""
-    return any(
-        name in (getattr(node, "attr", None), getattr(node, "id", None))
-        for node in ast.walk(source.tree)
-    )
 
 
 def _acts(node: ast.AST) -> bool:

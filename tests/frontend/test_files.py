@@ -94,7 +94,7 @@ def test_split_model_is_read_afresh_and_leaves_nothing(tmp_path, monkeypatch, mo
         model = load(tmp_path, SPLIT.replace("IMPORT", module))
         assert written(model, "n").value == size
         assert model.sources["parts.py"] == hashlib.sha256(parts).hexdigest()
-    assert [system.name for system in model.systems] == ["Impl"]
+    assert [system.name for system in model.systems] == ["Impl", "Café"]
     assert (model.file, model.systems[0].refinements[0].spec.span.file) == ("model.py", "parts.py")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["model.py", "parts.py"]
     assert "parts" not in sys.modules and str(tmp_path) not in sys.path
