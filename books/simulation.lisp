@@ -29,7 +29,9 @@ progresses.</p>"))
      (:instance %s/transition-is-after (self (%r/pick time)) (w (%now)) (w2 (%next)))
      (:instance %m/starts (w (%r/run 0)))
      (:instance %m/image-of-after
-                (self (%r/pick time)) (w (%now)) (choices (%choices (%r/pick time) (%now) (%next)))))
+                (self (%r/pick time))
+                (w (%now))
+                (choices (%choices (%r/pick time) (%now) (%next)))))
     %inv/always))
 
 (defun simulation-event (name run spec invariant prefix)

@@ -12,8 +12,8 @@
    :long "<p>Given @('(P/task self w)') and @('(P/shared w)'), @('(def-world-map P)') defines the
 executable function @('(P/image w)'), the world of as many tasks that has those parts. The
 theorems @('P/image/count'), @('P/image/shared') and @('P/image/task') say so and are decision
-rules; @('P/image/world-p') says that the image is well formed. With @('(def-world-map P x ...)'), each of those
-functions takes the variables @('x ...') before @('w').</p>"))
+rules; @('P/image/world-p') says that the image is well formed.</p>
+<p>With @('(def-world-map P x ...)'), each function takes the variables @('x ...') before @('w').</p>"))
 
 (defconst *world-map-definitions*
   '((defund %m/image/tasks (n w)
