@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 
-from acl2gen.diagnostics import Diagnostic, Span
+from acl2gen.diagnostics import Diagnostic
 from acl2gen.frontend import marks
 from acl2gen.frontend.census import has_steps, is_system, named_classes
 from acl2gen.frontend.machine import Unit
-from acl2gen.frontend.shapes import Shape, Shapes, function_of, own_bases
-from acl2gen.frontend.sources import Source, Sources
+from acl2gen.frontend.overrides import at, is_claim, overridden_claims
+from acl2gen.frontend.shapes import Shapes, function_of, own_bases
+from acl2gen.frontend.sources import Source
 from acl2gen.language import Step, Task, claim_of, made_by
 
 
@@ -30,48 +31,6 @@ class Loose:
     """Stands for the note, unless the file is only a library for other models."""
     system: type | None = None
     """The system that the note concerns, if there is one."""
-
-
-def is_claim(member: object) -> bool:
-    return bool(member.recurs if isinstance(member, Step) else claim_of(member))
-
-
-def overridden_claims(shape: Shape, sources: Sources) -> Iterator[str]:
-    """Notes on the bases' claims that the class drops, other than by stating them anew."""
-    bases = own_bases(shape.cls)
-    for name, member in shape.members.items():
-        owner, *hidden = (base for base in bases if name in vars(base))
-        for base in hidden:
-            lost = vars(base)[name]
-            is_restated = issubclass(owner, base) and _kind(lost) == _kind(member)
-            if not is_claim(lost) or lost is member or is_restated:
-                continue
-            if isinstance(lost, Step) and isinstance(member, Step):
-                between = (
-                    vars(each)[name] for each in bases[: bases.index(base)] if name in vars(each)
-                )
-                if member.recurs or any(_says_recurs(each, sources) for each in between):
-                    continue
-                what, advice = f"that {name} recurs", "Give it recurs=True, or recurs=False."
-            else:
-                what, advice = name, "Rename one of them."
-            yield (
-                f"{base.__name__}'s claim {what} is not checked of {shape.cls.__name__}:"
-                f" {owner.__name__}.{name} ({_at(shape.spans[name])}) overrides it. {advice}"
-            )
-
-
-def _kind(member: object) -> object:
-    claim = claim_of(member)
-    return (type(claim), claim.spec) if claim else is_claim(member)
-
-
-def _says_recurs(member: object, sources: Sources) -> bool:
-    function = function_of(member)
-    source = function and sources.find(function.__code__.co_filename)
-    node = source.definition(function.__code__) if source and function else None
-    calls = [each for each in getattr(node, "decorator_list", ()) if isinstance(each, ast.Call)]
-    return any(keyword.arg == "recurs" for call in calls for keyword in call.keywords)
 
 
 class Account:
@@ -91,7 +50,9 @@ class Account:
             for base in own_bases(cls)
             for name, member in vars(base).items()
         }
-        self._named: set[int] = set()
+        dropped = (x for unit in units for x, _ in overridden_claims(unit.shape, shapes.sources))
+        self._named = set(map(id, dropped))
+        """What some other note already speaks of."""
         self._account_for_made()
         self._account_for_written()
         self._account_for_unused()
@@ -115,6 +76,7 @@ class Account:
             if isinstance(thing, type):
                 if thing in self._bases:
                     self.settled.add(key)
+                    self._check_base(thing)
                 elif is_system(thing) or not thing.__subclasses__():
                     self._unused_class(thing, key)
         for thing, key in self._made.values():
@@ -123,6 +85,20 @@ class Account:
                 self.settled.add(key)
             elif not isinstance(thing, type) and id(thing) not in self._named:
                 self._unused_member(thing, key)
+
+    def _check_base(self, cls: type) -> None:
+        """A base that the file made and named is a system too, not only a part of another."""
+        unit = self._bases[cls]
+        if not is_system(cls) or any(each.shape.cls is cls for each in self._units):
+            return
+        is_rebound = "<locals>" not in cls.__qualname__ and any(
+            each.__qualname__ == cls.__qualname__ for each in cls.__subclasses__()
+        )
+        is_named = is_rebound or any(each is cls for each in self._named_here())
+        if is_named and self._modules and any(x is cls for x in made_by(vars(self._modules[0]))):
+            subject = f"{cls.__name__} ({at(self._shapes.span(cls))})"
+            note = f"{subject} is checked only as a base of {unit.shape.cls.__name__}."
+            self.loose.append(Loose((cls,), note, system=unit.shape.cls))
 
     def _unused_class(self, cls: type, key: Hashable) -> None:
         name, span = cls.__name__, self._shapes.span(cls)
@@ -142,7 +118,7 @@ class Account:
         else:
             return
         self._named |= set(map(id, members.values()))
-        subject = f"{name} ({_at(span)})" + (f", which claims {claims}," if claims else "")
+        subject = f"{name} ({at(span)})" + (f", which claims {claims}," if claims else "")
         self.loose.append(
             Loose(key, f"{subject} is not checked: {why}.", error if is_own else None)
         )
@@ -155,8 +131,8 @@ class Account:
         span = source.span(node) if source and node else None
         if holder in self._bases:
             system = self._bases[holder].shape.cls
-            if _kind(member) != _kind(self._bases[holder].shape.members[name]):
-                return  # `overridden_claims` has named it.
+            if isinstance(member, Step) and is_claim(self._bases[holder].shape.members[name]):
+                return  # The step that overrides it claims the same.
             why = "every system overrides it"
         elif holder:
             why = f"no system inherits from {holder.__name__}"
@@ -168,7 +144,7 @@ class Account:
                 message = f"`{name}` is outside every class, so it would be ignored"
                 error = Diagnostic("stray-method", message, span, "indent it")
         subject = f"The {'claim' if is_claim(member) else 'step'} {name}"
-        note = f"{subject}{f' ({_at(span)})' if span else ''} is not checked: {why}."
+        note = f"{subject}{f' ({at(span)})' if span else ''} is not checked: {why}."
         self.loose.append(Loose(key, note, error, system))
 
     def _named_here(self) -> list[object]:
@@ -198,19 +174,19 @@ class Account:
                 ):
                     message = f"`{each.name}` is inside `{outer.name}`, so it would be ignored"
                     help = "indent it as a method of the class"
-                    note = f"{each.name} ({_at(span)}) is not checked: it is inside {outer.name}."
+                    note = f"{each.name} ({at(span)}) is not checked: it is inside {outer.name}."
                     self.loose.append(
                         Loose(key, note, Diagnostic("stray-method", message, span, help))
                     )
                 elif outer in idle:
                     idle[outer].append(each.name)
                 else:
-                    note = f"{each.name} ({_at(span)}) is not checked: its decorator never ran."
+                    note = f"{each.name} ({at(span)}) is not checked: its decorator never ran."
                     self.loose.append(Loose(key, note))
             for node, names in idle.items():
                 assert isinstance(node, ast.ClassDef)
                 having = f", with {', '.join(names)}," if names else ""
-                subject = f"{node.name} ({_at(source.span(node))}){having}"
+                subject = f"{node.name} ({at(source.span(node))}){having}"
                 note = f"{subject} is not checked: its class statement never ran."
                 self.loose.append(Loose((path, node.lineno, node.name), note))
 
@@ -247,7 +223,9 @@ class Account:
     def _account_for_unused(self) -> None:
         """A method that nothing calls may be a claim that has lost its decorator."""
         called = {each for unit in self._units for each in unit.called}
-        mentioned = {name for source in self._shapes.sources for name in _mentions(source.tree)}
+        mentioned = {
+            name for source in self._shapes.sources for name in marks.mentions(source.tree)
+        }
         compiled = {unit.shape.cls: unit for unit in self._units}
         for base, unit in reversed(self._bases.items()):
             unit = compiled.get(base, unit)
@@ -261,7 +239,7 @@ class Account:
                     self.settled.add(key)
                 elif source and node and unit.shape.members[name] is member:
                     is_here = source.file == unit.shape.span.file
-                    place = f"line {node.lineno}" if is_here else _at(source.span(node))
+                    place = f"line {node.lineno}" if is_here else at(source.span(node))
                     note = (
                         f"Nothing uses {name} ({place}), so it is not checked."
                         " If it is a claim, put @invariant above it."
@@ -290,21 +268,6 @@ def _wrapped(function: FunctionType) -> list[FunctionType]:
     return found
 
 
-def _mentions(tree: ast.Module) -> Iterator[str]:
-    """The names by which a file may refer to a method. A local variable's is not one."""
-    pending: list[tuple[ast.AST, bool]] = [(tree, False)]
-    while pending:
-        node, is_local = pending.pop()
-        if isinstance(node, ast.Attribute):
-            yield node.attr
-        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load) and not is_local:
-            yield node.id
-        body = node.body if isinstance(node, ast.FunctionDef) else []
-        for child in ast.iter_child_nodes(node):
-            is_class = isinstance(node, ast.ClassDef)
-            pending.append((child, not is_class and (is_local or child in body)))
-
-
 def _is_marked(member: object) -> bool:
     return isinstance(member, Step) or is_claim(member)
 
@@ -321,7 +284,3 @@ def _file_of(module: ModuleType) -> Path | None:
 
 def _place(code: CodeType) -> Hashable:
     return Path(code.co_filename).resolve(), code.co_firstlineno, code.co_name
-
-
-def _at(span: Span) -> str:
-    return f"{span.file}:{span.line}"

@@ -1,4 +1,4 @@
-"""The steps and claims that a source spells out, whether or not their decorators ever ran."""
+"""The steps and claims that a source spells out, whether or not their decorators ran."""
 
 import ast
 from collections.abc import Iterator, Mapping
@@ -77,3 +77,18 @@ def _marks(value: object, seen: set[object]) -> bool:
         return value.__qualname__.partition(".")[0] in language.MARKS
     used = (value.__globals__.get(name) for name in value.__code__.co_names)
     return any(_marks(each, seen) for each in used)
+
+
+def mentions(tree: ast.Module) -> Iterator[str]:
+    """The names by which a file may refer to a method. A local variable's is not one."""
+    pending: list[tuple[ast.AST, bool]] = [(tree, False)]
+    while pending:
+        node, is_local = pending.pop()
+        if isinstance(node, ast.Attribute):
+            yield node.attr
+        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load) and not is_local:
+            yield node.id
+        body = node.body if isinstance(node, ast.FunctionDef) else []
+        for child in ast.iter_child_nodes(node):
+            is_class = isinstance(node, ast.ClassDef)
+            pending.append((child, not is_class and (is_local or child in body)))

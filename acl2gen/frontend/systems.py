@@ -8,8 +8,8 @@ from typing import ParamSpec, TypeVar
 
 from acl2gen import ir
 from acl2gen.frontend import methods
-from acl2gen.frontend.accounts import overridden_claims
 from acl2gen.frontend.machine import Unit
+from acl2gen.frontend.overrides import overridden_claims
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.frontend.shapes import Shape, Shapes
 from acl2gen.ir.walk import beyond_pair
@@ -82,7 +82,7 @@ class Compiler:
             or (shape.options.theory is None and system_measures.starver is not None),
             books=shape.options.books,
             hints=shape.options.hints,
-            notes=tuple(overridden_claims(shape, self._shapes.sources)),
+            notes=tuple(note for _, note in overridden_claims(shape, self._shapes.sources)),
         )
 
     def _measures(self, unit: Unit) -> tuple[ir.TaskMeasures, ir.SystemMeasures]:

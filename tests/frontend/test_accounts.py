@@ -65,6 +65,9 @@ NOTED = {
     "alias hidden": ("a = invariant\nclass B(Lock):\n @logged\n @a\n def lost(s): return False",
                      "claim lost"),
     "static": ("class B(Lock):\n lost = staticmethod(invariant(lambda s: False))", "<lambda>"),
+    "never recurs": ("class M:\n @step(recurs=True)\n def lost(s): pass\n"
+                     "class B(M, Lock):\n @step(recurs=False)\n def lost(s): pass", "claim lost"),
+    "chain of systems": ("B = Lock\nfor K in 1, 2:\n class B(B, tasks=K): pass", "only as a base"),
     "system deleted": (f"class B(Lock):\n{CLAIM}del B", "lost"),
 }
 REFUSED = {
@@ -100,6 +103,8 @@ CHECKED = {
                  ["B"]),
     "restated": (f"class B(Lock):\n{CLAIM}class C(B):\n{CLAIM}", ["B", "C"]),
     "recurs=False": (DROPS.replace("@step", "@step(recurs=False)") + CLAIM, ["B"]),
+    "recurs anew": ("class M:\n @step(recurs=True)\n def lost(s): pass\n"
+                    "class B(M, Lock):\n @step(recurs=True)\n def lost(s): pass", ["B"]),
     "generic": (f"import typing\nclass B(Lock, typing.Generic[typing.AnyStr]):\n{CLAIM}", ["B"]),
 }
 # fmt: on
