@@ -98,7 +98,7 @@ class Account:
         if is_named and self._modules and any(x is cls for x in made_by(vars(self._modules[0]))):
             subject = f"{cls.__name__} ({at(self._shapes.span(cls))})"
             note = f"{subject} is checked only as a base of {unit.shape.cls.__name__}."
-            self.loose.append(Loose((cls,), note, system=unit.shape.cls))
+            self.loose.append(Loose(note, note, system=unit.shape.cls))
 
     def _unused_class(self, cls: type, key: Hashable) -> None:
         name, span = cls.__name__, self._shapes.span(cls)
