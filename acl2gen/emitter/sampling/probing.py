@@ -1,0 +1,186 @@
+"""Looks for what the translation left out, at which nothing in the books can aim.
+
+CPython runs the user's method on integers that note what they are compared with. That gives the
+samples next to each one: a number moved to the edge of a comparison, or another field changed. They
+are too many for a book, so they are compared here, and only one that disagrees is kept for ACL2.
+"""
+
+import inspect
+import operator
+from collections import Counter, deque
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from acl2gen import ir
+from acl2gen.emitter.sampling.subjects import Sample
+from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
+from acl2gen.results import State, Value
+
+_Cell = tuple[int | str, int | str]
+"""A task's index or `_SHARED`, and a field; or `_CHOICE` and a slot."""
+_SHARED, _CHOICE = "shared", "choice"
+_Slopes = Mapping[_Cell, tuple[int, int]]
+"""By how much a number changes with each cell that it comes from, as a fraction."""
+_Edge = tuple[Hashable, _Cell, int]
+"""A comparison in the code, a cell, and the change in it that about levels the two sides."""
+
+_TRIES = 2
+"""How often one kind of change is tried."""
+_MOST_EVALUATIONS = 300_000
+"""Of terms, for one subject. Running CPython counts as `_COST_OF_A_TRY` for each task."""
+_COST_OF_A_TRY = 50
+
+
+class _Probe(int):
+    slopes: _Slopes
+    edges: list[_Edge]
+
+    @staticmethod
+    def of(value: int, slopes: _Slopes, edges: list[_Edge]) -> "_Probe":
+        probe = _Probe(value)
+        probe.slopes, probe.edges = slopes, edges
+        return probe
+
+    def note(self, other: int) -> None:
+        frame = inspect.currentframe()
+        caller = frame and frame.f_back and frame.f_back.f_back
+        place = caller and (caller.f_code, caller.f_lasti)
+        gap = int(other) - int(self)
+        for cell, (rise, run) in _combined(self, other, (1, 1), (-1, 1)).items():
+            self.edges.append((place, cell, gap * run // rise))
+
+    def __bool__(self) -> bool:
+        self.note(0)
+        return int(self) != 0
+
+    def __neg__(self) -> int:
+        return 0 - self
+
+    def __abs__(self) -> int:
+        return -self if self < 0 else self
+
+    __hash__ = int.__hash__
+
+
+def _combined(a: int, b: int, *factors: tuple[int, int]) -> _Slopes:
+    total: dict[_Cell, tuple[int, int]] = {}
+    for operand, (times, over) in zip((a, b), factors, strict=True):
+        for cell, (rise, run) in operand.slopes.items() if isinstance(operand, _Probe) else ():
+            p, q = total.get(cell, (0, 1))
+            total[cell] = (p * run * over + rise * times * q, q * run * over)
+    return {cell: slope for cell, slope in total.items() if slope[0] and abs(slope[1]) < 1 << 64}
+
+
+def _comparing(compare: Callable[[int, int], bool]) -> Callable[[_Probe, object], Any]:
+    def method(self: _Probe, other: object) -> Any:
+        if not isinstance(other, int):
+            return NotImplemented
+        self.note(other)
+        return compare(int(self), int(other))
+
+    return method
+
+
+def _computing(name: str, reflected: bool) -> Callable[[_Probe, object], Any]:
+    def method(self: _Probe, other: object) -> Any:
+        if not isinstance(other, int):
+            return NotImplemented
+        a, b = (other, self) if reflected else (self, other)
+        if name in ("floordiv", "mod") and isinstance(b, _Probe):
+            b.note(0)
+        result = getattr(operator, name)(int(a), int(b))
+        return _Probe.of(result, _combined(a, b, *_FACTORS[name](int(a), int(b))), self.edges)
+
+    return method
+
+
+_FACTORS: Mapping[str, Callable[[int, int], tuple[tuple[int, int], ...]]] = {
+    "add": lambda a, b: ((1, 1), (1, 1)),
+    "sub": lambda a, b: ((1, 1), (-1, 1)),
+    "mul": lambda a, b: ((b, 1), (a, 1)),
+    "floordiv": lambda a, b: ((1, b), (0, 1)),
+    "mod": lambda a, b: ((1, 1), (0, 1)),
+}
+for _name in _FACTORS:
+    setattr(_Probe, f"__{_name}__", _computing(_name, reflected=False))
+    setattr(_Probe, f"__r{_name}__", _computing(_name, reflected=True))
+for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
+    setattr(_Probe, f"__{_name}__", _comparing(getattr(operator, _name)))
+
+
+def _cells(sample: Sample) -> dict[_Cell, Value]:
+    holders: list[tuple[int | str, Mapping[str, Value]]] = list(enumerate(sample.state.tasks))
+    holders.append((_SHARED, sample.state.shared))
+    cells: dict[_Cell, Value] = {
+        (holder, name): value for holder, fields in holders for name, value in fields.items()
+    }
+    return cells | {(_CHOICE, slot): value for slot, value in enumerate(sample.choices)}
+
+
+def _changed(sample: Sample, changes: Mapping[_Cell, Any]) -> Sample:
+    def fields(holder: int | str, old: Mapping[str, Value]) -> dict[str, Value]:
+        return {name: changes.get((holder, name), value) for name, value in old.items()}
+
+    tasks = tuple(fields(*each) for each in enumerate(sample.state.tasks))
+    choices = (changes.get((_CHOICE, slot), value) for slot, value in enumerate(sample.choices))
+    state = State(tasks, fields(_SHARED, sample.state.shared))
+    return replace(sample, state=state, choices=tuple(choices))
+
+
+def _changes(
+    unfolding: Unfolding, sample: Sample
+) -> Iterator[tuple[Hashable, bool, Mapping[_Cell, Value]]]:
+    """Each with its kind, and whether it leads to the edge of a comparison."""
+    subject, cells, edges = unfolding.subject, _cells(sample), list[_Edge]()
+    probes = {
+        cell: _Probe.of(value, {cell: (1, 1)}, edges)
+        for cell, value in cells.items()
+        if type(value) is int
+    }
+    facts = Valuation(unfolding, _changed(sample, probes)).facts()
+    outcome = tuple(constant for _, constant in facts if not constant.args)
+
+    def role(cell: _Cell) -> Hashable:
+        holder, name = cell
+        whose = sample.tasks.index(holder) if holder in sample.tasks else None
+        return (holder if isinstance(holder, str) else whose, name)
+
+    for place, cell, change in dict.fromkeys(edges):
+        for side in (0, -1, 1):
+            if change + side:
+                moved = {cell: int(cells[cell]) + change + side}
+                yield (outcome, place, role(cell), side), True, moved
+    for cell, value in cells.items():
+        holder, name = cell
+        is_pinned = name in subject.pinned and holder == sample.tasks[0]
+        if isinstance(name, str) and subject.reads_state and not is_pinned:
+            for other in _others(unfolding.types[name], value):
+                kind = None if type(other) is int else other
+                yield (outcome, role(cell), kind), False, {cell: other}
+
+
+def _others(kind: ir.Type, value: Value) -> Iterable[Value]:
+    if isinstance(kind, ir.EnumType):
+        return (each for each in kind.members if each != value)
+    return (not value,) if kind == ir.BOOL else (int(value) + 5, int(value) - 5)
+
+
+def disagreement(samples: Iterable[tuple[Unfolding, Sample]]) -> tuple[Unfolding, Sample] | None:
+    """A sample near these on which CPython and the terms differ."""
+    pending, tried, evaluations = deque(samples), Counter[Hashable](), 0
+    while pending:
+        unfolding, sample = pending.popleft()
+        for kind, is_edge, change in _changes(unfolding, sample):
+            if tried[kind] < _TRIES:
+                tried[kind] += 1
+                near = _changed(sample, change)
+                value = Valuation(unfolding, near)
+                if not all(map(value.meets, value.facts())):
+                    return unfolding, near
+                evaluations += len(value.values) + _COST_OF_A_TRY * unfolding.count
+                if evaluations > _MOST_EVALUATIONS:
+                    return None
+                if is_edge and tried[kind] == 1:  # More comparisons may lie behind this one.
+                    pending.append((unfolding, near))
+    return None
