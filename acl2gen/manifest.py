@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from acl2gen.decoding import decode
@@ -11,7 +12,8 @@ from acl2gen.diagnostics import Diagnostic, UsageError
 from acl2gen.ir import ClaimKind
 from acl2gen.results import Verdict
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 had no `models`, `tasks` or `fingerprint`, and hashed line ends as they were."""
 FILE_NAME = "manifest.json"
 
 
@@ -65,6 +67,10 @@ class SystemEntry:
     """The events that give the statements their meaning. Each must be redundant after a proof."""
     claims: tuple[ClaimEntry, ...]
     corollaries: tuple[ClaimEntry, ...] = ()
+    tasks: int | None = None
+    """The one number of tasks that its claims speak of; none for every number."""
+    fingerprint: str | None = None
+    """Of the compiled system. None in format 1."""
 
 
 @dataclass(frozen=True)
@@ -73,16 +79,32 @@ class Manifest:
     root: str
     """The folder that model paths start from, as a path from the output folder."""
     sources: Mapping[str, str]
-    """The SHA-256 of each file that the books were made from, by its path from `root`."""
+    """The SHA-256 of each file that the books were made from, by its path from `root`.
+
+    Here and in `files`, it is that of the text with Unix line ends.
+    """
     files: Mapping[str, str]
     """The SHA-256 of each file that `emit` wrote, by its path from the output folder."""
     books: tuple[Book, ...]
     """Each after those that it includes."""
     systems: tuple[SystemEntry, ...]
+    models: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The keys of the systems that each model file gave, by its path from `root`."""
 
 
 def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
+
+
+def unix_text(content: bytes) -> bytes:
+    """A checkout may have changed the line ends."""
+    return re.sub(rb"\r+\n", b"\n", content) if b"\r" in content else content
+
+
+def has_digest(content: bytes, expected: str | None) -> bool:
+    """Whether it is the text that was hashed, whichever line ends either has."""
+    unix = unix_text(content)
+    return any(digest(each) == expected for each in (unix, content, unix.replace(b"\n", b"\r\n")))
 
 
 def dumps(manifest: Manifest) -> str:
@@ -109,13 +131,15 @@ def read(out: Path) -> Manifest:
             message = f"{path} has format {found}, from a newer acl2gen; this one reads {FORMAT}"
             advice = "upgrade acl2gen, or run `acl2gen emit --force`"
             raise UsageError(Diagnostic("newer-manifest", message, help=advice))
-        if found < FORMAT:
+        if found < 1:
             raise ValueError(f"format {found} is unknown")
         checksum = document.pop("checksum", None)
         manifest = decode(Manifest, document)
         _check_references(manifest)
         if checksum != _checksum(document):
             raise ValueError("it was edited after `emit` wrote it")
+        if found == 1:
+            manifest = _from_format1(manifest)
     except (FileNotFoundError, NotADirectoryError):
         message = f"there are no books in {out}: it has no {FILE_NAME}"
         advice = "run `acl2gen emit` first, or name their folder with --out"
@@ -127,15 +151,28 @@ def read(out: Path) -> Manifest:
     return manifest
 
 
+def _from_format1(manifest: Manifest) -> Manifest:
+    """The task counts are in the audited definitions."""
+    systems, models = [], dict[str, tuple[str, ...]]()
+    for system in manifest.systems:
+        pattern = rf"\(def-system\s+{re.escape(system.key)}\s+:tasks\s+(\d+)\)"
+        fixed = re.search(pattern, " ".join(system.definitions))
+        systems.append(replace(system, tasks=int(fixed[1]) if fixed else None))
+        models[system.file] = (*models.get(system.file, ()), system.key)
+    return replace(manifest, systems=tuple(systems), models=models)
+
+
 def _check_references(manifest: Manifest) -> None:
     for path in (*manifest.files, *(book.path for book in manifest.books)):
         if {"", ".", ".."} & set(path.split("/")) or set(path) & set("\\:\0"):
             raise ValueError(f"{path!r} is not a path inside the output folder")
-    if any("\0" in path for path in (manifest.root, *manifest.sources)):
+    if any("\0" in path for path in (manifest.root, *manifest.sources, *manifest.models)):
         raise ValueError("the path of a model holds a null character")
     keys = [system.key for system in manifest.systems]
     if len(set(keys)) < len(keys):
         raise ValueError("two systems have one key")
+    if unknown := sorted({key for each in manifest.models.values() for key in each} - set(keys)):
+        raise ValueError(f"a model has the system {unknown[0]}, which is not listed")
     listed: set[str] = set()
     for book in manifest.books:
         if book.path in listed or not book.path.endswith(".lisp"):

@@ -2,7 +2,7 @@
 
 import os
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +12,7 @@ from acl2gen.book_files import LOG, PRODUCTS, beside
 from acl2gen.certifier.job import Files
 from acl2gen.certifier.shelf import Shelf
 from acl2gen.diagnostics import Diagnostic, ToolError, UsageError
-from acl2gen.manifest import Manifest, digest
+from acl2gen.manifest import Manifest, has_digest, unix_text
 from acl2gen.storage import replace_file
 
 _MOST_SHOWN = 10
@@ -32,9 +32,9 @@ class Folder:
         manifest = manifests.read(path)
         books = {book.path: book for book in manifest.books}
         contents = {name: _content(path / name) for name in (*manifest.files, *books)}
-        sources = {name: content for name, content in contents.items() if content is not None}
+        sources = {name: unix_text(text) for name, text in contents.items() if text is not None}
         folder = Folder(path, manifest, Shelf(books, sources))
-        problems = [*folder._changed_models(), *folder._changed_files()]
+        problems = [*folder._changed_models(), *folder._changed_files(contents)]
         if problems:
             raise UsageError(problems[:_MOST_SHOWN])
         return folder
@@ -80,18 +80,18 @@ class Folder:
     def _changed_models(self) -> Iterator[Diagnostic]:
         for name, expected in self.manifest.sources.items():
             content = _content(Path(self.model_path(name)))
-            if content is None or digest(content) != expected:
+            if content is None or not has_digest(content, expected):
                 what = "is gone" if content is None else "has changed"
                 message = f"the books are stale: {self.model_path(name)} {what} since `emit`"
                 yield Diagnostic("stale-books", message, help="run `acl2gen emit`")
 
-    def _changed_files(self) -> Iterator[Diagnostic]:
-        for name in dict.fromkeys((*self.manifest.files, *self.shelf.books)):
-            content, expected = self.shelf.sources.get(name), self.manifest.files.get(name)
+    def _changed_files(self, contents: Mapping[str, bytes | None]) -> Iterator[Diagnostic]:
+        for name, content in contents.items():
+            expected = self.manifest.files.get(name)
             if content is None:
                 message = f"{self.path / name} is missing or cannot be read"
                 yield Diagnostic("stale-books", message, help="run `acl2gen emit`")
-            elif expected not in (None, digest(content)):
+            elif expected is not None and not has_digest(content, expected):
                 message = f"{self.path / name} was edited after `emit` wrote it"
                 advice = "run `acl2gen emit --force`, which discards the edit"
                 yield Diagnostic("edited-book", message, help=advice)

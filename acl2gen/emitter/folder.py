@@ -1,6 +1,6 @@
 """Brings an output folder up to date, without touching what is not acl2gen's."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -32,12 +32,42 @@ def _written_before(out: Path) -> Mapping[str, str]:
 def require_current(project: Project, out: Path) -> None:
     """Raises `UsageError` unless `write` would change nothing."""
     names = dict.fromkeys((*project.files, *_written_before(out)))
-    stale = [name for name in names if _content(out / name) != project.files.get(name)]
+    stale = [name for name in names if not _is(_content(out / name), project.files.get(name))]
     if stale:
-        raise UsageError(
+        problems = [
             Diagnostic("stale-books", f"{out / name} is out of date", help="run `acl2gen emit`")
-            for name in stale[:_MOST_SHOWN]
-        )
+            for name in stale
+        ]
+        raise UsageError([*_other_versions(project.manifest, out), *problems][:_MOST_SHOWN])
+
+
+def _is(found: bytes | None, wanted: bytes | None) -> bool:
+    return (found and manifest.unix_text(found)) == wanted
+
+
+def _other_versions(new: manifest.Manifest, out: Path) -> Iterator[Diagnostic]:
+    """Other versions find other proofs and samples for the same models."""
+    try:
+        old = manifest.read(out)
+    except UsageError:
+        return
+    changed = [name for name, version in new.versions.items() if old.versions.get(name) != version]
+    was, now = (
+        " and ".join(f"{name} {each.versions.get(name, 'unknown')}" for name in changed)
+        for each in (old, new)
+    )
+    advice = f"install {was}, or run `acl2gen emit`"
+    if any(each.fingerprint is None for each in old.systems):
+        was, now = "an earlier acl2gen, in format 1", f"{now or 'one'} that writes a later format"
+        advice = "run `acl2gen emit`"
+    elif not changed:
+        return
+    message = f"the books in {out} were written with {was}, and this is {now}"
+    compiled = {None, *(each.fingerprint for each in new.systems)}
+    if old.sources == new.sources and all(each.fingerprint in compiled for each in old.systems):
+        message += "; the models have not changed"
+        advice += "; `acl2gen certify` does not depend on these versions"
+    yield Diagnostic("stale-books", message, help=advice)
 
 
 def write(project: Project, out: Path, force: bool) -> None:
@@ -47,9 +77,9 @@ def write(project: Project, out: Path, force: bool) -> None:
         ours = {
             name
             for name, content in found.items()
-            if content is None or manifest.digest(content) == before.get(name)
+            if content is None or manifest.has_digest(content, before.get(name))
         }
-        changed = [name for name, content in project.files.items() if found[name] != content]
+        changed = [name for name, content in project.files.items() if not _is(found[name], content)]
         in_the_way = [name for name in changed if name not in ours]
         if in_the_way and not force:
             raise UsageError(

@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from acl2gen import ir, manifest
@@ -10,6 +11,7 @@ from acl2gen.emitter.drafts import Drafter, relative_path
 from acl2gen.emitter.render import Renderer
 from acl2gen.emitter.shelf import Shelf
 from acl2gen.emitter.system_books import SystemBooks
+from acl2gen.ir.fingerprint import fingerprint
 from acl2gen.smt.proof import Analysis
 
 _CERT_ACL2 = b"; These books need no packages and no portcullis commands.\n; cert-flags: ? t\n"
@@ -43,13 +45,22 @@ def draw_up(
             )
         return drawn[system.origin]
 
-    systems = dict.fromkeys(books_of(system) for model in models for system in model.systems)
-    entries = tuple(each.entry() for each in systems)
+    systems = {books_of(system): system for model in models for system in model.systems}
+    entries = tuple(
+        replace(books.entry(), tasks=system.tasks, fingerprint=fingerprint(system))
+        for books, system in systems.items()
+    )
     for each in drawn.values():
         each.drafter.shelve()
-    sources = {file: digest for model in models for file, digest in model.sources.items()}
+    sources = {
+        file: _text_digest(Path(file), digest)
+        for model in models
+        for file, digest in model.sources.items()
+        if Path(file).is_file()
+    }
     folders = dict.fromkeys(path.partition("/")[0] for path in shelf.contents)
-    files = {**shelf.contents, **{f"{folder}/cert.acl2": _CERT_ACL2 for folder in folders}}
+    files = {path: manifest.unix_text(content) for path, content in shelf.contents.items()}
+    files |= {f"{folder}/cert.acl2": _CERT_ACL2 for folder in folders}
     for path, source in shelf.copied.items():
         sources[str(source)] = manifest.digest(files[path])
         if source.resolve() == (out / path).resolve():
@@ -61,5 +72,19 @@ def draw_up(
         {path: manifest.digest(content) for path, content in files.items()},
         tuple(shelf.books.values()),
         entries,
+        {
+            relative_path(model.file, root): tuple(books_of(x).theory.key for x in model.systems)
+            for model in models
+            if model.file in sources
+        },
     )
     return Project(record, {**files, manifest.FILE_NAME: manifest.dumps(record).encode()})
+
+
+def _text_digest(file: Path, as_loaded: str) -> str:
+    """A file that changed after it was loaded keeps its old digest, so the books are stale."""
+    with suppress(OSError):
+        content = file.read_bytes()
+        if manifest.digest(content) == as_loaded:
+            return manifest.digest(manifest.unix_text(content))
+    return as_loaded

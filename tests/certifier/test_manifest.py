@@ -27,7 +27,7 @@ def claim(document):
 @pytest.mark.parametrize(
     ("damage", "words"),
     [
-        (lambda it: it.update(format=2), "newer acl2gen"),
+        (lambda it: it.update(format=3), "newer acl2gen"),
         (lambda it: it.pop("format"), "states no format"),
         (lambda it: it.pop("books"), "`books` is missing"),
         (lambda it: it.update(root=3), "`root` must be a string"),
