@@ -83,7 +83,7 @@ def _compare_file(folder: Folder, file: str, entries: Sequence[SystemEntry]) -> 
         raise UsageError(
             [Diagnostic("stale-books", message, help=advice), *error.diagnostics]
         ) from None
-    if change := next(_changes(entries, systems, is_format1), None):
+    if change := next(_changes(entries, systems, record.systems), None):
         cause = "a constant that it reads from a file, the environment or a package has changed"
         cause += ", or this acl2gen compiles it otherwise than the one that wrote them" * (
             is_other_release
@@ -94,7 +94,7 @@ def _compare_file(folder: Folder, file: str, entries: Sequence[SystemEntry]) -> 
 
 
 def _changes(
-    entries: Sequence[SystemEntry], systems: Sequence[ir.System], is_format1: bool
+    entries: Sequence[SystemEntry], systems: Sequence[ir.System], every: Sequence[SystemEntry]
 ) -> Iterator[str]:
     for entry in entries:
         named = [each for each in systems if each.name == entry.name]
@@ -102,8 +102,8 @@ def _changes(
             yield f"no longer has the system {entry.name}"
         elif not any(_is_same(entry, each) for each in named):
             yield f"now gives another {entry.name} than at `emit`"
-    if not is_format1:  # Which did not record what else a file held.
-        names = {each.name for each in entries}
+    if all(each.fingerprint for each in every):  # Format 1 left out imported specifications.
+        names = {each.name for each in every}
         yield from (f"now has a system {x.name} too" for x in systems if x.name not in names)
 
 
