@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from acl2gen import api
+from acl2gen import api, staleness
 from acl2gen.certifier import Options
 from acl2gen.cli.options import out_option, prover_options, report_options, subcommand
 from acl2gen.cli.output import Output
@@ -12,4 +12,5 @@ from acl2gen.cli.output import Output
 @report_options
 def command(output: Output, out: Path, options: Options) -> int:
     """Certify the emitted books with ACL2, and report on each claim."""
-    return output.report(api.certify(out, options, progress=output.progress))
+    with api.deep_recursion():
+        return output.report(staleness.certify(out, options, output.progress))
