@@ -80,3 +80,11 @@ def image_is_valid_run(theory: Theory, theorem: str, maps: Sequence[Mapping]) ->
         ("implies", _IS_TIME, ("or", _stays(theory, "time", maps), steps)),
         _picked_again(theory, f"{theorem}/later", ("not", _stays(theory, "later", maps))),
     )
+
+
+def map_returns(theory: Theory, maps: Sequence[Mapping]) -> Form:
+    """The last map does not raise on what those before it give."""
+    assert maps[-1].raises
+    given = ("and", _IS_TIME, ("task-p", "self", "w"))
+    returns = ("not", (maps[-1].raises.name, "self", "w"))
+    return ("let", (("w", world(theory, "time", maps[:-1])),), ("implies", given, returns))
