@@ -13,7 +13,7 @@ from acl2gen.emitter.events import Event
 from acl2gen.emitter.layout import Form, layout
 from acl2gen.emitter.sampling.aiming import Aimer, any_value
 from acl2gen.emitter.sampling.probing import disagreement
-from acl2gen.emitter.sampling.subjects import Sample, Subject, record_term, subjects
+from acl2gen.emitter.sampling.subjects import Fact, Sample, Subject, record_term, subjects
 from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
 from acl2gen.logic.terms import CHOICES, FALSE, LIST, TRUE, N, Term, W, number
 from acl2gen.logic.theory import Theory
@@ -64,7 +64,8 @@ class Sampler:
         if found := disagreement(aimer.samples):
             comment = f"Python and the definitions seem to differ here, on {subject.title}"
             yield _assertion([self._alone(*found)], comment)
-        checks = list(dict.fromkeys(self._alone(*each) for each in aimer.samples))
+        forms = (self._alone(*each, is_first=not n) for n, each in enumerate(aimer.samples))
+        checks = list(dict.fromkeys(forms))
         comment = f"Aimed at {subject.title}"
         comment += ", which is too large to aim at every part" * aimer.is_cut_short
         for first in range(0, len(checks), _SAMPLES_PER_EVENT):
@@ -124,18 +125,20 @@ class Sampler:
                     checks += self._checks(self._unfoldings[subject, count], sample)
         return self._in_world(state, checks)
 
-    def _alone(self, unfolding: Unfolding, sample: Sample) -> Form:
-        checks = self._checks(unfolding, sample)
+    def _alone(self, unfolding: Unfolding, sample: Sample, is_first: bool = False) -> Form:
+        checks = self._checks(unfolding, sample, unfolding.subject.constant_facts() * is_first)
         reads_state = unfolding.subject.reads_state
         return self._in_world(sample.state, checks) if reads_state else _all(checks)
 
-    def _checks(self, unfolding: Unfolding, sample: Sample) -> Iterator[Form]:
+    def _checks(
+        self, unfolding: Unfolding, sample: Sample, more: Iterable[Fact] = ()
+    ) -> Iterator[Form]:
         values: dict[Term, Form] = {
             **dict(zip(unfolding.subject.variables, map(str, sample.tasks), strict=True)),
             CHOICES: _form(LIST(*map(number, sample.choices)), {}) if sample.choices else "nil",
             N: str(unfolding.count),
         }
-        for call, constant in Valuation(unfolding, sample).facts():
+        for call, constant in (*Valuation(unfolding, sample).facts(), *more):
             form = _form(call, values)
             if constant is TRUE:
                 yield form

@@ -111,6 +111,10 @@ class Subject(ABC):
     def facts(self, sample: Sample, pick: Pick) -> list[Fact]:
         """Runs the user's method."""
 
+    def constant_facts(self) -> list[Fact]:
+        """Those that hold in every sample, so that one sample is enough."""
+        return []
+
 
 class _Init(Subject):
     reads_state = False
@@ -140,6 +144,10 @@ class _Step(Subject):
         args = (SELF, CHOICES, W)
         self._raises, self._blocked = _raises(theory.raises), theory.blocked(SELF, W)
         self._next = _Records(theory, theory.step_task(*args), theory.step_shared(*args))
+        self._places = [
+            (at(SELF, W), _truth(theory.system.steps[place] is step))
+            for place, at in theory.at_recurring.items()
+        ]
 
     def outputs(self, count: int) -> list[Output]:
         returns = negate(self._raises)
@@ -155,6 +163,9 @@ class _Step(Subject):
         if isinstance(after, State):
             facts += self._next.facts({**after.tasks[task], **after.shared})
         return facts
+
+    def constant_facts(self) -> list[Fact]:
+        return self._places
 
 
 class _Invariant(Subject):
