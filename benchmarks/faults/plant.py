@@ -1,0 +1,114 @@
+"""Plants faults in the translation, one at a time, and has ACL2 run the samples that result.
+
+Z3 decides whether a fault changes a model's meaning, by comparing its definitions with the sound
+ones on all states of 1 to 4 tasks. If it does, ACL2 must reject that model's samples, on which
+every claim rests. By default the first such model is tried, from the shortest up.
+"""
+
+import argparse
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+sys.path[:0] = [str(HERE), str(ROOT)]
+
+from faults import FAULTS, Fault  # noqa: E402
+
+from tests.support import acl2  # noqa: E402
+
+BOOKS = ("records", "folds", "division", "system", "world-map", "samples")
+CAUGHT, MISSED, UNDECIDED = "caught", "MISSED", "UNDECIDED"
+REFUSED, HARMLESS = "only makes models fail to compile", "changes no model's meaning"
+
+
+def planted(fault: Fault) -> str:
+    source = (ROOT / "acl2gen" / fault.file).read_text()
+    if source.count(fault.old) != 1:
+        raise LookupError(
+            f"{fault.file} has the text of '{fault.name}' {source.count(fault.old)} times"
+        )
+    return source.replace(fault.old, fault.new)
+
+
+def translated(fault: Fault | None, models: Mapping[str, Any], every_model: bool) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        package = shutil.copytree(ROOT / "acl2gen", Path(folder, "acl2gen"))
+        if fault:
+            (package / fault.file).write_text(planted(fault))
+        output = subprocess.check_output(
+            [sys.executable, HERE / "translate.py"],
+            input=json.dumps({"models": models, "every_model": every_model}).encode(),
+            env=os.environ | {"PYTHONPATH": folder},
+        )
+    return dict(json.loads(output))
+
+
+def outcomes(
+    faults: Sequence[Fault], models: Sequence[Path], every_model: bool = False
+) -> dict[Fault, dict[str, str]]:
+    """What became of each model that a fault affects."""
+    sound = translated(None, dict.fromkeys(map(str, models)), every_model=True)
+    found: dict[Fault | None, dict[str, Any]] = {None: sound}
+    for done, fault in enumerate(faults, 1):
+        found[fault] = translated(fault, sound, every_model)
+        print(f"{done} of {len(faults)}", end="\r", file=sys.stderr)
+    scripts = {
+        (fault, file): "\n".join((*each["definitions"], *each["samples"]))
+        for fault, results in found.items()
+        for file, each in results.items()
+        if "samples" in each
+    }
+    complaints = acl2.rejected(BOOKS, scripts)
+    if wrong := [complaint for (fault, _), complaint in complaints.items() if fault is None]:
+        raise RuntimeError(f"ACL2 rejects samples with no fault planted:\n{wrong[0]}")
+
+    def outcome(fault: Fault, file: str, result: Mapping[str, Any]) -> str:
+        if "samples" not in result:
+            return REFUSED if "error" in result else UNDECIDED
+        complaint = complaints.get((fault, file))
+        return MISSED if complaint is None else CAUGHT if "ssert" in complaint else REFUSED
+
+    return {x: {file: outcome(x, file, y) for file, y in found[x].items()} for x in faults}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("models", nargs="*", type=Path, help="by default, the gallery")
+    parser.add_argument("--every-model", action="store_true", help="do not stop at the first")
+    parser.add_argument("--only", action="append", help="the faults with this in file or name")
+    options = parser.parse_args()
+    models = sorted(options.models or ROOT.glob("models/**/*.py"), key=lambda x: x.stat().st_size)
+    faults = [x for x in FAULTS if any(w in f"{x.file} {x.name}" for w in options.only or [""])]
+    outdated = []
+    for fault in faults:
+        try:
+            compile(planted(fault), f"{fault.file}, with '{fault.name}'", "exec")
+        except (LookupError, OSError, SyntaxError) as error:
+            outdated.append(str(error))
+    if outdated:
+        sys.exit("\n".join(("Bring faults.py up to date:", *outdated)))
+    by_fault, by_model = Counter[str](), Counter[str]()
+    for fault, results in outcomes(faults, models, options.every_model).items():
+        ranked = (MISSED, UNDECIDED, CAUGHT, REFUSED)
+        worst = next((each for each in ranked if each in results.values()), HARMLESS)
+        by_fault[worst] += 1
+        by_model.update(results.values())
+        names = [Path(file).stem for file, each in results.items() if each == worst]
+        print(f"{fault.file}: {fault.name}: {worst} {' '.join(names)}")
+    print(f"{len(faults)} faults, {len(models)} models\nfaults  models")
+    for what, count in by_fault.most_common():
+        print(f"{count:6}  {by_model[what]:6}  {what}")
+    sys.exit(bool(by_fault[MISSED] or by_fault[UNDECIDED]))
+
+
+if __name__ == "__main__":
+    main()
