@@ -18,6 +18,7 @@ import acl2gen
 from acl2gen import api, emitter, ir, manifest, staleness
 from acl2gen.checker import Checker
 from acl2gen.diagnostics import UsageError
+from acl2gen.frontend import load_models
 from acl2gen.ir.fingerprint import fingerprint
 from tests.support import acl2
 from tests.support.commands import command, with_acl2, write_model
@@ -136,6 +137,21 @@ def test_a_model_that_reads_from_the_working_directory(monkeypatch):
     assert notes(".") == []
     Path("../slots.txt").write_text("8")
     assert "another Ring" in refusal(".")
+
+
+def test_a_class_in_memory_is_compared_only_when_it_is_given():
+    class Tick(acl2gen.Task, progress=False):
+        x: int = 0
+
+        @acl2gen.step
+        def tick(self):
+            self.x += 1
+
+    models = load_models([Tick])
+    acl2gen.emit(models, "books")
+    [note] = notes()
+    assert "not compared with the model, since it was not loaded from a file" in note
+    assert staleness.compare(Path("books"), models) == [None]
 
 
 def test_the_manifest_has_the_task_count():
