@@ -6,6 +6,7 @@ every claim rests. By default the first such model is tried, from the shortest u
 """
 
 import argparse
+import compileall
 import json
 import os
 import shutil
@@ -14,7 +15,9 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
+from py_compile import PycInvalidationMode
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
@@ -30,8 +33,8 @@ CAUGHT, MISSED, UNDECIDED = "caught", "MISSED", "UNDECIDED"
 REFUSED, HARMLESS = "only makes models fail to compile", "changes no model's meaning"
 
 
-def planted(fault: Fault) -> str:
-    source = (ROOT / "acl2gen" / fault.file).read_text()
+def planted(fault: Fault, package: Path = ROOT / "acl2gen") -> str:
+    source = (package / fault.file).read_text()
     if source.count(fault.old) != 1:
         raise LookupError(
             f"{fault.file} has the text of '{fault.name}' {source.count(fault.old)} times"
@@ -39,15 +42,19 @@ def planted(fault: Fault) -> str:
     return source.replace(fault.old, fault.new)
 
 
-def translated(fault: Fault | None, models: Mapping[str, Any], every_model: bool) -> dict[str, Any]:
-    with tempfile.TemporaryDirectory() as folder:
-        package = shutil.copytree(ROOT / "acl2gen", Path(folder, "acl2gen"))
+def translated(
+    package: Path, fault: Fault | None, models: Mapping[str, Any], every_model: bool
+) -> dict[str, Any]:
+    """`package` is a copy of acl2gen, which holds the fault meanwhile."""
+    with ExitStack() as stack:
         if fault:
-            (package / fault.file).write_text(planted(fault))
+            file = package / fault.file
+            stack.callback(shutil.copy2, shutil.copy2(file, package.parent / "sound"), file)
+            file.write_text(planted(fault, package))
         output = subprocess.check_output(
-            [sys.executable, HERE / "translate.py"],
+            [sys.executable, "-B", HERE / "translate.py"],
             input=json.dumps({"models": models, "every_model": every_model}).encode(),
-            env=os.environ | {"PYTHONPATH": folder},
+            env=os.environ | {"PYTHONPATH": str(package.parent)},
         )
     return dict(json.loads(output))
 
@@ -56,11 +63,16 @@ def outcomes(
     faults: Sequence[Fault], models: Sequence[Path], every_model: bool = False
 ) -> dict[Fault, dict[str, str]]:
     """What became of each model that a fault affects."""
-    sound = translated(None, dict.fromkeys(map(str, models)), every_model=True)
-    found: dict[Fault | None, dict[str, Any]] = {None: sound}
-    for done, fault in enumerate(faults, 1):
-        found[fault] = translated(fault, sound, every_model)
-        print(f"{done} of {len(faults)}", end="\r", file=sys.stderr)
+    with tempfile.TemporaryDirectory() as folder:
+        package = shutil.copytree(ROOT / "acl2gen", Path(folder, "acl2gen"))
+        compileall.compile_dir(
+            package, force=True, quiet=1, invalidation_mode=PycInvalidationMode.CHECKED_HASH
+        )
+        sound = translated(package, None, dict.fromkeys(map(str, models)), every_model=True)
+        found: dict[Fault | None, dict[str, Any]] = {None: sound}
+        for done, fault in enumerate(faults, 1):
+            found[fault] = translated(package, fault, sound, every_model)
+            print(f"{done} of {len(faults)}", end="\r", file=sys.stderr)
     scripts = {
         (fault, file): "\n".join((*each["definitions"], *each["samples"]))
         for fault, results in found.items()
