@@ -13,24 +13,39 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 from py_compile import PycInvalidationMode
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-sys.path[:0] = [str(HERE), str(ROOT)]
-
-from faults import FAULTS, Fault  # noqa: E402
+sys.path.insert(0, str(ROOT))
 
 from tests.support import acl2  # noqa: E402
 
 BOOKS = ("records", "folds", "division", "system", "world-map", "samples")
 CAUGHT, MISSED, UNDECIDED = "caught", "MISSED", "UNDECIDED"
 REFUSED, HARMLESS = "only makes models fail to compile", "changes no model's meaning"
+
+
+@dataclass(frozen=True)
+class Fault:
+    file: str
+    name: str
+    old: str
+    new: str
+
+
+FAULTS = [
+    Fault(file, name, *texts)
+    for file, faults in tomllib.loads((HERE / "faults.toml").read_text()).items()
+    for name, texts in faults.items()
+]
 
 
 def planted(fault: Fault, package: Path = ROOT / "acl2gen") -> str:
