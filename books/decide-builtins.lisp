@@ -4,7 +4,33 @@
 
 (in-package "ACL2")
 
-(local (include-book "arithmetic/top-with-meta" :dir :system))
+; The arithmetic that verifying the procedure takes.  The community books have it too, but with
+; packages, on which ACL2 spends over a second in each book that rests on them.
+(defthm decide-commutativity-2-of-+
+  (equal (+ x y z) (+ y x z))
+  :hints (("Goal" :in-theory (disable associativity-of-+)
+           :use (associativity-of-+ (:instance associativity-of-+ (x y) (y x))))))
+
+(defthm decide-commutativity-2-of-*
+  (equal (* x y z) (* y x z))
+  :hints (("Goal" :in-theory (disable associativity-of-*)
+           :use (associativity-of-* (:instance associativity-of-* (x y) (y x))))))
+
+(defthm decide-times-negation
+  (and (equal (* x (- y)) (- (* x y)))
+       (equal (* (- y) x) (- (* x y))))
+  :hints (("Goal" :in-theory (disable distributivity)
+           :use (:instance distributivity (z (- y))))))
+
+(defthm decide-times-minus-one
+  (equal (* -1 x) (- x)))
+
+(defthm decide-equal-comparisons
+  (equal (equal (< a b) (< x y)) (iff (< a b) (< x y))))
+
+(deftheory decide-arithmetic
+  '(decide-commutativity-2-of-+ decide-commutativity-2-of-* decide-times-negation
+    decide-times-minus-one decide-equal-comparisons))
 
 ; Integer operations are translated to these functions.  They fix their arguments, so types are
 ; checked once, on the way in.
@@ -116,4 +142,4 @@
   (implies (decide-equal a k) (decide-equal (decide-times a b) (decide-times k b))))
 
 (in-theory (disable decide-equal decide-less decide-plus decide-times decide-sum
-                    decide-nonnegative))
+                    decide-nonnegative decide-arithmetic))

@@ -13,7 +13,7 @@
 (in-package "ACL2")
 
 (include-book "decide-unfold")
-(local (include-book "arithmetic/top-with-meta" :dir :system))
+(local (in-theory (enable decide-arithmetic)))
 
 (local (in-theory (disable decide-ev-of-fncall-args meta-extract-formula mv-nth)))
 

@@ -286,6 +286,7 @@
   (with-local-stobj decide-store
     (mv-let (outcome evidence decide-store)
       (decide-do
+       (decide-zero-registers *decide-numbers* decide-store)
        (update-decide-memo memo decide-store)
        (update-decide-index index decide-store)
        (decide-add-steps '((:goal)) goal decide-store state)

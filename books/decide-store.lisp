@@ -8,32 +8,13 @@
 
 (in-package "ACL2")
 
+; Each field of a stobj takes GCL a quarter of a second to compile, so there are few, and macros
+; name their elements.
 (defstobj decide-store
+  (decide-registers :type (array t (24)))
   (decide-cells :type (array t (0)) :resizable t)
   (decide-columns :type (array t (0)) :resizable t)
   (decide-pairs :type (array t (0)) :resizable t) ; the two watched literals of each long clause
-  (decide-variable-count :initially 0)
-  (decide-column-count :initially 0)
-  (decide-pair-count :initially 0)
-  (decide-assigned :initially 0)   ; the length of the trail
-  (decide-propagated :initially 0) ; how much of it has been followed up
-  (decide-depth :initially 0)      ; the number of decisions
-  (decide-newest :initially 0)     ; the front of the queue of variables
-  decide-cursor                    ; nothing in front of it is unassigned; nil for the front
-  (decide-clock :initially 0)
-  (decide-conflicts :initially 0)
-  decide-log                       ; every clause, newest first
-  decide-refuted                   ; the newest clause is empty
-  decide-unknowns                  ; the columns that are not sums
-  decide-suspects                  ; the columns that may be out of bounds
-  decide-calls                     ; the opaque terms that have a variable or a column
-  ;; Fast alists.
-  decide-index
-  decide-memo
-  decide-variables                 ; term -> variable
-  decide-column-names              ; term or sum -> column
-  decide-kinds                     ; argument of an opaque term -> :integer, :boolean or :other
-  decide-stated                    ; the lemmas about equality so far
   :inline t)
 
 ; Updates go through functions whose guard is trivial.  Otherwise ACL2 would see a risk to its
@@ -45,37 +26,83 @@
          (,update i value decide-store)
        decide-store)))
 
+(decide-defput decide-put-register decide-registers-length update-decide-registersi)
 (decide-defput decide-put-cell decide-cells-length update-decide-cellsi)
 (decide-defput decide-put-column decide-columns-length update-decide-columnsi)
 (decide-defput decide-put-pair decide-pairs-length update-decide-pairsi)
 
 (program)
 
-(defun decide-field-events (fields get put stride)
+(defun decide-register-events (names place)
+  (and names
+       (list* `(defmacro ,(car names) (&rest args) (append '(decide-registersi ,place) args))
+              `(defmacro ,(packn (list 'update- (car names))) (&rest args)
+                 (append '(decide-put-register ,place) args))
+              (decide-register-events (cdr names) (+ place 1)))))
+
+(defmacro decide-defregisters (first &rest names)
+  (cons 'progn (decide-register-events names first)))
+
+; Numbers, which DECIDE-ZERO-REGISTERS starts at 0.
+(decide-defregisters 0
+  decide-variable-count decide-column-count decide-pair-count decide-clock decide-conflicts
+  decide-assigned      ; the length of the trail
+  decide-propagated    ; how much of it has been followed up
+  decide-depth         ; the number of decisions
+  decide-newest)       ; the front of the queue of variables
+
+(defconst *decide-numbers* 9)
+
+(decide-defregisters 9
+  decide-cursor        ; nothing in front of it is unassigned; nil for the front
+  decide-log           ; every clause, newest first
+  decide-refuted       ; the newest clause is empty
+  decide-unknowns      ; the columns that are not sums
+  decide-suspects      ; the columns that may be out of bounds
+  decide-calls         ; the opaque terms that have a variable or a column
+  ;; Fast alists.
+  decide-index
+  decide-memo
+  decide-variables     ; term -> variable
+  decide-column-names  ; term or sum -> column
+  decide-kinds         ; argument of an opaque term -> :integer, :boolean or :other
+  decide-stated)       ; the lemmas about equality so far
+
+(defmacro decide-deftable (read write get put)
+  (let ((place '(the (signed-byte 60)
+                     (+ (the (signed-byte 8) offset)
+                        (the (signed-byte 60)
+                             (* (the (signed-byte 8) stride) (the (signed-byte 40) i)))))))
+    `(progn (defun ,read (stride offset i decide-store)
+              (declare (xargs :stobjs decide-store))
+              (,get ,place decide-store))
+            (defun ,write (stride offset i value decide-store)
+              (declare (xargs :stobjs decide-store))
+              (,put ,place value decide-store)))))
+
+(decide-deftable decide-read-cell decide-write-cell decide-cellsi decide-put-cell)
+(decide-deftable decide-read-column decide-write-column decide-columnsi decide-put-column)
+
+(defun decide-field-events (fields read write stride)
   (and fields
        (let ((name (caar fields))
-             (place `(the (signed-byte 60)
-                          (+ ,(cadar fields)
-                             (the (signed-byte 60) (* ,stride (the (signed-byte 40) i)))))))
-         (list* `(defun ,name (i decide-store)
-                   (declare (xargs :stobjs decide-store))
-                   (,get ,place decide-store))
-                `(defun ,(packn (list 'update- name)) (i value decide-store)
-                   (declare (xargs :stobjs decide-store))
-                   (,put ,place value decide-store))
-                (decide-field-events (cdr fields) get put stride)))))
+             (offset (cadar fields)))
+         (list* `(defmacro ,name (&rest args) (append '(,read ,stride ,offset) args))
+                `(defmacro ,(packn (list 'update- name)) (&rest args)
+                   (append '(,write ,stride ,offset) args))
+                (decide-field-events (cdr fields) read write stride)))))
 
-(defmacro decide-deffields (get put stride &rest fields)
-  (cons 'progn (decide-field-events fields get put stride)))
+(defmacro decide-deffields (read write stride &rest fields)
+  (cons 'progn (decide-field-events fields read write stride)))
 
 ; By literal.
-(decide-deffields decide-cellsi decide-put-cell 10
+(decide-deffields decide-read-cell decide-write-cell 10
   (decide-true-p 0)
   (decide-shorts 1)   ; (a b . clause) for each clause of this literal, a and b
   (decide-watches 2)) ; (pair expiry . clause) for each longer clause that watches it
 
 ; By variable, in the cells that its two literals leave free.
-(decide-deffields decide-cellsi decide-put-cell 20
+(decide-deffields decide-read-cell decide-write-cell 20
   (decide-level 3) (decide-reason 4) (decide-position 5) (decide-phase 6) (decide-mark 7)
   (decide-older 8) (decide-newer 9) (decide-stamp 13)
   (decide-atom 14)
@@ -85,7 +112,7 @@
   (decide-level-end 18)) ; by level
 
 ; By column.  A sum is a sorted list of (column . coefficient).
-(decide-deffields decide-columnsi decide-put-column 8
+(decide-deffields decide-read-column decide-write-column 8
   (decide-leaf 0)       ; an unknown's term
   (decide-definition 1) ; a sum of unknowns; nil for an unknown
   (decide-row 2)        ; an unknown as a sum of non-basic columns
@@ -115,6 +142,11 @@
      (declare (xargs :mode :program
                      :stobjs ,(intersection-eq '(decide-store state) formals)))
      ,(decide-do-form forms)))
+
+(decide-defun decide-zero-registers (count decide-store)
+  (:if (eql count 0) decide-store)
+  (decide-put-register (- count 1) 0 decide-store)
+  (decide-zero-registers (- count 1) decide-store))
 
 (defun decide-not (literal)
   (the (signed-byte 60) (logxor (the (signed-byte 60) literal) 1)))

@@ -7,7 +7,7 @@
 (in-package "ACL2")
 
 (include-book "decide-builtins")
-(local (include-book "arithmetic/top-with-meta" :dir :system))
+(local (in-theory (enable decide-arithmetic)))
 
 (defevaluator decide-ev decide-ev-list
   ((if c a b) (not x) (implies x y) (equal x y) (return-last x y z)

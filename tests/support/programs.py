@@ -40,7 +40,8 @@ class Programs:
     INTS = (
         ["T.x", "T.y", "T.index", "T.turn", "k", "-2", "0"],
         ["I + B", "I - I", "I * I", "I // I", "I % I", "I or I", "I and I", "I if B else I",
-         "self.tasks[I].x", "max(J G if C)", "min((J G), default=I)", "sum(J G)", "max(I, I)"],
+         "self.tasks[I].x", "max(J G if C)", "min((J G), default=I)", "sum(J G)", "max(I, I)",
+         "I % 1024", "I % 2**64", "I // 1000000007"],
     )  # fmt: skip
     BOOLS = (
         ["T.p", "T == T", "T.x < T.y", "T.x == 0", "0 == 0"],
