@@ -11,12 +11,19 @@ from collections.abc import Iterable
 _LONGEST = 28
 """Leaves room for a system's name, a member's and a suffix within a line."""
 
-_NOT_A_VARIABLE = re.compile(
-    r"t|nil|pi|state|boole-.*|.*-limit|.*-epsilon|(most|least)-(positive|negative)-.*"
-    r"|lambda-list-keywords|internal-time-units-per-second"
-    # Taken by the library's lemmas and by the generated functions.
-    r"|self|other|third|[abnw]|task|shared|choices|time|bound|j1|j2|.*-2|task-\d+"
+TAKEN_KEYS = (
+    *("acl2gen", "acl2", "bnl", "bnll", "norm", "rcd", "set"),
+    *("keyed-world", "ld-history-entry-stobjs-out"),
 )
+"""Not for systems: the library's folder, and each X of a name `X->Y` or `X/Y` that books define."""
+
+_NOT_A_VARIABLE = re.compile(
+    r"(?!.*-var\d*$)(t|nil|pi|state|boole(-.*)?|.*-limit|.*-epsilon"
+    r"|(most|least)-(positive|negative)-.*|lambda-list-keywords|internal-time-units-per-second"
+    # Taken by the library's lemmas and by the generated functions.
+    r"|self|other|third|[abnw]|task|shared|choices|time|bound|j1|j2|.*-2|task-\d+)"
+)
+"""A sum names a copy of each parameter with `-2`, and Lisp has a constant `boole-2`."""
 
 
 def lisp_name(name: str) -> str:
@@ -36,9 +43,9 @@ class Namespace:
     def __init__(self, reserved: Iterable[str] = ()) -> None:
         self._taken = set(reserved)
 
-    def claim(self, wanted: str) -> str:
+    def claim(self, wanted: str, barred: re.Pattern[str] | None = None) -> str:
         name, copy = wanted, 1
-        while name in self._taken:
+        while name in self._taken or (barred and barred.fullmatch(name)):
             copy += 1
             name = f"{wanted}{copy}"
         self._taken.add(name)
@@ -49,4 +56,6 @@ class Namespace:
 
     def take_variable(self, name: str) -> str:
         spelt = lisp_name(name)
-        return self.claim(f"{spelt}-var" if _NOT_A_VARIABLE.fullmatch(spelt) else spelt)
+        wanted = f"{spelt}-var" if _NOT_A_VARIABLE.fullmatch(spelt) else spelt
+        # A number that tells two variables apart may itself spell a barred name.
+        return self.claim(wanted, _NOT_A_VARIABLE)

@@ -399,6 +399,49 @@ case(
     "claim/preserved",
 )
 
+case(
+    "counters that wrap at large constants",
+    """
+    class A(Task, progress=False):
+        head: int = 0
+        seq: int = 0
+        @step
+        def push(self):
+            self.head = (self.head + 1) % 1024
+            self.seq = (self.seq + 1) % ?
+        @invariant
+        def claim(self):
+            return self.head == self.seq % 1024
+    """,
+    "2**32",
+    "10**9",
+    "claim/preserved",
+)
+
+case(
+    "two variables of one name in a sum",
+    """
+    class A(Task, progress=False):
+        on: bool = False
+        def between(self, low, high):
+            return sum(t.on for t in self.tasks if low <= t.index < high)
+        def crowded_from(self, low):
+            return any(self.between(low, j) > 2 for j in range(len(self.tasks)))
+        @step
+        def work(self):
+            self.on = any(self.crowded_from(j) for j in range(len(self.tasks))) or ?
+        @step
+        def rest(self):
+            self.on = False
+        @invariant
+        def claim(self):
+            return self.on == self.at(A.rest)
+    """,
+    "True",
+    "False",
+    "claim/preserved",
+)
+
 
 def open_attempts(text):
     proof = prove_system(Theories()(system_of(text)))
