@@ -1,7 +1,10 @@
 import json
+import re
 import shlex
+import sys
 from collections.abc import Iterator
-from importlib.metadata import distribution
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, distribution
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -32,7 +35,7 @@ def command(output: Output, folder: Path, ci: str | None) -> None:
         files["models/atomic_bakery.py"] = _starter("atomic_bakery.py")
     source = install_source(distribution("acl2gen").read_text("direct_url.json"))
     if ci:
-        files[_WORKFLOW] = _starter("github.yml").replace('"@SOURCE@"', json.dumps(source or ""))
+        files[_WORKFLOW] = _workflow(source)
 
     created = [name for name, text in files.items() if _create(folder / name, text)]
     kept = [name for name in files if name not in created]
@@ -55,6 +58,31 @@ def install_source(direct_url: str | None) -> str | None:
     if repository := record.get("vcs_info"):
         url = f"{repository['vcs']}+{url}@{repository['commit_id']}"
     return f"{url}#subdirectory={record['subdirectory']}" if "subdirectory" in record else url
+
+
+def _workflow(source: str | None) -> str:
+    pins = (f"{name}=={version}" for name, version in sorted(_dependencies().items()))
+    return (
+        _starter("github.yml")
+        .replace("@PYTHON@", f"{sys.version_info.major}.{sys.version_info.minor}")
+        .replace("@PINS@", "\n    ".join(pins))
+        .replace('"@SOURCE@"', json.dumps(source or ""))
+    )
+
+
+def _dependencies() -> dict[str, str]:
+    """The installed version of each package that acl2gen needs, however indirectly."""
+    versions: dict[str, str] = {}
+    waiting = list(distribution("acl2gen").requires or ())
+    while waiting:
+        requirement, _, marker = waiting.pop().partition(";")
+        name = re.split(r"[^\w.-]", requirement)[0].lower().replace("_", "-")
+        if "extra" not in marker and name not in versions:
+            with suppress(PackageNotFoundError):  # It is for another platform.
+                package = distribution(name)
+                versions[name] = package.version.partition("+")[0]  # No index has local builds.
+                waiting += package.requires or ()
+    return versions
 
 
 def _notes(folder: Path, unreachable: bool) -> Iterator[str]:

@@ -8,30 +8,40 @@ from pathlib import Path
 from acl2gen.diagnostics import Diagnostic
 from acl2gen.report import text
 from acl2gen.report.text import printable
-from acl2gen.results import Report
+from acl2gen.results import Report, Verdict
 
 _DATA = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
 _PROPERTY = _DATA | str.maketrans({":": "%3A", ",": "%2C"})
+_MOST_ANNOTATIONS = 10
+"""GitHub drops a step's further errors without a word."""
 
 
 def annotations(report: Report, workspace: Path) -> Iterator[str]:
-    """An error on the model's line for each claim that falls short."""
-    for system in report.systems:
-        for claim in (*system.claims, *system.corollaries):
-            if text.falls_short(claim, report):
-                title = f"{system.name}: {text.title(claim)} is {claim.verdict}"
-                place = {"file": _within(workspace, claim.file), "line": claim.line}
-                yield _error(text.evidence_with_trace(claim) or title, title=title, **place)
+    """An error on the model's line for each claim that falls short, refuted ones first."""
+    short = [
+        (system, claim)
+        for system in report.systems
+        for claim in (*system.claims, *system.corollaries)
+        if text.falls_short(claim, report)
+    ]
+    errors = []
+    for system, claim in sorted(short, key=lambda it: it[1].verdict is not Verdict.REFUTED):
+        title = f"{system.name}: {text.title(claim)} is {claim.verdict}"
+        place = {"file": _within(workspace, claim.file), "line": claim.line}
+        errors.append(_error(text.evidence_with_trace(claim) or title, title=title, **place))
+    return _capped(errors)
 
 
 def error_annotations(diagnostics: Iterable[Diagnostic], workspace: Path) -> Iterator[str]:
+    errors = []
     for diagnostic in diagnostics:
         place: dict[str, object] = {}
         if span := diagnostic.span:
             place = {"file": _within(workspace, span.file), "line": span.line}
             place["col"] = span.column + 1
         lines = map(printable, filter(None, (diagnostic.message, diagnostic.help)))
-        yield _error("\n".join(lines), title=f"acl2gen: {diagnostic.code}", **place)
+        errors.append(_error("\n".join(lines), title=f"acl2gen: {diagnostic.code}", **place))
+    return _capped(errors)
 
 
 def summary(report: Report) -> str:
@@ -62,6 +72,14 @@ def defused(output: str) -> str:
     """Ordinary output, changed so that the runner takes none of it for a command."""
     indent = r"(?:[^\S\n]|\x1b\[[\d;]*m)*"
     return re.sub(rf"(?m)^({indent})::", r"\1: :", output).replace("##[", "## [")
+
+
+def _capped(errors: list[str]) -> Iterator[str]:
+    if len(errors) > _MOST_ANNOTATIONS:
+        shown = _MOST_ANNOTATIONS - 1
+        title = f"acl2gen: {len(errors) - shown} more failures"
+        errors = [*errors[:shown], _error("The step summary lists them all.", title=title)]
+    return iter(errors)
 
 
 def _error(message: str, **properties: object) -> str:

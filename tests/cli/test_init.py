@@ -1,4 +1,6 @@
 import json
+import platform
+from importlib.metadata import version
 
 import pytest
 import yaml
@@ -37,6 +39,17 @@ def test_the_workflow_runs_commands_that_exist(tmp_path, monkeypatch, capsys, so
     commands = [step.get("run", "").split() for step in workflow["jobs"]["certify"]["steps"]]
     [arguments] = [words[1:] for words in commands if words[:1] == ["acl2gen"]]
     assert cli.run([*arguments, "--help"]) == 0
+
+
+def test_the_workflow_pins_what_it_installs(tmp_path):
+    cli.run(["init", str(tmp_path), "--ci", "github"])
+    workflow = yaml.safe_load((tmp_path / ".github/workflows/acl2gen.yml").read_text())
+    pins = dict(line.split("==") for line in workflow["env"]["ACL2GEN_PINS"].splitlines())
+    assert all(pins[name] == version(name) for name in ("z3-solver", "numpy", "markupsafe"))
+    assert "pytest" not in pins
+    steps = workflow["jobs"]["certify"]["steps"]
+    [python] = [step["with"]["python-version"] for step in steps if "setup-python" in str(step)]
+    assert platform.python_version().startswith(f"{python}.")
 
 
 @pytest.mark.parametrize(
