@@ -5,23 +5,37 @@ Stages are imported where they are used, since Z3 and numpy are slow to load.
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cache as memoised
 from importlib.metadata import version
+from math import inf
 from pathlib import Path
+from types import ModuleType
 from typing import TYPE_CHECKING
 
-from acl2gen import config, ir
+from acl2gen import clock, config, ir
 from acl2gen.diagnostics import Diagnostic, Progress, UsageError, quiet
-from acl2gen.results import Report, SystemResult, Verdict, reported, with_evidence
+from acl2gen.results import (
+    TIME_LIMIT,
+    Report,
+    SystemResult,
+    Verdict,
+    reported,
+    with_evidence,
+)
 
 if TYPE_CHECKING:
     from acl2gen.certifier import Options
 
 StrPath = str | os.PathLike[str]
-Models = StrPath | ir.Model | Iterable[StrPath | ir.Model] | None
-"""Files, folders of them, or what `load` returned. None stands for the project's models."""
+Source = StrPath | ir.Model | type | ModuleType
+Models = Source | Iterable[Source] | None
+"""Files, folders of them, classes, modules, or what `load` returned. None is the project's."""
+Names = str | Sequence[str]
+Interim = Callable[[Report], object] | None
+"""Receives all that is known, whenever that may have grown."""
 
 _RECURSION_LIMIT = 50_000
 
@@ -38,24 +52,25 @@ def deep_recursion() -> Iterator[None]:
 
 
 def load(models: Models = None) -> tuple[ir.Model, ...]:
-    """Run and compile model files.
+    """Run and compile model files, and compile classes and modules as they are.
 
     Raises `ModelError`, with every error found, if one is not a valid model.
     """
     from acl2gen.frontend import load_models
 
-    if isinstance(models, str | os.PathLike | ir.Model):
+    if isinstance(models, str | os.PathLike | ir.Model | type | ModuleType):
         models = [models]
     given = list(models or ())
     loaded = tuple(each for each in given if isinstance(each, ir.Model))
-    paths = [Path(each) for each in given if not isinstance(each, ir.Model)]
-    if loaded and not paths:
-        return loaded
-    return (*loaded, *load_models(config.load().models(paths)))
+    live = [each for each in given if isinstance(each, type | ModuleType)]
+    paths = [Path(each) for each in given if not isinstance(each, ir.Model | type | ModuleType)]
+    files = config.load().models(paths) if paths or not given else ()
+    return (*loaded, *(load_models([*files, *live]) if files or live else ()))
 
 
-def systems_of(models: Iterable[ir.Model], names: Sequence[str] = ()) -> list[ir.System]:
+def systems_of(models: Iterable[ir.Model], names: Names = ()) -> list[ir.System]:
     """The models' systems, or those of them that are named."""
+    names = _listed(names)
     every = list({each.origin: each for model in models for each in model.systems}.values())
     _require_known("system", names, [each.name for each in every])
     return [each for each in every if not names or each.name in names]
@@ -66,6 +81,10 @@ def task_count(system: ir.System, asked: int | None, among_others: bool) -> int 
     return system.tasks if system.tasks and (among_others or not asked) else asked
 
 
+def _listed(names: Names) -> Sequence[str]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
 def _require_known(noun: str, names: Iterable[str], known: Iterable[str]) -> None:
     choices = list(dict.fromkeys(known))
     for name in names:
@@ -74,14 +93,33 @@ def _require_known(noun: str, names: Iterable[str], known: Iterable[str]) -> Non
             raise UsageError(Diagnostic(f"unknown-{noun}", f"no {noun} is {name!r}", help=advice))
 
 
+@memoised
 def _versions() -> dict[str, str]:
     return {"acl2gen": version("acl2gen"), "z3": version("z3-solver")}
 
 
-def _report(models: Iterable[ir.Model], results: Iterable[SystemResult], goal: Verdict) -> Report:
-    shown = tuple(replace(each, claims=reported(each.claims)) for each in results)
-    hashes = {file: digest for model in models for file, digest in model.sources.items()}
-    return Report(shown, goal, _versions(), hashes)
+def _require_time(time_limit: float | None) -> None:
+    if time_limit is not None and not time_limit > 0:
+        raise UsageError(Diagnostic("usage", f"the time limit must be above 0, not {time_limit}"))
+
+
+@dataclass(frozen=True)
+class _Reporter:
+    models: Sequence[ir.Model]
+    systems: Sequence[ir.System]
+    interim: Interim
+
+    def __call__(self, results: Iterable[SystemResult], goal: Verdict = Verdict.BOUNDED) -> Report:
+        from acl2gen.checker.caveats import with_caveats
+
+        whole = map(with_caveats, self.systems, results)
+        shown = tuple(replace(each, claims=reported(each.claims)) for each in whole)
+        hashes = {file: digest for model in self.models for file, digest in model.sources.items()}
+        return Report(shown, goal, dict(_versions()), hashes)
+
+    def tell(self, results: Iterable[SystemResult]) -> None:
+        if self.interim:
+            self.interim(self(results))
 
 
 @deep_recursion()
@@ -92,60 +130,58 @@ def check(
     depth: int | None = None,
     max_states: int | None = None,
     max_memory: int | None = None,
-    systems: Sequence[str] = (),
-    claims: Sequence[str] = (),
+    systems: Names = (),
+    claims: Names = (),
     budget: float = 1.0,
+    time_limit: float | None = None,
     seed: int = 0,
     progress: Progress = quiet,
+    interim: Interim = None,
 ) -> Report:
     """Check claims without ACL2: by SMT for every number of tasks, and by search for a few.
 
     With `tasks`, only search, for that number; `depth`, `max_states` and `max_memory` (in
     megabytes) bound it. `systems` and `claims` select by name, and `claims` also by kind. `budget`
-    scales the effort spent on inference, and 0 turns it off.
+    scales the effort spent on inference, and 0 turns it off. `time_limit` is in CPU seconds, for
+    each system.
     """
-    loaded = load(models)
+    _require_time(time_limit)
+    loaded, names = load(models), _listed(claims)
     chosen = systems_of(loaded, systems)
     known = (word for each in chosen for claim in each.claims for word in (claim.kind, claim.name))
-    _require_known("claim", claims, (*known, ir.WELL_FORMED))
+    _require_known("claim", names, (*known, ir.WELL_FORMED))
+    report = _Reporter(loaded, chosen, interim)
 
-    def selected(kind: str, name: str) -> bool:
-        return not claims or name == ir.WELL_FORMED or kind in claims or name in claims
+    def selects(claim: ir.Claim) -> bool:
+        return not names or claim.kind in names or claim.name in names
 
     bounded = depth is not None or max_states is not None or max_memory is not None
     if tasks is None and not bounded:
         from acl2gen.checker import Checker
 
-        checker = Checker(budget, for_books=False, seed=seed, progress=progress)
-        results = [checker(each).result for each in chosen]
-        results = [
-            replace(each, claims=tuple(x for x in each.claims if selected(x.kind, x.name)))
-            for each in results
-        ]
-        return _report(loaded, results, Verdict.BOUNDED)
-
-    from acl2gen import search
-
-    results = []
-    for system in chosen:
-        count = task_count(system, tasks, len(chosen) > 1)
-        if count is None:
-            message = "a bound on the search needs a number of tasks"
-            raise UsageError(Diagnostic("usage", message, help="add --tasks N"))
-        found = search.explore(
-            system,
-            count,
-            claims=[each for each in system.claims if selected(each.kind, each.name)],
-            depth=depth,
-            max_states=max_states,
-            max_memory=max_memory and max_memory << 20,
+        checker = Checker(
+            budget,
+            for_books=False,
             seed=seed,
             progress=progress,
+            time_limit=time_limit,
+            selects=selects,
         )
-        results.append(replace(found, notes=(*system.notes, *found.notes)))
-        if any(each.stopped_by == search.INTERRUPT for each in found.explored):
-            return _report(loaded, results, Verdict.HOLDS)
-    return _report(loaded, results, Verdict.BOUNDED if bounded else Verdict.HOLDS)
+        return report(checker.results(chosen, report.tell))
+
+    from acl2gen.checker.exploring import Bounds, explore_each
+
+    counts = [task_count(each, tasks, len(chosen) > 1) or 0 for each in chosen]
+    if tasks is None and not all(counts):
+        message = "a bound on the search needs a number of tasks"
+        raise UsageError(Diagnostic("usage", message, help="add --tasks N"))
+    # A bound of the user's own replaces the default ones, of which the clock is one.
+    seconds = inf if bounded and time_limit is None else clock.seconds_for(time_limit)
+    bounds = Bounds(depth, max_states, max_memory and max_memory << 20, seconds, seed)
+    asked = list(zip(chosen, counts, strict=True))
+    results = explore_each(asked, selects, bounds, progress, report.tell)
+    within_bounds = bounded and not any(each.stopped_by for each in results)
+    return report(results, Verdict.BOUNDED if within_bounds else Verdict.HOLDS)
 
 
 @deep_recursion()
@@ -158,8 +194,10 @@ def emit(
     check_only: bool = False,
     templates: StrPath | None = None,
     budget: float = 1.0,
+    time_limit: float | None = None,
     cache: bool = True,
     progress: Progress = quiet,
+    interim: Interim = None,
 ) -> Report:
     """Write books and a manifest for the claims that pass the pre-check, or all if `unchecked`.
 
@@ -168,20 +206,35 @@ def emit(
     """
     from acl2gen import emitter
     from acl2gen.checker import Checker
+    from acl2gen.emitter.project import Project
 
+    _require_time(time_limit)
     loaded, settings = load(models), config.load()
     folder = settings.out if out is None else Path(out)
     layouts = settings.templates if templates is None else Path(templates)
-    checker = Checker(budget, cache, progress=progress)
-    project = emitter.draw_up(
-        loaded, checker, folder, _versions(), unchecked=unchecked, templates=layouts
-    )
+    checker = Checker(budget, cache, progress=progress, time_limit=time_limit)
+    report = _Reporter(loaded, systems_of(loaded), interim)
+    results = checker.results(report.systems, report.tell)
+    drawn: list[Project] = []
+
+    def draw_up() -> None:
+        drawn.append(
+            emitter.draw_up(
+                loaded, checker, folder, dict(_versions()), unchecked=unchecked, templates=layouts
+            )
+        )
+
+    if clock.supervise(draw_up, checker.time_left(), forcibly=False):
+        note = (
+            "The time limit cut short the choice of samples, so other runs may write other books."
+        )
+        results = [replace(x, notes=(*x.notes, note), stopped_by=TIME_LIMIT) for x in results]
+    (project,) = drawn
     if check_only:
         emitter.require_current(project, folder)
     else:
         emitter.write(project, folder, force)
-    results = [checker(each).result for each in systems_of(loaded)]
-    return _report(loaded, results, Verdict.BOUNDED)
+    return report(results)
 
 
 def certify(
@@ -206,7 +259,9 @@ def prove(
     force: bool = False,
     templates: StrPath | None = None,
     budget: float = 1.0,
+    time_limit: float | None = None,
     progress: Progress = quiet,
+    interim: Interim = None,
 ) -> Report:
     """`emit`, then `certify`."""
     emitted = emit(
@@ -216,8 +271,10 @@ def prove(
         force=force,
         templates=templates,
         budget=budget,
+        time_limit=time_limit,
         cache=options is None or options.cache,
         progress=progress,
+        interim=interim,
     )
     return with_evidence(certify(out, options, progress=progress), emitted)
 
@@ -226,14 +283,18 @@ def prove(
 def infer(
     models: Models = None,
     *,
-    systems: Sequence[str] = (),
+    systems: Names = (),
     budget: float = 1.0,
+    time_limit: float | None = None,
     cache: bool = True,
     progress: Progress = quiet,
+    interim: Interim = None,
 ) -> Report:
     """The pre-check of `emit`, which leaves what it inferred in each result's `inferred`."""
     from acl2gen.checker import Checker
 
-    loaded, checker = load(models), Checker(budget, cache, progress=progress)
-    results = [checker(each).result for each in systems_of(loaded, systems)]
-    return _report(loaded, results, Verdict.BOUNDED)
+    _require_time(time_limit)
+    loaded = load(models)
+    checker = Checker(budget, cache, progress=progress, time_limit=time_limit)
+    report = _Reporter(loaded, systems_of(loaded, systems), interim)
+    return report(checker.results(report.systems, report.tell))

@@ -10,6 +10,9 @@ from acl2gen.ir import WELL_FORMED, ClaimKind
 Value = int | bool | str
 """A field's value as the user sees it. An enum member or a step is its name."""
 
+TIME_LIMIT, INTERRUPTED = "time limit", "interrupt"
+"""Values of `stopped_by`."""
+
 
 class Verdict(StrEnum):
     """How far a claim got, from weakest to strongest."""
@@ -84,6 +87,8 @@ class Counterexample:
     shared_after: Mapping[str, Value]
     values: Mapping[str, str] = field(default_factory=dict)
     """Further values that explain it, such as a measure before and after."""
+    reachable: bool = False
+    """Whether some run is known to reach the state."""
 
 
 @dataclass(frozen=True)
@@ -132,10 +137,20 @@ class SystemResult:
     """The invariants and measures that were inferred, as Python for the class's body."""
     tasks: int | None = None
     """The one task count that the verdicts speak for. None stands for every count."""
+    stopped_by: str | None = None
+    """`time limit` or `interrupt`, if that ended some of the work."""
 
     @property
     def verdict(self) -> Verdict:
         return weakest(claim.verdict for claim in self.claims)
+
+
+VACUOUS = "vacuous: "
+"""Starts the reason of a claim that is true only because it cannot apply."""
+
+
+def is_vacuous(claim: ClaimResult) -> bool:
+    return (claim.reason or "").startswith(VACUOUS)
 
 
 def reported(claims: Iterable[ClaimResult]) -> tuple[ClaimResult, ...]:
@@ -168,13 +183,17 @@ class Report:
         verdicts += [claim.verdict for system in self.systems for claim in system.corollaries]
         return weakest((*verdicts, self.goal)) == self.goal
 
+    def __bool__(self) -> bool:
+        """`ok`, so that `assert check(...)` means what it says."""
+        return self.ok
+
 
 def with_evidence(certified: Report, emitted: Report) -> Report:
     """A certification's report, with the pre-check's runs and counterexamples for what failed."""
 
     def claim(final: ClaimResult, early: ClaimResult) -> ClaimResult:
         if final.verdict is Verdict.CERTIFIED:
-            return final
+            return replace(final, reason=early.reason) if is_vacuous(early) else final
         return replace(final, trace=early.trace, counterexample=early.counterexample)
 
     systems = (
@@ -183,6 +202,8 @@ def with_evidence(certified: Report, emitted: Report) -> Report:
             claims=tuple(map(claim, final.claims, early.claims)),
             explored=early.explored,
             inferred=early.inferred,
+            tasks=early.tasks,
+            stopped_by=early.stopped_by,
             notes=(*early.notes, *final.notes),
         )
         for final, early in zip(certified.systems, emitted.systems, strict=True)

@@ -1,17 +1,14 @@
-"""Takes each system through proof, search and inference, doing no more than it needs."""
+"""Takes systems through search, proof and inference: the quick stages of all, then the slow."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 
-from acl2gen import ir
-from acl2gen.checker.verdicts import verdict_on
-from acl2gen.diagnostics import Diagnostic, ModelError, Progress, quiet
+from acl2gen import clock, ir
+from acl2gen.checker.inquiry import Inquiry, Settings
+from acl2gen.diagnostics import Progress, quiet
 from acl2gen.logic.theory import Theories
-from acl2gen.results import ClaimResult, Exploration, SystemResult, Verdict
-from acl2gen.smt.proof import Analysis, SystemProof, prove_system
-
-_HURRIED_SHARE = 0.04
+from acl2gen.results import SystemResult
+from acl2gen.smt.proof import Analysis
 
 
 @dataclass
@@ -23,195 +20,74 @@ class Checker:
     """Books need a proof of each claim. Without them, the aim is a quick answer."""
     seed: int = 0
     progress: Progress = quiet
+    time_limit: float | None = None
+    """CPU seconds for each system."""
+    selects: Callable[[ir.Claim], bool] = lambda _claim: True
     theories: Theories = field(default_factory=Theories)
-    _done: dict[type, Analysis] = field(default_factory=dict)
+    _inquiries: dict[type, Inquiry] = field(default_factory=dict)
 
     def __call__(self, system: ir.System) -> Analysis:
-        if system.origin not in self._done:
-            self._done[system.origin] = _Inquiry(self, system).analysis()
-        return self._done[system.origin]
+        """Only `for_books` is there sure to be a proof."""
+        (result,) = self.results([system])
+        proof = self._inquiries[system.origin].findings.proof
+        assert proof
+        return Analysis(proof, result)
 
+    def results(
+        self,
+        systems: Sequence[ir.System],
+        interim: Callable[[list[SystemResult]], object] = lambda _results: None,
+    ) -> list[SystemResult]:
+        """`interim` is given all that is known, at first and whenever that may have grown."""
+        asked = [self._inquiry(each, self.selects) for each in systems]
+        every = list(dict.fromkeys((*asked, *self._specifications(systems))))
+        pending = [each for each in every if not each.result]
 
-class _Inquiry:
-    def __init__(self, checker: Checker, system: ir.System) -> None:
-        self.checker, self.system = checker, system
-        self.proof = self._prove(system)
-        self.decided: dict[ir.Claim, ClaimResult] = {}
-        """Verdicts that the search reached."""
-        self.obstacles: dict[ir.Claim, ClaimResult] = {}
-        self.explored: dict[int, Exploration] = {}
-        self.notes: tuple[str, ...] = ()
-        self.inferred: str | None = None
+        def tell() -> None:
+            interim([each.result or each.findings.so_far() for each in asked])
 
-    def _prove(self, system: ir.System) -> SystemProof:
-        return prove_system(self.checker.theories(system), self.checker.progress)
+        def conclude(inquiry: Inquiry) -> SystemResult:
+            if not inquiry.result:
+                inquiry.persist(tell)
+                inquiry.conclude(lambda spec: conclude(self._inquiries[spec.origin]))
+                tell()
+            assert inquiry.result
+            return inquiry.result
 
-    def _open(self) -> list[ir.Claim]:
-        """The claims with no proof and no violating run."""
-        settled = (Verdict.REFUTED,) if self.checker.for_books else tuple(Verdict)
-        return [
-            claim
-            for claim in self.proof.claims
-            if not self.proof.proves(claim)
-            and not (claim in self.decided and self.decided[claim].verdict in settled)
-        ]
+        tell()
+        for inquiry in pending:
+            inquiry.glance(tell)
+        for inquiry in _bugs_first(pending):
+            inquiry.look_closer(tell)
+        for inquiry in _bugs_first(pending):
+            conclude(inquiry)
+        return [conclude(each) for each in asked]
 
-    def _record(self, found: SystemResult) -> None:
-        for each in found.claims:
-            claim = ir.Claim(each.kind, each.name, self.system.span)
-            if each.verdict is Verdict.REFUTED:
-                self.decided[claim] = each
-            elif each.verdict is Verdict.PROVED:
-                self.decided.setdefault(claim, each)
-        for search in found.explored:
-            earlier = self.explored.get(search.tasks, search)
-            self.explored[search.tasks] = max(search, earlier, key=lambda each: each.states)
-        self.notes = found.notes or self.notes
+    def time_left(self) -> float:
+        """For writing the books of all that was analysed."""
+        return sum(each.time_for_books for each in self._inquiries.values())
 
-    def _search(self, claims: Iterable[ir.Claim], thorough: bool = False) -> None:
-        from acl2gen import search
-
-        checker = self.checker
-        wanted = [each for each in claims if each != self.system.well_formed]
-        effort = search.THOROUGH if thorough else 1
-        found = search.hunt(
-            self.system, wanted, effort=effort, seed=checker.seed, progress=checker.progress
-        )
-        if any(each.stopped_by == search.INTERRUPT for each in found.explored):
-            raise KeyboardInterrupt
-        self._record(found)
-        wanted = [each for each in self._open() if each != self.system.well_formed]
-        if self._open() and not thorough:
-            self._record(
-                search.decide_for_every_count(self.system, wanted, progress=checker.progress)
+    def _inquiry(self, system: ir.System, selects: Callable[[ir.Claim], bool]) -> Inquiry:
+        if system.origin not in self._inquiries:
+            seconds = clock.seconds_for(self.time_limit, self.budget)
+            settings = Settings(
+                self.budget, self.cache, self.for_books, self.seed, self.progress, seconds
             )
+            wanted = tuple(filter(selects, system.claims))
+            self._inquiries[system.origin] = Inquiry(settings, self.theories, system, wanted)
+        return self._inquiries[system.origin]
 
-    def _infer(self, kinds: Collection[ir.ClaimKind], budget: float) -> None:
-        checker = self.checker
-        refuted = {claim for claim, x in self.decided.items() if x.verdict is Verdict.REFUTED}
-        hopeless = [
-            claim
-            for claim, proof in self.proof.claims.items()
-            if claim in refuted or refuted.intersection(proof.rests_on) or claim.kind not in kinds
-        ]
-        if all(claim in hopeless for claim in self._open()):
-            return
-        from acl2gen.infer import infer
+    def _specifications(self, systems: Iterable[ir.System]) -> Iterable[Inquiry]:
+        """Books need all of a specification; a verdict, only that it does not raise."""
+        for system in systems:
+            if self.for_books:
+                specs = [each.spec for each in system.refinements]
+                yield from (self._inquiry(each, self.selects) for each in specs)
+                yield from self._specifications(specs)
+            else:
+                raising = self._inquiries[system.origin].findings.raising_specs.values()
+                yield from (self._inquiry(each, lambda _claim: False) for each in raising)
 
-        claims = [claim for claim in self.proof.claims if claim not in hopeless]
-        inference = infer(
-            self.system,
-            claims,
-            budget=budget,
-            cache=checker.cache,
-            progress=checker.progress,
-        )
-        self.inferred = inference.source or None
-        self.proof = self._prove(inference.system)
-        for claim, obstacle in inference.obstacles.items():
-            self.obstacles[claim] = ClaimResult(
-                claim.kind,
-                claim.name,
-                claim.span.file,
-                claim.span.line,
-                Verdict.UNPROVED,
-                obstacle.text,
-                counterexample=obstacle.counterexample,
-            )
 
-    def _refuted(self) -> bool:
-        return any(each.verdict is Verdict.REFUTED for each in self.decided.values())
-
-    def _persist(self) -> None:
-        if self.checker.budget:
-            self._infer(tuple(ir.ClaimKind), self.checker.budget)
-        if self._open():
-            self._search(self._open(), thorough=True)
-
-    def _hurry(self) -> None:
-        """Someone who is shown a bug wants it at once, and will then change the model."""
-        if not self.checker.budget:
-            return
-        if all(each.complete for each in self.explored.values()):
-            quick = (ir.ClaimKind.INVARIANT, ir.ClaimKind.DEADLOCK)
-            self._infer(quick, self.checker.budget * _HURRIED_SHARE)
-            self.obstacles.clear()
-        if self._open():
-            self.notes += ("Inference was cut short, as a claim is refuted; `emit` goes on.",)
-
-    def analysis(self) -> Analysis:
-        checker, system = self.checker, self.system
-        self._check_hints()
-        if not checker.for_books:
-            self._search(system.claims)
-        elif self._open():
-            self._search(self._open())
-        if checker.for_books or not self._refuted():
-            self._persist()
-        else:
-            self._hurry()
-        results: dict[ir.Claim, ClaimResult] = {}
-        for claim in self.proof.claims:
-            results[claim] = self._verdict(claim, results)
-        return Analysis(
-            self.proof,
-            SystemResult(
-                system.name,
-                system.span.file,
-                tuple(results[claim] for claim in (system.well_formed, *system.claims)),
-                tuple(self.explored[tasks] for tasks in sorted(self.explored)),
-                theory="task-level" if self.proof.theory.system.task_level else "system-level",
-                notes=(*system.notes, *self.notes),
-                inferred=self.inferred,
-                tasks=system.tasks,
-            ),
-        )
-
-    def _verdict(self, claim: ir.Claim, known: dict[ir.Claim, ClaimResult]) -> ClaimResult:
-        searched = self.decided.get(claim)
-        if searched and searched.verdict is Verdict.REFUTED:
-            return searched
-        result = verdict_on(claim, self.proof, known)
-        if result.verdict is not Verdict.UNPROVED:
-            return self._with_specification(claim, result)
-        if searched and not self.checker.for_books:
-            return searched
-        reasons = [result.reason]
-        if obstacle := self.obstacles.get(claim):
-            reasons.append(obstacle.reason)
-            example = result.counterexample or obstacle.counterexample
-            result = replace(result, counterexample=example)
-        if searched:
-            reasons.append(f"It is true all the same ({searched.reason}).")
-        return replace(result, reason="\n".join(filter(None, reasons)))
-
-    def _with_specification(self, claim: ir.Claim, result: ClaimResult) -> ClaimResult:
-        """A step of the specification that raises is no step, so none may."""
-        for mapping in self.proof.theory.mappings:
-            named = (claim.kind, claim.name) == (ir.ClaimKind.REFINEMENT, mapping.source.name)
-            if named and mapping.spec.may_raise:
-                proper = self.checker(mapping.source.spec).result.claims[0]
-                if proper.verdict in (Verdict.REFUTED, Verdict.UNPROVED):
-                    reason = (
-                        f"it rests on {ir.WELL_FORMED} of {mapping.spec.system.name}, which is"
-                        f" {proper.verdict}: {proper.reason}"
-                    )
-                    return replace(result, verdict=Verdict.UNPROVED, reason=reason)
-        return result
-
-    def _check_hints(self) -> None:
-        proofs = (*self.proof.invariants.values(), *self.proof.claims.values())
-        names = [attempt.obligation.name for proof in proofs for attempt in proof.attempts]
-        problems = [
-            Diagnostic(
-                "unknown-obligation",
-                f"{self.system.name} has hints for {name!r}, which is not one of its obligations",
-                self.system.span,
-                "".join(f"did you mean {each!r}? " for each in get_close_matches(name, names, 1))
-                + "`acl2gen explain` lists them",
-            )
-            for name in self.system.hints
-            if name not in names
-        ]
-        if problems:
-            raise ModelError(problems)
+def _bugs_first(inquiries: Iterable[Inquiry]) -> list[Inquiry]:
+    return sorted(inquiries, key=lambda each: not each.findings.has_bug)

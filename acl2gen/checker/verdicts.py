@@ -16,6 +16,13 @@ _TITLES = {
 }
 
 
+def is_proved(claim: ir.Claim, system: SystemProof) -> bool:
+    """Whether Z3 proved it, with nothing left to the model's hints."""
+    if claim not in system.claims or not system.proves(claim):
+        return False
+    return not any(map(system.is_hinted, system.attempts(claim)))
+
+
 def verdict_on(
     claim: ir.Claim, system: SystemProof, known: Mapping[ir.Claim, ClaimResult]
 ) -> ClaimResult:

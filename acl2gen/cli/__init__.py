@@ -3,14 +3,17 @@
 import os
 import signal
 import sys
+import time
 from collections.abc import Sequence
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from importlib import import_module
+from math import inf
 from types import FrameType
 from typing import NoReturn
 
 import click
 
+from acl2gen import clock
 from acl2gen.cli.output import Output
 from acl2gen.diagnostics import Acl2genError, Diagnostic, ToolError, UsageError
 
@@ -30,6 +33,7 @@ COMMANDS = (
 
 _SIGNALLED = 128
 _BROKEN_PIPE = 141
+_SECONDS_TO_REPORT = 2.0
 
 
 class _LazyGroup(click.Group):
@@ -75,10 +79,16 @@ class _Terminated(BaseException):
 
 
 def main() -> NoReturn:
-    for name in ("SIGTERM", "SIGHUP"):
+    handler = _SignalHandler()
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _terminate)
-    sys.exit(run(sys.argv[1:]))
+            signal.signal(number, handler)
+    status = run(sys.argv[1:])
+    if clock.is_work_left_behind():
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -94,13 +104,14 @@ def run(arguments: Sequence[str]) -> int:
             if os.environ.get("ACL2GEN_DEBUG"):
                 raise
             diagnostics, status = _diagnose(error)
-            output.errors(diagnostics)
+            output.errors(diagnostics, output.interim.latest if status > _SIGNALLED else None)
             return status
     except OSError as error:
         # Nothing can be written. Python would try again at exit, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE if isinstance(error, BrokenPipeError) else ToolError.exit_status
     finally:
+        output.interim.close()
         output.progress("")
 
 
@@ -139,5 +150,12 @@ def _diagnose(error: BaseException) -> tuple[Sequence[Diagnostic], int]:
     return [Diagnostic("internal", message, help=advice)], ToolError.exit_status
 
 
-def _terminate(number: int, _frame: FrameType | None) -> None:
-    raise _Terminated(number)
+class _SignalHandler:
+    """A signal often comes twice, to the process and to its group. The report survives that."""
+
+    _last = -inf
+
+    def __call__(self, number: int, _frame: FrameType | None) -> None:
+        if time.monotonic() > self._last + _SECONDS_TO_REPORT:
+            self._last = time.monotonic()
+            raise KeyboardInterrupt if number == signal.SIGINT else _Terminated(number)

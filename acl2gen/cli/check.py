@@ -34,6 +34,6 @@ def command(
     output: Output, models: tuple[Path, ...], html: Path | None, itf: Path | None, **options: Any
 ) -> int:
     """Look for bugs, and for a proof, without ACL2."""
-    report = api.check(models, progress=output.progress, **options)
+    report = api.check(models, progress=output.progress, interim=output.interim, **options)
     save_traces(report, html, itf)
     return output.report(report)

@@ -17,10 +17,15 @@ from acl2gen.report.text import count, printable
 @system_option
 @budget_option
 def command(
-    output: Output, models: tuple[Path, ...], systems: tuple[str, ...], budget: float
+    output: Output,
+    models: tuple[Path, ...],
+    systems: tuple[str, ...],
+    budget: float,
+    time_limit: float | None,
 ) -> None:
     """List each system's obligations: their formulas, what they rest on, and their cost."""
-    checker, entries, lines = Checker(budget, progress=output.progress), [], []
+    checker = Checker(budget, progress=output.progress, time_limit=time_limit)
+    entries, lines = [], []
     with api.deep_recursion():
         for system in api.systems_of(api.load(models), systems):
             analysis = checker(system)
@@ -30,10 +35,14 @@ def command(
                     "name": system.name,
                     "file": system.span.file,
                     "theory": theory,
+                    "tasks": system.tasks,
+                    "stopped_by": analysis.result.stopped_by,
                     "obligations": [asdict(each) for each in obligations],
                 }
             )
             lines += [f"{system.name}  {system.span.file}, {theory} theory", ""]
+            if analysis.result.stopped_by:
+                lines += ["The time limit cut the work short; --time-limit raises it.", ""]
             lines += [line for each in obligations for line in _describe(each)]
     output.result({"systems": entries}, "\n".join(map(printable, lines)))
 

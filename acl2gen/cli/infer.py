@@ -1,4 +1,5 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -15,13 +16,9 @@ from acl2gen.report.text import falls_short, printable
 @system_option
 @budget_option
 @click.option("--no-cache", "cache", flag_value=False, default=True, help="Infer everything again.")
-def command(
-    output: Output, models: tuple[Path, ...], systems: tuple[str, ...], budget: float, cache: bool
-) -> int:
+def command(output: Output, models: tuple[Path, ...], **options: Any) -> int:
     """Print the invariants and measures that a model leaves out, as Python for its class."""
-    report = api.infer(
-        models, systems=systems, budget=budget, cache=cache, progress=output.progress
-    )
+    report = api.infer(models, progress=output.progress, interim=output.interim, **options)
     lines = []
     for system in report.systems:
         place = printable(f"{system.name} in {system.file}")

@@ -5,14 +5,22 @@ from pathlib import Path
 import click
 
 from acl2gen.cli.options import Action
+from acl2gen.clock import DEFAULT_SECONDS
 
 
 def budget_option(action: Action) -> Action:
-    """Passes `budget`, which is 0 under --no-infer."""
+    """Passes `budget`, which is 0 under --no-infer, and `time_limit`."""
 
     def read(context: click.Context, _parameter: click.Parameter, value: float) -> float:
         return 0 if context.meta.get("no-infer") else value
 
+    action = click.option(
+        "--time-limit",
+        metavar="S",
+        type=click.FloatRange(min=0, min_open=True),
+        help="CPU seconds for each system, ACL2 aside; inf for no limit."
+        f"  [default: {DEFAULT_SECONDS:g}, times a budget above 1]",
+    )(action)
     action = click.option(
         "--no-infer",
         is_flag=True,
@@ -40,7 +48,7 @@ def system_option(action: Action) -> Action:
 
 
 def emit_options(action: Action) -> Action:
-    """Passes `unchecked`, `force`, `templates` and `budget`."""
+    """Passes `unchecked`, `force`, `templates`, `budget` and `time_limit`."""
     for option in (
         budget_option,
         click.option(

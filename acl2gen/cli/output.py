@@ -3,12 +3,14 @@
 import io
 import os
 import sys
+import threading
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
+from acl2gen.cli.interim import Interim, News
 from acl2gen.diagnostics import Diagnostic, ToolError
 from acl2gen.report import document, github
 from acl2gen.report.text import printable
@@ -37,13 +39,20 @@ class Output:
         self._stdout = sys.stdout
         self._stderr = sys.stderr
         self._spinner: Status | None = None
-        self._last_status = ""
+        self._display = threading.RLock()
+        self._status = self._last_status = ""
         self._last_time = 0.0
+        self.interim = Interim(self._show_news)
         if isinstance(self._stdout, io.TextIOWrapper):
             self._stdout.reconfigure(errors="backslashreplace")
 
     def progress(self, status: str) -> None:
         """The command's `Progress`. An empty status clears the display."""
+        with self._display:
+            self._status = status
+            self._update(status)
+
+    def _update(self, status: str) -> None:
         if not status:
             if self._spinner:
                 self._spinner.stop()
@@ -58,6 +67,7 @@ class Output:
 
     def result(self, content: Mapping[str, object], *shown: "RenderableType") -> None:
         """Print `content` with --json, else `shown`. A string is printed as it is."""
+        self.interim.close()
         self.progress("")
         if self.json:
             self._write(self._stdout, document.dumps(content))
@@ -85,23 +95,35 @@ class Output:
 
         self._show(self._stderr, render_report(report))
 
-    def errors(self, diagnostics: Sequence[Diagnostic]) -> None:
+    def errors(self, diagnostics: Sequence[Diagnostic], known: Report | None = None) -> None:
+        """`known` has the verdicts that were reached before a signal."""
+        self.interim.close()
         if self.junit:
             from acl2gen.report import junit
 
             with suppress(ToolError):
-                self._save_junit(self.junit, junit.of_errors(diagnostics))
+                self._save_junit(self.junit, junit.of_errors(diagnostics, known))
         self.progress("")
         if self.json:
-            self.result(document.of_errors(diagnostics))
+            self.result(document.of_errors(diagnostics, known))
         else:
-            from acl2gen.report.terminal import render_diagnostic
+            from acl2gen.report.terminal import render_diagnostic, render_report
 
+            if known is not None:
+                self._show(self._stdout, render_report(known))
             lines = [line for each in diagnostics for line in ("", *render_diagnostic(each))]
             self._show(self._stderr, lines[1:])
         if self.github:
             commands = github.error_annotations(diagnostics, _workspace())
             self._tell_github(commands, github.error_summary(diagnostics))
+
+    def _show_news(self, news: News) -> None:
+        from acl2gen.report.terminal import render_news
+
+        with self._display:
+            self._update("")
+            self._show(self._stderr, render_news(news))
+            self._update(self._status)
 
     def _show(self, stream: TextIO, shown: Iterable["RenderableType"]) -> None:
         from rich.console import Console

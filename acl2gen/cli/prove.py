@@ -24,4 +24,7 @@ def command(
     output: Output, models: tuple[Path, ...], out: Path, options: Options, **emitting: Any
 ) -> int:
     """Emit the books, then certify them."""
-    return output.report(api.prove(models, out, options, progress=output.progress, **emitting))
+    report = api.prove(
+        models, out, options, progress=output.progress, interim=output.interim, **emitting
+    )
+    return output.report(report)

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from acl2gen import ir
+from acl2gen import clock, ir
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.cache import Entry
 from acl2gen.infer.outcome import Cause, Inference, Obstacle
 from acl2gen.infer.source import as_python
 
-__all__ = ["Cause", "Inference", "Obstacle", "infer"]
+__all__ = ["Cause", "Inference", "Obstacle", "infer", "is_complete_in_cache"]
 
 
 def infer(
@@ -22,7 +22,8 @@ def infer(
 ) -> Inference:
     """Completes the proofs of the claims as far as it can. Only invariants among them are used.
 
-    A `budget` of 1 is about half a minute of work. It is counted, so the result is always the same.
+    A `budget` of 1 is about half a minute of work. It is counted, so the result is always the same,
+    unless the clock ends the work first. Such a result is not kept.
     """
     wanted = tuple(claims)
     entry = Entry(system, wanted, budget)
@@ -30,7 +31,15 @@ def infer(
     if found is None:
         from acl2gen.infer.campaign import Campaign
 
-        found = entry.store(Campaign(system, wanted, budget, progress).result(), keep=cache)
+        with clock.within(clock.left()) as limit:
+            found = Campaign(system, wanted, budget, progress).result()
+        found = entry.store(found, keep=cache and not limit.reached)
     additions, obstacles = found
     completed = additions.added_to(system)
     return Inference(completed, as_python(system, Additions.between(system, completed)), obstacles)
+
+
+def is_complete_in_cache(system: ir.System, claims: Iterable[ir.Claim], budget: float) -> bool:
+    """Whether `infer` will answer at once, and with no obstacle."""
+    found = Entry(system, tuple(claims), budget).load()
+    return found is not None and not found[1]

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from math import inf
 
+from acl2gen import clock
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.terms import Term
 from acl2gen.logic.theory import Property
-from acl2gen.smt.prover import Attempt, Prover
+from acl2gen.smt.prover import SHARE_OF_TIME, Attempt, Prover
 from acl2gen.smt.solver import Answer, Solver
 
 _RESOURCES_PER_UNIT = 2_500
@@ -30,16 +31,17 @@ class Budget:
         return Budget(min(self.left * fraction, most), self)
 
     def spend(self, units: float) -> None:
-        """Raises `Exhausted` when nothing is left afterwards."""
+        """Raises `Exhausted` when nothing is left afterwards, or time is up."""
         self.left -= units
         if self._parent:
             self._parent.spend(units)
-        if self.left < 0:
+        if self.left < 0 or clock.expired():
             raise Exhausted
 
     def check(self, solver: Solver, assumed: Sequence[Term] = ()) -> Answer:
         before = solver.spent()
-        answer = solver.check(assumed)
+        with clock.within(clock.left() * SHARE_OF_TIME):
+            answer = solver.check(assumed)
         self.spend(0.5 + (solver.spent() - before) / _RESOURCES_PER_UNIT)
         return answer
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 
-from acl2gen import ir
+from acl2gen import clock, ir
 from acl2gen.diagnostics import Progress
 from acl2gen.infer import aims
 from acl2gen.infer.additions import Additions
@@ -22,6 +22,8 @@ from acl2gen.smt.proof import prove_system
 _UNITS = 32_000
 _UNITS_FOR_FIRST_SURVEY = 1_800
 _UNITS_FOR_PRUNING = 5_000
+_SHARE_OF_TIME = 0.9
+"""For finding things. The rest is for proving what was found, without which it is lost."""
 _MOST_FIXED_TASKS = 8
 _TOO_MANY_TASKS = Obstacle(
     Cause.BUDGET,
@@ -53,13 +55,14 @@ class Campaign:
         measured = list(aims.with_measures(theory, self._system, claims))
         is_all = len(named) == len(claims)
         safety = [*written, *aims.without_measures(theory, claims)]
-        self._pursue(safety, 1 if is_all else 0.6)
-        self._pursue(measured, 0.6 if any(each.goal is None for each in measured) else 0.9)
-        measures = self._fill(measured)
-        # What was proved for the measures may have completed these.
-        self._finder.retry([x.goal for x in (*safety, *measured) if x.goal], self._pruning)
-        self._conclude([*safety, *measured], {})
-        lemmas = self._finder.needed(self._goals, self._pruning)
+        with clock.within(clock.left() * _SHARE_OF_TIME):
+            self._pursue(safety, 1 if is_all else 0.6)
+            self._pursue(measured, 0.6 if any(each.goal is None for each in measured) else 0.9)
+            measures = self._fill(measured)
+            # What was proved for the measures may have completed these.
+            self._finder.retry([x.goal for x in (*safety, *measured) if x.goal], self._pruning)
+            self._conclude([*safety, *measured], {})
+            lemmas = self._finder.needed(self._goals, self._pruning)
         found = {each: self._obstacles[each] for each in claims if each in self._obstacles}
         if self._system is not self._written:
             found = dict.fromkeys(found, _TOO_MANY_TASKS)
@@ -94,7 +97,7 @@ class Campaign:
         filled, hindered, guessed = self._system, dict[ir.Claim, Obstacle](), list[Aim]()
         # Few facts are often enough, and all that the samples suggest can take long to prove.
         for most, share in ((_UNITS_FOR_FIRST_SURVEY, 0.35), (inf, 0.7)):
-            if any(each.goal is None for each in measured):
+            if any(each.goal is None for each in measured) and not (guessed and clock.expired()):
                 is_last = self._finder.survey(self._budget.share(0.4, most))
                 filled, hindered, guessed = self._guess(measured, 0.7 if is_last else share)
                 if is_last or all(map(self._is_met, guessed)):
@@ -159,7 +162,7 @@ class Campaign:
         apart = [each.invariant(self._system) for each in lemmas]
         for invariants in (merged(self._system, lemmas), apart) if lemmas else ():
             system = replace(measures, invariants=tuple(invariants)).added_to(self._written)
-            proof = prove_system(Theories()(system), patience=1.5 * PATIENCE)
+            proof = prove_system(Theories()(system), patience=1.5 * PATIENCE, only=self._claims)
             stated = zip(invariants, proof.theory.inferred, strict=True)
             sound = tuple(invariant for invariant, each in stated if each in proof.sound)
             proved = [each for each in self._claims if proof.proves(each)]

@@ -26,12 +26,13 @@ def of_report(report: Report) -> Document:
     }
 
 
-def of_errors(diagnostics: Iterable[Diagnostic]) -> Document:
+def of_errors(diagnostics: Iterable[Diagnostic], known: Report | None = None) -> Document:
     errors = [
         {"code": it.code, "message": it.message, **_place(it.span), "help": it.help}
         for it in diagnostics
     ]
-    return {"ok": False, "systems": [], "errors": errors}
+    found = {"ok": False, "systems": []} if known is None else of_report(known)
+    return {**found, "ok": False, "errors": errors}
 
 
 def of_trace(trace: Trace) -> Document:
@@ -53,6 +54,8 @@ def _system(system: SystemResult) -> Document:
         "file": system.file,
         "inferred": system.inferred,
         "verdict": system.verdict,
+        "tasks": system.tasks,
+        "stopped_by": system.stopped_by,
         "theory": system.theory,
         "prover_steps": system.prover_steps,
         "explored": [asdict(exploration) for exploration in system.explored],
@@ -93,6 +96,7 @@ def _counterexample(example: Counterexample) -> Document:
         ],
         "shared": {"before": dict(example.shared_before), "after": dict(example.shared_after)},
         "values": dict(example.values),
+        "reachable": example.reachable,
     }
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 
 from acl2gen.diagnostics import Span
-from acl2gen.report.text import title
+from acl2gen.report.text import scope, title
 from acl2gen.report.trace import describe_loop, describe_wait
 from acl2gen.resources import TEMPLATES
 from acl2gen.results import ClaimResult, Report, State, Trace, Value, reported
@@ -21,16 +21,16 @@ def render_html(report: Report) -> str:
         loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True, keep_trailing_newline=True
     )
     systems = [
-        {"name": system.name, "claims": [_claim(claim) for claim in reported(system.claims)]}
+        {"name": system.name, "claims": [_claim(x, scope(system)) for x in reported(system.claims)]}
         for system in report.systems
     ]
     return environment.get_template("trace.html.j2").render(systems=systems)
 
 
-def _claim(claim: ClaimResult) -> dict[str, Any]:
+def _claim(claim: ClaimResult, tasks: str) -> dict[str, Any]:
     return {
         "title": title(claim),
-        "place": f"{claim.file}:{claim.line}",
+        "place": f"{claim.file}:{claim.line}, {tasks}",
         "verdict": claim.verdict,
         "reason": claim.reason or "",
         "trace": claim.trace and _trace(claim.trace),

@@ -10,6 +10,10 @@ from acl2gen.results import Report
 
 
 def of_report(report: Report) -> bytes:
+    return _serialised(_suites(report))
+
+
+def _suites(report: Report) -> Element:
     root = Element("testsuites", name="acl2gen")
     for system in report.systems:
         suite = _child(root, "testsuite", name=system.name, file=system.file)
@@ -17,10 +21,10 @@ def of_report(report: Report) -> bytes:
         facts |= {f"sha256.{file}": digest for file, digest in report.models.items()}
         if system.prover_steps is not None:
             facts["prover_steps"] = str(system.prover_steps)
-        if facts:
-            properties = _child(suite, "properties")
-            for name, value in facts.items():
-                _child(properties, "property", name=name, value=value)
+        facts["tasks"] = str(system.tasks or "any")
+        properties = _child(suite, "properties")
+        for name, value in facts.items():
+            _child(properties, "property", name=name, value=value)
         owner = f"{system.file.removesuffix('.py').replace('/', '.').strip('.')}.{system.name}"
         for prefix, claims in (("", system.claims), ("corollary: ", system.corollaries)):
             for claim in claims:
@@ -31,12 +35,15 @@ def of_report(report: Report) -> bytes:
                     failure = _child(case, "failure", type=claim.verdict, message=message)
                     place = printable(f"{claim.file}:{claim.line}")
                     failure.text = f"{place}\n{text.evidence_with_trace(claim)}"
-    return _serialised(root)
+        if system.notes:
+            lines = (line for note in system.notes for line in text.printable_lines(note))
+            _child(suite, "system-out").text = "\n".join(lines)
+    return root
 
 
-def of_errors(diagnostics: Iterable[Diagnostic]) -> bytes:
-    """For a run that reached no verdicts, so that CI does not show an earlier run's."""
-    root = Element("testsuites", name="acl2gen")
+def of_errors(diagnostics: Iterable[Diagnostic], known: Report | None = None) -> bytes:
+    """For a run that did not finish, so that CI does not show an earlier run's verdicts."""
+    root = Element("testsuites", name="acl2gen") if known is None else _suites(known)
     suite = _child(root, "testsuite", name="acl2gen")
     for number, diagnostic in enumerate(diagnostics, 1):
         name = f"{diagnostic.code} {number}"

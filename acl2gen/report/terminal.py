@@ -1,6 +1,6 @@
 """Reports and diagnostics for people. Nothing here is read as markup."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from rich.console import RenderableType
 from rich.padding import Padding
@@ -29,6 +29,20 @@ def render_report(report: Report) -> Iterator[RenderableType]:
     yield Text(text.tally(report), "bold green" if report.ok else "bold red")
 
 
+def render_news(news: Iterable[tuple[SystemResult, ClaimResult]]) -> Iterator[RenderableType]:
+    """Verdicts ahead of the report. Only a bug is spelt out."""
+    explained: dict[object, ClaimResult] = {}
+    for system, claim in news:
+        yield Text.assemble(
+            printable(f"{system.name}: "),
+            (claim.verdict, _STYLES[claim.verdict]),
+            printable(f"  {text.title(claim)}"),
+            (printable(f"  {claim.file}:{claim.line}, {text.scope(system)}"), "dim"),
+        )
+        if claim.verdict is Verdict.REFUTED:
+            yield from _details(claim, explained)
+
+
 def render_diagnostic(diagnostic: Diagnostic) -> Iterator[RenderableType]:
     message = "\n  ".join(text.printable_lines(diagnostic.message))
     yield Text.assemble((f"error[{diagnostic.code}]", "bold red"), ": ", (message, "bold"))
@@ -43,7 +57,7 @@ def render_diagnostic(diagnostic: Diagnostic) -> Iterator[RenderableType]:
 
 
 def _system(system: SystemResult) -> Iterator[RenderableType]:
-    facts = [system.file]
+    facts = [system.file, text.scope(system)]
     if system.theory:
         facts.append(f"{system.theory} theory")
     if system.prover_steps is not None:

@@ -4,7 +4,16 @@ from collections.abc import Iterator, Mapping
 
 from acl2gen.diagnostics import Span
 from acl2gen.ir import ClaimKind
-from acl2gen.results import ClaimResult, Counterexample, Report, Trace, Value, Verdict, weakest
+from acl2gen.results import (
+    ClaimResult,
+    Counterexample,
+    Report,
+    SystemResult,
+    Trace,
+    Value,
+    Verdict,
+    weakest,
+)
 
 UNREACHABLE = (
     "This state may be unreachable. If so, add an invariant that excludes it; if not, it is a bug."
@@ -12,7 +21,7 @@ UNREACHABLE = (
 
 _PROGRESS_TITLES = {
     ClaimKind.DEADLOCK: "deadlock freedom",
-    ClaimKind.STARVATION: "starvation freedom",
+    ClaimKind.STARVATION: "every task keeps stepping",
 }
 
 
@@ -27,6 +36,11 @@ def printable_lines(text: str) -> list[str]:
 
 def title(claim: ClaimResult) -> str:
     return _PROGRESS_TITLES.get(claim.kind, f"{claim.kind} {claim.name}")
+
+
+def scope(system: SystemResult) -> str:
+    """The task counts that the system's verdicts speak for."""
+    return f"{count(system.tasks, 'task')} only" if system.tasks else "any number of tasks"
 
 
 def falls_short(claim: ClaimResult, report: Report) -> bool:
@@ -109,7 +123,7 @@ def _counterexample(example: Counterexample, reason: str | None) -> Iterator[str
         if after:
             yield f"  {'becomes':>{width}}  {_fields(after)}"
     yield from (f"  {name} = {value}" for name, value in example.values.items())
-    yield UNREACHABLE
+    yield "A run reaches this state." if example.reachable else UNREACHABLE
 
 
 def _fields(values: Mapping[str, Value]) -> str:

@@ -1,9 +1,14 @@
-"""A trace in the terminal: a column per task, and a row per step with only what changed."""
+"""A trace in the terminal: a column per task, and a row per step with only what changed.
 
-from collections.abc import Mapping
+Where the columns would break words, each row is a list instead.
+"""
+
+from collections.abc import Iterator, Mapping
 
 from rich import box
-from rich.console import Group, RenderableType
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
+from rich.measure import Measurement
 from rich.table import Table
 from rich.text import Text
 
@@ -11,25 +16,77 @@ from acl2gen.ir import LOC
 from acl2gen.report.text import printable
 from acl2gen.results import State, Trace, TraceStep, Value
 
+_LABEL_WIDTH = len("start")
+_GAP = 3
+_CYCLE = "cycle"
+_STEP_STYLE = "bold"
+
 
 def render_trace(trace: Trace) -> RenderableType:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    table.add_column("step", justify="right", style="dim", no_wrap=True)
-    headings = [f"task {task}" for task in range(trace.tasks)]
-    for heading in (*headings, "shared") if trace.initial.shared else headings:
-        table.add_column(heading, overflow="fold")
-    table.add_row("start", *_beginning(trace.initial))
+    if trace.loop is None:
+        return _Steps(trace)
+    return Group(_Steps(trace), Text(describe_loop(trace), "yellow"))
+
+
+class _Steps:
+    def __init__(self, trace: Trace) -> None:
+        self._headings = [f"task {task}" for task in range(trace.tasks)]
+        self._headings += ["shared"] * bool(trace.initial.shared)
+        self._rows = list(_rows(trace))
+
+    def __rich_console__(self, _console: Console, options: ConsoleOptions) -> RenderResult:
+        yield self._table(options.max_width)
+
+    def __rich_measure__(self, console: Console, options: ConsoleOptions) -> Measurement:
+        return Measurement.get(console, options, self._table(options.max_width))
+
+    def _table(self, width: int) -> Table:
+        in_columns = self._narrowest() <= width
+        if in_columns:
+            table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        else:
+            table = Table.grid(padding=(0, 1))
+        table.add_column("step", justify="right", style="dim", no_wrap=True)
+        for heading in self._headings if in_columns else ("",):
+            table.add_column(heading, overflow="fold")
+        for label, cells in self._rows:
+            name = Text(label, "not dim bold yellow") if label == _CYCLE else label
+            shown = cells if in_columns else [self._listed(cells)]
+            table.add_row(name, *shown, style="yellow" if label == _CYCLE else None)
+        return table
+
+    def _listed(self, cells: list[Text]) -> Text:
+        """The task that steps comes first."""
+        named = sorted(zip(self._headings, cells, strict=False), key=lambda x: not _is_step(x[1]))
+        return _lines(
+            *(Text(f"{name}: ") + Text(" ").join(cell.split()) for name, cell in named if cell)
+        )
+
+    def _narrowest(self) -> int:
+        """The least width at which no word is broken. Rich narrows the widest columns first."""
+        columns = [[heading] for heading in self._headings]
+        for _, cells in self._rows:
+            for column, cell in zip(columns, cells, strict=False):
+                column += cell.plain.split("\n")
+        words = (word for column in columns for line in column[1:] for word in line.split())
+        longest = max(map(cell_len, (*words, *self._headings)))
+        return _LABEL_WIDTH + sum(_GAP + min(longest, max(map(cell_len, x))) for x in columns)
+
+
+def _is_step(cell: Text) -> bool:
+    return any(span.style == _STEP_STYLE for span in cell.spans)
+
+
+def _rows(trace: Trace) -> Iterator[tuple[str, list[Text]]]:
+    yield "start", _beginning(trace.initial)
     state = trace.initial
     for number, step in enumerate(trace.steps):
         if number == trace.loop:
-            table.add_row(Text("cycle", "not dim bold yellow"), *_positions(state), style="yellow")
-        table.add_row(str(number + 1), *_changes(state, step))
+            yield _CYCLE, _positions(state)
+        yield str(number + 1), _changes(state, step)
         state = step.state
     if trace.steps and trace.loop in (None, len(trace.steps)):
-        table.add_row("end", *_positions(state))
-    if trace.loop is None:
-        return table
-    return Group(table, Text(describe_loop(trace), "yellow"))
+        yield "end", _positions(state)
 
 
 def describe_loop(trace: Trace) -> str:
@@ -71,7 +128,7 @@ def _changes(before: State, step: TraceStep) -> list[Text]:
     cells = [_change_of_wait(before, step.state, task) for task in range(len(before.tasks))]
     own = {name: value for name, value in step.changes.items() if name not in before.shared}
     shared = {name: value for name, value in step.changes.items() if name in before.shared}
-    cells[step.task] = _lines(_plain(step.step, "bold"), _assignments(own), cells[step.task])
+    cells[step.task] = _lines(_plain(step.step, _STEP_STYLE), _assignments(own), cells[step.task])
     return [*cells, _assignments(shared)] if before.shared else cells
 
 

@@ -1,15 +1,18 @@
 """Has CPython confirm that a replayed trace violates a claim, and says in words how it does."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 
 from acl2gen import ir
 from acl2gen.oracle import Blocked, Fields, Oracle, Pick, Raised
 from acl2gen.results import State, Trace, TraceStep
-from acl2gen.search.actions import WIDEST_CHOICE
 from acl2gen.search.invariants import Breach
 from acl2gen.search.replay import require, same
 from acl2gen.search.space import Fault
+
+_MOST_RUNS = 10_000
+"""Of one method, in looking for the choices that the search says do not exist."""
 
 
 def breach(system: ir.System, invariant: ir.Invariant, found: Breach, trace: Trace) -> str:
@@ -66,7 +69,7 @@ def mismatch(system: ir.System, refinement: ir.Refinement, trace: Trace) -> str:
             return f"the map raises {_when(trace)}: {_error(image)}"
         images.append(image)
     if not trace.steps:
-        require(system, not _Frugal(spec).is_initial(images[0]), about)
+        require(system, not _can(spec, lambda it: it.is_initial(images[0])), about)
         first = ", ".join(f"({_fields(images[0], task)})" for task in range(trace.tasks))
         return f"the initial state maps to {first}, which is not an initial state of {spec.name}"
     (before, after), step = images, trace.steps[-1]
@@ -74,10 +77,9 @@ def mismatch(system: ir.System, refinement: ir.Refinement, trace: Trace) -> str:
     others = [at for at in range(trace.tasks) if at != task and before.tasks[at] != after.tasks[at]]
     if others:
         return f"{subject} changes the image of {_tasks(others)}"
-    require(
-        system, not same(before, after) and not _Frugal(spec).can_step(before, task, after), about
-    )
-    verb = "is blocked there" if _Frugal(spec).is_blocked(before, task) else "cannot do that"
+    matched = same(before, after) or _can(spec, lambda it: it.can_step(before, task, after))
+    require(system, not matched, about)
+    verb = "is blocked there" if Oracle(spec).is_blocked(before, task) else "cannot do that"
     return (
         f"{subject} takes its image from ({_fields(before, task)}) to ({_fields(after, task)}), "
         f"but {spec.name}.{before.tasks[task][ir.LOC]} {verb}"
@@ -93,20 +95,41 @@ def stuttering(system: ir.System, refinement: ir.Refinement, task: int, trace: T
     return f"{_run(trace)}, task {task} never takes another step of {refinement.spec.name}"
 
 
+def _can(spec: ir.System, question: Callable[[Oracle], bool]) -> bool:
+    """Whether CPython finds choices: among the values of the fields, and then among all."""
+    for narrow in (True, False):
+        with suppress(_TooManyRuns):
+            if question(_Frugal(spec, narrow)):
+                return True
+    return False
+
+
+class _TooManyRuns(Exception):
+    pass
+
+
 class _Frugal(Oracle):
-    """Treats a very wide choice as an unbounded one, so as not to try its every value."""
+    """Gives up on choices that multiply. If `narrow`, it treats each as an unbounded one."""
+
+    def __init__(self, system: ir.System, narrow: bool) -> None:
+        super().__init__(system)
+        self._narrow, self._runs = narrow, 0
 
     def run_init(self, count: int, task: int, pick: Pick) -> Fields | Raised:
-        return super().run_init(count, task, partial(_pick_frugally, pick))
+        return super().run_init(count, task, self._counted(pick))
 
     def run_step(self, state: State, task: int, pick: Pick) -> State | Blocked | Raised:
-        return super().run_step(state, task, partial(_pick_frugally, pick))
+        return super().run_step(state, task, self._counted(pick))
+
+    def _counted(self, pick: Pick) -> Pick:
+        self._runs += 1
+        if self._runs > _MOST_RUNS:
+            raise _TooManyRuns
+        return partial(_pick_narrowly, pick) if self._narrow else pick
 
 
-def _pick_frugally(pick: Pick, low: int, high: int | None) -> int:
-    if high is None or high - low < WIDEST_CHOICE:
-        return pick(low, high)
-    return min(pick(low, None), high)
+def _pick_narrowly(pick: Pick, low: int, high: int | None) -> int:
+    return pick(low, None) if high is None else min(pick(low, None), high)
 
 
 def _fair_cycle(system: ir.System, trace: Trace) -> tuple[TraceStep, ...]:

@@ -9,13 +9,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from acl2gen import ir
+from acl2gen import clock, ir
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.ir import walk
 from acl2gen.results import ClaimResult, SystemResult, Verdict
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.judge import Judge, result, selected
-from acl2gen.search.limits import Limits
+from acl2gen.search.limits import Limits, Stop
 from acl2gen.search.subgraph import closure
 
 _ALONE = Limits(depth=300, states=300, moves=100_000)
@@ -39,9 +39,11 @@ def decide_for_every_count(
         tasks += 1
         limits = _ALONE if tasks == 1 else _TOGETHER
         space = BreadthFirst(system, tasks, limits, keep_edges=tasks == 2)
-        space.run(progress)
+        space.run(progress, clock.expired)
         # A wait that blocks a task that is alone is not one that only other tasks cause.
         if tasks == 1 and (space.stop or space.deadlock is not None):
+            break
+        if space.stop is Stop.INTERRUPT:
             break
         explored.append(space.exploration)
         decided |= Judge(space, open_).refutations()

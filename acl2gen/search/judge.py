@@ -105,6 +105,8 @@ class Judge:
         if path := check.first_violation(self._interrupted):
             trace = replayed(self._space, path)
             return confirm.mismatch(self._system, refinement, trace), trace
+        if self._interrupted():  # Some edges may not have been looked at.
+            return None
         if check.undecided:
             self.undecided.add(claim)
         if lasso := self._lasso(partial(FairCycles.without_edges, barred=check.visible)):

@@ -12,6 +12,7 @@ from pathlib import Path
 
 from acl2gen import ir
 from acl2gen.ir import walk
+from acl2gen.results import INTERRUPTED, TIME_LIMIT
 
 LARGEST_INTEGER = 1 << 4096
 MOST_STATES = 1 << 30
@@ -27,7 +28,8 @@ class Stop(StrEnum):
     DEFAULT = "default limit"
     SAMPLED = "sampled choices"
     INTEGERS = "integer size"
-    INTERRUPT = "interrupt"
+    TIME = TIME_LIMIT
+    INTERRUPT = INTERRUPTED
 
 
 INTERRUPT = Stop.INTERRUPT.value

@@ -1,22 +1,26 @@
 """The searches that give verdicts: over the whole graph for one N, or a short one over several."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from acl2gen import ir
+from acl2gen import clock, ir
 from acl2gen.diagnostics import Diagnostic, Progress, UsageError, quiet
 from acl2gen.results import ClaimResult, Exploration, SystemResult, Verdict
+from acl2gen.search import vacuity
+from acl2gen.search.aimed import AimedRuns
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.judge import Judge, need_edges, result, selected
 from acl2gen.search.limits import INTERRUPT, Limits, Stop, interruptible, never
+from acl2gen.search.plans import THOROUGH, Plan, Plans, quick
 from acl2gen.search.runs import RandomRuns
 
-MOST_TASKS = 128
-THOROUGH = 10
-"""The effort of a hunt for the run behind a failed proof."""
+__all__ = ["THOROUGH", "explore", "hunt", "hunts", "require_task_count"]
 
-_HUNTED_COUNTS = (1, 2, 3, 4)
+MOST_TASKS = 128
+
 _STATES_TO_SHORTEN = 150_000
+_SHARE_FOR_STATES = 0.6
+"""Of the time that is left, when the search for cycles has to follow."""
 _WHY = {
     Stop.DEPTH: "the search stopped at the depth limit",
     Stop.STATES: "the search stopped at the state limit",
@@ -24,17 +28,27 @@ _WHY = {
     Stop.DEFAULT: "the search stopped at its default limit; set a depth or state limit to go on",
     Stop.SAMPLED: "an unbounded or very wide choice was only sampled",
     Stop.INTEGERS: "the search stopped at an integer of over a thousand digits",
+    Stop.TIME: "the search stopped at the time limit; raise --time-limit to go on",
     Stop.INTERRUPT: "the search was interrupted",
 }
 
 
-@dataclass(frozen=True)
-class _Budget:
-    limits: Limits
-    runs: int
-    steps: int
-    """Of each random run; they follow an incomplete search."""
-    seed: int
+class _Planned(BreadthFirst):
+    """Leaves a graph that can be searched for cycles, even when its time runs out."""
+
+    def __init__(self, system: ir.System, tasks: int, plan: Plan, keep_edges: bool) -> None:
+        super().__init__(system, tasks, plan.limits, keep_edges)
+        self._once_growing = plan.once_growing
+
+    def _in_force(self) -> Limits:
+        if self._once_growing and (self.sampled or self.store.largest > self._modest):
+            return self._once_growing
+        return super()._in_force()
+
+    def _should_stop(self, interrupted: Callable[[], bool]) -> bool:
+        if not super()._should_stop(interrupted) and clock.expired():
+            self.stop = Stop.TIME
+        return self.stop is not None
 
 
 @dataclass(frozen=True)
@@ -42,7 +56,7 @@ class _Survey:
     exploration: Exploration
     refuted: dict[ir.Claim, ClaimResult]
     undecided: set[ir.Claim]
-    taken: set[int]
+    coverage: vacuity.Coverage
     raises: bool
     ran_randomly: bool
 
@@ -65,14 +79,14 @@ def explore(
     require_task_count(system, tasks)
     wanted = selected(system, claims)
     limits = Limits(depth, max_states, memory=max_memory)
-    budget = _Budget(limits, runs=128 if limits.unset else 0, steps=500, seed=seed)
+    plan = Plan(limits, runs=128 if limits.unset else 0, steps=500, seed=seed)
     with interruptible() as pressed:
-        survey = _survey(system, tasks, wanted, budget, progress, pressed.is_set)
-    notes = _steps_never_taken(system, [survey])
+        survey = _survey(system, tasks, wanted, plan, progress, pressed.is_set)
+    notes = tuple(vacuity.notes(system, [survey.exploration], [survey.coverage]))
     if survey.ran_randomly:
         notes += (
-            f"The search for N={tasks} is incomplete, so {budget.runs} random runs of up to "
-            f"{budget.steps:,} steps followed it (seed {seed}).",
+            f"The search for N={tasks} is incomplete, so {plan.runs} random runs of up to "
+            f"{plan.steps:,} steps followed it (seed {seed}).",
         )
     results = tuple(survey.refuted.get(claim) or _unrefuted(claim, survey) for claim in wanted)
     explored = (survey.exploration,)
@@ -88,24 +102,43 @@ def hunt(
     progress: Progress = quiet,
 ) -> SystemResult:
     """Looks for a violation of each claim with as few tasks as it can; the rest are `bounded`."""
+    *_, found = hunts(system, claims, quick(system, effort, seed), progress)
+    return found
+
+
+def hunts(
+    system: ir.System, claims: Iterable[ir.Claim] | None, plans: Plans, progress: Progress = quiet
+) -> Iterator[SystemResult]:
+    """All that a hunt has found, after each number of tasks.
+
+    When the system fixes the number, a claim that a complete search leaves standing `holds`.
+    """
     wanted = selected(system, claims)
-    counts = _HUNTED_COUNTS if system.tasks is None else (system.tasks,)
-    limits = Limits(depth=60 * effort, states=8_000 * effort, moves=100_000 * effort)
-    budget = _Budget(limits, runs=16, steps=60 * effort, seed=seed)
     refuted: dict[ir.Claim, ClaimResult] = {}
-    surveys = []
-    for tasks in counts:
+    surveys: list[_Survey] = []
+    for tasks, plan in plans.items():
         open_ = [claim for claim in wanted if claim not in refuted]
-        if refuted and not set(open_) - {system.well_formed}:
-            break
-        surveys.append(_survey(system, tasks, open_, budget, progress))
+        if (refuted and not set(open_) - {system.well_formed}) or (surveys and clock.expired()):
+            return
+        is_large = surveys and not surveys[-1].exploration.complete
+        fitting = plan.unless_small if is_large and plan.unless_small else plan
+        surveys.append(_survey(system, tasks, open_, fitting, progress))
         refuted |= surveys[-1].refuted
-    explored = tuple(survey.exploration for survey in surveys)
-    states = sum(each.states for each in explored)
-    reason = f"no violation in {states:,} states of up to {explored[-1].tasks} tasks"
-    results = tuple(refuted.get(each) or result(each, Verdict.BOUNDED, reason) for each in wanted)
-    notes = _steps_never_taken(system, surveys) if len(surveys) == len(counts) else ()
-    return SystemResult(system.name, system.span.file, results, explored, notes=notes)
+        explored = tuple(survey.exploration for survey in surveys)
+        reason = (
+            f"no violation in {sum(x.states for x in explored):,} states of up to {tasks} tasks"
+        )
+        is_whole = system.tasks and explored[-1].complete and not surveys[-1].raises
+        results = tuple(
+            refuted.get(each)
+            or (
+                _unrefuted(each, surveys[-1]) if is_whole else result(each, Verdict.BOUNDED, reason)
+            )
+            for each in wanted
+        )
+        is_last = len(surveys) == len(plans)
+        notes = vacuity.notes(system, explored, (x.coverage for x in surveys)) if is_last else ()
+        yield SystemResult(system.name, system.span.file, results, explored, notes=tuple(notes))
 
 
 def require_task_count(system: ir.System, tasks: int) -> None:
@@ -121,41 +154,55 @@ def _survey(
     system: ir.System,
     tasks: int,
     claims: Sequence[ir.Claim],
-    budget: _Budget,
+    plan: Plan,
     progress: Progress,
-    interrupted: Callable[[], bool] = never,
+    pressed: Callable[[], bool] = never,
 ) -> _Survey:
-    space = BreadthFirst(system, tasks, budget.limits, need_edges(claims))
-    judge = Judge(space, claims, progress, interrupted)
-    space.run(progress, interrupted, judge.safety.keep_up)
-    refuted, taken = judge.refutations(), space.taken
+    def interrupted() -> bool:
+        return pressed() or clock.signalled()
+
+    def must_stop() -> bool:
+        return interrupted() or clock.expired()
+
+    space = _Planned(system, tasks, plan, need_edges(claims))
+    judge = Judge(space, claims, progress, must_stop)
+    with clock.within(clock.left() * (_SHARE_FOR_STATES if need_edges(claims) else 1)):
+        space.run(progress, interrupted, judge.safety.keep_up)
+    with clock.within(clock.left()) as judging:
+        refuted = judge.refutations()
+    coverage = vacuity.Coverage().including(space, must_stop)
     open_ = [claim for claim in claims if claim not in refuted]
-    run_randomly = bool(budget.runs and space.stop and open_ and not interrupted())
+    run_randomly = bool(plan.runs and plan.steps and space.stop and open_ and not must_stop())
     if run_randomly:
         progress(f"N={tasks}: random runs")
-        runs = RandomRuns(system, tasks, budget.seed)
-        runs.run(space.beginnings, budget.runs, budget.steps, interrupted)
-        taken |= runs.taken
-        found = Judge(runs, open_, progress, interrupted).refutations()
-        refuted |= _shortened(runs, found, budget, progress)
+        runs = AimedRuns(system, tasks, plan.seed)
+        runs.run(space.beginnings, plan.runs, plan.steps, must_stop)
+        if plan.aims is not None:
+            runs.branch(plan.aims, must_stop)
+        coverage = coverage.including(runs, must_stop)
+        found = Judge(runs, open_, progress, must_stop).refutations()
+        refuted |= _shortened(runs, found, plan, progress)
     exploration = space.exploration
     if interrupted():
         exploration = replace(exploration, complete=False, stopped_by=INTERRUPT)
-    return _Survey(exploration, refuted, judge.undecided, taken, space.raises, run_randomly)
+    elif judging.reached:
+        exploration = replace(exploration, complete=False, stopped_by=Stop.TIME.value)
+    return _Survey(exploration, refuted, judge.undecided, coverage, space.raises, run_randomly)
 
 
 def _shortened(
-    runs: RandomRuns, found: dict[ir.Claim, ClaimResult], budget: _Budget, progress: Progress
+    runs: RandomRuns, found: dict[ir.Claim, ClaimResult], plan: Plan, progress: Progress
 ) -> dict[ir.Claim, ClaimResult]:
     """Random runs have shown that there is a violation, which is worth a wider search."""
     caveat = "(found by a random run, so a shorter trace may exist)"
     results = {claim: replace(it, reason=f"{it.reason} {caveat}") for claim, it in found.items()}
-    if found and not budget.limits.unset:
+    if found and not plan.limits.unset and not clock.expired():
         depth = max(map(_length, found.values()))
         limits = Limits(depth, _STATES_TO_SHORTEN, 10 * _STATES_TO_SHORTEN)
-        space = BreadthFirst(runs.system, runs.tasks, limits, need_edges(found))
+        space = _Planned(runs.system, runs.tasks, Plan(limits, 0, 0), need_edges(found))
         space.run(progress)
-        for claim, other in Judge(space, list(found), progress).refutations().items():
+        judge = Judge(space, list(found), progress, clock.expired)
+        for claim, other in judge.refutations().items():
             results[claim] = min(other, results[claim], key=_length)
     return results
 
@@ -176,16 +223,3 @@ def _unrefuted(claim: ir.Claim, survey: _Survey) -> ClaimResult:
     return result(
         claim, Verdict.HOLDS, "in the runs in which nothing raises" if survey.raises else None
     )
-
-
-def _steps_never_taken(system: ir.System, surveys: Sequence[_Survey]) -> tuple[str, ...]:
-    complete = all(survey.exploration.complete for survey in surveys)
-    counts = ", ".join(str(survey.exploration.tasks) for survey in surveys)
-    where = f"with N={counts}" if complete else f"in the states searched with N={counts}"
-    taken = set[int]().union(*(survey.taken for survey in surveys))
-    names = [step.name for number, step in enumerate(system.steps) if number not in taken]
-    if not names:
-        return ()
-    subject, them = ("Steps {} are", "them") if len(names) > 1 else ("Step {} is", "it")
-    subject = subject.format(", ".join(names))
-    return (f"{subject} never taken {where}, so a claim about {them} may be vacuous.",)

@@ -1,11 +1,12 @@
 """Proves all of a system's claims, each from the invariants that can be proved."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import time
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from math import inf
 
-from acl2gen import ir
+from acl2gen import clock, ir
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.logic import progress as progress_rules
 from acl2gen.logic.argument import Argument
@@ -14,7 +15,7 @@ from acl2gen.logic.refinement import recurrence, refinement, two_state_refinemen
 from acl2gen.logic.safety import invariant_obligations, well_formed_obligations
 from acl2gen.logic.theory import Property, Theory
 from acl2gen.results import SystemResult
-from acl2gen.smt.prover import Attempt, Prover, Status
+from acl2gen.smt.prover import SHARE_OF_TIME, Attempt, Prover, Status
 from acl2gen.smt.relevance import Relevance
 
 _PATIENCE = 100_000_000
@@ -23,6 +24,11 @@ _BRIEF_PATIENCE = 1_000_000
 """For a try that may well be hopeless. With no nlock, Z3 may follow blockers for ever."""
 _FEW_INVARIANTS = 12
 """Leaving out no more than these is not worth a try of its own."""
+_HOPEFUL_SECONDS = 2.5
+
+
+class Setback(Exception):
+    """A hopeful proof has turned out both slow and doubtful."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,18 +107,33 @@ def _open_attempt(system: ir.System, attempts: Iterable[Attempt]) -> Attempt | N
 
 
 def prove_system(
-    theory: Theory, progress: Progress = quiet, patience: float = _PATIENCE
+    theory: Theory,
+    progress: Progress = quiet,
+    patience: float = _PATIENCE,
+    only: Collection[ir.Claim] | None = None,
+    hopeful: bool = False,
 ) -> SystemProof:
-    """`patience` bounds the cost of each obligation."""
-    return _SystemProver(theory, progress, patience).result()
+    """`patience` bounds the cost of each obligation.
+
+    With `only`, the system's other claims are neither proved nor assumed. If `hopeful`, it raises
+    `Setback` once one obligation takes seconds, or one has failed and all together take seconds.
+    """
+    wanted = [each for each in theory.system.claims if only is None or each in only]
+    prover = _HopefulProver if hopeful else _SystemProver
+    return prover(theory, progress, patience, wanted).result()
 
 
 class _SystemProver:
-    def __init__(self, theory: Theory, progress: Progress, patience: float) -> None:
+    def __init__(
+        self, theory: Theory, progress: Progress, patience: float, wanted: Sequence[ir.Claim]
+    ) -> None:
+        self.wanted = wanted
         self.patience = patience
         self.theory, self.system, self.progress = theory, theory.system, progress
         self.prover, self.relevance, self.numbers = Prover(theory), Relevance(), count(1)
-        self.sound = [theory.typed, *theory.declared, *theory.inferred]
+        names = {each.name for each in wanted if each.kind is ir.ClaimKind.INVARIANT}
+        declared = (each for each in theory.declared if each.name in names)
+        self.sound = [theory.typed, *declared, *theory.inferred]
         self.stated = tuple(self.sound)
         self.starvation = ir.Claim(ir.ClaimKind.STARVATION, "starvation", self.system.span)
         self.zero = ir.Const(ir.INT, self.system.span, 0)
@@ -217,9 +238,9 @@ class _SystemProver:
         theory, system = self.theory, self.system
         invariants = self._prove_invariants()
         claims = {system.well_formed: self._prove(well_formed_obligations(theory))}
-        if system.progress or system.refinements or theory.at_recurring:
+        if any(claim.kind is not ir.ClaimKind.INVARIANT for claim in self.wanted):
             claims[self.starvation] = self._starvation()
-        for claim in system.claims:
+        for claim in self.wanted:
             if claim.kind is ir.ClaimKind.INVARIANT:
                 stated = next(each for each in theory.declared if each.name == claim.name)
                 claims[claim] = replace(invariants[stated], rests_on=(system.well_formed,))
@@ -233,3 +254,20 @@ class _SystemProver:
                 argument = refinement(theory, mapping, rank or self.no_measure)
                 claims[claim] = self._argue(argument, self.starvation, rank=rank)
         return SystemProof(theory, invariants, tuple(self.sound), claims)
+
+
+class _HopefulProver(_SystemProver):
+    _start: float | None = None
+    _has_failed = False
+
+    def _attempt(
+        self, obligation: Obligation, invariants: Sequence[Property], patience: float = inf
+    ) -> Attempt:
+        self._start = self._start or time.process_time()
+        with clock.within(_HOPEFUL_SECONDS / SHARE_OF_TIME) as limit:
+            attempt = super()._attempt(obligation, invariants, patience)
+        self._has_failed |= attempt.status is not Status.PROVED
+        is_slow = time.process_time() - self._start > _HOPEFUL_SECONDS
+        if limit.reached or (self._has_failed and is_slow):
+            raise Setback
+        return attempt

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from functools import cached_property, partial
 from math import inf
 
+from acl2gen import clock
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.quantifiers import Instance
 from acl2gen.logic.terms import EQUAL, N, Term, W, negate, number
@@ -18,6 +19,8 @@ SMALL_COUNTS = (1, 2, 3, 4)
 _DOUBTING_ROUNDS = (12, 24, 50, 120)
 _MOST_ROUNDS = 600
 _MOST_INSTANCES = 6000
+SHARE_OF_TIME = 0.5
+"""Of what is left, for one obligation, so that one that Z3 is stuck on does not stop the rest."""
 _RESOURCES_PER_TERM = 28
 """Evaluating a term in a model takes about as long as this many of Z3's resources."""
 
@@ -84,7 +87,16 @@ class Prover:
     def prove(
         self, obligation: Obligation, invariants: Sequence[Property], patience: float = inf
     ) -> Attempt:
-        """Gives up once its cost is past `patience`."""
+        """Gives up once its cost is past `patience`, or its share of the time is spent."""
+        if obligation.name not in self.theory.system.hints and clock.expired():
+            usable = tuple(invariants) if obligation.assumes_invariants else ()
+            return Attempt(obligation, Status.UNDECIDED, usable, (), {}, 0)
+        with clock.within(clock.left() * SHARE_OF_TIME):
+            return self._prove(obligation, invariants, patience)
+
+    def _prove(
+        self, obligation: Obligation, invariants: Sequence[Property], patience: float
+    ) -> Attempt:
         unfold, solver = self._grounder.unfold, Solver(self._context)
         usable = invariants if obligation.assumes_invariants else ()
         assumed = {unfold(each.holds(W)): each for each in usable}
@@ -153,6 +165,8 @@ class Prover:
     ) -> Failure | None:
         """A state with as few tasks as possible that satisfies the invariants and breaks it."""
         for tasks in self.counts if counts is None else counts:
+            if clock.expired():
+                break
             grounder, solver = self.grounder(tasks), self.solver()
             goal = self._goal(obligation, grounder)
             goal += [grounder.unfold(each.holds(W)) for each in invariants]

@@ -11,6 +11,7 @@ from typing import Any
 
 import z3
 
+from acl2gen import clock
 from acl2gen.logic.terms import (
     ADD,
     AND,
@@ -76,12 +77,15 @@ class Context:
         """Unless it `multiplies`, a product of unknowns is opaque, as it is to the books."""
         self.z3 = z3.Context()
         self.ref = self.z3.ref()
+        # The garbage collector may free a solver from one thread while another is in a check.
+        z3.Z3_enable_concurrent_dec_ref(self.ref)
         self.multiplies = multiplies
         self._sorts = {Sort.INT: z3.IntSort(self.z3), Sort.BOOL: z3.BoolSort(self.z3)}
         self._encoded: dict[Term, Any] = {}
         self._functions: dict[tuple[object, ...], Any] = {}
         self._kept: list[Any] = []
-        weakref.finalize(self, _release, self.z3, self._kept)
+        # At exit, a check that the clock gave up on may still be using them.
+        weakref.finalize(self, _release, self.z3, self._kept).atexit = False
 
     def encode(self, term: Term) -> Any:
         ast = self._encoded.get(term)
@@ -139,6 +143,8 @@ class Solver:
 
     def check(self, assumed: Sequence[Term] = ()) -> Answer:
         """Checks what was added, together with formulas that are assumed this time only."""
+        if clock.expired():
+            return Answer.UNKNOWN
         for formula in assumed:
             if formula not in self._flags:
                 self._flags[formula], guarded = self._context.switch(formula)
@@ -146,8 +152,13 @@ class Solver:
         self._assumed = assumed
         flags = (z3.Ast * len(assumed))(*[self._flags[each] for each in assumed])
         ref, solver = self._context.ref, self._solver.solver
-        result = z3.Z3_solver_check_assumptions(ref, solver, len(assumed), flags)
+        with clock.interrupted_by(self._interrupt):
+            result = z3.Z3_solver_check_assumptions(ref, solver, len(assumed), flags)
         return {z3.Z3_L_TRUE: Answer.SAT, z3.Z3_L_FALSE: Answer.UNSAT}.get(result, Answer.UNKNOWN)
+
+    def _interrupt(self) -> None:
+        """Z3's resource limit does not bound its time. This does nothing between checks."""
+        z3.Z3_solver_interrupt(self._context.ref, self._solver.solver)
 
     def spent(self) -> int:
         """The resources that Z3 has used so far in this solver's context."""

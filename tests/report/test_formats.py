@@ -17,8 +17,8 @@ def test_the_terminal_shows_all_the_evidence(capsys):
     assert Output(json=False).report(FAILING) == 1
     shown = " ".join(capsys.readouterr().out.split())
     for expected in (
-        "Lock models/lock.py, task-level theory, 1,234 prover steps",
-        "refuted starvation freedom models/lock.py:12 a task waits for ever",
+        "Lock models/lock.py, any number of tasks, task-level theory, 1,234 prover steps",
+        "refuted every task keeps stepping models/lock.py:12 a task waits for ever",
         "take breaks it The clause, at models/lock.py:12: 12 | return x[k] < self.pos",
         "task 0 (self) loc=take pos=4 becomes pos=5 shared turn=0 rank = 3",
         "This state may be unreachable",
@@ -64,7 +64,7 @@ def test_annotations_start_from_the_workspace(tmp_path, monkeypatch):
     first, *others = github.annotations(FAILING, tmp_path)
     assert len(others) == 2
     assert first.startswith(
-        "::error title=Lock%3A starvation freedom is refuted,file=sub%2C dir/models/lock.py,line=12"
+        "::error title=Lock%3A every task keeps stepping is refuted,file=sub%2C dir/models/lock.py,line=12"
         "::a task waits for ever%0AA run of 1 task:%0A"
     )
 

@@ -10,11 +10,14 @@ import numpy as np
 
 from acl2gen import ir
 from acl2gen.infer.invariants.phrases import TASKS
+from acl2gen.results import Counterexample
 from acl2gen.search import States, evaluate_all
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.limits import Limits
+from acl2gen.search.plans import Plan, Plans
 from acl2gen.search.runs import RandomRuns
 from acl2gen.search.states import Array
+from acl2gen.search.store import CHUNK
 
 _MOVES_PER_STATE = 100
 _MOST_VIEWS, _MOST_VALUES = 20_000, 12_000_000
@@ -38,10 +41,24 @@ _PLANS = {
 _PLAN_FOR_FIXED_COUNT = _Plan(300, 20_000, 300, 300)
 
 
+def _plans(system: ir.System) -> dict[int, _Plan]:
+    return {system.tasks: _PLAN_FOR_FIXED_COUNT} if system.tasks else _PLANS
+
+
+def retracing(system: ir.System, example: Counterexample) -> Plans:
+    """A search that meets every state that `sample` does, and the steps that leave them."""
+    records = [record for each in example.tasks for record in (each.before, each.after)]
+    held = (x for each in (*records, example.shared_after) for x in each.values())
+    aims = tuple(sorted({each for each in held if type(each) is int}))
+    plan = _plans(system).get(example.task_count, _PLANS[max(_PLANS)])
+    states = max(plan.nearest, CHUNK)
+    limits = Limits(plan.depth + 1, states, _MOVES_PER_STATE * states)
+    return {example.task_count: Plan(limits, plan.runs, plan.steps, aims=aims)}
+
+
 def sample(system: ir.System) -> list[States]:
-    plans = {system.tasks: _PLAN_FOR_FIXED_COUNT} if system.tasks else _PLANS
     found = []
-    for tasks, plan in plans.items():
+    for tasks, plan in _plans(system).items():
         limits = Limits(plan.depth, plan.nearest, _MOVES_PER_STATE * plan.nearest)
         near = BreadthFirst(system, tasks, limits, keep_edges=False)
         near.run()

@@ -1,0 +1,233 @@
+"""The stages of the work on one system. Each runs on the system's clock, and only if needed."""
+
+import time
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from difflib import get_close_matches
+from math import inf
+
+from acl2gen import clock, ir
+from acl2gen.checker.findings import Findings
+from acl2gen.diagnostics import Diagnostic, ModelError, Progress
+from acl2gen.infer import Cause, infer, is_complete_in_cache
+from acl2gen.logic.theory import Theories, Theory
+from acl2gen.results import SystemResult
+from acl2gen.search import decide_for_every_count, plans
+from acl2gen.search.survey import hunts
+from acl2gen.smt.proof import Setback, SystemProof, prove_system
+
+Tell = Callable[[], None]
+"""Called when more may be known."""
+
+_SHARE_FOR_SEARCH = 0.15
+"""Of the time limit, for each search that comes before inference."""
+_SHARE_FOR_FIXED_COUNT = 0.4
+_SHARE_FOR_INFERENCE = 0.96
+"""Of the time that is left. What was inferred has then to be proved once more."""
+_SHARE_FOR_BOOKS = 0.05
+_SECONDS_TO_EXPLAIN = 0.5
+
+_HURRIED_BUDGET = 0.04
+_HURRIED_EFFORT = 0.1
+_EFFORT_TO_SETTLE = 4
+"""With a fixed count, a complete search is all that `check` needs."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    budget: float
+    cache: bool
+    for_books: bool
+    seed: int
+    progress: Progress
+    seconds: float
+
+
+class Inquiry:
+    def __init__(
+        self, settings: Settings, theories: Theories, system: ir.System, wanted: Sequence[ir.Claim]
+    ) -> None:
+        self._settings, self._theories, self._system = settings, theories, system
+        self.findings = Findings(theories(system), wanted, settings.for_books, settings.seconds)
+        self.result: SystemResult | None = None
+        self._for_books = settings.seconds * _SHARE_FOR_BOOKS if settings.for_books else 0
+        self._left = settings.seconds - self._for_books if settings.seconds < inf else inf
+        invariants = (x for x in system.claims if x.kind is ir.ClaimKind.INVARIANT)
+        self._helpers = [each for each in invariants if each not in wanted]
+        """Invariants that were not selected, but that a proof may need."""
+
+    @property
+    def time_for_books(self) -> float:
+        return max(self._left, 0) + self._for_books
+
+    def glance(self, tell: Tell) -> None:
+        """A search of a moment, for every claim: a run counts for more than a proof."""
+        self._hunt(plans.quick(self._system, seed=self._settings.seed), tell, _SHARE_FOR_SEARCH)
+
+    def look_closer(self, tell: Tell) -> None:
+        """The proof as it is written, if that is easy, and a few seconds of search for the rest."""
+        findings, settings = self.findings, self._settings
+        if findings.open() or self._system.hints:
+            self._timed(self._try_proof, decisive=False)
+            self._check_hints()
+            tell()
+        if findings.undecided():
+            self._timed(self._reduce, settings.seconds * _SHARE_FOR_SEARCH, decisive=False)
+            tell()
+        effort, share = _HURRIED_EFFORT if self._is_hurried() else 1, _SHARE_FOR_SEARCH
+        if self._system.tasks and not settings.for_books and not self._is_hurried():
+            effort, share = _EFFORT_TO_SETTLE, _SHARE_FOR_FIXED_COUNT
+        elif self._is_inferred_already():
+            return
+        self._hunt(plans.wide(self._system, effort, settings.seed), tell, share, further=True)
+
+    def persist(self, tell: Tell) -> None:
+        findings, budget = self.findings, self._settings.budget
+        if not findings.proof and (findings.open() or self._settings.for_books):
+            self._timed(lambda: findings.offer(self._prove(self._system, findings.wanted)))
+            self._check_hints()
+            tell()
+        if self._is_hurried():
+            self._hurry()
+            return
+        if budget:
+            self._infer(tuple(ir.ClaimKind), budget, self._sound_helpers())
+            if self._sound_helpers() != self._helpers:
+                self._infer(tuple(ir.ClaimKind), budget, self._helpers)
+            tell()
+            self._retrace(tell)
+        thorough = plans.quick(self._system, plans.THOROUGH, self._settings.seed)
+        self._hunt(thorough, tell, 1, further=True)
+
+    def conclude(self, result_of: Callable[[ir.System], SystemResult]) -> None:
+        findings = self.findings
+        for name, spec in findings.raising_specs.items():
+            findings.spec_verdicts[name] = result_of(spec).claims[0]
+        if not findings.proof and self._settings.for_books:
+            # Books need each obligation stated, though none was tried.
+            with clock.within(0):
+                findings.offer(self._prove(self._system, findings.wanted))
+        explained: list[SystemResult] = []
+        seconds = max(self._left, _SECONDS_TO_EXPLAIN)
+        clock.supervise(lambda: explained.append(findings.explained()), seconds)
+        self.result = explained[0] if explained else findings.unexplained()
+
+    def _timed(self, work: Callable[[], object], most: float = inf, decisive: bool = True) -> None:
+        """Unless the work is `decisive`, a later stage makes up for its being cut short."""
+        start = time.process_time()
+        is_cut = self._left <= 0 or clock.supervise(work, min(most, self._left))
+        self._left -= time.process_time() - start
+        self.findings.is_out_of_time |= is_cut and (decisive or self._left <= 0)
+
+    def _is_hurried(self) -> bool:
+        """Someone who is shown a bug wants it at once, and will then change the model."""
+        return self.findings.has_bug and not self._settings.for_books
+
+    def _hunt(self, how: plans.Plans, tell: Tell, share: float, further: bool = False) -> None:
+        findings = self.findings
+        claims = findings.undecided() if further else findings.needed()
+
+        def hunt() -> None:
+            for found in hunts(self._system, claims, how, self._settings.progress):
+                findings.record(found, further, is_whole=len(found.explored) == len(how))
+                tell()
+
+        if claims:
+            self._timed(hunt, self._settings.seconds * share, decisive=share == 1)
+
+    def _reduce(self) -> None:
+        claims, progress = self.findings.undecided(), self._settings.progress
+        self.findings.record(decide_for_every_count(self._system, claims, progress=progress))
+
+    def _prove(
+        self, system: ir.System, claims: Collection[ir.Claim], hopeful: bool = False
+    ) -> SystemProof:
+        # A proof takes names from its theory, so each has its own.
+        theory = Theory(system, self._theories.key(system), self._theories)
+        return prove_system(theory, self._settings.progress, only=claims, hopeful=hopeful)
+
+    def _try_proof(self) -> None:
+        findings = self.findings
+        with suppress(Setback):
+            findings.offer(self._prove(self._system, findings.wanted, hopeful=True))
+            if self._helpers and findings.open():
+                findings.offer(self._prove(self._system, (*findings.wanted, *self._helpers), True))
+
+    def _sound_helpers(self) -> list[ir.Claim]:
+        proof = self.findings.proof
+        sound = {each.name for each in proof.sound} if proof else set()
+        return [each for each in self._helpers if each.name in sound]
+
+    def _is_inferred_already(self) -> bool:
+        settings = self._settings
+        claims = self.findings.hopeful(tuple(ir.ClaimKind), self._sound_helpers())
+        is_used = settings.cache and settings.budget and claims and not self._is_hurried()
+        return bool(is_used) and is_complete_in_cache(self._system, claims, settings.budget)
+
+    def _infer(
+        self, kinds: Collection[ir.ClaimKind], budget: float, helpers: Sequence[ir.Claim]
+    ) -> None:
+        findings, settings = self.findings, self._settings
+        claims = findings.hopeful(kinds, helpers)
+
+        def work() -> None:
+            with clock.within(clock.left() * _SHARE_FOR_INFERENCE):
+                inference = infer(
+                    self._system,
+                    claims,
+                    budget=budget,
+                    cache=settings.cache,
+                    progress=settings.progress,
+                )
+            findings.obstacles = dict(inference.obstacles)
+            with clock.within(clock.left()) as limit:
+                proof = self._prove(inference.system, (*findings.wanted, *helpers))
+            findings.offer(proof, inference.source or None, unless_worse=limit.reached)
+
+        if claims:
+            self._timed(work)
+
+    def _hurry(self) -> None:
+        findings, budget = self.findings, self._settings.budget * _HURRIED_BUDGET
+        if not budget:
+            return
+        if findings.looks_finite:
+            quick = (ir.ClaimKind.INVARIANT, ir.ClaimKind.DEADLOCK)
+            self._infer(quick, budget, self._sound_helpers())
+            self._retrace(lambda: None)
+            findings.obstacles = {}
+        findings.was_hurried = bool(findings.open())
+
+    def _retrace(self, tell: Tell) -> None:
+        """Finds the run to each violation that inference met in its samples."""
+        findings = self.findings
+        for claim in findings.undecided():
+            obstacle = findings.obstacles.get(claim)
+            example = (
+                obstacle.counterexample if obstacle and obstacle.cause is Cause.FALSE else None
+            )
+            if example and claim in findings.undecided():
+                from acl2gen.infer.invariants.samples import retracing
+
+                self._hunt(retracing(self._system, example), tell, 1, further=True)
+
+    def _check_hints(self) -> None:
+        proof, system = self.findings.proof, self._system
+        if not proof or self.findings.wanted != system.claims:
+            return
+        proofs = (*proof.invariants.values(), *proof.claims.values())
+        names = [attempt.obligation.name for each in proofs for attempt in each.attempts]
+        problems = [
+            Diagnostic(
+                "unknown-obligation",
+                f"{system.name} has hints for {name!r}, which is not one of its obligations",
+                system.span,
+                "".join(f"did you mean {each!r}? " for each in get_close_matches(name, names, 1))
+                + "`acl2gen explain` lists them",
+            )
+            for name in system.hints
+            if name not in names
+        ]
+        if problems:
+            raise ModelError(problems)

@@ -1,0 +1,22 @@
+"""Random runs that go one step further from each of their states, as inference does."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from acl2gen.search.runs import RandomRuns
+
+_DRAWS = 12
+"""How often each step is tried from each state, when steps have choices."""
+
+
+class AimedRuns(RandomRuns):
+    def branch(self, aims: Sequence[int], interrupted: Callable[[], bool]) -> None:
+        """Choices favour the values in `aims`, which Z3 found to matter."""
+        self._landmarks = np.array(aims or self._landmarks, object)
+        chooses = any(step.action.choices for step in self.system.steps)
+        for ids in list(self.store.chunks()) * (_DRAWS if chooses else 1):
+            if interrupted():
+                return
+            if pieces := list(self.attempts(ids, self.inspect(ids), self._draw)):
+                self._advance(ids, pieces)

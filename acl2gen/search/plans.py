@@ -1,0 +1,62 @@
+"""How far each search goes. All but the clock is counted, so a search always ends the same way."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from acl2gen import ir
+from acl2gen.search.limits import ONCE_GROWING, Limits
+
+
+@dataclass(frozen=True)
+class Plan:
+    limits: Limits
+    runs: int
+    steps: int
+    """Of each random run; they follow an incomplete search."""
+    seed: int = 0
+    once_growing: Limits | None = None
+    """In the place of `limits`, once the model looks infinite."""
+    unless_small: "Plan | None" = None
+    """In the place of this plan, when the graph of fewer tasks was not finished."""
+    aims: tuple[int, ...] | None = None
+    """If given, each state of the random runs is also left by every step, favouring these."""
+
+
+Plans = Mapping[int, Plan]
+"""By the number of tasks."""
+
+THOROUGH = 10
+"""The effort of the last hunt for the run behind a failed proof."""
+
+_QUICK_COUNTS = (1, 2, 3, 4)
+_WIDE = {1: (300_000, 300), 2: (1_000_000, 300), 3: (4_000_000, 1_000), 4: (1_000_000, 200)}
+"""Moves, of which a second has about three million, and the depth in an infinite model. Most bugs
+need three tasks at most."""
+_CROWDS = (5, 6, 7, 8)
+_MOVES_OF_CROWD = 600_000
+_MOVES_OF_FIXED_COUNT = 4_000_000
+_FINITE_DEPTH = 2_500
+
+
+def quick(system: ir.System, effort: int = 1, seed: int = 0) -> Plans:
+    """At an effort of 1, a fraction of a second."""
+    limits = Limits(depth=60 * effort, states=8_000 * effort, moves=100_000 * effort)
+    counts = _QUICK_COUNTS if system.tasks is None else (system.tasks,)
+    return dict.fromkeys(counts, Plan(limits, 16, 60 * effort, seed))
+
+
+def wide(system: ir.System, effort: float = 1, seed: int = 0) -> Plans:
+    """At an effort of 1, a few seconds."""
+
+    def plan(moves: int, depth: int, runs: int, steps: int) -> Plan:
+        most, scale = int(moves * effort), min(effort, 1)
+        finite = Limits(int(_FINITE_DEPTH * effort), most, most)
+        growing = Limits(int(depth * scale), min(most, ONCE_GROWING.states or most), most)
+        return Plan(finite, runs, int(steps * scale), seed, growing)
+
+    if system.tasks:
+        return {system.tasks: plan(_MOVES_OF_FIXED_COUNT, 1_000, 128, 300)}
+    few = {tasks: plan(*sizes, 64, 200 * (tasks > 2)) for tasks, sizes in _WIDE.items()}
+    glimpse = plan(_MOVES_OF_CROWD // 20, 60, 32, 80)
+    crowd = replace(plan(_MOVES_OF_CROWD, 100, 32, 80), unless_small=glimpse)
+    return few | dict.fromkeys(_CROWDS, crowd)
