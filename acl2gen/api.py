@@ -237,6 +237,7 @@ def emit(
     return report(results)
 
 
+@deep_recursion()
 def certify(
     out: StrPath | None = None, options: "Options | None" = None, *, progress: Progress = quiet
 ) -> Report:
@@ -244,12 +245,13 @@ def certify(
 
     Raises `UsageError` if the books are stale or edited, and `ToolError` if ACL2 cannot be run.
     """
-    from acl2gen import certifier
+    from acl2gen import staleness
 
     folder = config.load().out if out is None else Path(out)
-    return certifier.certify(folder, options or certifier.Options(), progress)
+    return staleness.certify(folder, options, progress)
 
 
+@deep_recursion()
 def prove(
     models: Models = None,
     out: StrPath | None = None,
@@ -264,9 +266,12 @@ def prove(
     interim: Interim = None,
 ) -> Report:
     """`emit`, then `certify`."""
+    from acl2gen import staleness
+
+    loaded, folder = load(models), config.load().out if out is None else Path(out)
     emitted = emit(
-        models,
-        out,
+        loaded,
+        folder,
         unchecked=unchecked,
         force=force,
         templates=templates,
@@ -276,7 +281,7 @@ def prove(
         progress=progress,
         interim=interim,
     )
-    return with_evidence(certify(out, options, progress=progress), emitted)
+    return with_evidence(staleness.certify(folder, options, progress, loaded), emitted)
 
 
 @deep_recursion()

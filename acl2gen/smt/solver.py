@@ -77,8 +77,6 @@ class Context:
         """Unless it `multiplies`, a product of unknowns is opaque, as it is to the books."""
         self.z3 = z3.Context()
         self.ref = self.z3.ref()
-        # The garbage collector may free a solver from one thread while another is in a check.
-        z3.Z3_enable_concurrent_dec_ref(self.ref)
         self.multiplies = multiplies
         self._sorts = {Sort.INT: z3.IntSort(self.z3), Sort.BOOL: z3.BoolSort(self.z3)}
         self._encoded: dict[Term, Any] = {}

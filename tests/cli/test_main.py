@@ -24,7 +24,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def certifier(monkeypatch):
-    return lambda action: monkeypatch.setattr("acl2gen.cli.certify.certify", action)
+    return lambda action: monkeypatch.setattr("acl2gen.staleness.certify", action)
 
 
 @pytest.mark.parametrize("name", cli.COMMANDS)

@@ -64,7 +64,8 @@ def test_annotations_start_from_the_workspace(tmp_path, monkeypatch):
     first, *others = github.annotations(FAILING, tmp_path)
     assert len(others) == 2
     assert first.startswith(
-        "::error title=Lock%3A every task keeps stepping is refuted,file=sub%2C dir/models/lock.py,line=12"
+        "::error title=Lock%3A every task keeps stepping is refuted"
+        ",file=sub%2C dir/models/lock.py,line=12"
         "::a task waits for ever%0AA run of 1 task:%0A"
     )
 
