@@ -11,7 +11,7 @@ from random import Random
 from acl2gen import ir
 from acl2gen.emitter.events import Event
 from acl2gen.emitter.layout import Form, layout
-from acl2gen.emitter.sampling.aiming import Aimer, any_value
+from acl2gen.emitter.sampling.aiming import Aimer, any_sample, any_value
 from acl2gen.emitter.sampling.probing import disagreement
 from acl2gen.emitter.sampling.subjects import Fact, Sample, Subject, record_term, subjects
 from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
@@ -29,6 +29,8 @@ _ODD_NUMBERS = (-7, -1, 0, 1, 2, 3, 2**64 + 1)
 _CHOICES = (-1, 0, 1, 1, 2, 3, 9)
 _LARGEST = 2**100
 _SAMPLES_PER_EVENT = 20
+_SUBJECTS_IN_FULL = 25
+"""A system with more methods shares the effort for so many among them."""
 
 
 def _form(term: Term, values: Mapping[Term, Form]) -> Form:
@@ -47,6 +49,10 @@ def _all(checks: Iterable[Form]) -> Form:
     return every[0] if len(every) == 1 else ("and", *every)
 
 
+def _some_tasks(subject: Subject, count: int) -> Iterator[tuple[int, ...]]:
+    return islice(permutations(range(count), len(subject.variables)), _TASKS_CHECKED)
+
+
 class Sampler:
     def __init__(self, theory: Theory, seed: int = 0) -> None:
         self.theory, self.system, self.translator = theory, theory.system, theory.translator
@@ -60,16 +66,30 @@ class Sampler:
         return [*aimed, *self._unaimed()]
 
     def _aimed(self, subject: Subject, context: Context) -> Iterator[Event]:
-        aimer = Aimer(subject, context, self.random)
-        if found := disagreement(aimer.samples):
+        share = min(1, _SUBJECTS_IN_FULL / len(self._subjects))
+        aimer = Aimer(subject, context, self.random, share)
+        if found := disagreement(aimer.samples, share):
             comment = f"Python and the definitions seem to differ here, on {subject.title}"
             yield _assertion([self._alone(*found)], comment)
-        forms = (self._alone(*each, is_first=not n) for n, each in enumerate(aimer.samples))
+        samples = aimer.samples or self._in_place_of_aimed(subject)
+        forms = (self._alone(*each, is_first=not n) for n, each in enumerate(samples))
         checks = list(dict.fromkeys(forms))
         comment = f"Aimed at {subject.title}"
-        comment += ", which is too large to aim at every part" * aimer.is_cut_short
+        comment += ", but a limit kept Z3 from some of its parts" * aimer.is_cut_short
         for first in range(0, len(checks), _SAMPLES_PER_EVENT):
             yield _assertion(checks[first : first + _SAMPLES_PER_EVENT], "" if first else comment)
+
+    def _in_place_of_aimed(self, subject: Subject) -> list[tuple[Unfolding, Sample]]:
+        count = self.system.tasks or _TASKS_CHECKED
+        return [
+            (self._unfolding(subject, count), any_sample(subject, tasks, count, self.random))
+            for tasks in _some_tasks(subject, count)
+        ]
+
+    def _unfolding(self, subject: Subject, count: int) -> Unfolding:
+        if (subject, count) not in self._unfoldings:
+            self._unfoldings[subject, count] = Unfolding(subject, count)
+        return self._unfoldings[subject, count]
 
     def _unaimed(self) -> Iterator[Event]:
         states: list[State] = []
@@ -116,13 +136,11 @@ class Sampler:
         """A form that is true when ACL2 and CPython agree on everything about the state."""
         count, checks = len(state.tasks), list[Form]()
         for subject in self._subjects:
-            if (subject, count) not in self._unfoldings:
-                self._unfoldings[subject, count] = Unfolding(subject, count, most_terms=None)
-            for tasks in islice(permutations(range(count), len(subject.variables)), _TASKS_CHECKED):
+            for tasks in _some_tasks(subject, count):
                 if all(state.tasks[tasks[0]][name] == x for name, x in subject.pinned.items()):
                     choices = tuple(self.random.choice(_CHOICES) for _ in subject.choices_made)
                     sample = Sample(state, tasks, choices)
-                    checks += self._checks(self._unfoldings[subject, count], sample)
+                    checks += self._checks(self._unfolding(subject, count), sample)
         return self._in_world(state, checks)
 
     def _alone(self, unfolding: Unfolding, sample: Sample, is_first: bool = False) -> Form:

@@ -28,7 +28,7 @@ _OPERATORS: dict[terms.Symbol, Any] = {
     terms.IF: z3.If,
     terms.DIV: _quotient,
     terms.MOD: lambda a, b: z3.If(b == 0, a, z3.If(b > 0, a % b, -(-a % -b))),
-    terms.CHOICE: z3.Function("choice", z3.IntSort(), z3.IntSort()),
+    terms.CHOICE: z3.Function("chosen", z3.IntSort(), z3.IntSort()),
 }
 
 

@@ -30,7 +30,7 @@ from tests.support import acl2  # noqa: E402
 
 BOOKS = ("records", "folds", "division", "system", "world-map", "samples")
 CAUGHT, MISSED, UNDECIDED = "caught", "MISSED", "UNDECIDED"
-REFUSED, HARMLESS = "only makes models fail to compile", "changes no model's meaning"
+REFUSED, HARMLESS = "stops emit, or gives definitions that ACL2 refuses", "changes no model's meaning"
 
 
 @dataclass(frozen=True)

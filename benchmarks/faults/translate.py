@@ -24,7 +24,7 @@ def with_specifications(theory: Theory) -> Iterator[Theory]:
     yield theory
 
 
-def translate(file: str, sound: dict[str, Any] | None) -> dict[str, Any] | None:
+def compiled(file: str) -> tuple[list[Theory], list[str]]:
     theory_of, definitions, known = Theories(), list[str](), set[str]()
     systems = api.load(file)[0].systems
     theories = dict.fromkeys(x for each in systems for x in with_specifications(theory_of(each)))
@@ -34,6 +34,16 @@ def translate(file: str, sound: dict[str, Any] | None) -> dict[str, Any] | None:
         definitions += [each.lisp for each in (*state, *steps, joined)]
         definitions += [each.lisp for each in define_claims(theory, definer)]
         known = definer.known
+    return list(theories), definitions
+
+
+def translate(file: str, sound: dict[str, Any] | None) -> dict[str, Any] | None:
+    try:
+        theories, definitions = compiled(file)
+    except Exception as error:
+        if sound is None:
+            raise
+        return {"error": repr(error)}
     cases = [(x, count) for x in theories for count in [x.system.tasks] if count]
     cases += [(x, count) for count in COUNTS for x in theories if not x.system.tasks]
     found: dict[str, Any] = {"definitions": definitions}
@@ -49,19 +59,17 @@ def translate(file: str, sound: dict[str, Any] | None) -> dict[str, Any] | None:
                 break
         else:
             return {"undecided": True} if None in answers else None
-    return found | {"samples": [each.lisp for x in theories for each in Sampler(x).events()]}
+    try:
+        return found | {"samples": [each.lisp for x in theories for each in Sampler(x).events()]}
+    except Exception as error:
+        return {"error": repr(error)}
 
 
 def main() -> None:
     request, found = json.load(sys.stdin), {}
     for file, sound in request["models"].items():
-        try:
-            with api.deep_recursion():
-                result = translate(file, sound)
-        except Exception as error:
-            if sound is None:
-                raise
-            result = {"error": repr(error)}
+        with api.deep_recursion():
+            result = translate(file, sound)
         if result:
             found[file] = result
             if "samples" in result and not request["every_model"]:

@@ -9,6 +9,7 @@ from acl2gen import ir
 from acl2gen.emitter.sampling.aims import Aim, goals
 from acl2gen.emitter.sampling.subjects import Sample, Subject
 from acl2gen.emitter.sampling.unfolding import TooLarge, Unfolding, Valuation, is_comparison
+from acl2gen.logic.quantifiers import Fold
 from acl2gen.logic.terms import (
     ADD,
     CHOICE,
@@ -21,9 +22,11 @@ from acl2gen.logic.terms import (
     MUL,
     SHARED_OF,
     TASK_AT,
+    TASK_COUNT,
     ZERO,
     Accessor,
     Term,
+    Variable,
     W,
     conjoin,
     differ,
@@ -46,6 +49,11 @@ _EFFORT_FOR_AN_AIM = 300_000
 _EFFORT = 10_000_000
 """For one subject: Z3's resources, and `_EVALUATION` for each term that is evaluated here."""
 _EVALUATION = 10
+_RECORD = 5_000
+"""The effort that each task of a sample counts as, which bounds the size of the book."""
+_MOST_TERMS, _MOST_TERMS_FOR_MANY = 30_000, 4_000
+"""For up to `_FEW` tasks, and for more: Z3 is slow on a fold over hundreds."""
+_FEW = 4
 
 
 def any_value(kind: ir.Type, random: Random, numbers: tuple[int, ...] = _SMALL) -> Value:
@@ -54,12 +62,25 @@ def any_value(kind: ir.Type, random: Random, numbers: tuple[int, ...] = _SMALL) 
     return random.choice((False, True) if kind == ir.BOOL else numbers)
 
 
+def any_sample(subject: Subject, tasks: tuple[int, ...], count: int, random: Random) -> Sample:
+    def anything(fields: Iterable[ir.Field]) -> dict[str, Value]:
+        return {each.name: any_value(each.type, random) for each in fields}
+
+    system = subject.theory.system
+    records = [anything(system.fields) for _ in range(count)]
+    records[tasks[0]].update(subject.pinned)
+    choices = tuple(random.choice(_SMALL) for _ in subject.choices_made)
+    return Sample(State(tuple(records), anything(system.shared)), tasks, choices)
+
+
 class _Problem:
     """A subject among a number of tasks."""
 
     def __init__(self, subject: Subject, count: int, context: Context) -> None:
         self.subject, self.count = subject, count
-        self.unfolding = unfold = Unfolding(subject, count)
+        most_terms = _MOST_TERMS if count <= _FEW else _MOST_TERMS_FOR_MANY
+        self.unfolding = unfold = Unfolding(subject, count, most_terms)
+        self.gave_up = False
         self._outputs = [(unfold(when), unfold(term)) for when, term in subject.outputs(count)]
         self.shown = goals(unfold, self._outputs, showing=True)
         self.solver = Solver(context, _EFFORT_FOR_AN_AIM)
@@ -104,20 +125,18 @@ class _Problem:
     def solve(self, goal: Term, random: Random) -> Sample | None:
         """Without small operands, what Z3 finds may miss the goal."""
         for assumed in dict.fromkeys(((goal, *self._small), (goal,))):
-            if self.solver.check(assumed) is Answer.SAT:
+            answer = self.solver.check(assumed)
+            self.gave_up |= answer is Answer.UNKNOWN
+            if answer is Answer.SAT:
                 return self._sample(self.solver.model(), goal, random)
         return None
 
     def _sample(self, model: Model, goal: Term, random: Random) -> Sample:
         """What the goal does not need is random: Z3 would leave it 0, which hides much."""
-        subject, system = self.subject, self.subject.theory.system
-
-        def anything(fields: Iterable[ir.Field]) -> dict[str, Value]:
-            return {each.name: any_value(each.type, random) for each in fields}
-
-        records = [anything(system.fields) for _ in range(self.count)]
-        shared, tasks = anything(system.shared), tuple(map(model, subject.variables))
-        choices = [random.choice(_SMALL) for _ in subject.choices_made]
+        tasks = tuple(map(model, self.subject.variables))
+        start = any_sample(self.subject, tasks, self.count, random)
+        records, shared = [dict(each) for each in start.state.tasks], dict(start.state.shared)
+        choices = list(start.choices)
         for leaf in model.reasons(goal, set()):
             if leaf.head is CHOICE and leaf.args[1] is CHOICES:
                 choices[model(leaf.args[0])] = model(leaf)
@@ -127,8 +146,6 @@ class _Problem:
                     shared[field] = self.unfolding.decoded(field, model(leaf))
                 elif 0 <= (index := model(holder.args[0])) < self.count:
                     records[index][field] = self.unfolding.decoded(field, model(leaf))
-        if subject.pinned:
-            records[tasks[0]].update(subject.pinned)
         return Sample(State(tuple(records), shared), tasks, tuple(choices))
 
 
@@ -145,13 +162,22 @@ def _result(term: Term, right: int) -> Term:
     return conjoin(whole, LE(number(low), remainder), LE(remainder, number(high)))
 
 
+def _is_read(term: Term) -> bool:
+    return term.head is CHOICE or isinstance(term.head, Accessor)
+
+
+def _grows_with_tasks(term: Term) -> bool:
+    return term.head is TASK_COUNT or isinstance(term.head, Variable | Fold)
+
+
 class Aimer:
-    def __init__(self, subject: Subject, context: Context, random: Random) -> None:
+    def __init__(self, subject: Subject, context: Context, random: Random, share: float) -> None:
+        """`share` is the part of the usual effort that it may spend."""
         self._subject, self._context, self._random = subject, context, random
         self._problems: list[_Problem] = []
         self._shown: set[Aim] = set()
         self._reached: set[Aim] = set()
-        self._effort = 0
+        self._effort_left = _EFFORT * share
         self.samples: list[tuple[Unfolding, Sample]] = []
         self.is_cut_short = False
         """Whether a limit, and not Z3's answer, left an aim unmet."""
@@ -164,6 +190,8 @@ class Aimer:
     def _aim_among(self, counts: Iterable[int]) -> None:
         known = len(self._problems)
         for count in counts:
+            if self._effort_left < 0:
+                break
             try:
                 self._problems.append(_Problem(self._subject, count, self._context))
             except TooLarge:
@@ -183,16 +211,17 @@ class Aimer:
     def _meet(self, problem: _Problem, wanted: Mapping[Aim, Term], met: set[Aim]) -> None:
         unmet = {aim: goal for aim, goal in wanted.items() if aim not in met}
         while unmet:
-            if self._effort > _EFFORT:
+            if self._effort_left < 0:
                 self.is_cut_short = True
                 return
             goal, spent = next(iter(unmet.values())), problem.solver.spent()
             sample = problem.solve(goal, self._random)
-            self._effort += problem.solver.spent() - spent
+            self._effort_left -= problem.solver.spent() - spent
+            self.is_cut_short |= problem.gave_up
             if sample:
                 value = Valuation(problem.unfolding, sample)
                 hit = [aim for aim, each in unmet.items() if value(each)]
-                self._effort += _EVALUATION * len(value.values)
+                self._effort_left -= _EVALUATION * len(value.values) + _RECORD * problem.count
                 met.update(hit)
                 self.samples += [(problem.unfolding, sample)] * bool(hit)
             unmet = {aim: each for aim, each in unmet.items() if aim not in met and each != goal}
@@ -201,8 +230,8 @@ class Aimer:
         """Where an index, a count or a sum might meet the constants that it is compared with."""
         counts: set[int] = set()
         for aim in {aim for problem in self._problems for aim in problem.shown} - self._reached:
-            if is_comparison(aim.site):
-                parts = subterms(aim.site, descend=lambda each: each.head is not CHOICE)
+            parts = list(subterms(aim.site, descend=lambda each: not _is_read(each)))
+            if is_comparison(aim.site) and any(map(_grows_with_tasks, parts)):
                 numbers = {abs(value) for each in parts if (value := value_of(each))}
                 for a in numbers:
                     counts.update(a // b + step for b in (1, *numbers) for step in (-1, 0, 1, 2))

@@ -4,7 +4,7 @@ Each condition is to be true and false, and each comparison at and on either sid
 should happen where it shows: where another value in its place would change what is compared.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -16,6 +16,7 @@ from acl2gen.logic.terms import (
     DIV,
     EQUAL,
     IF,
+    LIST,
     LT,
     MOD,
     MUL,
@@ -32,9 +33,12 @@ from acl2gen.logic.terms import (
     disjoin,
     negate,
     number,
+    substitute,
     subterms,
     value_of,
 )
+
+_MOST_COPIED = 30_000
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,8 @@ class Aim:
 def goals(unfolding: Unfolding, outputs: Sequence[Output], *, showing: bool) -> dict[Aim, Term]:
     """For each aim, when it is met. Unless `showing`, it is enough that its site is evaluated."""
     contexts = _contexts(outputs, showing)
+    if showing:
+        contexts |= _under_comparisons(outputs, contexts)
     found: dict[Aim, list[Term]] = {}
     for site, instances in unfolding.instances.items():
         for term in instances:
@@ -90,6 +96,23 @@ def _contexts(outputs: Sequence[Output], showing: bool) -> dict[Term, Term]:
         context = contexts[term] = disjoin(*ways[term])
         for arg, condition in zip(term.args, _conditions(term, showing), strict=True):
             ways.setdefault(arg, []).append(conjoin(condition, context))
+    return contexts
+
+
+def _under_comparisons(outputs: Sequence[Output], terms: Collection[Term]) -> dict[Term, Term]:
+    """When each condition shows that only moves a number, as in a sum or a maximum.
+
+    The number may change and its comparison not, so this takes a copy of the outputs for each.
+    """
+    operands = [arg for term in terms if is_comparison(term) for arg in term.args]
+    hidden = [each for each in subterms(*operands) if each.sort is Sort.BOOL and each.args]
+    scalars, contexts = LIST(*(output for _, output in outputs)), {}
+    for term in hidden[: _MOST_COPIED // len(terms)]:
+        flipped = substitute(scalars, {term: negate(term)}).args
+        changes = zip(outputs, flipped, strict=True)
+        contexts[term] = disjoin(
+            *(conjoin(when, differ(old, new)) for (when, old), new in changes if old is not new)
+        )
     return contexts
 
 

@@ -166,8 +166,10 @@ def _others(kind: ir.Type, value: Value) -> Iterable[Value]:
     return (not value,) if kind == ir.BOOL else (int(value) + 5, int(value) - 5)
 
 
-def disagreement(samples: Iterable[tuple[Unfolding, Sample]]) -> tuple[Unfolding, Sample] | None:
-    """A sample near these on which CPython and the terms differ."""
+def disagreement(
+    samples: Iterable[tuple[Unfolding, Sample]], share: float
+) -> tuple[Unfolding, Sample] | None:
+    """A sample near these on which CPython and the terms differ. `share` scales the effort."""
     pending, tried, evaluations = deque(samples), Counter[Hashable](), 0
     while pending:
         unfolding, sample = pending.popleft()
@@ -179,7 +181,7 @@ def disagreement(samples: Iterable[tuple[Unfolding, Sample]]) -> tuple[Unfolding
                 if not all(map(value.meets, value.facts())):
                     return unfolding, near
                 evaluations += len(value.values) + _COST_OF_A_TRY * unfolding.count
-                if evaluations > _MOST_EVALUATIONS:
+                if evaluations > _MOST_EVALUATIONS * share:
                     return None
                 if is_edge and tried[kind] == 1:  # More comparisons may lie behind this one.
                     pending.append((unfolding, near))

@@ -36,12 +36,9 @@ from acl2gen.logic.unfold import ARITHMETIC, Unfolder
 from acl2gen.oracle import Pick
 from acl2gen.results import Value
 
-MOST_TERMS = 30_000
-"""Nested folds over many tasks are not written out beyond this."""
-
 
 class TooLarge(Exception):
-    pass
+    """There would be more terms than were allowed."""
 
 
 def is_comparison(term: Term) -> bool:
@@ -54,7 +51,7 @@ def is_comparison(term: Term) -> bool:
 class Unfolding(Unfolder):
     """Remembers where each term came from, and leaves comparisons undecided to be aimed at."""
 
-    def __init__(self, subject: Subject, count: int, most_terms: int | None = MOST_TERMS) -> None:
+    def __init__(self, subject: Subject, count: int, most_terms: int | None = None) -> None:
         super().__init__(count)
         self.subject, self.count, self._most_terms = subject, count, most_terms
         system, accessors = subject.theory.system, subject.theory.translator.accessors

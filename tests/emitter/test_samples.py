@@ -1,0 +1,153 @@
+"""The samples go where a fault in the translation would show."""
+
+import re
+from dataclasses import replace
+from random import Random
+
+import pytest
+
+from acl2gen import api, ir
+from acl2gen.emitter.samples import Sampler
+from acl2gen.emitter.sampling.aiming import Aimer
+from acl2gen.emitter.sampling.subjects import subjects
+from acl2gen.emitter.sampling.unfolding import Valuation
+from acl2gen.logic import translate
+from acl2gen.logic.theory import Theories
+from acl2gen.smt.solver import Context
+from benchmarks.faults import plant
+from tests.support.commands import ROOT, command, with_acl2, write_model
+from tests.support.sources import system_of
+
+COUNTER = """
+class Counter(Task, progress=False):
+    x: int = 0
+
+    @step
+    def tick(self):
+        if self.x <= 100:
+            self.x += 1
+        else:
+            self.x = 0
+
+    @invariant
+    def in_range(self):
+        return self.x < 101
+"""
+
+# Each place has a boundary of its own, which no short run comes near.
+PLACES = """
+class Spec(Task, progress=False):
+    y: bool = False
+
+    @step
+    def flip(self):
+        self.y = not self.y
+
+
+class Far(Task{options}):
+    x: int = 0
+
+    def init(self):
+        self.x = int({init})
+
+    @step
+    def go(self):
+        wait_until({wait})
+        assert {hazard}
+        self.x += sum(1 for t in self.others if {filter}) + max(int({body}) for t in self.tasks)
+
+    @invariant
+    def claim(self, other):
+        return other.x == 77 or {clause}
+
+    @refines(Spec)
+    def image(self):
+        return Spec(loc=Spec.flip, y={map})
+"""
+PLAIN = dict.fromkeys(("init", "wait", "hazard", "filter", "body", "clause", "map"), "True")
+BOUNDARIES = [
+    ("init", "choose_int(0, 900) <= 500"),
+    ("wait", "all(t.x <= 3 * self.x + 500 for t in self.others)"),
+    ("hazard", "self.x % 1000 <= 500"),
+    ("filter", "t.x // 7 <= 500"),
+    ("body", "t.x <= 500"),
+    ("clause", "sum(1 for t in self.tasks if t.x <= 500) > 1"),
+    ("map", "self.x * self.index <= 500"),
+]
+
+
+def samples(system):
+    with api.deep_recursion():
+        return Sampler(Theories()(system)).events()
+
+
+def far(place, condition, options=""):
+    return PLACES.format(**PLAIN | {place: condition}, options=options)
+
+
+def test_a_false_invariant_is_not_certified_through_a_slip_at_its_boundary(tmp_path, monkeypatch):
+    monkeypatch.setitem(translate._OPERATORS, ir.Operator.LE, translate._OPERATORS[ir.Operator.LT])
+    command("emit", write_model(tmp_path, COUNTER), "--out", tmp_path / "out", "--unchecked")
+    claim = with_acl2("certify", "--out", tmp_path / "out").claim("in_range")
+    assert claim["verdict"] != "certified"
+    assert "TRANSLATION FAULT" in claim["reason"]
+
+
+def test_acl2_rejects_the_samples_of_planted_faults(tmp_path):
+    texts = [*(far(*each) for each in BOUNDARIES), far("body", "t.x <= 500", ", tasks=5")]
+    models = [write_model(tmp_path, text, f"m{n}.py") for n, text in enumerate(texts)]
+    faults = [x for x in plant.FAULTS if x.name in ("<= becomes <", "<= is printed as <")]
+    found = plant.outcomes(faults, models, every_model=True)
+    assert [list(each.values()) for each in found.values()] == [[plant.CAUGHT] * len(models)] * 2
+
+
+@pytest.mark.parametrize(
+    ("place", "condition"),
+    [
+        ("init", "self.index {} 6"),
+        ("wait", "self.x > 9 or len(self.tasks) {} 11"),
+        ("clause", "sum(1 for t in self.tasks if t.x == 500) {} 5"),
+    ],
+)
+def test_a_boundary_that_takes_many_tasks_is_aimed_at(place, condition):
+    true, faulty = (system_of(far(place, condition.format(each))) for each in ("<=", "<"))
+    subject = {"init": 0, "wait": 1, "clause": 2}[place]
+    with api.deep_recursion():
+        theory = Theories()(replace(faulty, origin=true.origin))
+        aimed = Aimer(subjects(theory)[subject], Context(), Random(0), 1).samples
+        values = [Valuation(*each) for each in aimed]
+        assert not all(value.meets(fact) for value in values for fact in value.facts())
+
+
+@pytest.mark.parametrize(
+    ("place", "kept", "dropped"),
+    [
+        ("wait", "self.x > 9", " and 3 * self.x - 7 != 5000"),
+        ("wait", "True", " and not any(t.x == 4000 and self.x == -900 for t in self.others)"),
+        ("hazard", "True", " and self.x // 10 != 700"),
+        ("clause", "self.x < 50", " or self.x - other.x == 1234"),
+        ("init", "choose_int(0, 900) > 9", " or choose_int(0, 900) == 5"),
+    ],
+)
+def test_what_the_translation_dropped_is_found(place, kept, dropped):
+    whole, part = system_of(far(place, kept + dropped)), system_of(far(place, kept))
+    faulty = replace(part, origin=whole.origin)
+    if place == "init":  # The choice remains, and only its comparison is lost.
+        faulty = replace(faulty, init=replace(part.init, choices=whole.init.choices))
+    assert any("seem to differ" in each.summary for each in samples(faulty))
+    assert not any("seem to differ" in each.summary for each in samples(whole))
+
+
+@pytest.mark.parametrize("model", ["bakery", "szymanski", "token_ring"])
+def test_each_invariant_is_true_in_some_sample_and_false_in_another(model):
+    system = api.load(ROOT / f"models/{model}.py")[0].systems[-1]
+    text = " ".join(" ".join(each.lisp for each in samples(system)).split())
+    for each in Theories()(system).declared:
+        assert set(re.findall(rf"(\(not )?\({re.escape(each.prefix)} ", text)) == {"", "(not "}
+
+
+def test_a_method_too_large_to_aim_at_is_still_sampled_and_says_so():
+    wait = "all(any(u.x >= t.x for u in self.tasks) for t in self.others)"
+    events = samples(system_of(far("wait", wait, ", tasks=60")))
+    [event] = [each for each in events if "step go, but a limit" in each.summary]
+    assert "(far/blocked " in event.lisp
