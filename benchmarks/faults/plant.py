@@ -30,7 +30,8 @@ from tests.support import acl2  # noqa: E402
 
 BOOKS = ("records", "folds", "division", "system", "world-map", "samples")
 CAUGHT, MISSED, UNDECIDED = "caught", "MISSED", "UNDECIDED"
-REFUSED, HARMLESS = "stops emit, or gives definitions that ACL2 refuses", "changes no model's meaning"
+REFUSED = "stops emit, or gives definitions that ACL2 refuses"
+HARMLESS = "changes no model's meaning"
 
 
 @dataclass(frozen=True)
