@@ -17,7 +17,7 @@ from acl2gen.emitter.sampling.subjects import Fact, Sample, Subject, record_term
 from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
 from acl2gen.logic.terms import CHOICES, FALSE, LIST, TRUE, N, Term, W, number
 from acl2gen.logic.theory import Theory
-from acl2gen.oracle import Oracle, Raised
+from acl2gen.oracle import Oracle
 from acl2gen.results import State, Value
 from acl2gen.smt.solver import Context
 
@@ -106,7 +106,7 @@ class Sampler:
 
     def _run(self, count: int) -> Iterator[State]:
         starts = [self.oracle.run_init(count, task, self._pick) for task in range(count)]
-        tasks = [each for each in starts if not isinstance(each, Raised)]
+        tasks = [each for each in starts if isinstance(each, Mapping)]
         if len(tasks) < count:
             return
         state = self.oracle.assemble(tasks)

@@ -13,11 +13,11 @@ from types import CellType, CodeType, FunctionType, ModuleType
 from acl2gen.diagnostics import Diagnostic
 from acl2gen.frontend import marks
 from acl2gen.frontend.census import has_steps, is_system, named_classes
-from acl2gen.frontend.machine import Unit
 from acl2gen.frontend.overrides import at, is_claim, overridden_claims
 from acl2gen.frontend.shapes import Shapes, function_of, own_bases
 from acl2gen.frontend.sources import Source
-from acl2gen.language import Step, Task, claim_of, made_by
+from acl2gen.frontend.systems import Compiled
+from acl2gen.language import Actor, Role, Step, claim_of, made_by
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Loose:
 class Account:
     """Of one model: its compiled classes, and its modules, of which its own comes first."""
 
-    def __init__(self, shapes: Shapes, units: Sequence[Unit], modules: Sequence[ModuleType]):
+    def __init__(self, shapes: Shapes, units: Sequence[Compiled], modules: Sequence[ModuleType]):
         self._shapes, self._units, self._modules = shapes, units, modules
         self.loose: list[Loose] = []
         self.settled: set[Hashable] = set()
@@ -91,8 +91,9 @@ class Account:
         unit = self._bases[cls]
         if not is_system(cls) or any(each.shape.cls is cls for each in self._units):
             return
+        heirs: list[type] = cls.__subclasses__()
         is_rebound = "<locals>" not in cls.__qualname__ and any(
-            each.__qualname__ == cls.__qualname__ for each in cls.__subclasses__()
+            each.__qualname__ == cls.__qualname__ for each in heirs
         )
         is_named = is_rebound or any(each is cls for each in self._named_here())
         if is_named and self._modules and any(x is cls for x in made_by(vars(self._modules[0]))):
@@ -108,11 +109,18 @@ class Account:
         if is_system(cls):
             error = None
             why = "it is imported, or deleted. To check it, name its file too, or subclass it"
+        elif issubclass(cls, Role) and has_steps(cls):
+            why, help = "no `System` has this role", f"declare it in one, as `Many[{name}]`"
+            error = (
+                None
+                if self._units
+                else Diagnostic("no-system", f"`{name}` is only a role", span, help)
+            )
         elif has_steps(cls):
             why = "it has steps but is not a Task"
             message = f"`{name}` has steps but is not a Task"
             error = Diagnostic("no-system", message, span, f"write `{name}(Task)`")
-        elif issubclass(cls, Task) and (is_own or claims):
+        elif issubclass(cls, Actor) and (is_own or claims):
             why, help = "it has no steps", "put `@step` above each atomic action"
             error = Diagnostic("no-steps", f"`{name}` has no steps", span, help)
         else:
@@ -247,7 +255,7 @@ class Account:
                     self.loose.append(Loose(key, note, system=unit.shape.cls))
 
 
-def _held(unit: Unit) -> Iterator[object]:
+def _held(unit: Compiled) -> Iterator[object]:
     """The class's members, and the claims that its own claims wrap or extend."""
     members = unit.shape.members
     yield from members.values()

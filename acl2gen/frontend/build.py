@@ -150,6 +150,20 @@ def arithmetic(kind: Operator, a: Expr, b: Expr, span: Span) -> Expr:
     return Op(INT, span, kind, (a, b))
 
 
+def plus(a: Expr, b: Expr | int, span: Span) -> Expr:
+    if isinstance(b, int) and b < 0:
+        return minus(a, -b, span)
+    return arithmetic(Operator.ADD, a, integer(b, span) if isinstance(b, int) else b, span)
+
+
+def minus(a: Expr, b: Expr | int, span: Span) -> Expr:
+    return arithmetic(Operator.SUB, a, integer(b, span) if isinstance(b, int) else b, span)
+
+
+def implies(premise: Expr, conclusion: Expr, span: Span) -> Expr:
+    return or_(span, not_(premise, span), conclusion)
+
+
 def fold(kind: FoldKind, var: str, where: Expr, body: Expr, label: str, span: Span) -> Expr:
     if kind in (FoldKind.ANY, FoldKind.ALL):
         empty = kind is FoldKind.ALL
@@ -183,6 +197,11 @@ def rewrite(root: Expr, change: Callable[[Expr], Expr]) -> Expr:
 
 def substitute(root: Expr, var: str, value: Expr) -> Expr:
     return rewrite(root, lambda e: value if isinstance(e, Var) and e.name == var else e)
+
+
+def replaced(root: Expr, old: Expr, new: Expr) -> Expr:
+    """With one node, known by its identity, replaced."""
+    return rewrite(root, lambda e: new if e is old else e)
 
 
 def _rebuild(expr: Expr, parts: tuple[Expr, ...]) -> Expr:

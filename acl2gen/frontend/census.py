@@ -6,18 +6,31 @@ from types import ModuleType
 from typing import TypeGuard
 
 from acl2gen.frontend.refusal import Refusal
-from acl2gen.frontend.shapes import Shapes
+from acl2gen.frontend.shapes import Shapes, annotations_of, has_run, own_bases
 from acl2gen.frontend.sources import Source
-from acl2gen.language import Step, Task, claim_of, made_by
+from acl2gen.language import Actor, Step, System, Task, claim_of, made_by
 
 
 def has_steps(cls: type) -> bool:
-    return any(isinstance(each, Step) for base in cls.__mro__ for each in vars(base).values())
+    members = (each for base in cls.__mro__ for each in vars(base).values())
+    return any(isinstance(each, Step) for each in members) or (
+        issubclass(cls, Actor) and has_run(cls)
+    )
 
 
-def is_system(thing: object) -> TypeGuard[type[Task]]:
-    """A base with no steps only lends fields, helpers and claims."""
-    return isinstance(thing, type) and issubclass(thing, Task) and has_steps(thing)
+def is_system(thing: object) -> TypeGuard[type]:
+    """A base with no steps, or with no roles, only lends fields, helpers and claims."""
+    if not isinstance(thing, type) or thing is System:
+        return False
+    if issubclass(thing, System):
+        return not thing.__subclasses__() or _declares_roles(thing)
+    return issubclass(thing, Task) and has_steps(thing)
+
+
+def _declares_roles(cls: type) -> bool:
+    """A role is the one kind of annotation that must come with no value."""
+    declared = (name for base in own_bases(cls) for name in annotations_of(base))
+    return any(not hasattr(cls, name) for name in declared)
 
 
 def named_classes(module: ModuleType) -> list[type]:
@@ -26,7 +39,7 @@ def named_classes(module: ModuleType) -> list[type]:
     return list(dict.fromkeys(cls for cls in classes if cls.__module__ == module.__name__))
 
 
-def systems_in(module: ModuleType, source: Source | None, shapes: Shapes) -> list[type[Task]]:
+def systems_in(module: ModuleType, source: Source | None, shapes: Shapes) -> list[type]:
     """The systems that it defines and names, then all others that it made and put to no use.
 
     A notebook has no `source`. There, a class that has lost its name is an earlier draft.
@@ -72,7 +85,7 @@ def _refuse_redefinitions(module: ModuleType, source: Source, shapes: Shapes) ->
     return shapes.errors.count > before
 
 
-def _refuse_namesakes(systems: list[type[Task]], shapes: Shapes) -> None:
+def _refuse_namesakes(systems: list[type], shapes: Shapes) -> None:
     counts = Counter(cls.__name__ for cls in systems)
     for name, cls in {cls.__name__: cls for cls in systems if counts[cls.__name__] > 1}.items():
         message = f"{'two' if counts[name] == 2 else counts[name]} systems are called `{name}`"

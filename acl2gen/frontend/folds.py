@@ -1,20 +1,19 @@
 """`any`, `all`, `sum`, `max` and `min`, with the hazards of exactly the turns that CPython runs."""
 
 import ast
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from enum import Enum
-from functools import reduce
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, limits, scalars, values
-from acl2gen.frontend.machine import Machine, Role
+from acl2gen.frontend import build, groups, limits, liveness, records, scalars, values
+from acl2gen.frontend.machine import Machine, Purpose
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal
-from acl2gen.frontend.values import Group, Items, TaskRef, Value
+from acl2gen.frontend.values import Group, Items, Value
 from acl2gen.ir import FoldKind
-from acl2gen.ir.walk import free_variables, nodes
+from acl2gen.ir.walk import free_variables
 
 Comprehension = ast.GeneratorExp | ast.ListComp
 _TESTS = (FoldKind.ANY, FoldKind.ALL)
@@ -30,69 +29,180 @@ class Partial:
 
 def sequence(m: Machine, value: Value, span: Span) -> tuple[Value, ...]:
     """The elements of something whose length and order are known now."""
-    match value:
-        case Items() if value.container is not set:
+    match value := scalars.narrowed(m, value, lambda x: isinstance(x, Items), "has no parts", span):
+        case Items() if value.is_sequence:
             return value.items
         case values.Static(value=type() as enum) if issubclass(enum, Enum):
             return tuple(scalars.lift(m, member, span) for member in enum)
-    help = "fold over tasks with a generator: max(t.pos for t in self.tasks)"
+        case Group() if not (value.skip or value.keeps):
+            if (numbers := groups.constant_numbers(value, limits.UNROLLED)) is not None:
+                return tuple(value.element(build.integer(each, span)) for each in numbers)
+    help = "go over tasks with `for`, or a generator: max(t.pos for t in self.tasks)"
     raise values.mismatch("a tuple", value, span, help if isinstance(value, Group) else None)
 
 
-def of_values(m: Machine, kind: FoldKind, elements: Sequence[Value], span: Span) -> Partial:
-    always = build.boolean(True, span)
-    parts = (Partial(always, _element(m, kind, each, span)) for each in elements)
-    return reduce(lambda a, b: _join(m, kind, a, b, span), parts, _empty(kind, span))
+def unpacked(m: Machine, target: ast.expr, value: Value) -> list[tuple[ast.expr, Value]]:
+    """Each name or field that an assignment's target has, with its part of the value."""
+    if not isinstance(target, ast.Tuple | ast.List):
+        return [(target, value)]
+    parts: Sequence[Value] = [values.REFUSED] * len(target.elts)
+    with m.compiling(span := m.span(target)):
+        found = sequence(m, value, span)
+        if len(found) != len(target.elts):
+            raise values.mismatch(f"a tuple of {len(target.elts)}", value, span)
+        parts = found
+    return [x for pair in zip(target.elts, parts, strict=True) for x in unpacked(m, *pair)]
 
 
-def of_generator(m: Machine, kind: FoldKind, node: Comprehension, span: Span) -> Partial:
+def bind(m: Machine, target: ast.expr, value: Value) -> None:
+    """Gives the variables of a loop or a generator their values."""
+    found = {}
+    for name, part in unpacked(m, target, value):
+        if not isinstance(name, ast.Name):
+            raise Refusal("unsupported", "a loop's variable must be a plain name", m.span(name))
+        found[name.id] = part
+    m.frame.locals = m.frame.locals | found
+
+
+@contextmanager
+def own_scope(m: Machine) -> Iterator[None]:
+    """That of a comprehension or a lambda."""
     outer = m.frame
     m.frames[-1] = replace(outer, locals=dict(outer.locals), may_write=False, in_generator=True)
     try:
-        return _Generator(m, kind, node, span).loop(node.generators)
+        yield
     finally:
         m.frames[-1] = outer
 
 
-class _Generator:
-    def __init__(self, m: Machine, kind: FoldKind, node: Comprehension, span: Span) -> None:
-        self.m, self.kind, self.node, self.span = m, kind, node, span
-        self.stops_early = kind in _TESTS and isinstance(node, ast.GeneratorExp)
+@contextmanager
+def nested(m: Machine, span: Span) -> Iterator[None]:
+    if m.generators >= limits.FOLD_NESTING:
+        raise limits.TooLarge("generators are nested too deeply", limits.FOLD_NESTING, span)
+    m.generators += 1
+    try:
+        yield
+    finally:
+        m.generators -= 1
 
-    def loop(self, clauses: Sequence[ast.comprehension]) -> Partial:
-        m, span = self.m, self.span
+
+def source_of(m: Machine, node: Comprehension, clause: ast.comprehension) -> Value:
+    """All of a generator's variables are its own from the start, even the later ones."""
+    source = m.evaluate(clause.iter)
+    if clause is node.generators[0]:
+        names = liveness.assigned_in(*(each.target for each in node.generators))
+        m.frame.locals = m.frame.locals | dict.fromkeys(sorted(names), values.UNSET)
+    return source
+
+
+def filtered(m: Machine, clause: ast.comprehension, element: Value, where: ir.Expr) -> ir.Expr:
+    """Binds an element, and says whether it passes the clause's filters."""
+    bind(m, clause.target, element)
+    for condition in clause.ifs:
+        with m.assuming(where):
+            where = build.and_(m.span(condition), where, m.test(condition))
+    return where
+
+
+def variable_for(m: Machine, group: Group, target: ast.expr | None, span: Span) -> ir.Var:
+    groups.require_bounded(group, span)
+    if m.purpose is Purpose.INIT:
+        help = "use self.index and len(self.tasks)"
+        raise Refusal("init-reads-tasks", "init cannot fold over the tasks", span, help)
+    return m.fresh(target.id if isinstance(target, ast.Name) else "t", span)
+
+
+Turn = Callable[[Value, ir.Expr], Partial]
+"""Folds what one element of a source gives, where a condition holds."""
+
+
+class Folder:
+    """`key` orders the elements of `max` or `min`."""
+
+    def __init__(
+        self,
+        m: Machine,
+        kind: FoldKind,
+        span: Span,
+        key: Callable[[Value], Value] | None = None,
+    ) -> None:
+        self.m, self.kind, self.span, self.key = m, kind, span, key
+        self.stops_early = False
+
+    def of_source(self, source: Value) -> Partial:
+        def turn(element: Value, where: ir.Expr) -> Partial:
+            with self.m.assuming(where):
+                return Partial(where, self._element(element, self.span))
+
+        with nested(self.m, self.span):
+            return self._unkeyed(self._over(source, None, turn, self.span))
+
+    def of_generator(self, node: Comprehension, *, for_hazards: bool = False) -> Partial:
+        self.stops_early = self.kind in _TESTS and isinstance(node, ast.GeneratorExp)
+        self.stops_early &= not for_hazards
+        with own_scope(self.m):
+            return self._unkeyed(self._loop(node, node.generators, for_hazards))
+
+    def _unkeyed(self, found: Partial) -> Partial:
+        if self.key and isinstance(found.value, Items):
+            return Partial(found.present, found.value.items[1])
+        return found
+
+    def _loop(
+        self, node: Comprehension, clauses: Sequence[ast.comprehension], for_hazards: bool
+    ) -> Partial:
+        m, span, always = self.m, self.span, build.boolean(True, self.span)
         if not clauses:
-            is_test = self.kind in _TESTS
-            value = m.test(self.node.elt) if is_test else m.evaluate(self.node.elt)
-            element = _element(m, self.kind, value, m.span(self.node.elt))
-            return Partial(build.boolean(True, span), element)
-        target = clauses[0].target
-        if not isinstance(target, ast.Name):
-            message = "a generator's variable must be one name"
-            raise Refusal("unsupported", message, m.span(target), "a task's number is `t.index`")
-        if m.generators >= limits.FOLD_NESTING:
-            raise limits.TooLarge("generators are nested too deeply", limits.FOLD_NESTING, span)
-        m.generators += 1
-        try:
-            source = m.evaluate(clauses[0].iter)
-            if clauses[0] is self.node.generators[0]:
-                self._hide_variables()
-            if isinstance(source, Group):
-                return self._over_tasks(source, target.id, clauses)
-            total = _empty(self.kind, span)
-            for element in sequence(m, source, m.span(clauses[0].iter)):
-                with m.assuming(build.not_(self._stops(total), span)):
-                    turn = self._turn(target.id, element, build.boolean(True, span), clauses)
-                total = _join(m, self.kind, total, turn, span)
-            return total
-        finally:
-            m.generators -= 1
+            is_test = self.kind in _TESTS and not for_hazards
+            value = m.test(node.elt) if is_test else m.evaluate(node.elt)
+            return Partial(
+                always, always if for_hazards else self._element(value, m.span(node.elt))
+            )
 
-    def _hide_variables(self) -> None:
-        """All of a generator's variables are its own from the start, even the later ones."""
-        for clause in self.node.generators:
-            if isinstance(clause.target, ast.Name):
-                self.m.frame.locals[clause.target.id] = values.UNSET
+        def turn(element: Value, where: ir.Expr) -> Partial:
+            outer = m.frame.locals
+            where = filtered(m, clauses[0], element, where)
+            with m.assuming(where):
+                inner = self._loop(node, clauses[1:], for_hazards)
+            m.frame.locals = outer
+            return Partial(build.and_(span, where, inner.present), inner.value)
+
+        with nested(m, span):
+            source = source_of(m, node, clauses[0])
+            return self._over(source, clauses[0].target, turn, m.span(clauses[0].iter))
+
+    def _over(self, source: Value, target: ast.expr | None, turn: Turn, at: Span) -> Partial:
+        m, span = self.m, self.span
+        total = _empty(self.kind, span)
+        if isinstance(source, Group):
+            is_folded = source.bounded and m.purpose is not Purpose.INIT
+            numbers = None if is_folded else groups.constant_numbers(source, limits.ITEMS)
+            if numbers is None:
+                return self._over_group(source, target, turn)
+            for number in (build.integer(each, span) for each in numbers):
+                with m.assuming(build.not_(self._stops(total), span)):
+                    part = turn(source.element(number), groups.passes(source, number, span))
+                total = self._join(total, part)
+            return total
+        if isinstance(source, values.Mixed) and any(
+            isinstance(x, Group) for _, x in source.options
+        ):
+            for when, option in source.options:
+                with m.assuming(when):
+                    part = self._over(option, target, turn, at)
+                total = self._join(total, Partial(build.and_(span, when, part.present), part.value))
+            return total
+        is_set = isinstance(source, Items) and source.container is set and self.kind in _TESTS
+        for element in (
+            source.items if isinstance(source, Items) and is_set else sequence(m, source, at)
+        ):
+            hazards = len(m.effects.hazards)
+            with m.assuming(build.not_(self._stops(total), span)):
+                total = self._join(total, turn(element, build.boolean(True, span)))
+            if is_set and len(m.effects.hazards) > hazards:
+                message = "whether this raises depends on the order of a set"
+                raise Refusal("unsupported", message, at, "use a tuple")
+        return total
 
     def _stops(self, part: Partial) -> ir.Expr:
         if not self.stops_early:
@@ -101,56 +211,24 @@ class _Generator:
         decides = holds if self.kind is FoldKind.ANY else build.not_(holds, self.span)
         return build.and_(self.span, part.present, decides)
 
-    def _turn(
-        self, name: str, element: Value, where: ir.Expr, clauses: Sequence[ast.comprehension]
-    ) -> Partial:
-        m, outer = self.m, self.m.frame.locals
-        m.frame.locals = outer | {name: element}
-        for condition in clauses[0].ifs:
-            with m.assuming(where):
-                where = build.and_(self.span, where, m.test(condition))
-        with m.assuming(where):
-            inner = self.loop(clauses[1:])
-        m.frame.locals = outer
-        return Partial(build.and_(self.span, where, inner.present), inner.value)
-
-    def _over_tasks(self, group: Group, name: str, clauses: Sequence[ast.comprehension]) -> Partial:
+    def _over_group(self, group: Group, target: ast.expr | None, turn_of: Turn) -> Partial:
         m, span = self.m, self.span
-        if m.role is Role.INIT:
-            help = "use self.index and len(self.tasks)"
-            raise Refusal("init-reads-tasks", "init cannot fold over the tasks", span, help)
-        var = m.fresh(name, span)
-        element = var if group.as_indices else TaskRef(var, build.boolean(False, span))
-        with self._apart() as hazards:
-            turn = self._turn(name, element, group.where(var), clauses)
-        for hazard in hazards:
-            m.hazard(self._reached(hazard.condition, var, turn), hazard.reason, hazard.span)
+        var = variable_for(m, group, target, span)
+        with m.apart() as effects:
+            turn = turn_of(group.element(var), groups.has(m, group, var, span))
+        for hazard in effects.hazards:
+            m.hazard(self._reached(group, hazard.condition, var, turn), hazard.reason, hazard.span)
         if self.kind in (FoldKind.MAX, FoldKind.MIN):
-            best = self._extreme(var, turn.present, turn.value)
-            return Partial(self._some(var, turn.present), best)
+            return Partial(self._some(var, turn.present), self._best(group, var, turn))
         assert isinstance(turn.value, ir.Expr)
         total = build.fold(self.kind, var.name, turn.present, turn.value, m.label, span)
         return Partial(build.boolean(True, span), total)
-
-    @contextmanager
-    def _apart(self) -> Iterator[list[ir.Hazard]]:
-        m = self.m
-        outer = m.path, m.hazards
-        m.path, m.hazards = build.boolean(True, self.span), []
-        try:
-            yield m.hazards
-        finally:
-            m.path, m.hazards = outer
 
     def _some(self, var: ir.Var, condition: ir.Expr) -> ir.Expr:
         always = build.boolean(True, self.span)
         return build.fold(FoldKind.ANY, var.name, always, condition, self.m.label, self.span)
 
-    def _renamed(self, expr: ir.Expr, var: ir.Var, new: ir.Var) -> ir.Expr:
-        self.m.spend(sum(1 for _ in nodes(expr)), self.span)
-        return build.substitute(expr, var.name, new)
-
-    def _reached(self, condition: ir.Expr, var: ir.Var, turn: Partial) -> ir.Expr:
+    def _reached(self, group: Group, condition: ir.Expr, var: ir.Var, turn: Partial) -> ir.Expr:
         """Whether some turn raises before an earlier one has settled the answer."""
         span = self.span
         free = free_variables(condition)
@@ -159,58 +237,79 @@ class _Generator:
         # Otherwise the first turn to pass the filters raises if any does, and nothing precedes it.
         if self.stops_early and not filters.issuperset(varying):
             earlier = self.m.fresh("earlier", span)
-            stopped = self._renamed(self._stops(turn), var, earlier)
-            settled = self._some(earlier, build.and_(span, build.less(earlier, var, span), stopped))
+            stopped = self.m.renamed(self._stops(turn), var.name, earlier)
+            is_earlier = groups.precedes(group, earlier, var, span)
+            settled = self._some(earlier, build.and_(span, is_earlier, stopped))
             condition = build.and_(span, condition, build.not_(settled, span))
         return self._some(var, condition)
 
+    def _best(self, group: Group, var: ir.Var, turn: Partial) -> Value:
+        m, span = self.m, self.span
+        if not (self.key and isinstance(turn.value, Items)):
+            return self._extreme(var, turn.present, turn.value)
+        key, element = turn.value.items
+        best = self._extreme(var, turn.present, key)
+        ties = build.and_(span, turn.present, scalars.equal(m, key, best, span))
+        first = groups.earliest(m, group, lambda i: m.renamed(ties, var.name, i), span)
+        chosen = values.mapped(element, lambda each: m.renamed(each, var.name, first))
+        return values.items([best, values.doubted(chosen)], span)
+
     def _extreme(self, var: ir.Var, where: ir.Expr, body: Value) -> Value:
         m, span = self.m, self.span
-        if isinstance(body, Items) and body.container is tuple:
+        if isinstance(body, Items) and records.is_ordered(body.container):
             parts = []
             for part in body.items:  # Each part is the best among the tasks that tie so far.
-                own = m.fresh(var.name.partition("#")[0], span)
-                scalar = self._renamed(_comparable(part, span), var, own)
-                parts.append(self._extreme(own, self._renamed(where, var, own), scalar))
+                parts.append(self._extreme(var, where, _comparable(part, span)))
                 where = build.and_(span, where, scalars.equal(m, part, parts[-1], span))
-            return values.items(parts, span)
-        body = _comparable(body, span)
-        best = build.fold(self.kind, var.name, where, scalars.number(m, body, span), m.label, span)
+            return values.items(parts, span, body.container)
+        own = m.fresh(var.name.partition("#")[0], span)
+        body = m.renamed(_comparable(body, span), var.name, own)
+        where, number = m.renamed(where, var.name, own), scalars.number(m, body, span)
+        best = build.fold(self.kind, own.name, where, number, m.label, span)
         return build.equal(best, build.integer(1, span), span) if body.type is ir.BOOL else best
+
+    def _element(self, value: Value, span: Span) -> Value:
+        m = self.m
+        if value is values.REFUSED:
+            raise AlreadyRefused
+        if self.kind in _TESTS:
+            return scalars.truth(m, value, span)
+        if self.kind is FoldKind.SUM:
+            return scalars.number(m, value, span)
+        return values.items([self.key(value), value], span) if self.key else value
+
+    def _join(self, a: Partial, b: Partial) -> Partial:
+        m, kind, span = self.m, self.kind, self.span
+        if build.is_const(a.present, False):
+            return b
+        if build.is_const(b.present, False):
+            return a
+        both: Value
+        if kind in _TESTS:
+            connect = build.or_ if kind is FoldKind.ANY else build.and_
+            both = connect(span, scalars.truth(m, a.value, span), scalars.truth(m, b.value, span))
+        elif kind is FoldKind.SUM:
+            left, right = (scalars.number(m, each.value, span) for each in (a, b))
+            both = build.plus(left, right, span)
+        else:  # On a tie, CPython keeps the first.
+            keys = [
+                x.items[0] if self.key and isinstance(x, Items) else x for x in (a.value, b.value)
+            ]
+            low, high = keys if kind is FoldKind.MAX else keys[::-1]
+            with m.assuming(build.and_(span, a.present, b.present)):
+                both = values.merge(scalars.less(m, low, high, span), b.value, a.value, span)
+        value = values.merge(b.present, values.merge(a.present, both, b.value, span), a.value, span)
+        return Partial(build.or_(span, a.present, b.present), value)
 
 
 def _comparable(value: Value, span: Span) -> ir.Expr:
     if isinstance(value, ir.Expr) and value.type in (ir.INT, ir.BOOL):
         return value
-    raise values.mismatch("ints, or tuples of ints, to take the extreme of", value, span)
-
-
-def _element(m: Machine, kind: FoldKind, value: Value, span: Span) -> Value:
-    if value is values.REFUSED:
-        raise AlreadyRefused
-    if kind in _TESTS:
-        return scalars.truth(m, value, span)
-    return scalars.number(m, value, span) if kind is FoldKind.SUM else value
+    help = "order tasks with `key=lambda t: t.pos`; for `x` that may be None, take `x or 0`"
+    raise values.mismatch("ints, or tuples of ints, to take the extreme of", value, span, help)
 
 
 def _empty(kind: FoldKind, span: Span) -> Partial:
     if kind in _TESTS:
         return Partial(build.boolean(True, span), build.boolean(kind is FoldKind.ALL, span))
     return Partial(build.boolean(kind is FoldKind.SUM, span), build.integer(0, span))
-
-
-def _join(m: Machine, kind: FoldKind, a: Partial, b: Partial, span: Span) -> Partial:
-    if build.is_const(a.present, False):
-        return b
-    both: Value
-    if kind in _TESTS:
-        connect = build.or_ if kind is FoldKind.ANY else build.and_
-        both = connect(span, scalars.truth(m, a.value, span), scalars.truth(m, b.value, span))
-    elif kind is FoldKind.SUM:
-        left, right = (scalars.number(m, each.value, span) for each in (a, b))
-        both = build.arithmetic(ir.Operator.ADD, left, right, span)
-    else:  # On a tie, CPython keeps the first.
-        low, high = (a, b) if kind is FoldKind.MAX else (b, a)
-        both = values.merge(scalars.less(m, low.value, high.value, span), b.value, a.value, span)
-    value = values.merge(b.present, values.merge(a.present, both, b.value, span), a.value, span)
-    return Partial(build.or_(span, a.present, b.present), value)

@@ -17,7 +17,7 @@ from acl2gen.frontend.packages import ANONYMOUS, Package, import_roots, package_
 from acl2gen.frontend.refusal import Refusal, did_you_mean
 from acl2gen.frontend.sources import Sources, is_library
 
-_LANGUAGE = ("Shared", "Step", "Task", *language.MARKS)
+_LANGUAGE = ("Many", "Role", "Shared", "Step", "System", "Task", "parameter", *language.MARKS)
 _import_state = threading.RLock()
 
 
@@ -162,5 +162,5 @@ def _advice(error: BaseException) -> str | None:
     if isinstance(error, TypeError) and str(error).startswith("invariant()"):
         return "write `@invariant`, with no parentheses"
     if isinstance(error, TypeError) and str(error).startswith("step()"):
-        return "`@step` takes `recurs=` and `rank=`"
+        return "`@step` takes `fair=`, `recurs=` and `rank=`"
     return None

@@ -2,19 +2,29 @@
 
 import ast
 import inspect
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from types import FunctionType
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, calls, names, operators, scalars, statements, values
-from acl2gen.frontend.machine import Frame, Machine
+from acl2gen.frontend import (
+    awaits,
+    build,
+    calls,
+    comprehensions,
+    names,
+    operators,
+    scalars,
+    statements,
+    values,
+)
+from acl2gen.frontend.machine import Frame, Machine, Purpose
 from acl2gen.frontend.refusal import Refusal
 from acl2gen.frontend.unsupported import unsupported
 from acl2gen.frontend.values import Value
 
-_SUSPENDS = inspect.CO_GENERATOR | inspect.CO_COROUTINE | inspect.CO_ASYNC_GENERATOR
+_YIELDS = inspect.CO_GENERATOR | inspect.CO_ASYNC_GENERATOR
 _CONTAINERS: dict[type, type] = {ast.Tuple: tuple, ast.List: list, ast.Set: set}
 
 
@@ -38,24 +48,26 @@ class Interpreter(Machine):
     def inline(
         self, function: object, args: Sequence[Value], keywords: Mapping[str, Value], span: Span
     ) -> Value:
-        may_write, self.lends_writes = self.lends_writes, False
-        with self.entering(function, args, keywords, span, may_write=may_write) as body:
-            return values.with_name(self.label, statements.run_body(self, body, span), span)
+        if inspect.iscoroutinefunction(function):
+            message = f"`{function.__name__}` is `async`, and does nothing unless it is awaited"
+            help = "write `await` before the call, in `async def run(self)` or a helper of it"
+            raise Refusal("missing-await", message, span, help)
+        with self.within(self.frame_for(function, args, keywords, span)):
+            node = self.frame.source.definition(self.frame.function.__code__)
+            assert node
+            body = node.body
+            if isinstance(body, ast.expr):
+                body = [ast.copy_location(ast.Return(body), body)]
+            value, _ = statements.run_body(self, body, span)
+            return values.with_name(self.label, value, span) if len(self.frames) > 1 else value
 
-    @contextmanager
-    def entering(
-        self,
-        function: object,
-        args: Sequence[Value],
-        keywords: Mapping[str, Value],
-        span: Span,
-        *,
-        may_write: bool,
-    ) -> Iterator[list[ast.stmt]]:
-        """Bind a function's parameters in a new frame, and give its statements."""
-        if isinstance(function, FunctionType) and function.__code__.co_flags & _SUSPENDS:
-            message = f"`{function.__name__}` uses `yield` or `async`"
-            raise Refusal("unsupported", message, span, "end a step where it would yield")
+    def frame_for(
+        self, function: object, args: Sequence[Value], keywords: Mapping[str, Value], span: Span
+    ) -> Frame:
+        if isinstance(function, FunctionType) and function.__code__.co_flags & _YIELDS:
+            message = f"`{function.__name__}` uses `yield`"
+            help = "write `async def run(self)`, with `await step()` where it would yield"
+            raise Refusal("unsupported", message, span, help)
         source, node = self.shapes.sources.function(function, span)
         assert isinstance(function, FunctionType)
         if any(frame.function is function for frame in self.frames):
@@ -71,32 +83,42 @@ class Interpreter(Machine):
                 given[name] = values.items(args[function.__code__.co_argcount :], span)
             elif name not in given:
                 given[name] = scalars.lift(self, parameter.default, span)
-        self.frames.append(Frame(function, source, given, may_write))
-        try:
-            if isinstance(node, ast.Lambda):
-                yield [ast.copy_location(ast.Return(node.body), node.body)]
-            else:
-                yield node.body
-        finally:
-            self.frames.pop()
+        for value in given.values():
+            calls.require_lasting(value, span)
+        may_write = self.frame.may_write if self.frames else self.purpose is not Purpose.PURE
+        return Frame(function, source, given, may_write)
 
     def _value(self, node: ast.expr, span: Span) -> Value:
         match node:
-            case ast.Constant(value=None | int()):
+            case ast.Constant(value=None | int() | str()):
                 return scalars.lift(self, node.value, span)
             case ast.Constant():
                 message = f"a model cannot use a {type(node.value).__name__}"
-                help = "use an int, a bool or an Enum; name a step as `Class.step`"
+                help = "use an int, a bool, a string or an Enum"
                 raise Refusal("unsupported", message, span, help)
             case ast.Name():
                 return names.lookup(self, node.id, span)
             case ast.Attribute():
                 return names.attribute(self, self.evaluate(node.value), node.attr, span)
+            case ast.Subscript(slice=ast.Slice() as part):
+                owner, bounds = self.evaluate(node.value), (part.lower, part.upper, part.step)
+                ends = [self.evaluate(each) if each else values.NONE for each in bounds]
+                return names.slice_of(self, owner, ends, span)
             case ast.Subscript():
                 owner = self.evaluate(node.value)
                 return names.subscript(self, owner, self.evaluate(node.slice), span)
             case ast.Tuple() | ast.List() | ast.Set():
-                return values.items(calls.elements(self, node.elts), span, _CONTAINERS[type(node)])
+                return calls.display(self, node.elts, _CONTAINERS[type(node)], span)
+            case ast.ListComp():
+                return comprehensions.listed(self, node, span)
+            case ast.NamedExpr():
+                value = self.evaluate(node.value)
+                statements.set_local(self, node.target.id, value, span)
+                return self.frame.locals[node.target.id]
+            case ast.Await():
+                if node not in self.frame.awaited:
+                    raise awaits.misplaced(span)
+                return self.frame.awaited[node]
             case ast.Dict() if all(node.keys):
                 pairs = zip(node.keys, node.values, strict=True)
                 return values.Table(
@@ -134,7 +156,7 @@ class Interpreter(Machine):
                     goes_on = build.not_(goes_on, goes_on.span)
                 if build.is_const(goes_on, False):
                     break
-                assumptions.enter_context(self.assuming(goes_on))
+                assumptions.enter_context(self.provided(goes_on))
         return found
 
     def _short_circuit(self, node: ast.BoolOp, span: Span) -> Value:
@@ -146,7 +168,9 @@ class Interpreter(Machine):
             return (build.and_ if is_and else build.or_)(span, *tests)
         result = operands.pop()
         for operand in reversed(operands):
-            branches = (result, operand) if is_and else (operand, result)
+            # `x or 0` is never None.
+            kept = operand if is_and else _without_none(operand)
+            branches = (result, kept) if is_and else (kept, result)
             result = values.merge(scalars.truth(self, operand, span), *branches, span)
         return result
 
@@ -156,9 +180,10 @@ class Interpreter(Machine):
         for operator, operand in zip(node.ops, node.comparators, strict=True):
             if build.is_const(result, False):
                 break
-            with self.assuming(result):
+            with self.provided(result):
                 right = self.evaluate(operand)
-            result = build.and_(span, result, scalars.compare(self, operator, left, right, span))
+                holds = scalars.compare(self, operator, left, right, span)
+            result = build.and_(span, result, holds)
             left = right
         return result
 
@@ -166,7 +191,15 @@ class Interpreter(Machine):
         test = self.test(node.test)
         if isinstance(test, ir.Const):
             return self.evaluate(node.body if test.value else node.orelse)
-        with self.assuming(test):
+        with self.provided(test):
             then = self.evaluate(node.body)
-        with self.assuming(build.not_(test, span)):
-            return values.merge(test, then, self.evaluate(node.orelse), span)
+        with self.provided(build.not_(test, span)):
+            otherwise = self.evaluate(node.orelse)
+        return values.merge(test, then, otherwise, span)
+
+
+def _without_none(value: Value) -> Value:
+    if not isinstance(value, values.Mixed):
+        return value
+    rest = tuple(each for each in value.options if each[1] is not values.NONE)
+    return rest[0][1] if len(rest) == 1 else values.Mixed(rest)

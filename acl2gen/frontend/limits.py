@@ -16,6 +16,12 @@ INTEGER_BITS = 4_096
 NESTING = 400
 """Of statements, expressions and helper calls together. Each `elif` is one level."""
 FOLD_NESTING = 6
+ROLES = 16
+CHOICES = 250
+"""In one move."""
+RECORD_NESTING = 6
+UNROLLED = 64
+"""The turns of a loop that is written out, and the values of a choice that are tried one by one."""
 EXPANSION = 100_000
 """Pieces of syntax in one system, once its helpers are inlined."""
 DEPTH = 600

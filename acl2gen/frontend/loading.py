@@ -16,7 +16,9 @@ from acl2gen.frontend.refusal import Errors, Refusal
 from acl2gen.frontend.shapes import Shapes
 from acl2gen.frontend.sources import Source, Sources, shown
 from acl2gen.frontend.systems import Compiler
-from acl2gen.language import Task
+from acl2gen.language import Role, System, Task
+
+_OF_ONE_IMPORT = ("origin", "notes", "roles", "variables", "stack")
 
 Given = Path | type | ModuleType
 
@@ -52,7 +54,7 @@ def load_each(given: Sequence[Given]) -> list[Loaded]:
     _close_accounts(run)
     if all(each.is_library and not each.errors.count for each in run):
         for each in run:
-            help = "define `class Lock(Task):` with `@step` methods; imported classes do not count"
+            help = "define `class Lock(Task):` with steps or actions; imported classes do not count"
             what = "module" if each.file == IN_MEMORY else "file"
             each.refuse(Diagnostic("no-system", f"this {what} defines no system", each.start, help))
     return run
@@ -71,16 +73,17 @@ def _from_memory(given: type | ModuleType) -> Loaded:
         if isinstance(given, ModuleType):
             file = vars(given).get("__file__")
             _compile(loaded, loaded.sources.find(file) if file else None, [given])
-        elif issubclass(given, Task):
+        elif issubclass(given, Task | System):
             _compile(loaded, None, [], given)
         else:
-            help = f"write `{given.__name__}(Task)`"
+            is_role = issubclass(given, Role)
+            help = "pass the `System` that has it" if is_role else f"write `{given.__name__}(Task)`"
             raise Refusal("no-system", f"`{given.__name__}` is not a Task", None, help)
     return loaded
 
 
 def _compile(
-    loaded: Loaded, source: Source | None, modules: Sequence[ModuleType], *classes: type[Task]
+    loaded: Loaded, source: Source | None, modules: Sequence[ModuleType], *classes: type
 ) -> None:
     loaded.start = source.line(1) if source else None
     shapes = Shapes(loaded.sources, loaded.errors, loaded.start or Span(IN_MEMORY, 1))
@@ -126,7 +129,7 @@ def _is_same_system(a: ir.System, b: ir.System) -> bool:
             continue
         if is_dataclass(x):
             seen.add((id(x), id(y)))
-            names = (each.name for each in fields(x) if each.name not in ("origin", "notes"))
+            names = (each.name for each in fields(x) if each.name not in _OF_ONE_IMPORT)
             pending += ((getattr(x, name), getattr(y, name)) for name in names)
         elif isinstance(x, Mapping) and isinstance(y, Mapping) and x.keys() == y.keys():
             pending += ((x[key], y[key]) for key in x)

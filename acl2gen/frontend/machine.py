@@ -2,26 +2,30 @@
 
 import ast
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from types import FunctionType
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, limits
+from acl2gen.frontend import build, limits, store, values
+from acl2gen.frontend.layout import Layout, Part
+from acl2gen.frontend.likeness import Likeness
+from acl2gen.frontend.places import Place
 from acl2gen.frontend.refusal import Refusal
 from acl2gen.frontend.shapes import Shape, Shapes
 from acl2gen.frontend.sources import Source
-from acl2gen.frontend.values import TaskRef, Value
+from acl2gen.frontend.store import Slot, Store
+from acl2gen.frontend.values import Value
+from acl2gen.ir.walk import nodes
 
 
-class Role(Enum):
-    STEP = "a step"
+class Purpose(Enum):
+    MOVE = "a move"
     INIT = "init"
     PURE = "a claim or a measure"
-    WAIT = "a wait"
 
 
 @dataclass
@@ -29,10 +33,15 @@ class Unit:
     """What the methods of one system share while they are compiled."""
 
     shapes: Shapes
-    shape: Shape
+    layout: Layout
+    specs: Mapping[type, "Layout | None"]
+    """The systems that have been compiled; None for those with errors."""
     work: int = 0
     variables: int = 0
     called: set[object] = field(default_factory=set)
+    notes: dict[str, None] = field(default_factory=dict)
+    likeness: Likeness = field(default_factory=Likeness)
+    prints: bool = False
 
 
 @dataclass
@@ -42,27 +51,59 @@ class Frame:
     locals: dict[str, Value]
     may_write: bool
     in_generator: bool = False
+    awaiting: ast.Await | None = None
+    """The `await` at which it has called the next frame, or is about to pause."""
+    seeking: ast.Await | None = None
+    """While it is resumed: the `await` to go on from."""
+    awaited: Mapping[ast.Await, Value] = field(default_factory=dict)
+
+
+@dataclass
+class Effects:
+    """What a move does besides writing."""
+
+    hazards: list[ir.Hazard] = field(default_factory=list)
+    choices: list[ir.Choice] = field(default_factory=list)
+    waits: list[ir.Expr] = field(default_factory=list)
+    """Those that read a choice, or follow one that does."""
+    reads: list[tuple[str, ir.Expr]] = field(default_factory=list)
+    """Each field that was read, and of which task."""
 
 
 class Machine(ABC):
-    def __init__(self, unit: Unit, role: Role) -> None:
+    def __init__(self, unit: Unit, purpose: Purpose, part: Part | None) -> None:
+        """`part` is the role of the task `SELF`, if that is known."""
         self.unit = unit
         self.shapes = unit.shapes
-        self.shape = unit.shape
-        self.role = role
+        self.layout = unit.layout
+        self.part = part
+        self.purpose = purpose
         self.frames: list[Frame] = []
-        self.written: Mapping[str, ir.Expr] = {}
-        self.following = 0
-        """The position of the step that comes next in the source."""
-        self.lends_writes = False
-        """Whether the next call may assign fields, as `super().init()` does."""
-        self.path: ir.Expr = build.boolean(True, unit.shape.span)
-        """When CPython gets here, counting from the start of the innermost generator's turn."""
-        self.hazards: list[ir.Hazard] = []
-        self.choices: list[ir.Choice] = []
-        self.unbounded: dict[ir.Expr, str] = {}
-        """Each choice that has no upper end, and the field that took it."""
+        self.store = Store()
+        self.following: str | None = None
+        """In a `@step`: the one that comes next in the source."""
+        self.origin: Place | None = None
+        """In a coroutine: where the move starts."""
+        self.stale_views = False
+        """Whether `self.tasks` hides what is assigned through `self`, as it does in a `@step`."""
+        self.stale_read: Span | None = None
+        """Where that may have made a difference."""
+        self.identity: Span | None = None
+        """Where `is` compared `self` with what may be such a view of it."""
+        self.path: ir.Expr = build.boolean(True, self.shape.span)
+        """When CPython gets here, counting from the start of the innermost fold's turn."""
+        self.effects = Effects()
+        self.guard: ir.Expr = self.path
+        self.guard_hazards: list[ir.Hazard] = []
         self.generators = 0
+        self.turns: tuple[str, ...] = ()
+        """The variables of the loops over tasks that are in progress."""
+        self.touched = False
+        """Whether it has read or written the state."""
+        self.folded = False
+        self.trial = False
+        """Whether what is being compiled will be thrown away."""
+        self._apart = 0
         self._nesting = 0
 
     @abstractmethod
@@ -79,52 +120,115 @@ class Machine(ABC):
     ) -> Value:
         """The result of a call of one of the user's functions."""
 
+    @abstractmethod
+    def frame_for(
+        self, function: object, args: Sequence[Value], keywords: Mapping[str, Value], span: Span
+    ) -> Frame:
+        """The frame in which such a call runs."""
+
+    @property
+    def shape(self) -> Shape:
+        return self.part.shape if self.part else self.layout.shape
+
     @property
     def frame(self) -> Frame:
         return self.frames[-1]
 
     @property
+    def definition(self) -> ast.FunctionDef | ast.AsyncFunctionDef:
+        """Of the function whose statements are being compiled."""
+        node = self.frame.source.definition(self.frame.function.__code__)
+        assert isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef)
+        return node
+
+    @property
     def label(self) -> str:
-        return self.frame.function.__name__.strip("<>")
+        return self.frame.function.__name__.strip("<>") if self.frames else "init"
 
     def span(self, node: ast.stmt | ast.expr | ast.pattern | ast.keyword) -> Span:
         return self.frame.source.span(node)
 
-    def count(self, span: Span) -> ir.Expr:
-        fixed = self.shape.options.tasks
-        return build.integer(fixed, span) if fixed else ir.Count(ir.INT, span)
-
     def fresh(self, name: str, span: Span) -> ir.Var:
         self.unit.variables += 1
+        self.folded |= not self.trial
         return ir.Var(ir.INT, span, f"{name}#{self.unit.variables}")
 
-    def unknown(self, span: Span) -> ir.Expr:
-        """Stands for a refused condition, so that both of its branches are checked."""
-        return ir.Chosen(ir.BOOL, span, -1)
+    def unknown(self, span: Span, kind: ir.Type = ir.BOOL) -> ir.Expr:
+        """A value of which nothing is known, as for a refused condition. It must not be kept."""
+        return ir.Chosen(kind, span, -1)
 
-    def before(self, index: ir.Expr, name: str, span: Span) -> ir.Expr:
-        declared = self.shape.fields[name]
-        if declared.is_shared:
-            return ir.ReadShared(declared.field.type, span, name)
-        return ir.Read(declared.field.type, span, index, name)
+    def fold(
+        self,
+        kind: ir.FoldKind,
+        where: Callable[[ir.Expr], ir.Expr],
+        body: Callable[[ir.Expr], ir.Expr],
+        span: Span,
+    ) -> ir.Expr:
+        var = self.fresh("t", span)
+        return build.fold(kind, var.name, where(var), body(var), self.label, span)
 
-    def read(self, task: TaskRef, name: str, span: Span) -> ir.Expr:
-        if self.role is Role.INIT and not build.is_const(task.live, True):
-            message = "init cannot read `self.tasks` or `self.others`: they have no state yet"
-            raise Refusal("init-reads-tasks", message, span, "use self.index and len(self.tasks)")
-        before = self.before(task.index, name, span)
-        return build.if_(task.live, self.written.get(name, before), before, span)
+    def renamed(self, expr: ir.Expr, var: str, new: ir.Expr) -> ir.Expr:
+        self.spend(sum(1 for _ in nodes(expr)), expr.span)
+        return build.substitute(expr, var, new)
+
+    def before(self, slot: Slot, span: Span) -> ir.Expr:
+        """What a slot holds until it is written."""
+        if slot.field not in self.layout.fields:
+            return build.boolean(False, span)
+        if self.purpose is Purpose.INIT:
+            return self.layout.declared_value(slot.field, span)
+        return self.layout.read(ir.Var(ir.INT, span, slot.task), slot.field, span)
+
+    def current(self, task: str, name: str, span: Span) -> ir.Expr:
+        return self.store.get(task, name) or self.before(Slot(task, name), span)
+
+    def merged(self, test: ir.Expr, then: Store, otherwise: Store, span: Span) -> Store:
+        return store.merged(test, then, otherwise, self.before, span)
 
     def hazard(self, condition: ir.Expr, reason: str, span: Span) -> None:
-        condition = build.and_(span, self.path, condition)
-        is_new = not any(build.same(condition, each.condition) for each in self.hazards[-8:])
+        hazards = self.effects.hazards
+        condition = build.and_(span, self.path, *self.effects.waits, condition)
+        is_new = not any(build.same(condition, each.condition) for each in hazards[-8:])
         if is_new and not build.is_const(condition, False):
-            self.hazards.append(ir.Hazard(condition, reason, span))
+            hazards.append(ir.Hazard(condition, reason, span))
+
+    def wait(self, condition: ir.Expr, span: Span) -> None:
+        """A wait joins the guard, unless a choice may decide it or what raises before it."""
+        effects = self.effects
+        passes = build.implies(self.path, condition, span)
+        if build.is_const(passes, True):
+            return
+        earlier = (passes, *(each.condition for each in effects.hazards))
+        is_late = effects.waits or any(isinstance(x, ir.Chosen) for x in nodes(*earlier))
+        if is_late or self._apart or self.purpose is Purpose.INIT:
+            effects.waits.append(passes)
+            return
+        self.guard_hazards += (
+            replace(each, condition=build.and_(each.span, self.guard, each.condition))
+            for each in effects.hazards
+        )
+        effects.hazards.clear()
+        self.guard = build.and_(span, self.guard, passes)
+
+    def choose(
+        self, low: ir.Expr, high: ir.Expr | None, span: Span, picks: bool = False
+    ) -> ir.Expr:
+        if self.generators or self.purpose is Purpose.PURE:
+            place = "a generator" if self.generators else self.purpose.value
+            help = "choose in the body of a move, and keep the value in a local or a field"
+            raise Refusal("misplaced-choice", f"a choice cannot be made in {place}", span, help)
+        self.touched = True
+        choices = self.effects.choices
+        if len(choices) >= limits.CHOICES:
+            raise limits.TooLarge("this move makes too many choices", limits.CHOICES, span)
+        when = build.and_(span, self.path, *self.effects.waits)
+        choices.append(ir.Choice(when, low, high, span, picks))
+        return ir.Chosen(ir.INT, span, len(choices) - 1)
 
     def spend(self, amount: int, span: Span) -> None:
         self.unit.work += amount
         if self.unit.work > limits.EXPANSION:
-            what = f"`{self.shape.cls.__name__}` is too large once its helpers are inlined"
+            what = f"`{self.layout.shape.cls.__name__}` is too large once its helpers are inlined"
             help = "keep a helper's result in a local instead of calling it again"
             raise limits.TooLarge(what, limits.EXPANSION, span, help)
 
@@ -138,6 +242,47 @@ class Machine(ABC):
             self.path = before
 
     @contextmanager
+    def provided(self, condition: ir.Expr) -> Iterator[None]:
+        """For a part of an expression that may not be evaluated, and so may not write."""
+        held, written, span = self.frame.locals, self.store, condition.span
+        with self.assuming(condition):
+            yield
+        self.store = self.merged(condition, self.store, written, span)
+        self.frame.locals = merged_locals(condition, self.frame.locals, held, span)
+
+    @contextmanager
+    def apart(self) -> Iterator[Effects]:
+        """For one turn of a fold, whose effects the caller lifts to all turns."""
+        outer = self.path, self.effects
+        self.path, self.effects = build.boolean(True, self.path.span), Effects()
+        self._apart += 1
+        try:
+            yield self.effects
+        finally:
+            self._apart -= 1
+            outer[1].reads += self.effects.reads
+            self.path, self.effects = outer
+
+    @contextmanager
+    def trying(self) -> Iterator[Effects]:
+        """Compiles something to see what it does, and then undoes it."""
+        frame, outer = self.frame, (self.frame.locals, self.store, self.trial)
+        self.trial = True
+        try:
+            with self.apart() as effects:
+                yield effects
+        finally:
+            frame.locals, self.store, self.trial = outer
+
+    @contextmanager
+    def within(self, frame: Frame) -> Iterator[None]:
+        self.frames.append(frame)
+        try:
+            yield
+        finally:
+            self.frames.pop()
+
+    @contextmanager
     def compiling(self, span: Span) -> Iterator[None]:
         """Count one piece of syntax against the limits. If it is refused, record that and go on."""
         self.spend(1, span)
@@ -149,3 +294,14 @@ class Machine(ABC):
                 yield
         finally:
             self._nesting -= 1
+
+
+def merged_locals(
+    test: ir.Expr, a: dict[str, Value], b: dict[str, Value], span: Span
+) -> dict[str, Value]:
+    if a is b:
+        return a
+    return {
+        name: values.merge(test, a.get(name, values.UNSET), b.get(name, values.UNSET), span)
+        for name in a | b
+    }

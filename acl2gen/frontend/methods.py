@@ -1,20 +1,19 @@
-"""Compiles each kind of method that a system can have."""
+"""Compiles claims and measures, and what every kind of method needs."""
 
-import ast
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 
 from acl2gen import ir, language
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, calls, limits, pairwise, scalars, statements, values
+from acl2gen.frontend import build, groups, limits, scalars, values
 from acl2gen.frontend.interpreter import Interpreter
-from acl2gen.frontend.machine import Machine, Role, Unit
+from acl2gen.frontend.layout import Holder, Part
+from acl2gen.frontend.machine import Machine, Purpose, Unit
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.frontend.values import Items, TaskRef, Value
 from acl2gen.ir.walk import children, free_variables, nodes
 
-_TASKS = (ir.SELF, ir.OTHER, ir.THIRD)
 _SIGNATURES = ("(self)", "(self, other)", "(self, b, c)")
+ANY_FEW = range(1, len(ir.TASKS) + 1)
 
 
 def arity(unit: Unit, function: object, allowed: Sequence[int], span: Span) -> int:
@@ -25,32 +24,19 @@ def arity(unit: Unit, function: object, allowed: Sequence[int], span: Span) -> i
     _, node = unit.shapes.sources.function(function, span)
     count = len(node.args.posonlyargs) + len(node.args.args)
     if count not in allowed or node.args.defaults or node.args.vararg or node.args.kwonlyargs:
-        wanted = " or ".join(_SIGNATURES[each - 1] for each in allowed)
+        wanted = " or ".join(_SIGNATURES[each - 1] for each in allowed if each <= len(_SIGNATURES))
+        more = f", and so on up to {allowed[-1]} tasks" * (allowed[-1] > len(_SIGNATURES))
         name = getattr(node, "name", "lambda")
-        raise Refusal("signature", f"the parameters of `{name}` must be {wanted}", span)
+        raise Refusal("signature", f"the parameters of `{name}` must be {wanted}{more}", span)
     return count
 
 
-@contextmanager
-def _inside(m: Interpreter, function: object, count: int, span: Span) -> Iterator[list[ast.stmt]]:
-    arity(m.unit, function, (count,), span)
-    acts = m.role is not Role.PURE
-    tasks = [TaskRef(ir.Var(ir.INT, span, n), build.boolean(acts, span)) for n in _TASKS[:count]]
-    errors = m.shapes.errors.count
-    with m.entering(function, tasks, {}, span, may_write=acts) as body:
-        yield body
-    if m.shapes.errors.count > errors:
-        raise AlreadyRefused
+def mover(m: Machine, span: Span) -> TaskRef:
+    assert m.part
+    return TaskRef(m.part.number, groups.me(span), build.boolean(True, span))
 
 
-def _pure(unit: Unit, function: object, count: int, span: Span) -> tuple[Machine, Value]:
-    m = Interpreter(unit, Role.PURE)
-    with _inside(m, function, count, span) as body:
-        value = statements.run_body(m, body, span)
-    return m, value
-
-
-def _check_depth(roots: Iterable[ir.Expr], span: Span) -> None:
+def check_depth(roots: Iterable[ir.Expr], span: Span) -> None:
     depth: dict[ir.Expr, int] = {}
     for expr in nodes(*roots):
         depth[expr] = 1 + max((depth[child] for child in children(expr)), default=0)
@@ -59,16 +45,29 @@ def _check_depth(roots: Iterable[ir.Expr], span: Span) -> None:
             raise limits.TooLarge(what, limits.DEPTH, span, "split the work over several steps")
 
 
-def _action(m: Machine, span: Span) -> ir.Action:
-    updates = {name: m.written[name] for name in m.shape.fields if name in m.written}
-    ends = (end for each in m.choices for end in (each.when, each.low, each.high) if end)
-    _check_depth((*updates.values(), *ends, *(each.condition for each in m.hazards)), span)
-    return ir.Action(tuple(m.choices), updates, tuple(m.hazards))
+def action(
+    m: Machine,
+    unless_written: Mapping[str, ir.Expr],
+    span: Span,
+    updates: Mapping[str, ir.Expr] | None = None,
+) -> ir.Action:
+    """What the machine has done. `updates` stand for its writes, which then reach no other task."""
+    layout, effects, writes = m.layout, m.effects, {}
+    if updates is None:
+        seen = m.store.of(ir.TARGET)
+        writes = {x: seen[x] for x in layout.fields if x in seen and x not in layout.shared}
+        kept = {name: layout.read(groups.me(span), name, span) for name in writes}
+        own = {**unless_written, **kept, **m.store.of(ir.SELF)}
+        updates = {name: own[name] for name in layout.fields if name in own}
+    passes = build.and_(span, *effects.waits) if effects.waits else None
+    found = ir.Action(tuple(effects.choices), updates, tuple(effects.hazards), passes, writes)
+    check_depth(found.exprs, span)
+    return found
 
 
-def _depends_on_self(expr: ir.Expr, choices: Sequence[ir.Choice] = ()) -> bool:
+def depends_on_self(expr: ir.Expr, choices: Sequence[ir.Choice] = ()) -> bool:
     pending = [expr]
-    seen: set[int] = set()
+    seen: set[int] = {-1}
     while pending:
         free = free_variables(root := pending.pop())
         if ir.SELF in free[root]:
@@ -79,161 +78,176 @@ def _depends_on_self(expr: ir.Expr, choices: Sequence[ir.Choice] = ()) -> bool:
     return False
 
 
-def init(unit: Unit) -> ir.Action:
-    shape, m = unit.shape, Interpreter(unit, Role.INIT)
-    span = shape.spans.get("init", shape.span)
-    for name, declared in shape.fields.items():
-        field = declared.field
-        default = scalars.lift(m, declared.default, field.span)
-        m.written = {**m.written, name: scalars.exactly(m, default, field.type, "", field.span)}
-    if "init" in shape.members:
-        with _inside(m, shape.members["init"], 1, span) as body:
-            result = statements.run_body(m, body, span)
-        if result is not values.NONE:
-            help = "to start at another step, set `self.loc = Class.step`"
-            raise Refusal("type", "init cannot return a value", span, help)
-    for name, value in m.written.items():
-        if shape.fields[name].is_shared and _depends_on_self(value, m.choices):
-            message = f"the first value of the shared field `{name}` depends on the task's index"
-            help = "every task runs init, so give it the same value in each"
-            raise Refusal("shared-init", message, value.span, help)
-    return _action(m, span)
+def _machine(unit: Unit, holder: Holder) -> Machine:
+    return Interpreter(unit, Purpose.PURE, holder if isinstance(holder, Part) else None)
 
 
-def step(unit: Unit, name: str) -> ir.Step:
-    shape, m = unit.shape, Interpreter(unit, Role.WAIT)
-    declared, span, position = shape.steps[name], shape.spans[name], shape.loc.members.index(name)
-    m.following = (position + 1) % len(shape.steps)
-    with _inside(m, declared.function, 1, span) as body:
-        guard, rest = _wait(m, body, span)
-        guard_hazards, m.hazards, m.role = tuple(m.hazards), [], Role.STEP
-        destination = statements.run_body(m, rest, span)
-    assert isinstance(destination, ir.Expr)
-    m.written = {**m.written, ir.LOC: destination}
-    _check_depth((guard, *(each.condition for each in guard_hazards)), span)
-    if type(declared.recurs) is not bool or (declared.rank and not declared.recurs):
-        message = "`recurs=` must be True or False, and `rank=` needs `recurs=True`"
-        raise Refusal("bad-step", message, span)
-    blocker = pairwise.blocker(guard, ir.Const(shape.loc, span, position))
-    if blocker:
-        _check_depth((blocker,), span)
-    action = _action(m, span)
-    rank = _rank(unit, name, declared.rank, span) if declared.recurs else None
-    return ir.Step(name, span, guard, guard_hazards, blocker, action, declared.recurs, rank)
+def _call(m: Machine, function: object, count: int, span: Span) -> Value:
+    arity(m.unit, function, (count,), span)
+    never, errors = build.boolean(False, span), m.shapes.errors.count
+    given: list[Value] = [values.WHOLE]
+    if m.part:
+        given = [TaskRef(m.part.number, ir.Var(ir.INT, span, x), never) for x in ir.TASKS[:count]]
+    value = m.inline(function, given, {}, span)
+    if m.shapes.errors.count > errors:
+        raise AlreadyRefused
+    return value
 
 
-def _wait(m: Machine, body: list[ast.stmt], span: Span) -> tuple[ir.Expr, list[ast.stmt]]:
-    match body:
-        case [ast.Expr(value=ast.Constant(value=str())), *rest]:
-            body = rest
-    match body:
-        case [ast.Expr(value=ast.Call() as call), *rest] if calls.is_call_of(
-            m, call, language.wait_until
-        ):
-            if (
-                len(call.args) == 1
-                and not call.keywords
-                and not isinstance(call.args[0], ast.Lambda)
-            ):
-                return m.test(call.args[0]), rest
-            help = "write the condition itself, with no `lambda`; join several with `and`"
-            refusal = Refusal("arguments", "`wait_until` takes one condition", m.span(call), help)
-            m.shapes.errors.add(refusal)
-            body = rest
-    return build.boolean(True, span), body
-
-
-def invariant(unit: Unit, name: str) -> ir.Invariant:
-    function, span = unit.shape.members[name], unit.shape.spans[name]
-    count = arity(unit, function, (1, 2, 3), span)
-    m, value = _pure(unit, function, count, span)
-    holds = _condition(m, name, value, span)
-    safe = [build.not_(each.condition, each.span) for each in m.hazards]
-    clauses = (*safe, *build.conjuncts(holds))
-    _check_depth(clauses, span)
-    return ir.Invariant(name, span, _TASKS[:count], clauses)
+def _pure(
+    unit: Unit, holder: Holder, function: object, count: int, span: Span
+) -> tuple[Machine, Value]:
+    m = _machine(unit, holder)
+    return m, _call(m, function, count, span)
 
 
 def _condition(m: Machine, name: str, value: Value, span: Span) -> ir.Expr:
-    if not all(isinstance(option, ir.Expr) for _, option in values.options(value, span)):
+    """`a and a.x` is a condition, though it may be None; a tuple or nothing at all is a slip."""
+    found = [option for _, option in values.options(value, span)]
+    is_slip = any(isinstance(x, Items | values.Bound) or x is values.NOTHING for x in found)
+    if is_slip or not any(isinstance(each, ir.Expr) for each in found):
         raise values.mismatch(f"`{name}` to return a condition", value, span)
     return scalars.truth(m, value, span)
 
 
+def _applies(unit: Unit, holder: Holder, tasks: Sequence[str], span: Span) -> ir.Expr:
+    """Whether the tasks are of the role whose claim it is."""
+    if not isinstance(holder, Part) or len(unit.layout.parts) == 1:
+        return build.boolean(True, span)
+    each = (unit.layout.at(ir.Var(ir.INT, span, x), holder.places, span) for x in tasks)
+    return build.and_(span, *each)
+
+
+def _subjects(unit: Unit, holder: Holder, name: str) -> tuple[object, Span, tuple[str, ...]]:
+    function, span = holder.shape.members[name], holder.shape.spans[name]
+    count = arity(unit, function, ANY_FEW if isinstance(holder, Part) else (1,), span)
+    return function, span, ir.TASKS[:count]
+
+
+def _owner(unit: Unit, holder: Holder, name: str) -> ir.Owner | None:
+    role = holder.number if isinstance(holder, Part) else None
+    return ir.Owner(role, name) if unit.layout.whole else None
+
+
+def invariant(unit: Unit, holder: Holder, name: str, title: str) -> ir.Invariant:
+    function, span, tasks = _subjects(unit, holder, name)
+    m, value = _pure(unit, holder, function, len(tasks), span)
+    holds, applies = _condition(m, name, value, span), _applies(unit, holder, tasks, span)
+    safe = [build.not_(each.condition, each.span) for each in m.effects.hazards]
+    clauses = tuple(build.implies(applies, x, x.span) for x in (*safe, *build.conjuncts(holds)))
+    check_depth(clauses, span)
+    return ir.Invariant(title, span, tasks, clauses, owner=_owner(unit, holder, name))
+
+
+def eventuality(
+    unit: Unit, holder: Holder, name: str, title: str, claim: language.Eventual
+) -> ir.Eventuality:
+    function, span, tasks = _subjects(unit, holder, name)
+    m, applies, after = _machine(unit, holder), _applies(unit, holder, tasks, span), None
+    if type(claim.stays) is not bool:
+        raise Refusal("arguments", "`stays=` must be True or False", span)
+    with m.assuming(applies):
+        goal = _condition(m, name, _call(m, function, len(tasks), span), span)
+        if claim.after is not None:
+            trigger = language.overriding(holder.shape.cls, claim.after)
+            count = arity(unit, trigger, range(1, len(tasks) + 1), span)
+            after = _condition(m, "after=", _call(m, trigger, count, span), span)
+    hazards = tuple(m.effects.hazards)
+    check_depth(filter(None, (goal, after, *(each.condition for each in hazards))), span)
+    goal, owner = build.implies(applies, goal, span), _owner(unit, holder, name)
+    return ir.Eventuality(title, span, tasks, goal, after, claim.stays, hazards, owner)
+
+
 def refinement(
-    unit: Unit, name: str, claim: language.Claimed, spec: ir.System | None
+    unit: Unit, holder: Holder, name: str, claim: language.Claimed, spec: ir.System | None
 ) -> ir.Refinement:
     """`spec` is None when the specification has errors of its own."""
-    span = unit.shape.spans[name]
+    span = holder.shape.spans[name]
     assert claim.spec
-    rank = None
+    if unit.layout.whole or not isinstance(holder, Part):
+        help = "state what the specification guarantees as an `@invariant`"
+        raise Refusal("unsupported", "only a plain `Task` can refine another", span, help)
+    if type(claim.progress) is not bool or (claim.rank and not claim.progress):
+        raise Refusal("arguments", "`progress=` must be True, or False with no `rank=`", span)
+    measure = None
     with unit.shapes.errors.collecting():
-        rank = _rank(unit, name, claim.rank, span)
-    m, image = _pure(unit, unit.shape.members[name], 1, span)
+        measure = rank(unit, holder, name, claim.rank, span) if claim.progress else None
+    m, image = _pure(unit, holder, holder.shape.members[name], 1, span)
     if not (isinstance(image, values.Image) and image.spec is claim.spec):
         wanted = f"`{name}` to return `{claim.spec.__name__}(loc=..., ...)`"
         raise values.mismatch(wanted, image, span)
     if spec is None:
         raise AlreadyRefused
-    if spec.tasks not in (None, unit.shape.options.tasks):
+    _check_image(unit, spec, image, span)
+    hazards = tuple(m.effects.hazards)
+    check_depth((*image.fields.values(), *(each.condition for each in hazards)), span)
+    return ir.Refinement(name, span, spec, image.fields, hazards, measure, claim.progress)
+
+
+def _check_image(unit: Unit, spec: ir.System, image: values.Image, span: Span) -> None:
+    if spec.tasks not in (None, unit.layout.tasks):
         message = f"`{spec.name}` has exactly {spec.tasks} tasks, so what refines it must too"
-        help = f"add `tasks={spec.tasks}` to `{unit.shape.cls.__name__}`"
+        help = f"add `tasks={spec.tasks}` to `{unit.layout.shape.cls.__name__}`"
         raise Refusal("task-count", message, span, help)
+    if spec.writes_others:
+        message = f"`{spec.name}` writes the fields of other tasks, so it cannot be a specification"
+        raise Refusal("unsupported", message, span, "let each task of it take its own step")
     for field in spec.shared:
-        if _depends_on_self(image.fields[field.name]):
+        if depends_on_self(image.fields[field.name]):
             message = f"`{field.name}` is shared in `{spec.name}`, but here it differs by task"
             help = "compute it from shared fields and folds over `self.tasks`"
             raise Refusal("shared-image", message, image.fields[field.name].span, help)
-    _check_depth((*image.fields.values(), *(each.condition for each in m.hazards)), span)
-    return ir.Refinement(name, span, spec, image.fields, tuple(m.hazards), rank)
+    if any(x.slot < 0 for x in nodes(*image.fields.values()) if isinstance(x, ir.Chosen)):
+        message = f"this leaves out a field of `{spec.name}` that has no declared value"
+        raise Refusal("arguments", message, span)
 
 
-def _rank(unit: Unit, name: str, given: language.Method | None, span: Span) -> ir.Measure | None:
-    function = language.rank_of(unit.shape.cls, name, given)
+def rank(
+    unit: Unit, part: Part, name: str, given: language.Method | None, span: Span
+) -> ir.Measure | None:
+    function = language.rank_of(part.shape.cls, name, given)
     if function is None:
         return None
     source, node = unit.shapes.sources.function(function, span)
-    rank = measure(unit, function, 1, source.span(node))
-    helper = getattr(unit.shape.cls, language.HELPER_OF + name, None)
+    found = measure(unit, part, function, 1, source.span(node))
+    helper = getattr(part.shape.cls, language.HELPER_OF + name, None)
     if helper is None:
-        return rank
+        return found
     source, node = unit.shapes.sources.function(helper, span)
-    task = _task(unit, helper, language.HELPER_OF + name, source.span(node))
-    return ir.Measure(rank.parts, rank.span, task)
+    task = named_task(unit, part, helper, language.HELPER_OF + name, source.span(node))
+    return ir.Measure(found.parts, found.span, task)
 
 
-def measure(unit: Unit, function: object, count: int, span: Span) -> ir.Measure:
-    m, value = _pure(unit, function, count, span)
+def measure(unit: Unit, part: Part, function: object, count: int, span: Span) -> ir.Measure:
+    m, value = _pure(unit, part, function, count, span)
     found = [option for _, option in values.options(value, span)]
     if len(found) > 1 and any(isinstance(each, Items) for each in found):
         help = "pad the shorter ones with zeros"
         raise values.mismatch("a measure of one length on every path", value, span, help)
-    is_tuple = isinstance(value, Items) and value.container is tuple and value.items
+    is_tuple = isinstance(value, Items) and value.is_tuple and value.items
     given = value.items if is_tuple and isinstance(value, Items) else (value,)
     parts = tuple(scalars.number(m, part, span) for part in given)
-    _check_depth(parts, span)
+    check_depth(parts, span)
     return ir.Measure(parts, span)
 
 
-def noblk(unit: Unit, count: int, span: Span) -> ir.Expr:
-    m, value = _pure(unit, unit.shape.members["noblk"], count, span)
+def noblk(unit: Unit, part: Part, count: int, span: Span) -> ir.Expr:
+    m, value = _pure(unit, part, part.shape.members["noblk"], count, span)
     result = _condition(m, "noblk", value, span)
-    _check_depth((result,), span)
+    check_depth((result,), span)
     return result
 
 
-def starver(unit: Unit, span: Span) -> ir.Expr:
-    return _task(unit, unit.shape.members["starver"], "starver", span)
-
-
-def _task(unit: Unit, function: object, name: str, span: Span) -> ir.Expr:
-    m, value = _pure(unit, function, 1, span)
+def named_task(unit: Unit, part: Part, function: object, name: str, span: Span) -> ir.Expr:
+    m, value = _pure(unit, part, function, 1, span)
 
     def index(option: Value) -> ir.Expr:
         if isinstance(option, TaskRef):
             return option.index
-        return scalars.exactly(m, option, ir.INT, f"or a task from `{name}`", span)
+        number = scalars.exactly(m, option, ir.INT, f"or a task from `{name}`", span)
+        return build.plus(groups.bounds(m, part, span)[0], number, span)
 
+    value = scalars.narrowed(m, value, lambda each: each is not values.NONE, "is no task", span)
     result = values.each_option(value, index, span)
-    _check_depth((result,), span)
+    check_depth((result,), span)
     return result

@@ -1,20 +1,23 @@
 """What names, attributes and subscripts refer to."""
 
 import builtins
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Iterator, Sequence
 from enum import Enum
 from types import FunctionType, ModuleType
+from typing import Any
 
 from acl2gen import ir, language
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, ranges, scalars, values
+from acl2gen.frontend import access, build, coroutines, encoding, groups, records, scalars, values
+from acl2gen.frontend.layout import Holder
 from acl2gen.frontend.machine import Machine
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
-from acl2gen.frontend.shapes import RESERVED
+from acl2gen.frontend.shapes import RESERVED, Form
 from acl2gen.frontend.values import Bound, Group, Items, Static, TaskRef, Value
 
 _MISSING = object()
-_CALLED_IN_STEPS = ("wait_until", "choose", "choose_int")
+_CALLED_IN_STEPS = ("wait_until", "choose", "choose_int", "choose_from", "step")
 
 
 def is_local(m: Machine, name: str) -> bool:
@@ -53,13 +56,7 @@ def _local(m: Machine, name: str, span: Span) -> Value:
     if value is values.UNSET:
         help = f"did you mean `self.{name}`?" if name in m.shape.fields else None
         raise Refusal("unset-local", f"`{name}` is read before it is assigned", span, help)
-    found = values.options(value, span)
-    for when, option in found:
-        if option is values.UNSET:
-            m.hazard(when, f"`{name}` is read before it is assigned", span)
-            rest = tuple(each for each in found if each[1] is not values.UNSET)
-            return rest[0][1] if len(rest) == 1 else values.Mixed(rest)
-    return value
+    return encoding.assigned(m, value, name, span)
 
 
 def _refuse_mangled(name: str, span: Span) -> None:
@@ -70,51 +67,132 @@ def _refuse_mangled(name: str, span: Span) -> None:
 
 def attribute(m: Machine, owner: Value, name: str, span: Span) -> Value:
     _refuse_mangled(name, span)
+    owner = scalars.narrowed(m, owner, lambda x: _has(m, x, name), f"has no `{name}`", span)
+    if any(each is values.NOTHING for _, each in values.options(owner, span)):
+        raise values.mismatch(f"something that has `.{name}`", owner, span)
+    return scalars.for_each(m, owner, lambda each: _attribute(m, each, name, span), span)
+
+
+def _has(m: Machine, owner: Value, name: str) -> bool:
+    match owner:
+        case TaskRef():
+            shape = m.layout.parts[owner.role].shape
+            return hasattr(shape.cls, name) or name in (*shape.fields, ir.LOC, "local", "system")
+        case Items():
+            return hasattr(owner.container, name) or name in getattr(
+                owner.container, "__dataclass_fields__", ()
+            )
+        case ir.Expr():
+            return m.shapes.enum_of(owner.type) is not None
+        case Static():
+            return hasattr(owner.value, name)
+    return True
+
+
+def _attribute(m: Machine, owner: Value, name: str, span: Span) -> Value:
     match owner:
         case TaskRef():
             return _of_task(m, owner, name, span)
+        case values.Whole():
+            return _of_system(m, name, span)
+        case values.Locals():
+            return coroutines.local_of(m, owner.task, name, span)
         case values.Super():
-            bases = m.shape.cls.__mro__
-            later = bases[bases.index(owner.after) + 1 :]
-            return _member(m, m.shape.cls, later, owner.receiver, name, span)
+            cls = holder_of(m, owner.receiver).shape.cls
+            later = cls.__mro__[cls.__mro__.index(owner.after) + 1 :]
+            return _member(m, cls, later, owner.receiver, name, span)
+        case Items(container=cls) if records.is_record(cls):
+            if name in (fields := records.field_names(cls, span)):
+                return owner.items[fields.index(name)]
+            return _member(m, cls, cls.__mro__, owner, name, span)
         case Static(value=ModuleType() as module):
             if name in vars(module):
                 return scalars.lift(m, vars(module)[name], span)
             message = f"the module `{module.__name__}` has no `{name}`"
             raise Refusal("unknown-name", message, span, did_you_mean(name, vars(module)))
+        case Static(value=logging.Logger() as logger) if hasattr(logger, name):
+            return Static(getattr(logger, name))
         case Static(value=type() as cls):
-            if issubclass(cls, Enum) and name in cls.__members__:
-                return scalars.lift(m, cls[name], span)
-            if cls in m.shape.cls.__mro__ and name in m.shape.fields:
-                message = f"`{cls.__name__}.{name}` is the field's initial value, not its value now"
-                raise Refusal("class-field", message, span, f"write `self.{name}`")
-            return _member(m, cls, cls.__mro__, None, name, span)
+            return _of_class(m, cls, name, span)
         case ir.Expr() if enum := m.shapes.enum_of(owner.type):
-            if name == "value":
-                found = [scalars.lift(m, member.value, span) for member in enum]
+            if name in ("value", "name"):
+                found = [scalars.lift(m, getattr(member, name), span) for member in enum]
                 return scalars.by_member(owner, found, span)
             if not any(name in vars(member) for member in enum):
                 return _member(m, enum, enum.__mro__, owner, name, span)
+        case Group(container=cls) | Items(container=cls) if cls in (list, set) and hasattr(
+            cls, name
+        ):
+            message = f"a model cannot call `{name}` on a {cls.__name__}"
+            raise Refusal("unsupported-call", message, span, "build it whole, in a comprehension")
         case Group():
             help = f"pick one, `self.tasks[j].{name}`, or use any(t.{name} for t in ...)"
             raise values.mismatch("one task", owner, span, help)
     raise values.mismatch(f"something that has `.{name}`", owner, span)
 
 
+def holder_of(m: Machine, receiver: Value) -> Holder:
+    holder = m.layout.parts[receiver.role] if isinstance(receiver, TaskRef) else m.layout.whole
+    assert holder
+    return holder
+
+
+def _of_class(m: Machine, cls: type, name: str, span: Span) -> Value:
+    if issubclass(cls, Enum) and name in cls.__members__:
+        return scalars.lift(m, cls[name], span)
+    if any(cls in x.shape.cls.__mro__ and name in x.shape.fields for x in m.layout.holders):
+        message = f"`{cls.__name__}.{name}` is the field's initial value, not its value now"
+        raise Refusal("class-field", message, span, f"write `self.{name}`")
+    return _member(m, cls, cls.__mro__, None, name, span)
+
+
 def _of_task(m: Machine, task: TaskRef, name: str, span: Span) -> Value:
-    if name in m.shape.fields:
-        return m.read(task, name, span)
-    if name in m.shape.refused:
+    part = m.layout.parts[task.role]
+    cls = part.shape.cls
+    if name in part.variables:
+        return access.read(m, task, part.variables[name], span)
+    if name in part.refused:
         raise AlreadyRefused
     match name:
+        case ir.LOC:
+            return _location(m, task, span)
         case "index":
-            return task.index
+            return groups.index_in_role(m, task, span)
         case "tasks":
-            return Group(lambda _: build.boolean(True, span), m.count(span), is_everyone=True)
+            return groups.of_role(m, part, span, as_views=True)
         case "others":
-            size = build.arithmetic(ir.Operator.SUB, m.count(span), build.integer(1, span), span)
-            return Group(lambda i: build.not_(build.equal(i, task.index, span), span), size)
-    return _member(m, m.shape.cls, m.shape.cls.__mro__, task, name, span)
+            return groups.others_of(m, task, span)
+        case "system" if m.layout.whole:
+            return values.WHOLE
+        case "local" if part.shape.form is Form.RUN and name not in part.shape.members:
+            return values.Locals(task)
+    return _member(m, cls, cls.__mro__, task, name, span)
+
+
+def _location(m: Machine, task: TaskRef, span: Span) -> Value:
+    part = m.layout.parts[task.role]
+    if part.shape.form is not Form.STEPS:
+        message = f"`{part.shape.cls.__name__}` has no `@step` methods, so it has no `loc`"
+        raise Refusal("unknown-field", message, span, 'test `t.at("name")`, or a field')
+    loc = access.read_location(m, task, span)
+    if m.layout.is_plain:
+        return loc
+    tests = (build.equal(loc, ir.Const(loc.type, span, x.number), span) for x in part.places)
+    steps = map(Static, part.shape.steps.values())
+    return values.one_of(list(zip(tests, steps, strict=True)), span)
+
+
+def _of_system(m: Machine, name: str, span: Span) -> Value:
+    whole = holder_of(m, values.WHOLE)
+    if name in whole.variables:
+        return access.read(m, None, whole.variables[name], span)
+    if name in whole.refused:
+        raise AlreadyRefused
+    for part in m.layout.parts:
+        if part.name == name:
+            group = groups.of_role(m, part, span)
+            return group.element(group.start) if part.lone else group
+    return _member(m, whole.shape.cls, whole.shape.cls.__mro__, values.WHOLE, name, span)
 
 
 def _member(
@@ -122,6 +200,9 @@ def _member(
 ) -> Value:
     member = next((vars(base)[name] for base in bases if name in vars(base)), _MISSING)
     match member:
+        case language.Step(is_action=True):
+            message = f"`{name}` is an action, which only the scheduler runs"
+            raise Refusal("step-called", message, span, "put shared logic in a helper")
         case FunctionType() if receiver is not None:
             return Bound(member, receiver)
         case staticmethod():
@@ -140,37 +221,79 @@ def _member(
 
 def _no_member(m: Machine, cls: type, receiver: "Value | None", name: str, span: Span) -> Refusal:
     known: Iterable[str] = dir(cls)
+    listed: Iterable[str] = ()
     code, what = "unknown-name", "attribute"
     if issubclass(cls, Enum):
         code, what, known = "unknown-member", "member", cls.__members__
+        listed = known
+    elif records.is_record(cls):
+        code, what, listed = "unknown-field", "field", records.field_names(cls, span)
+        known = listed
     elif receiver is not None:
-        code, what, known = "unknown-field", "field or helper", (*dir(cls), *m.shape.fields)
-    elif issubclass(cls, language.Task):
+        shape = holder_of(m, receiver).shape
+        listed = (*shape.fields, *(shape.roles or RESERVED))
+        code, what, known = "unknown-field", "field or helper", (*dir(cls), *listed)
+        if m.layout.whole and not shape.roles and name in m.layout.whole.shape.members:
+            return Refusal(
+                code, f"`{name}` belongs to the system", span, f"write `self.system.{name}`"
+            )
+    elif issubclass(cls, language.Actor):
         code, what, known = "unknown-step", "step", m.shapes.of(cls).steps
-    names = (*m.shape.fields, *RESERVED[1:]) if code == "unknown-field" else known
-    help = did_you_mean(name, known, f"it has {', '.join(names)}" if what != "attribute" else None)
+        listed = known
+    help = did_you_mean(name, known, f"it has {', '.join(listed)}" if listed else None)
     return Refusal(code, f"`{cls.__name__}` has no {what} `{name}`", span, help)
 
 
 def subscript(m: Machine, owner: Value, key: Value, span: Span) -> Value:
-    match owner:
-        case Group(is_everyone=True, as_indices=False):
-            index = _position(m, scalars.number(m, key, span), m.count(span), ranges.COUNT, span)
-            return TaskRef(index, build.boolean(False, span))
-        case Items(items=found) if found and owner.container is not set:
+    owner = scalars.narrowed(m, owner, _is_indexed, "has no items", span)
+    return scalars.for_each(m, owner, lambda each: _item(m, each, key, span), span)
+
+
+def _is_indexed(owner: Value) -> bool:
+    is_sequence = isinstance(owner, Group) or (isinstance(owner, Items) and owner.is_sequence)
+    is_iterator = getattr(owner, "container", None) is Iterator
+    return (is_sequence and not is_iterator) or isinstance(owner, values.Table)
+
+
+def _item(m: Machine, owner: Value, key: Value, span: Span) -> Value:
+    match owner if _is_indexed(owner) else None:
+        case Group() as group:
+            return groups.item(m, group, scalars.number(m, key, span), span)
+        case Items(items=found, weight=weight) if found:
             size = build.integer(len(found), span)
-            index = _position(m, scalars.number(m, key, span), size, (0, len(found)), span)
+            index, _ = groups.checked_position(m, scalars.number(m, key, span), size, span)
             tests = (build.equal(index, build.integer(i, span), span) for i in range(len(found)))
-            m.spend(owner.weight, span)
+            m.spend(weight, span)
             return values.select(list(zip(tests, found, strict=True)), span)
         case values.Table(entries=entries) if entries:
             cases = [(scalars.equal(m, key, each, span), value) for each, value in entries[::-1]]
             if not covers(key, [each for each, _ in entries]):
                 is_known = build.or_(span, *(test for test, _ in cases))
-                m.hazard(build.not_(is_known, span), "the key is not in the dict", span)
+                if not m.unit.likeness.always(is_known):
+                    m.hazard(build.not_(is_known, span), "the key is not in the dict", span)
             return values.select(cases, span)
-    help = "pick a task with `self.tasks[j]`" if isinstance(owner, Group) else None
-    raise values.mismatch("`self.tasks`, a tuple or a dict", owner, span, help)
+    raise values.mismatch("a group of tasks, a tuple or a dict", owner, span)
+
+
+def slice_of(m: Machine, owner: Value, ends: Sequence[Value], span: Span) -> Value:
+    """`ends` has the start, the stop and the stride."""
+    low, high, stride = (None if values.is_none(x) else scalars.number(m, x, span) for x in ends)
+    known: list[Any] = [
+        each.value if isinstance(each, ir.Const) else each for each in (low, high, stride)
+    ]
+    match owner if _is_indexed(owner) else None:
+        case Items() as found if known[2] != 0 and not any(isinstance(x, ir.Expr) for x in known):
+            container = tuple if found.is_tuple else found.container
+            return values.items(found.items[slice(*known)], span, container)
+        case Group() as group if known[2] in (None, 1):
+            return groups.sliced(m, group, low, high, span)
+        case Group() as group if known == [None, None, -1]:
+            return groups.reversed_(group, group.container)
+        case Items() | Group():
+            message = "a slice of a tuple needs constants, and one of tasks a stride of 1"
+            help = "filter instead: `for t in self.tasks if t.index % 2 == 0`"
+            raise Refusal("unsupported", message, span, help)
+    raise values.mismatch("a group of tasks or a tuple", owner, span)
 
 
 def covers(subject: Value, constants: Iterable[Value]) -> bool:
@@ -179,20 +302,3 @@ def covers(subject: Value, constants: Iterable[Value]) -> bool:
         return False
     seen = {c.value for c in constants if isinstance(c, ir.Const) and c.type == subject.type}
     return len(seen) == (len(subject.type.members) if isinstance(subject.type, ir.EnumType) else 2)
-
-
-def _position(
-    m: Machine, index: ir.Expr, size: ir.Expr, bound: ranges.Linear, span: Span
-) -> ir.Expr:
-    """An index from the front. As in Python, a negative one counts from the end."""
-    tasks, zero = m.shape.options.tasks, build.integer(0, span)
-    outside = []
-    if not ranges.at_least(index, (-bound[0], -bound[1]), tasks):
-        outside.append(build.less(index, build.arithmetic(ir.Operator.SUB, zero, size, span), span))
-    if not ranges.at_most(index, (bound[0], bound[1] - 1), tasks):
-        outside.append(build.less(size, index, span, or_equal=True))
-    m.hazard(build.or_(span, *outside), "the index is out of range", span)
-    if ranges.at_least(index, ranges.ZERO, tasks):
-        return index
-    wrapped = build.arithmetic(ir.Operator.ADD, index, size, span)
-    return build.if_(build.less(index, zero, span), wrapped, index, span)

@@ -8,9 +8,10 @@ from typing import Any
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import limits
 from acl2gen.frontend.refusal import Errors, Refusal, did_you_mean
+from acl2gen.language import Role, System
 
 _EXPECTED = {
-    "progress": "True or False",
+    "progress": 'True, False or "deadlock"',
     "tasks": f"a number from 1 to {limits.ITEMS:,}",
     "theory": '"task" or "system"',
     "books": 'a tuple of names, such as ("lemmas", "system:arithmetic/top")',
@@ -21,7 +22,7 @@ _LISP_TOKEN = re.compile(r'\s+|;[^\n]*\n|"(?:[^"\\]|\\.)*"|\|[^|\\]*\||[()]|[^\s
 
 @dataclass(frozen=True)
 class Options:
-    progress: bool = True
+    progress: bool | str = True
     tasks: int | None = None
     theory: str | None = None
     books: tuple[str, ...] = ()
@@ -38,13 +39,24 @@ def read_options(cls: type, span: Span, errors: Errors) -> Options:
             continue
         with errors.collecting():
             _check(name, value, span)
+            _check_place(cls, name, span)
             accepted[name] = tuple(value) if name == "books" else value
     return Options(**accepted)
 
 
+def _check_place(cls: type, name: str, span: Span) -> None:
+    if issubclass(cls, Role) and name != "tasks":
+        raise Refusal(
+            "bad-option", f"a role has no keyword `{name}`", span, "give it to the system"
+        )
+    if issubclass(cls, System) and name == "tasks":
+        help = "give it to a role, as `class Worker(Role, tasks=2)`"
+        raise Refusal("bad-option", "a `System` has no keyword `tasks`", span, help)
+
+
 def _check(name: str, value: object, span: Span) -> None:
     match name, value:
-        case ("progress", bool()) | ("theory", "task" | "system"):
+        case ("progress", bool() | "deadlock") | ("theory", "task" | "system"):
             return
         case "tasks", int(count) if type(value) is int and 1 <= count <= limits.ITEMS:
             return

@@ -1,5 +1,6 @@
 """Recognises the waits that mean "no other task blocks me", exactly, for every number of tasks."""
 
+from collections.abc import Sequence
 from functools import cache
 
 from acl2gen import ir
@@ -8,16 +9,19 @@ from acl2gen.ir import FoldKind, Operator
 from acl2gen.ir.walk import beyond_pair, unnamed
 
 
-def blocker(guard: ir.Expr, loc: ir.Const) -> ir.Expr | None:
+def blocker(guard: ir.Expr, loc: ir.Const, others: Sequence[ir.Expr] = ()) -> ir.Expr | None:
     """B such that, for a task at `loc`, the guard holds just when B holds of no other task.
 
     A lone task is never blocked then, so a condition on `self` alone may excuse a wait but cannot
-    be one.
+    be one. `others` are known to be tasks other than `self`.
     """
 
     @cache
     def spoiler(expr: ir.Expr, wanted: bool) -> ir.Expr | None:
         expr, span = unnamed(expr), expr.span
+        for named in others:
+            if found := _of_named(_differs(expr, wanted), named):
+                return found
         match expr:
             case ir.Const() if expr.value == wanted:
                 return build.boolean(False, span)
@@ -44,6 +48,15 @@ def blocker(guard: ir.Expr, loc: ir.Const) -> ir.Expr | None:
 
 def _differs(expr: ir.Expr, wanted: bool) -> ir.Expr:
     return build.not_(expr, expr.span) if wanted else expr
+
+
+def _of_named(spoils: ir.Expr, task: ir.Expr) -> ir.Expr | None:
+    """For a wait on one task that a local names."""
+    span, other = spoils.span, ir.Var(ir.INT, spoils.span, ir.OTHER)
+    renamed = build.rewrite(spoils, lambda each: other if build.same(each, task) else each)
+    if not beyond_pair(spoils) or beyond_pair(renamed):
+        return None
+    return build.and_(span, build.equal(other, task, span), renamed)
 
 
 def _of_other(spoils: ir.Expr, var: str, loc: ir.Const) -> ir.Expr | None:

@@ -1,13 +1,16 @@
 """The patterns of `match`."""
 
 import ast
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from acl2gen import ir
-from acl2gen.frontend import build, scalars, values
+from acl2gen.frontend import build, classes, records, scalars, values
 from acl2gen.frontend.machine import Machine
 from acl2gen.frontend.refusal import Refusal
 from acl2gen.frontend.values import Items, Value
+
+_Parts = list[tuple[ast.pattern, Value]]
 
 
 @dataclass(frozen=True)
@@ -49,15 +52,55 @@ def match(m: Machine, pattern: ast.pattern, subject: Value) -> Matched:
                 constants = tuple(value for each in options for value in each.constants)
                 return Matched(build.or_(span, *(o.test for o in options)), captures, constants)
             case ast.MatchSequence(patterns=patterns):
-                is_tuple = isinstance(subject, Items) and subject.container is not set
-                if not (is_tuple and isinstance(subject, Items)) or len(subject.items) != len(
-                    patterns
-                ):
-                    raise values.mismatch(f"a tuple of {len(patterns)} to match", subject, span)
-                parts = [match(m, *pair) for pair in zip(patterns, subject.items, strict=True)]
-                captures = {name: value for each in parts for name, value in each.captures.items()}
-                return Matched(build.and_(span, *(each.test for each in parts)), captures)
-        help = "match constants, steps and tuples of them, with `|`, `_` and `if`"
+                return _of_options(m, subject, lambda each: _sequence(patterns, each), pattern)
+            case ast.MatchClass():
+                cls = m.evaluate(pattern.cls)
+                return _of_options(m, subject, lambda each: _class(m, pattern, cls, each), pattern)
+        help = "match constants, steps, tuples and records, with `|`, `_` and `if`"
         raise Refusal("unsupported", "a model cannot use this kind of pattern", span, help)
     captured = (node.name for node in ast.walk(pattern) if isinstance(node, ast.MatchAs))
     return Matched(m.unknown(span), {name: values.REFUSED for name in captured if name})
+
+
+def _of_options(
+    m: Machine, subject: Value, parts_of: Callable[[Value], _Parts | None], pattern: ast.pattern
+) -> Matched:
+    """`parts_of` gives what is left to match in one option of the subject, if it can match."""
+    span, found = m.span(pattern), []
+    for when, option in values.options(subject, span):
+        if (pairs := parts_of(option)) is not None:
+            with m.assuming(when):
+                parts = [match(m, *pair) for pair in pairs]
+            captures = {name: value for each in parts for name, value in each.captures.items()}
+            found.append((build.and_(span, when, *(each.test for each in parts)), captures))
+    if not found and isinstance(pattern, ast.MatchSequence):
+        raise values.mismatch(f"a tuple of {len(pattern.patterns)} to match", subject, span)
+    names = found[0][1] if found else ()
+    captures = {x: values.select([(test, held[x]) for test, held in found], span) for x in names}
+    return Matched(build.or_(span, *(test for test, _ in found)), captures)
+
+
+def _sequence(patterns: Sequence[ast.pattern], subject: Value) -> _Parts | None:
+    is_sequence = isinstance(subject, Items) and (subject.is_tuple or subject.container is list)
+    if isinstance(subject, Items) and is_sequence and len(subject.items) == len(patterns):
+        return list(zip(patterns, subject.items, strict=True))
+    return None
+
+
+def _class(m: Machine, pattern: ast.MatchClass, cls: Value, subject: Value) -> _Parts | None:
+    span = m.span(pattern)
+    if not classes.is_instance(m, subject, cls, span):
+        return None
+    if not (pattern.patterns or pattern.kwd_patterns):
+        return []
+    named = getattr(cls, "value", None)
+    if named in (int, bool, str, tuple) and len(pattern.patterns) == 1 and not pattern.kwd_attrs:
+        return [(pattern.patterns[0], subject)]
+    order = getattr(named, "__match_args__", ())[: len(pattern.patterns)]
+    if isinstance(subject, Items) and records.is_record(subject.container):
+        held = dict(zip(records.field_names(subject.container, span), subject.items, strict=True))
+        wanted = (*order, *pattern.kwd_attrs)
+        if len(order) == len(pattern.patterns) and len(held.keys() & wanted) == len(wanted):
+            parts = (held[name] for name in wanted)
+            return list(zip((*pattern.patterns, *pattern.kwd_patterns), parts, strict=True))
+    raise Refusal("unsupported", "this pattern must name the fields of a record, each once", span)

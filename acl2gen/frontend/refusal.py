@@ -25,12 +25,24 @@ class Errors:
     def __init__(self) -> None:
         self._found: dict[object, Diagnostic] = {}
         self.count = 0
+        self._muted = False
+
+    @contextmanager
+    def muted(self, muted: bool = True) -> Iterator[None]:
+        """For a first pass, whose errors a later one will meet again."""
+        before, count, self._muted = self._muted, self.count, muted
+        try:
+            yield
+        finally:
+            self._muted, self.count = before, count if muted else self.count
 
     def add(self, refusal: Refusal) -> None:
+        self.count += 1
+        if self._muted:
+            return
         found = refusal.diagnostic
         is_in_class_line = found.code == "bad-option"
         self._found.setdefault(found if is_in_class_line else (found.code, found.span), found)
-        self.count += 1
 
     @contextmanager
     def collecting(self, *, within_system: bool = False) -> Iterator[None]:

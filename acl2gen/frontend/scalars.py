@@ -1,15 +1,26 @@
 """Python's conversions and comparisons, on values that are being compiled."""
 
 import ast
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import is_dataclass
 from enum import Enum
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, limits, values
+from acl2gen.frontend import build, groups, limits, records, values
 from acl2gen.frontend.machine import Machine
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
-from acl2gen.frontend.values import NONE, Items, Mixed, Static, Table, TaskRef, Value, mismatch
+from acl2gen.frontend.values import (
+    NONE,
+    Group,
+    Items,
+    Mixed,
+    Static,
+    Table,
+    TaskRef,
+    Value,
+    mismatch,
+)
 from acl2gen.ir.walk import children, is_op, unnamed
 from acl2gen.language import Step, Task
 
@@ -34,13 +45,38 @@ def lift(m: Machine, constant: object, span: Span) -> Value:
             return build.integer(constant, span)
         case Step():
             return _step(m, constant, span)
+        case range() if constant[limits.ITEMS :] and abs(constant.step) == 1:
+            return as_group(m, constant, span)
+        case _ if records.is_record(type(constant)):
+            names = records.field_names(type(constant), span)
+            parts = [lift(m, getattr(constant, name), span) for name in names]
+            return values.items(parts, span, type(constant))
         case tuple() | list() | set() | frozenset() | range() | dict():
             if type(constant).__module__ == "builtins":
                 return _collection(m, constant, span)
     return Static(constant)
 
 
-def _step(m: Machine, step: Step, span: Span) -> ir.Expr:
+def as_range(found: Items) -> range | None:
+    """The constant range that the items are, if its numbers are one apart."""
+    numbers = [each.value for each in found.items if isinstance(each, ir.Const)]
+    if found.container is not range or not numbers or abs(numbers[-1] - numbers[0]) >= len(numbers):
+        return None
+    stride = -1 if numbers[-1] < numbers[0] else 1
+    return range(numbers[0], numbers[-1] + stride, stride)
+
+
+def as_group(m: Machine, numbers: range, span: Span) -> Group:
+    """Of a range that has some numbers, one apart."""
+    low, high = sorted((numbers[0], numbers[-1]))
+    start, stop = build.integer(low, span), build.integer(high + 1, span)
+    return groups.of_range(m, start, stop, descending=numbers.step < 0)
+
+
+def _step(m: Machine, step: Step, span: Span) -> Value:
+    """Among roles a step is known by its name alone, since two may share a base."""
+    if not m.layout.is_plain and not issubclass(step.owner, Task):
+        return Static(step)
     if step.owner in m.shape.cls.__mro__:
         loc = m.shape.loc
     else:
@@ -83,8 +119,38 @@ def _is_number(m: Machine, value: Value) -> bool:
     return value.type in (ir.INT, ir.BOOL) or (enum is not None and issubclass(enum, int))
 
 
+def narrowed(
+    m: Machine, value: Value, fits: Callable[[Value], bool], use: str, span: Span
+) -> Value:
+    """The options that fit a use, if some do. CPython raises for the others."""
+    found = values.options(value, span)
+    rest = [(when, each) for when, each in found if fits(each)]
+    if len(rest) in (0, len(found)) or any(each is values.NOTHING for _, each in found):
+        return value
+    for when, each in found:
+        if not fits(each):
+            m.hazard(when, f"{values.describe(each)} {use}", span)
+    return values.doubted(rest[0][1] if len(rest) == 1 else Mixed(tuple(rest)))
+
+
+def for_each(m: Machine, value: Value, use: Callable[[Value], Value], span: Span) -> Value:
+    """Uses each option where it is the one."""
+    if not isinstance(value, Mixed):
+        return use(value)
+    results = []
+    for when, option in value.options:
+        with m.provided(when):
+            results.append((when, use(option)))
+    return values.select(results, span)
+
+
+def _is_not_none(value: Value) -> bool:
+    return value is not NONE
+
+
 def number(m: Machine, value: Value, span: Span) -> ir.Expr:
     """The value as an operand of arithmetic, where a bool or an IntEnum counts as an int."""
+    value = narrowed(m, value, lambda each: _is_number(m, each), "is no number", span)
     if isinstance(value, Mixed) and all(_is_number(m, option) for _, option in value.options):
         return values.each_option(value, lambda option: number(m, option, span), span)
     if not isinstance(value, ir.Expr) or not _is_number(m, value):
@@ -101,8 +167,17 @@ def number(m: Machine, value: Value, span: Span) -> ir.Expr:
 def truth(m: Machine, value: Value, span: Span) -> ir.Expr:
     if value is values.REFUSED:
         return m.unknown(span)
-    if isinstance(value, Mixed) and all(option is not NONE for _, option in value.options):
+    if isinstance(value, Mixed) and all(each is not values.NOTHING for _, each in value.options):
         return values.each_option(value, lambda option: truth(m, option, span), span)
+    match value:
+        case Static(value=None | str()) if value is not values.NOTHING:
+            return build.boolean(bool(value.value), span)
+        case TaskRef():
+            return build.boolean(True, span)
+        case Items() if value.container is not Iterator:
+            return build.boolean(bool(value.items) or is_dataclass(value.container), span)
+        case Group() if value.container is not Iterator:
+            return groups.is_filled(m, value, span)
     if isinstance(value, ir.Expr):
         if value.type is ir.BOOL:
             return value
@@ -149,73 +224,209 @@ def _same_step(m: Machine, step: Value, wanted: ir.EnumType, span: Span) -> ir.E
     raise AlreadyRefused
 
 
-def equal(m: Machine, a: Value, b: Value, span: Span) -> ir.Expr:
+def _options_equal(
+    m: Machine, a: Value, b: Value, test: Callable[[Value, Value], ir.Expr | None], span: Span
+) -> ir.Expr | None:
+    """None if no option of one can be compared with any of the other. The rest are unequal."""
+    if values.REFUSED in (a, b):
+        raise AlreadyRefused
+    if not isinstance(a, Mixed) and not isinstance(b, Mixed):
+        return test(a, b)
+    mixed, other = (a, b) if isinstance(a, Mixed) else (b, a)
+    assert isinstance(mixed, Mixed)
+    tests = {id(x): _options_equal(m, x, other, test, span) for _, x in mixed.options}
+    is_telling = [x for _, x in mixed.options if tests[id(x)] and not values.is_none(x)]
+    if not (is_telling or any(values.is_none(x) for _, x in values.options(other, span))):
+        return None
+    never = build.boolean(False, span)
+    return values.each_option(mixed, lambda each: tests[id(each)] or never, span)
+
+
+def _equal(m: Machine, a: Value, b: Value, span: Span) -> ir.Expr | None:
     m.spend(1, span)
     match a, b:
-        case Mixed(), _:
-            return values.each_option(a, lambda option: equal(m, option, b, span), span)
-        case _, Mixed():
-            return equal(m, b, a, span)
-        case _ if values.REFUSED in (a, b):
-            raise AlreadyRefused
         case ir.Expr(), ir.Expr() if a.type == b.type:
             return build.equal(a, b, span)
         case _ if _is_number(m, a) and _is_number(m, b):
             return build.equal(number(m, a, span), number(m, b, span), span)
         case TaskRef(), TaskRef():
-            return build.equal(a.index, b.index, span)
-        case Items(), Items() if a.container is b.container is tuple:
-            if len(a.items) == len(b.items):
-                pairs = zip(a.items, b.items, strict=True)
-                return build.and_(span, *(equal(m, x, y, span) for x, y in pairs))
-    message = f"cannot compare {values.describe(a)} with {values.describe(b)}"
-    help = "use the task's `.index`" if TaskRef in (type(a), type(b)) else None
-    raise Refusal("type", message, span, help)
+            return build.equal(a.index, b.index, span) if a.role == b.role else _never(span)
+        case _ if values.is_none(a) or values.is_none(b):
+            other = b if values.is_none(a) else a
+            return (
+                None
+                if isinstance(other, values.Bound)
+                else build.boolean(values.is_none(other), span)
+            )
+        case (Static(value=str()), Static(value=str())) | (
+            Static(value=Step()),
+            Static(value=Step()),
+        ):
+            return build.boolean(a.value == b.value, span)
+        case Items(container=cls), Items() if cls is set and b.container is set:
+            pairs = ((x, y) for one, y in ((a, b), (b, a)) for x in one.items)
+            return build.and_(span, *(contains(m, y, x, span) for x, y in pairs))
+        case Items(), Items() if _are_alike(a, b) and len(a.items) == len(b.items):
+            parts = zip(a.items, b.items, strict=True)
+            return build.and_(span, *(equal(m, x, y, span) for x, y in parts))
+        case Items(), Items() if records.is_record(a.container) or records.is_record(b.container):
+            return _never(span)
+    return None
+
+
+def _never(span: Span) -> ir.Expr:
+    return build.boolean(False, span)
+
+
+def _are_alike(a: Items, b: Items) -> bool:
+    """Whether CPython compares them part by part."""
+    is_same = a.container is b.container and (a.container is list or is_dataclass(a.container))
+    return is_same or (a.is_tuple and b.is_tuple)
+
+
+def equal(m: Machine, a: Value, b: Value, span: Span) -> ir.Expr:
+    found = _options_equal(m, a, b, lambda x, y: _equal(m, x, y, span), span)
+    if found is None:
+        message = f"cannot compare {values.describe(a)} with {values.describe(b)}"
+        raise Refusal("type", message, span, _comparison_advice(a, b))
+    return found
+
+
+def _comparison_advice(a: Value, b: Value) -> str | None:
+    kinds = {type(a), type(b)}
+    if Group in kinds:
+        return "compare them item by item: all(x == y for x, y in zip(...))"
+    if TaskRef in kinds:
+        return "use the task's `.index`"
+    if isinstance(a, Items) and isinstance(b, Items):
+        return "they are never equal in Python: give both the same type and length"
+    if Static in kinds and any(values.text_of(each) for each in (a, b)):
+        return 'a string equals no other kind of value; test a step with `t.at("name")`'
+    return None
 
 
 def less(m: Machine, a: Value, b: Value, span: Span, *, or_equal: bool = False) -> ir.Expr:
-    if not (isinstance(a, Items) and isinstance(b, Items) and a.container is b.container is tuple):
+    a, b = (narrowed(m, each, _is_not_none, "has no order", span) for each in (a, b))
+    texts = [values.text_of(x) for each in (a, b) for _, x in values.options(each, span)]
+    if None not in texts:
+        return _in_alphabet(a, b, or_equal, span)
+    if not (isinstance(a, Items) and isinstance(b, Items) and _are_alike(a, b)):
         return build.less(number(m, a, span), number(m, b, span), span, or_equal=or_equal)
-    pairs = list(zip(a.items, b.items, strict=False))
+    if a.container is not list and not records.is_ordered(a.container):
+        help = "write `@dataclass(frozen=True, order=True)`"
+        raise Refusal("type", f"{values.describe(a)} has no order", span, help)
     on_tie = len(a.items) < len(b.items) or (or_equal and len(a.items) == len(b.items))
-    if not pairs:
-        return build.boolean(on_tie, span)
-    result = less(m, *pairs.pop(), span, or_equal=on_tie)
-    for x, y in reversed(pairs):
-        tied = build.and_(span, equal(m, x, y, span), result)
-        result = build.or_(span, less(m, x, y, span), tied)
+    return _lexicographic(m, list(zip(a.items, b.items, strict=False)), on_tie, span)
+
+
+def _lexicographic(
+    m: Machine, pairs: Sequence[tuple[Value, Value]], on_tie: bool, span: Span
+) -> ir.Expr:
+    """CPython orders only the first parts that differ, so the others need have no order."""
+    tied: ir.Expr = build.boolean(True, span)
+    cases = []
+    for at, (x, y) in enumerate(pairs, 1):
+        if all(isinstance(each, ir.Expr) for each in (x, y)) and at == len(pairs):
+            cases.append((less(m, x, y, span, or_equal=on_tie), _never(span)))
+            break
+        same = equal(m, x, y, span)
+        if all(_is_number(m, each) for each in (x, y)):
+            cases.append((less(m, x, y, span), same))
+        else:
+            with m.assuming(build.and_(span, tied, build.not_(same, span))):
+                cases.append((build.and_(span, build.not_(same, span), less(m, x, y, span)), same))
+        tied = build.and_(span, tied, same)
+    result: ir.Expr = build.boolean(on_tie, span)
+    for is_less, same in reversed(cases):
+        result = build.or_(span, is_less, build.and_(span, same, result))
     return result
 
 
-def identical(m: Machine, a: Value, b: Value, span: Span) -> ir.Expr:
-    if values.REFUSED in (a, b):
-        raise AlreadyRefused
-    if NONE in (a, b):
-        other = b if a is NONE else a
-        return values.each_option(other, lambda each: build.boolean(each is NONE, span), span)
+def _in_alphabet(a: Value, b: Value, or_equal: bool, span: Span) -> ir.Expr:
+    def is_before(x: Value, y: Value) -> ir.Expr:
+        first, second = (str(values.text_of(each)) for each in (x, y))
+        return build.boolean(first < second or (or_equal and first == second), span)
+
+    return values.each_option(
+        a, lambda x: values.each_option(b, lambda y: is_before(x, y), span), span
+    )
+
+
+def _identical(m: Machine, a: Value, b: Value, span: Span) -> ir.Expr | None:
     match a, b:
+        case _ if values.is_none(a) or values.is_none(b):
+            return build.boolean(values.is_none(a) and values.is_none(b), span)
         case ir.Expr(), ir.Expr() if a.type == b.type and (
             a.type is ir.BOOL or m.shapes.enum_of(a.type)
         ):
             return build.equal(a, b, span)
-    message = f"identity of {values.describe(a)} and {values.describe(b)} has no fixed meaning"
-    raise Refusal("identity", message, span, "compare with `==` or `!=`")
+        case TaskRef(), TaskRef():
+            are_views = build.is_const(a.live, False) and build.is_const(b.live, False)
+            for task in () if are_views or not m.stale_views else (a, b):
+                if not build.same(task.live, groups.is_me(m, task, span)):
+                    m.identity = m.identity or span
+            return _equal(m, a, b, span)
+    return None
+
+
+def identical(m: Machine, a: Value, b: Value, span: Span) -> ir.Expr:
+    found = _options_equal(m, a, b, lambda x, y: _identical(m, x, y, span), span)
+    unclear = [
+        each
+        for side, other in ((a, b), (b, a))
+        for _, each in values.options(side, span)
+        if not values.is_none(other) and (isinstance(each, Items) or values.text_of(each))
+    ]
+    if found is None or unclear:
+        message = f"identity of {values.describe(a)} and {values.describe(b)} has no fixed meaning"
+        raise Refusal("identity", message, span, "compare with `==` or `!=`")
+    return found
 
 
 def contains(m: Machine, collection: Value, item: Value, span: Span) -> ir.Expr:
     match collection:
-        case Items():
+        case Items() if collection.is_sequence or collection.container is set:
             found = collection.items
         case Table():
             found = tuple(key for key, _ in collection.entries)
-        case values.Group(as_indices=False) if isinstance(item, TaskRef):
-            return collection.where(item.index)
+        case Group():
+            return _in_group(m, collection, item, span)
         case _:
             raise mismatch("a tuple after `in`", collection, span, "a tuple of one is `(x,)`")
     return build.or_(span, *(equal(m, item, each, span) for each in found))
 
 
+def _in_group(m: Machine, group: Group, item: Value, span: Span) -> ir.Expr:
+    any_number = m.unknown(span, ir.INT)
+    element = group.element(any_number)
+    equal(m, element, item, span)
+    if isinstance(element, TaskRef) and element.index is any_number:
+        role = element.role
+
+        def is_in(task: Value) -> ir.Expr:
+            if isinstance(task, TaskRef) and task.role == role:
+                return groups.has(m, group, task.index, span)
+            return _never(span)
+
+        return values.each_option(item, is_in, span)
+    if element is any_number and _is_number(m, item):
+        return groups.has(m, group, number(m, item, span), span, is_task=False)
+    return groups.some(m, group, lambda i: equal(m, group.element(i), item, span), span)
+
+
+def _note_if_never(m: Machine, a: Value, b: Value, span: Span) -> None:
+    """A misspelt string would make a claim vacuous."""
+    for subject, other in ((a, b), (b, a)):
+        held = [values.text_of(each) for _, each in values.options(subject, span)]
+        for each in other.items if isinstance(other, Items) else (other,):
+            text = values.text_of(each)
+            if text is not None and len(held) > 1 and any(held) and text not in held:
+                m.unit.notes[f"What line {span.line} compares with {text!r} is never that."] = None
+
+
 def compare(m: Machine, operator: ast.cmpop, a: Value, b: Value, span: Span) -> ir.Expr:
+    if isinstance(operator, ast.Eq | ast.NotEq | ast.In | ast.NotIn) and m.layout.settled:
+        _note_if_never(m, a, b, span)
     match operator:
         case ast.Lt() | ast.LtE():
             return less(m, a, b, span, or_equal=isinstance(operator, ast.LtE))

@@ -1,48 +1,76 @@
-"""What a `Task` subclass declares, with all that it inherits. No method's body is read here."""
+"""What a `Task`, a `Role` or a `System` declares and inherits. No method's body is read here."""
 
 import ast
 import inspect
 import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from enum import Enum, Flag
+from enum import Enum, Flag, auto
 from types import FunctionType
 from typing import Annotated, ClassVar, Final, Generic, get_args, get_origin
 
-from acl2gen import ir
+from acl2gen import ir, language
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import limits
 from acl2gen.frontend.options import Options, read_options
 from acl2gen.frontend.refusal import Errors, Refusal
 from acl2gen.frontend.sources import Source, Sources
-from acl2gen.language import MARKS, SHARED, Step, Task, claim_of
+from acl2gen.language import MANY, MARKS, SHARED, Parameter, Role, Step, System, claim_of
 
 RESERVED = (ir.LOC, "index", "tasks", "others", "at")
 _CLAIM_NAMES = (ir.WELL_FORMED, ir.ClaimKind.DEADLOCK, ir.ClaimKind.STARVATION)
-_HARMLESS = ("__repr__", "__str__", "__format__", "__annotate__", "__annotate_func__")
+_HARMLESS = (
+    "__repr__",
+    "__str__",
+    "__format__",
+    "__annotate__",
+    "__annotate_func__",
+    "__replace__",
+)
 _HOOKS = (FunctionType, property, classmethod, staticmethod)
+
+
+NO_DEFAULT = object()
+
+
+class Form(Enum):
+    STEPS = auto()
+    RUN = auto()
+    ACTIONS = auto()
+    SYSTEM = auto()
 
 
 @dataclass(frozen=True)
 class Declared:
-    field: ir.Field
+    name: str
+    hint: object
+    owner: type
+    """The class in whose body the annotation stands."""
     default: object
     is_shared: bool
+    span: Span
+
+    @property
+    def parameter(self) -> Parameter | None:
+        return self.default if isinstance(self.default, Parameter) else None
 
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    cls: type[Task]
+    cls: type
+    form: Form
     span: Span
     options: Options
     members: Mapping[str, object]
     """Everything in the bodies of the class and its bases, in the order of first definition."""
     spans: Mapping[str, Span]
     fields: Mapping[str, Declared]
-    """`loc` first."""
     refused: frozenset[str]
     """Fields whose declarations are wrong."""
     steps: Mapping[str, Step]
+    actions: Mapping[str, Step]
+    roles: Mapping[str, tuple[type, bool]]
+    """Each role's class, and whether there may be many of it."""
     loc: ir.EnumType
 
 
@@ -57,9 +85,10 @@ class Shapes:
         self._types: dict[type, ir.EnumType] = {}
         self._origins: dict[ir.Type, type] = {}
 
-    def of(self, cls: type[Task]) -> Shape:
+    def of(self, cls: type) -> Shape:
         if cls not in self._shapes:
-            self._shapes[cls] = self._read(cls)
+            with self.errors.muted(False):
+                self._shapes[cls] = self._read(cls)
         return self._shapes[cls]
 
     def enum_of(self, scalar: ir.Type) -> type[Enum] | None:
@@ -100,68 +129,50 @@ class Shapes:
         self._origins[found] = origin
         return found
 
-    def _read(self, cls: type[Task]) -> Shape:
+    def _read(self, cls: type) -> Shape:
         members: dict[str, object] = {}
         spans: dict[str, Span] = {}
         annotations: dict[str, tuple[type, object]] = {}
         span = self._fallback
         for base in reversed(own_bases(cls)):
             span, places = self._places(base)
-            own = _annotations(base)
+            own = annotations_of(base)
             annotations |= {name: (base, annotation) for name, annotation in own.items()}
             spans |= {name: places.get(name, span) for name in (*vars(base), *own)}
             for name, member in vars(base).items():
                 with self.errors.collecting():
                     _check_member(name, member, members.get(name), spans[name])
                 members[name] = member
-        steps = {name: each for name, each in members.items() if isinstance(each, Step)}
-        if len(steps) > limits.STEPS:
+        moves = {name: each for name, each in members.items() if isinstance(each, Step)}
+        if len(moves) > limits.STEPS:
             raise limits.TooLarge(f"`{cls.__name__}` has too many steps", limits.STEPS, span)
         if len(annotations) > limits.FIELDS:
             raise limits.TooLarge(f"`{cls.__name__}` has too many fields", limits.FIELDS, span)
-        loc = self._register(cls, tuple(steps))
-        first = next(iter(steps.values()), None)
-        fields = {ir.LOC: Declared(ir.Field(ir.LOC, loc, span), first, False)}
-        refused = set(annotations) - set(RESERVED)
+        form = _form(cls, moves, spans)
+        steps, actions = ({}, moves) if form is Form.ACTIONS else (moves, {})
+        if issubclass(cls, Role) and "system" not in members:
+            annotations.pop("system", None)  # Only for type checkers.
+        fields, roles, refused = {}, {}, set(annotations) - set(RESERVED)
         for name, (base, annotation) in annotations.items():
             with self.errors.collecting():
-                hint = _evaluate(annotation, base, spans[name])
-                if (get_origin(hint) or hint) not in (ClassVar, Final):
-                    fields[name] = self._field(name, hint, members, spans[name])
+                hint = evaluate_annotation(annotation, base, spans[name])
+                is_bare = form is Form.SYSTEM and name not in members
+                if is_bare and (role := _role_in(hint, base, spans[name])):
+                    roles[name] = role
+                elif (get_origin(hint) or hint) not in (ClassVar, Final):
+                    default = members.get(name, NO_DEFAULT)
+                    fields[name] = _field(cls, name, hint, base, default, spans[name])
                 refused.remove(name)
-        options = read_options(cls, span, self.errors)
-        return Shape(cls, span, options, members, spans, fields, frozenset(refused), steps, loc)
-
-    def _field(
-        self, name: str, hint: object, members: Mapping[str, object], span: Span
-    ) -> Declared:
-        if name in (*RESERVED, ir.WELL_FORMED):
-            raise _reserved(name, span)
-        is_shared = False
-        if get_origin(hint) is Annotated:
-            hint, *marks = get_args(hint)
-            hint, is_shared = _unaliased(hint), SHARED in marks
-        scalar: ir.Type
-        if hint is int or hint is bool:
-            scalar, example = (ir.INT, "0") if hint is int else (ir.BOOL, "False")
-        elif isinstance(hint, type) and issubclass(hint, Enum) and len(hint):
-            scalar = self.enum_type(hint, span)
-            example = f"{hint.__name__}.{scalar.members[0]}"
-        else:
-            message = f"the field `{name}` must be an int, a bool or an Enum, or Shared[...] of one"
-            help = "give each task its own scalar; annotate a constant with ClassVar"
-            raise Refusal("field-type", message, span, help)
-        if name not in members:
-            message = f"the field `{name}` has no initial value"
-            raise Refusal("field-default", message, span, f"add `= {example}`")
-        if isinstance(members[name], Step | FunctionType):
-            message = f"`{name}` is both a field and a method"
-            raise Refusal("duplicate", message, span, "rename one of them")
-        if type(members[name]) is not hint:
-            actual = type(members[name]).__name__
-            message = f"the field `{name}` is declared {hint.__name__} but starts as {actual}"
-            raise Refusal("field-default", message, span, f"write, say, `= {example}`")
-        return Declared(ir.Field(name, scalar, span), members[name], is_shared)
+        for name, member in members.items():
+            if isinstance(member, Parameter) and name not in annotations:
+                message = f"the parameter `{name}` has no type"
+                self.errors.add(Refusal("field-type", message, spans[name], f"write `{name}: int`"))
+                refused.add(name)
+        options, loc = read_options(cls, span, self.errors), self._register(cls, tuple(steps))
+        return Shape(
+            cls, form, span, options, members, spans, fields, frozenset(refused), steps, actions,
+            roles, loc,
+        )  # fmt: skip
 
     def locate(self, cls: type) -> tuple[Source, ast.ClassDef] | None:
         """The statement that made the class. Of several with its name, the most like it."""
@@ -173,7 +184,7 @@ class Shapes:
         found = [node for node in source.classes if node.name == cls.__name__] if source else []
         if not source or not found:
             return None
-        own = {*vars(cls), *_annotations(cls)}
+        own = {*vars(cls), *annotations_of(cls)}
 
         def unlikeness(node: ast.ClassDef) -> tuple[int, int]:
             lines = range(node.lineno, (node.end_lineno or node.lineno) + 1)
@@ -205,9 +216,37 @@ class Shapes:
         return source.span(node), places
 
 
+def _field(
+    cls: type, name: str, hint: object, owner: type, default: object, span: Span
+) -> Declared:
+    special = [*["system"] * issubclass(cls, Role), *["local"] * has_run(cls)]
+    if name in (*RESERVED, ir.WELL_FORMED, *special):
+        raise _reserved(name, span)
+    is_shared = False
+    if get_origin(hint) is Annotated:
+        hint, *marks = get_args(hint)
+        hint, is_shared = _unaliased(hint), SHARED in marks
+        if MANY in marks:
+            message = "only a `System` has roles, and they take no value"
+            raise Refusal("field-type", message, span)
+    if isinstance(default, Step | FunctionType):
+        message = f"`{name}` is both a field and a method"
+        raise Refusal("duplicate", message, span, "rename one of them")
+    if isinstance(default, Parameter):
+        low, high = default.low, default.low if default.high is None else default.high
+        if not (hint is int and type(low) is int and type(high) is int and low <= high):
+            message = "a parameter is an int, from a lowest value up to a highest or without end"
+            raise Refusal("field-default", message, span, f"write `{name}: int = parameter(1, 8)`")
+    return Declared(name, hint, owner, default, is_shared or isinstance(default, Parameter), span)
+
+
 def own_bases(cls: type) -> list[type]:
     """The class and those of its bases that the user wrote."""
-    return [base for base in cls.__mro__ if base not in (*Task.__mro__, Generic)]
+    return [
+        base
+        for base in cls.__mro__
+        if base not in (object, Generic) and base.__module__ != language.__name__
+    ]
 
 
 def function_of(member: object) -> FunctionType | None:
@@ -216,7 +255,7 @@ def function_of(member: object) -> FunctionType | None:
     return function if isinstance(function, FunctionType) else None
 
 
-def _annotations(cls: type) -> dict[str, object]:
+def annotations_of(cls: type) -> dict[str, object]:
     if sys.version_info >= (3, 14):
         from annotationlib import Format
 
@@ -257,7 +296,7 @@ def _is_marked(statement: ast.stmt) -> bool:
     return False
 
 
-def _evaluate(annotation: object, cls: type, span: Span) -> object:
+def evaluate_annotation(annotation: object, cls: type, span: Span) -> object:
     """An annotation's value. A quoted one under the `annotations` future is text twice over."""
     scope = vars(sys.modules[cls.__module__]) if cls.__module__ in sys.modules else {}
     nested = {name: member for name, member in vars(cls).items() if isinstance(member, type)}
@@ -277,11 +316,62 @@ def _evaluate(annotation: object, cls: type, span: Span) -> object:
 
 def _is_special(name: str, member: object) -> bool:
     is_dunder = name.startswith("__") and name.endswith("__") and name not in _HARMLESS
-    return is_dunder and (isinstance(member, _HOOKS) or callable(member))
+    is_ours = getattr(member, "__module__", None) == language.__name__
+    return is_dunder and not is_ours and (isinstance(member, _HOOKS) or callable(member))
 
 
 def _reserved(name: str, span: Span) -> Refusal:
     return Refusal("reserved-name", f"the name `{name}` is reserved", span, "choose another")
+
+
+def _mark(step: Step) -> str:
+    return "action" if step.is_action else "step"
+
+
+def fairness(given: object, span: Span) -> ir.Fairness:
+    if type(given) is bool or given == "strong":
+        return (
+            ir.Fairness.STRONG
+            if given == "strong"
+            else ir.Fairness.WEAK
+            if given
+            else ir.Fairness.NONE
+        )
+    raise Refusal("bad-step", '`fair=` must be True, False or "strong"', span)
+
+
+def has_run(cls: type) -> bool:
+    return inspect.iscoroutinefunction(getattr(cls, "run", None))
+
+
+def _form(cls: type, moves: Mapping[str, Step], spans: Mapping[str, Span]) -> Form:
+    ways = {_mark(each): name for name, each in moves.items()} | (
+        {"run": "run"} if has_run(cls) else {}
+    )
+    if issubclass(cls, System) and ways:
+        name = next(iter(ways.values()))
+        raise Refusal("bad-step", "a `System` has no moves", spans[name], "put this in a `Role`")
+    if len(ways) > 1:
+        mixed = " and ".join(f"`{each}`" for each in ways.values())
+        message = f"`{cls.__name__}` mixes ways to write a task: {mixed}"
+        help = "use `@step` methods, `async def run` or `@action` methods, and only one of them"
+        raise Refusal("mixed-forms", message, spans[list(ways.values())[1]], help)
+    if issubclass(cls, System):
+        return Form.SYSTEM
+    return Form.RUN if "run" in ways else Form.ACTIONS if "action" in ways else Form.STEPS
+
+
+def _role_in(hint: object, cls: type, span: Span) -> tuple[type, bool] | None:
+    is_many = get_origin(hint) is Annotated and MANY in get_args(hint)
+    if is_many:
+        inner = get_args(get_args(hint)[0])[0]
+        hint = evaluate_annotation(getattr(inner, "__forward_arg__", inner), cls, span)
+    if isinstance(hint, type) and issubclass(hint, Role):
+        return hint, is_many
+    if is_many or (isinstance(hint, type) and issubclass(hint, language.Task)):
+        name = getattr(hint, "__name__", "Worker")
+        raise Refusal("field-type", "this is not a role", span, f"write `class {name}(Role)`")
+    return None
 
 
 def _check_member(name: str, member: object, inherited: object, span: Span) -> None:
@@ -294,12 +384,16 @@ def _check_member(name: str, member: object, inherited: object, span: Span) -> N
         raise Refusal("special-method", message, span, help if "init" in name else None)
     if isinstance(member, Step):
         if member.name != name or claim_of(member.function):
-            message = f"`{name}` must be a method with `@step` as its one decorator"
+            message = f"`{name}` must be a method with `@{_mark(member)}` as its one decorator"
             raise Refusal("bad-step", message, span)
         if name == "init":
-            raise Refusal("bad-step", "`init` runs before the first step", span, "remove `@step`")
+            raise Refusal(
+                "bad-step", "`init` runs before the first step", span, f"remove `@{_mark(member)}`"
+            )
     elif isinstance(inherited, Step):
-        raise Refusal("missing-decorator", f"`{name}` overrides a step", span, "add `@step`")
+        message = f"`{name}` overrides {'an action' if inherited.is_action else 'a step'}"
+        raise Refusal("missing-decorator", message, span, f"add `@{_mark(inherited)}`")
     elif (claim := claim_of(inherited)) and not claim_of(member):
-        help = "add `@refines(...)`" if claim.spec else "add `@invariant`"
+        marks = {language.Assumed: "assumes", language.Eventual: "eventually"}
+        help = f"add `@{'refines(...)' if claim.spec else marks.get(type(claim), 'invariant')}`"
         raise Refusal("missing-decorator", f"`{name}` overrides a claim", span, help)

@@ -16,7 +16,7 @@ from acl2gen.diagnostics import Span
 from acl2gen.frontend import limits
 from acl2gen.frontend.refusal import Refusal
 
-Definition = ast.FunctionDef | ast.Lambda
+Definition = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 _SAVE_AS_UTF8 = "save the file as UTF-8"
 # Found now, because `sysconfig` may import, which it must not do from within our import hook.
 _LIBRARIES = (
@@ -139,7 +139,7 @@ class Source:
     def _definitions(self) -> dict[tuple[str, int], list[Definition]]:
         found: dict[tuple[str, int], list[Definition]] = {}
         for node in ast.walk(self.tree):
-            if isinstance(node, ast.FunctionDef):
+            if isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
                 first = min((each.lineno for each in node.decorator_list), default=node.lineno)
                 found.setdefault((node.name, first), []).append(node)
             elif isinstance(node, ast.Lambda):

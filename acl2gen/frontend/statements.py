@@ -1,135 +1,105 @@
-"""Statements. Both branches of a test are run and then merged, so the result stays linear."""
+"""Statements."""
 
 import ast
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 from acl2gen import ir, language
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, calls, folds, names, operators, patterns, scalars, values
-from acl2gen.frontend.machine import Machine, Role
-from acl2gen.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
+from acl2gen.frontend import (
+    access,
+    awaits,
+    build,
+    calls,
+    flow,
+    folds,
+    liveness,
+    loops,
+    names,
+    operators,
+    patterns,
+    scalars,
+    values,
+)
+from acl2gen.frontend.flow import NO_EXITS, Exit, Exits, Jump
+from acl2gen.frontend.machine import Machine, Purpose
+from acl2gen.frontend.refusal import Refusal
 from acl2gen.frontend.unsupported import unsupported
-from acl2gen.frontend.values import TaskRef, Value
-from acl2gen.ir.walk import nodes
-
-Written = Mapping[str, ir.Expr]
+from acl2gen.frontend.values import Static, TaskRef, Value
 
 
-@dataclass(frozen=True)
-class Exit:
-    """When some statements return, counting from their start, and with what."""
-
-    when: ir.Expr
-    value: Value
-    written: Written
-
-
-def run_body(m: Machine, body: Sequence[ast.stmt], span: Span) -> Value:
-    """Run a function's statements. Leaves the fields as they are when it returns."""
-    early = _block(m, body)
-    end = Exit(build.boolean(True, span), _result(m, values.NONE, span), m.written)
-    last = _either(m, early.when, early, end, span) if early else end
-    m.written = last.written
-    return last.value
+def run_body(m: Machine, body: Sequence[ast.stmt], span: Span) -> tuple[Value, Exits]:
+    """What a function returns, and where it pauses instead. Leaves the fields as at its end."""
+    exits = block(m, body)
+    early = exits.by.get(Jump.RETURN)
+    paused = {Jump.PAUSE: exits.by[Jump.PAUSE]} if Jump.PAUSE in exits.by else {}
+    if exits.total and early is None:
+        return values.REFUSED, Exits(paused, total=True)
+    last = early
+    if not (last and exits.total):
+        last = Exit(build.boolean(True, span), _result(m, values.NOTHING, span), m.store, {})
+        last = flow.either(m, early.when, replace(early, locals={}), last, span) if early else last
+    m.store = last.store
+    return last.value, Exits(paused)
 
 
-def _block(m: Machine, body: Sequence[ast.stmt]) -> Exit | None:
-    exits: list[Exit] = []
-    with ExitStack() as assumptions:
-        for statement in body:
-            found = None
-            with m.compiling(m.span(statement)):
-                found = _statement(m, statement)
-            if found:
-                exits.append(found)
-                if build.is_const(found.when, True):
-                    break
-                assumptions.enter_context(m.assuming(build.not_(found.when, found.when.span)))
-    result = exits.pop() if exits else None
-    for earlier in reversed(exits):
-        assert result
-        sure = Exit(build.boolean(True, earlier.when.span), earlier.value, earlier.written)
-        result = _either(m, earlier.when, sure, result, earlier.when.span)
-    return result
+def block(m: Machine, body: Sequence[ast.stmt]) -> Exits:
+    if site := m.frame.seeking:
+        body = body[next(at for at, each in enumerate(body) if awaits.holds(each, site)) :]
+    pieces = (partial(_compiled, m, each) for each in body)
+    return flow.sequence(m, pieces, m.span(body[0])) if body else NO_EXITS
 
 
-def _either(m: Machine, test: ir.Expr, then: Exit, otherwise: Exit, span: Span) -> Exit:
-    return Exit(
-        build.if_(test, then.when, otherwise.when, span),
-        values.merge(test, then.value, otherwise.value, span),
-        _merge_fields(m, test, then.written, otherwise.written, span),
-    )
+def _compiled(m: Machine, node: ast.stmt) -> Exits:
+    with m.compiling(m.span(node)):
+        if (site := m.frame.seeking) and (inside := _body_holding(node, site)):
+            return block(m, inside)
+        first = None if isinstance(node, ast.While) else awaits.evaluated_first(node)
+        return awaits.before(m, first, partial(_statement, m, node), run_body)
+    m.frame.seeking = None
+    # What follows an `await` that was refused would only seem not to pause.
+    if awaits.has_await(node):
+        return flow.leave(m, Jump.PAUSE, build.boolean(True, m.span(node)))
+    return NO_EXITS
 
 
-def _merge_fields(m: Machine, test: ir.Expr, a: Written, b: Written, span: Span) -> Written:
-    if a is b:
-        return a
-    me = ir.Var(ir.INT, span, ir.SELF)
-    merged = {}
-    for name in {**a, **b}:
-        then, otherwise = (side.get(name) or m.before(me, name, span) for side in (a, b))
-        merged[name] = then if then is otherwise else build.if_(test, then, otherwise, span)
-    return merged
+def _body_holding(node: ast.stmt, site: ast.Await) -> Sequence[ast.stmt] | None:
+    """The branch in which a coroutine goes on. Its tests were made before it paused."""
+    match node:
+        case ast.If():
+            bodies = [node.body, node.orelse]
+        case ast.Match():
+            bodies = [case.body for case in node.cases]
+        case ast.While() | ast.For():
+            bodies = [node.orelse]
+        case _:
+            bodies = []
+    return next((x for x in bodies if any(awaits.holds(each, site) for each in x)), None)
 
 
-def _branch(
-    m: Machine,
-    test: ir.Expr,
-    then: Callable[[], Exit | None],
-    otherwise: Callable[[], Exit | None],
-    span: Span,
-) -> Exit | None:
-    if isinstance(test, ir.Const):
-        return then() if test.value else otherwise()
-    start = m.frame.locals, m.written
-    ends = []
-    for condition, run in ((test, then), (build.not_(test, span), otherwise)):
-        m.frame.locals, m.written = start
-        with m.assuming(condition):
-            ends.append((run(), m.frame.locals, m.written))
-    (exit_a, locals_a, written_a), (exit_b, locals_b, written_b) = ends
-    if exit_b and build.is_const(exit_b.when, True):
-        m.frame.locals, m.written = locals_a, written_a
-    elif not (exit_a and build.is_const(exit_a.when, True)):
-        m.written = _merge_fields(m, test, written_a, written_b, span)
-        m.frame.locals = {
-            name: values.merge(
-                test, locals_a.get(name, values.UNSET), locals_b.get(name, values.UNSET), span
-            )
-            for name in locals_a | locals_b
-        }
-    if exit_a and exit_b:
-        return _either(m, test, exit_a, exit_b, span)
-    if only := exit_a or exit_b:
-        taken = test if exit_a else build.not_(test, span)
-        return Exit(build.and_(span, taken, only.when), only.value, only.written)
-    return None
-
-
-def _statement(m: Machine, node: ast.stmt) -> Exit | None:
+def _statement(m: Machine, node: ast.stmt) -> Exits:
     span = m.span(node)
+    always = build.boolean(True, span)
     match node:
         case ast.Pass() | ast.Expr(value=ast.Constant()):
             pass
         case ast.Return():
             value: Value = values.REFUSED
             with m.compiling(span):
-                given = m.evaluate(node.value) if node.value else values.NONE
-                value = _result(m, given, span)
-            return Exit(build.boolean(True, span), value, m.written)
-        case ast.If():
-            test = m.test(node.test)
-            return _branch(
-                m, test, lambda: _block(m, node.body), lambda: _block(m, node.orelse), span
+                value = _result(m, m.evaluate(node.value) if node.value else values.NOTHING, span)
+            return flow.leave(m, Jump.RETURN, always, value)
+        case ast.Break() | ast.Continue():
+            return flow.leave(
+                m, Jump.BREAK if isinstance(node, ast.Break) else Jump.CONTINUE, always
             )
+        case ast.If():
+            then, otherwise = (partial(block, m, each) for each in (node.body, node.orelse))
+            return flow.branch(m, m.test(node.test), then, otherwise, span)
         case ast.Match():
             return _cases(m, m.evaluate(node.subject), node.cases, ())
-        case ast.Assign(targets=[ast.Attribute() as target], value=ast.Call() as call) if (
-            calls.is_call_of(m, call, language.choose_int)
-        ):
-            _assign(m, target, calls.call(m, call, into_field=target.attr))
+        case ast.While() | ast.For():
+            return loops.loop(m, node, partial(block, m), run_body)
         case ast.Assign():
             value = m.evaluate(node.value)
             for each in node.targets:
@@ -137,26 +107,33 @@ def _statement(m: Machine, node: ast.stmt) -> Exit | None:
         case ast.AnnAssign():
             if node.value:
                 _assign(m, node.target, m.evaluate(node.value))
+        case ast.AugAssign(target=ast.Attribute() as target):
+            owner, at = m.evaluate(target.value), m.span(target)
+            old = names.attribute(m, owner, target.attr, at)
+            new = operators.binary(m, node.op, old, m.evaluate(node.value), span)
+            _write(m, owner, target.attr, new, at)
         case ast.AugAssign():
             operands = m.evaluate(node.target), m.evaluate(node.value)
             _assign(m, node.target, operators.binary(m, node.op, *operands, span))
-        case ast.Assert(msg=None | ast.Constant()):
+        case ast.Assert():
             m.hazard(build.not_(m.test(node.test), span), "the assertion fails", span)
         case ast.Expr():
             _discard(m, node.value, span)
         case _:
             m.frame.locals = m.frame.locals | dict.fromkeys(_bound_in(node), values.REFUSED)
+            if awaits.has_await(node):
+                raise unsupported(node, span)
             m.shapes.errors.add(unsupported(node, span))
             if any(isinstance(each, ast.Return | ast.Raise) for each in ast.walk(node)):
-                return Exit(m.unknown(span), values.REFUSED, m.written)
-    return None
+                return flow.leave(m, Jump.RETURN, m.unknown(span), values.REFUSED)
+    return NO_EXITS
 
 
 def _bound_in(node: ast.stmt) -> list[str]:
-    found = []
+    found = sorted(liveness.assigned_in(node))
     for each in ast.walk(node):
         match each:
-            case ast.Name(id=name, ctx=ast.Store()) | ast.FunctionDef(name=name):
+            case ast.FunctionDef(name=name) | ast.AsyncFunctionDef(name=name):
                 found.append(name)
             case ast.alias():
                 found.append(each.asname or each.name)
@@ -164,20 +141,24 @@ def _bound_in(node: ast.stmt) -> list[str]:
 
 
 def _result(m: Machine, value: Value, span: Span) -> Value:
-    """What a function returns. For a step, that is where the task goes."""
-    if m.role is not Role.STEP or len(m.frames) > 1:
+    """What a function returns. For a `@step`, that is where the task goes."""
+    if m.following is None or m.part is None or len(m.frames) > 1:
         return value
+    loc, numbers = m.layout.loc, {each.title: each.number for each in m.part.places}
 
     def destination(option: Value) -> ir.Expr:
-        if option is values.NONE:
-            return ir.Const(m.shape.loc, span, m.following)
-        if isinstance(option, ir.Expr) and option.type == m.shape.loc:
+        given = option.value if isinstance(option, Static) else None
+        if values.is_none(option):
+            return ir.Const(loc, span, numbers[str(m.following)])
+        if isinstance(option, ir.Expr) and option.type == loc:
             return option
+        if isinstance(given, language.Step) and given.name in numbers:
+            return ir.Const(loc, span, numbers[given.name])
         name = m.shape.cls.__name__
         help = f"`return {name}.step` goes there; to block, use `wait_until`"
-        function = getattr(option, "function", getattr(option, "value", None))
-        if callable(function) and getattr(function, "__name__", None) in m.shape.members:
-            message = f"`{function.__name__}` is not a step"
+        function = getattr(option, "function", given)
+        if callable(function) and (name := getattr(function, "__name__", "")) in m.shape.members:
+            message = f"`{name}` is not a step"
             raise Refusal("missing-decorator", message, span, "put `@step` above it")
         raise values.mismatch(f"a step of `{name}` to go to", option, span, help)
 
@@ -185,16 +166,12 @@ def _result(m: Machine, value: Value, span: Span) -> Value:
 
 
 def _discard(m: Machine, node: ast.expr, span: Span) -> None:
-    match node:
-        case ast.Call(
-            func=ast.Attribute(attr="init", value=ast.Name() | ast.Call(func=ast.Name("super"))),
-            args=[] | [ast.Name()],
-            keywords=[],
-        ) if m.role is Role.INIT:
-            m.lends_writes = m.frame.may_write
+    before = m.store, m.guard, len(m.effects.waits)
     value = m.evaluate(node)
-    m.lends_writes = False
-    if value is not values.NONE and value is not values.REFUSED:
+    acted = (m.store, m.guard, len(m.effects.waits)) != before or isinstance(node, ast.Await)
+    if not (acted or value is values.REFUSED) and not all(
+        values.is_none(each) for _, each in values.options(value, span)
+    ):
         help = "assign it, return it, or pass it to `wait_until`"
         if isinstance(node, ast.Compare) and isinstance(node.ops[0], ast.Eq):
             help = "to assign, write `=`; to claim or wait, use `return` or `wait_until`"
@@ -203,87 +180,89 @@ def _discard(m: Machine, node: ast.expr, span: Span) -> None:
 
 def _cases(
     m: Machine, subject: Value, cases: Sequence[ast.match_case], seen: tuple[Value, ...]
-) -> Exit | None:
+) -> Exits:
     if not cases:
-        return None
+        return NO_EXITS
     case, span = cases[0], m.span(cases[0].pattern)
     with m.compiling(span):
         matched = patterns.match(m, case.pattern, subject)
         seen += () if case.guard else matched.constants
         test = build.boolean(True, span) if names.covers(subject, seen) else matched.test
+        if not case.guard and isinstance(subject, values.Mixed):
+            # After the other cases, the last option of a union is the only one left.
+            is_last = build.implies(m.path, test, span)
+            whens = build.or_(span, *(when for when, _ in subject.options))
+            if m.unit.likeness.always(build.implies(whens, is_last, span)):
+                test = build.boolean(True, span)
         # Captures outlive a guard that fails.
         for name, value in matched.captures.items():
             before = m.frame.locals.get(name, values.UNSET)
-            _set_local(m, name, values.merge(test, value, before, span), span)
+            set_local(m, name, values.merge(test, value, before, span), span)
         if case.guard and not build.is_const(test, False):
-            outer = m.frame.locals
-            m.frame.locals = outer | matched.captures
-            with m.assuming(test):
-                test = build.and_(span, test, m.test(case.guard))
-            m.frame.locals = outer
+            with m.provided(test):
+                m.frame.locals = m.frame.locals | matched.captures
+                holds = m.test(case.guard)
+            test = build.and_(span, test, holds)
 
-        def body() -> Exit | None:
+        def body() -> Exits:
             m.frame.locals = m.frame.locals | matched.captures
-            return _block(m, case.body)
+            return block(m, case.body)
 
-        return _branch(m, test, body, lambda: _cases(m, subject, cases[1:], seen), span)
-    return None
-
-
-def _set_local(m: Machine, name: str, value: Value, span: Span) -> None:
-    if not names.is_local(m, name):
-        raise Refusal("unsupported", f"a model cannot assign `{name}`, which is not a local", span)
-    m.frame.locals = m.frame.locals | {name: values.with_name(name, value, span)}
+        return flow.branch(m, test, body, lambda: _cases(m, subject, cases[1:], seen), span)
+    return NO_EXITS
 
 
-def _assign(m: Machine, target: ast.expr, value: Value) -> None:
-    span = m.span(target)
-    match target:
-        case ast.Name():
-            _set_local(m, target.id, value, span)
-        case ast.Tuple(elts=targets) | ast.List(elts=targets):
-            parts: Sequence[Value] = [values.REFUSED] * len(targets)
-            with m.compiling(span):
-                found = folds.sequence(m, value, span)
-                if len(found) != len(targets):
-                    raise values.mismatch(f"a tuple of {len(targets)}", value, span)
-                parts = found
-            for each, part in zip(targets, parts, strict=True):
-                _assign(m, each, part)
-        case ast.Attribute():
-            _write(m, m.evaluate(target.value), target.attr, value, span)
-        case _:
-            help = "a step assigns locals and its own fields, as `self.x = ...`"
-            raise Refusal("unsupported", "a model cannot assign to this", span, help)
+def set_local(m: Machine, name: str, value: Value, span: Span) -> None:
+    if not names.is_local(m, name) or m.frame.in_generator:
+        place = "in a generator" if m.frame.in_generator else "as it is not a local"
+        raise Refusal("unsupported", f"a model cannot assign `{name}` here, {place}", span)
+    named = values.with_name(name, value, span)
+    m.frame.locals = m.frame.locals | {name: named}
+    calls.require_lasting(value, span)
 
 
-def _write(m: Machine, task: Value, name: str, value: Value, span: Span) -> None:
-    if task is values.REFUSED or name in m.shape.refused:
-        raise AlreadyRefused
-    if not m.frame.may_write:
-        message = f"`{m.label}` cannot assign a field: only a step or init can"
-        help = (
-            "helpers, claims and measures only compute; return the value, and assign it in a step"
-        )
-        raise Refusal("impure", message, span, help)
-    if not (isinstance(task, TaskRef) and build.is_const(task.live, True)):
-        help = (
-            "for a variable that every task writes, declare `x: Shared[int] = 0` and set `self.x`"
-        )
-        raise Refusal("foreign-write", "a task can assign only the fields of `self`", span, help)
-    if name in ("index", "tasks", "others") or (name == ir.LOC and m.role is Role.STEP):
-        help = f"go to a step with `return {m.shape.cls.__name__}.step`"
-        message = f"`self.{name}` is read-only"
-        raise Refusal("read-only", message, span, help if name == ir.LOC else None)
-    if name not in m.shape.fields:
-        help = f"declare it in the class with its type, as `{name}: int = 0`"
-        hint = help if name in m.shape.members else did_you_mean(name, m.shape.fields, help)
-        raise Refusal(
-            "unknown-field", f"`{m.shape.cls.__name__}` has no field `{name}`", span, hint
-        )
-    held = nodes(m.written[name]) if m.unbounded and name in m.written else ()
-    if any(m.unbounded.get(each) == name for each in held):
-        message = f"`{name}` took a choice with no upper end, and must keep it to the step's end"
-        raise Refusal("unbounded-choice", message, span, "give `choose_int` an upper end")
-    stored = scalars.exactly(m, value, m.shape.fields[name].field.type, f"for `{name}`", span)
-    m.written = {**m.written, name: stored}
+def _assign(m: Machine, whole: ast.expr, given: Value) -> None:
+    for target, value in folds.unpacked(m, whole, given):
+        span = m.span(target)
+        match target:
+            case ast.Name():
+                set_local(m, target.id, value, span)
+            case ast.Attribute():
+                _write(m, m.evaluate(target.value), target.attr, value, span)
+            case ast.Subscript():
+                help = (
+                    "for an array with an item for each task, give the task a field and write"
+                    " `self.tasks[j].x = ...`; for a tuple, store a new one"
+                )
+                raise Refusal("unsupported", "a model cannot assign to an item", span, help)
+            case _:
+                raise unsupported(target, span)
+
+
+def _write(m: Machine, owner: Value, name: str, value: Value, span: Span) -> None:
+    if name == ir.LOC and m.purpose is Purpose.INIT and isinstance(owner, TaskRef):
+        is_own = m.part is None or build.is_const(owner.live, True)
+        if m.layout.parts[owner.role].shape.steps and is_own:
+            access.write_field(m, owner, ir.LOC, _step_of(m, owner, value, span), span)
+            return
+
+    def write(each: Value) -> Value:
+        access.assign(m, each, name, value, span)
+        return values.NONE
+
+    owner = scalars.narrowed(m, owner, lambda x: not values.is_none(x), f"has no `{name}`", span)
+    scalars.for_each(m, owner, write, span)
+
+
+def _step_of(m: Machine, task: TaskRef, value: Value, span: Span) -> ir.Expr:
+    if m.layout.is_plain:
+        return scalars.exactly(m, value, m.layout.loc, "for `loc`", span)
+    numbers = {each.title: each.number for each in m.layout.parts[task.role].places}
+
+    def number(option: Value) -> ir.Expr:
+        given = option.value if isinstance(option, Static) else None
+        if isinstance(given, language.Step) and given.name in numbers:
+            return ir.Const(m.layout.loc, span, numbers[given.name])
+        raise values.mismatch("one of the role's steps for `loc`", option, span)
+
+    return values.each_option(value, number, span)

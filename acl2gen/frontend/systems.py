@@ -2,21 +2,32 @@
 
 import ast
 import inspect
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from types import FunctionType
-from typing import ParamSpec, TypeVar
+from typing import TypeVar
 
-from acl2gen import ir
-from acl2gen.frontend import methods
-from acl2gen.frontend.machine import Unit
+from acl2gen import ir, language
+from acl2gen.frontend import beginnings, coroutines, facts, limits, measures, methods, moves
+from acl2gen.frontend.interpreter import Interpreter
+from acl2gen.frontend.layout import Holder, Layout, Part
+from acl2gen.frontend.machine import Purpose, Unit
 from acl2gen.frontend.overrides import overridden_claims
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal
-from acl2gen.frontend.shapes import Shape, Shapes
-from acl2gen.ir.walk import beyond_pair
-from acl2gen.language import Task, claim_of
+from acl2gen.frontend.shapes import Form, Shape, Shapes
+from acl2gen.language import claim_of
 
-_P = ParamSpec("_P")
 _T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """A class whose claims were compiled, and the functions that its system calls."""
+
+    shape: Shape
+    called: set[object]
 
 
 class Compiler:
@@ -24,111 +35,178 @@ class Compiler:
         self._shapes = shapes
         self._errors = shapes.errors
         self._done: dict[type, ir.System | None] = {}
+        self._layouts: dict[type, Layout | None] = {}
         self._open: list[type] = []
-        self.units: list[Unit] = []
-        """Of every class whose claims were compiled."""
+        self.units: list[Compiled] = []
 
-    def system(self, cls: type[Task]) -> ir.System | None:
+    def system(self, cls: type) -> ir.System | None:
         """The compiled class, or None if it has errors."""
         if cls in self._open:
             message = f"`{cls.__name__}` is its own specification"
             raise Refusal("circular-refinement", message, self._shapes.of(cls).span)
         if cls not in self._done:
-            self._done[cls] = None
+            self._done[cls] = self._layouts[cls] = None
             self._open.append(cls)
             with self._errors.collecting():
                 self._done[cls] = self._assemble(self._shapes.of(cls))
             self._open.pop()
         return self._done[cls]
 
-    def _attempt(self, work: Callable[_P, _T], *args: _P.args, **kwargs: _P.kwargs) -> _T | None:
+    def _attempt(self, work: Callable[[], _T]) -> _T | None:
         with self._errors.collecting(within_system=True):
-            return work(*args, **kwargs)
+            return work()
         return None
 
     def _assemble(self, shape: Shape) -> ir.System:
-        cls, unit, attempt = shape.cls, Unit(self._shapes, shape), self._attempt
-        self.units.append(unit)
-        if not shape.steps:
-            message = f"`{cls.__name__}` has no steps"
-            raise Refusal("no-steps", message, shape.span, "put `@step` above each atomic action")
-        claims = {name: claim for name, each in shape.members.items() if (claim := claim_of(each))}
-        specs = {name: self.system(claim.spec) for name, claim in claims.items() if claim.spec}
+        called: set[object] = set()
+        self.units.append(Compiled(shape, called))
+        self.units += (Compiled(self._shapes.of(cls), called) for cls, _ in shape.roles.values())
+        claims = [each for each in map(claim_of, shape.members.values()) if each]
+        specs = {each.spec: self.system(each.spec) for each in claims if each.spec}
         errors = self._errors.count
-        init = attempt(methods.init, unit)
-        steps = [attempt(methods.step, unit, name) for name in shape.steps]
-        invariants = [attempt(methods.invariant, unit, n) for n in claims if n not in specs]
-        refinements = [attempt(methods.refinement, unit, n, claims[n], specs[n]) for n in specs]
-        task_measures, system_measures = self._measures(unit)
-        self._check_unused(unit)
+        unit = Unit(self._shapes, Layout(self._shapes, shape), self._layouts, called=called)
+        layout, attempt = unit.layout, self._attempt
+        for part in layout.parts:
+            _require_moves(part.shape)
+        _settle(unit)
+        init = attempt(partial(beginnings.init, unit))
+        steps = [attempt(each) for part in layout.parts for each in moves.compilers(unit, part)]
+        found = [attempt(each) for each in _claims(unit, specs)]
+        task_measures, system_measures = measures.of_system(unit)
+        for holder in layout.holders:
+            self._check_unused(holder.shape, called)
         if init is None or self._errors.count > errors:
             raise AlreadyRefused
+        self._layouts[shape.cls] = layout
+        options, fields = shape.options, layout.fields.values()
+        stated = [each for each in found if isinstance(each, ir.Invariant)]
+        assumed = [each.conditions for each in found if isinstance(each, _Assumption)]
+        overridden = (overridden_claims(x.shape, self._shapes.sources) for x in layout.holders)
         return ir.System(
-            name=cls.__name__,
+            name=shape.cls.__name__,
             span=shape.span,
-            doc=inspect.cleandoc(str(cls.__doc__ or "")),
-            origin=cls,
-            fields=tuple(each.field for each in shape.fields.values() if not each.is_shared),
-            shared=tuple(each.field for each in shape.fields.values() if each.is_shared),
+            doc=inspect.cleandoc(str(shape.cls.__doc__ or "")),
+            origin=shape.cls,
+            fields=tuple(each for each in fields if each.name not in layout.shared),
+            shared=tuple(each for each in fields if each.name in layout.shared),
             init=init,
             steps=tuple(filter(None, steps)),
-            invariants=tuple(filter(None, invariants)),
-            refinements=tuple(filter(None, refinements)),
-            progress=shape.options.progress,
-            tasks=shape.options.tasks,
+            invariants=tuple(stated),
+            refinements=tuple(each for each in found if isinstance(each, ir.Refinement)),
+            progress=bool(options.progress),
+            tasks=layout.tasks,
             task_measures=task_measures,
             system_measures=system_measures,
-            prefers_system_theory=shape.options.theory == "system"
-            or (shape.options.theory is None and system_measures.starver is not None),
-            books=shape.options.books,
-            hints=shape.options.hints,
-            notes=tuple(note for _, note in overridden_claims(shape, self._shapes.sources)),
+            prefers_system_theory=options.theory == "system"
+            or (options.theory is None and system_measures.starver is not None),
+            books=options.books,
+            hints=options.hints,
+            notes=(*(note for each in overridden for _, note in each), *unit.notes),
+            roles=tuple(_role(part) for part in layout.parts),
+            variables=tuple(layout.whole.variables.values()) if layout.whole else (),
+            parameters=tuple(layout.parameters),
+            common=tuple(x.name for x in fields if x.name in _common(layout)),
+            assumptions=tuple(assumed),
+            fewest=1 if layout.tasks else layout.fewest,
+            facts=facts.of_system(unit),
+            eventualities=tuple(each for each in found if isinstance(each, ir.Eventuality)),
+            prints=unit.prints,
+            claims_starvation=options.progress != "deadlock",
         )
 
-    def _measures(self, unit: Unit) -> tuple[ir.TaskMeasures, ir.SystemMeasures]:
-        shape, attempt = unit.shape, self._attempt
-        members, spans = shape.members, shape.spans
-
-        def count(name: str, *allowed: int) -> int | None:
-            if name not in members or name in shape.fields or name in shape.steps:
-                return None
-            return attempt(methods.arity, unit, members[name], allowed, spans[name])
-
-        nlock = noblk = nstrv = starver = None
-        if count("nlock", 1):
-            nlock = attempt(methods.measure, unit, members["nlock"], 1, spans["nlock"])
-        if noblk_tasks := count("noblk", 1, 2):
-            noblk = attempt(methods.noblk, unit, noblk_tasks, spans["noblk"])
-        if nstrv_tasks := count("nstrv", 1, 2):
-            nstrv = attempt(methods.measure, unit, members["nstrv"], nstrv_tasks, spans["nstrv"])
-        if count("starver", 1):
-            starver = attempt(methods.starver, unit, spans["starver"])
-        if noblk and noblk_tasks == 2:
-            attempt(_check_pair, "noblk", noblk)
-        if nstrv and nstrv_tasks == 2:
-            attempt(_check_pair, "nstrv", *nstrv.parts)
-        return (
-            ir.TaskMeasures(
-                nlock, noblk if noblk_tasks == 2 else None, nstrv if nstrv_tasks == 2 else None
-            ),
-            ir.SystemMeasures(
-                noblk if noblk_tasks == 1 else None, nstrv if nstrv_tasks == 1 else None, starver
-            ),
-        )
-
-    def _check_unused(self, unit: Unit) -> None:
+    def _check_unused(self, shape: Shape, called: set[object]) -> None:
         """A method that nothing calls, and that acts, has surely lost its decorator."""
-        for name, member in unit.shape.members.items():
-            is_used = name == "init" or claim_of(member)
-            if is_used or not isinstance(member, FunctionType) or member in unit.called:
+        mark = "action" if shape.form is Form.ACTIONS else "step"
+        for name, member in shape.members.items():
+            is_used = name == "init" or claim_of(member) or shape.form in (Form.RUN, Form.SYSTEM)
+            if is_used or not isinstance(member, FunctionType) or member in called:
                 continue
             source = self._shapes.sources.find(member.__code__.co_filename)
             node = source and source.definition(member.__code__)
-            if node and not name.startswith("__") and any(map(_acts, ast.walk(node))):
-                span = unit.shape.spans[name]
-                message = f"`{name}` looks like a step, but is not one"
-                help = "put `@step` above it; first values are set in a method called `init`"
-                self._errors.add(Refusal("missing-decorator", message, span, help))
+            if not source or not node or name.startswith("__") or _is_called(name, source.tree):
+                continue
+            if any(map(_acts, ast.walk(node))):
+                article = "an" if mark == "action" else "a"
+                message = f"`{name}` looks like {article} {mark}, but is not one"
+                help = f"put `@{mark}` above it; first values are set in a method called `init`"
+                self._errors.add(Refusal("missing-decorator", message, shape.spans[name], help))
+
+
+def _require_moves(shape: Shape) -> None:
+    if not (shape.steps or shape.actions or shape.form is Form.RUN):
+        help = "put `@step` or `@action` above each atomic move, or write `async def run(self)`"
+        raise Refusal("no-steps", f"`{shape.cls.__name__}` has no steps", shape.span, help)
+
+
+def _settle(unit: Unit) -> None:
+    """Finds the places, the locals that need fields, and the strings that fields take."""
+    layout, errors = unit.layout, unit.shapes.errors
+    with errors.muted():
+        for _ in range(limits.MEMBERS):
+            layout.grew, unit.work = False, 0
+            for part in layout.parts:
+                moves.find_places(unit, part)
+            if layout.has_open_fields:
+                with errors.collecting(within_system=True):
+                    beginnings.init(unit)
+            if not layout.grew:
+                break
+            layout.declare()
+        else:
+            raise limits.TooLarge(
+                "the strings here take too long to find", limits.MEMBERS, layout.shape.span
+            )
+        layout.settle()
+        for part in layout.parts:
+            coroutines.allot(Interpreter(unit, Purpose.PURE, part), part)
+    unit.work = 0
+
+
+@dataclass(frozen=True)
+class _Assumption:
+    conditions: ir.Invariant
+
+
+def _claims(unit: Unit, specs: dict[type, ir.System | None]) -> Iterator[Callable[[], object]]:
+    """A compiler for each claim and assumption."""
+    found = [
+        (holder, name, claim)
+        for holder in unit.layout.holders
+        for name, member in holder.shape.members.items()
+        if (claim := claim_of(member))
+    ]
+    copies = Counter(name for _, name, _ in found)
+
+    def assumption(holder: Holder, name: str, title: str) -> _Assumption:
+        return _Assumption(methods.invariant(unit, holder, name, title))
+
+    for holder, name, claim in found:
+        title = f"{holder.name}.{name}" if copies[name] > 1 and holder.name else name
+        if isinstance(claim, language.Eventual):
+            yield partial(methods.eventuality, unit, holder, name, title, claim)
+        elif isinstance(claim, language.Assumed):
+            yield partial(assumption, holder, name, title)
+        elif claim.spec:
+            yield partial(methods.refinement, unit, holder, name, claim, specs.get(claim.spec))
+        else:
+            yield partial(methods.invariant, unit, holder, name, title)
+
+
+def _common(layout: Layout) -> set[str]:
+    return layout.shared if layout.whole else layout.fixed_fields
+
+
+def _role(part: Part) -> ir.Role:
+    places = tuple(each.number for each in part.places)
+    acts = part.shape.form is Form.ACTIONS
+    variables = tuple(part.variables.values())
+    return ir.Role(part.name, part.shape.cls, part.size, variables, places, part.lone, acts)
+
+
+def _is_called(name: str, tree: ast.AST) -> bool:
+    """Perhaps only by a move that a subclass has replaced."""
+    calls = (each.func for each in ast.walk(tree) if isinstance(each, ast.Call))
+    return any(isinstance(each, ast.Attribute) and each.attr == name for each in calls)
 
 
 def _acts(node: ast.AST) -> bool:
@@ -140,10 +218,3 @@ def _acts(node: ast.AST) -> bool:
         ):
             return True
     return False
-
-
-def _check_pair(name: str, *parts: ir.Expr) -> None:
-    if found := beyond_pair(*parts):
-        message = f"`{name}(self, other)` can read only those two tasks"
-        help = f'to read the whole state, write `{name}(self)` and give the class `theory="system"`'
-        raise Refusal("not-pairwise", message, found.span, help)

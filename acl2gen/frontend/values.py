@@ -1,16 +1,14 @@
 """What a Python expression stands for while it is compiled: a scalar of the IR, or one of these."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from types import FunctionType
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, is_dataclass, replace
 from typing import TypeAlias
 
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import build, limits
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal
-from acl2gen.ir import BOOL, INT, Const, EnumType, Expr, Type
-
-Value: TypeAlias = "Expr | Compound"
+from acl2gen.ir import BOOL, INT, Const, EnumType, Expr, Sweep, Type
+from acl2gen.language import Step
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,29 +16,71 @@ class Compound:
     pass
 
 
+Value: TypeAlias = Expr | Compound
+
+
 @dataclass(frozen=True, eq=False)
 class TaskRef(Compound):
+    role: int
     index: Expr
+    """Its number among the tasks of all roles."""
     live: Expr
     """Whether it is the `self` that a step writes, and not a view from before the step."""
+    apart: bool = False
+    """Whether it is surely not the task `SELF`."""
+    safe: bool = True
+    """Whether `index` is that of a task of the role even where CPython would have raised."""
 
 
 @dataclass(frozen=True, eq=False)
 class Group(Compound):
-    """The tasks, or with `as_indices` their numbers, for which `where` holds."""
+    """A sequence with an element for each number from `start` to before `stop`, bar some."""
 
-    where: Callable[[Expr], Expr]
-    size: Expr | None
-    is_everyone: bool = False
-    as_indices: bool = False
+    start: Expr
+    stop: Expr
+    element: Callable[[Expr], Value]
+    sweep: Sweep | None
+    """How CPython's iterator over it shows those numbers, if it does."""
+    container: type = tuple
+    skip: Expr | None = None
+    keeps: Callable[[Expr], Expr] | None = None
+    descending: bool = False
+    size: Expr | None = None
+    """Where there is a simpler way to say it than by the bounds."""
+    role: int | None = None
+    """Where the numbers stand for tasks: their role."""
+    bounded: bool = True
+    """Whether the numbers are those of tasks, over which a fold can run."""
 
 
 @dataclass(frozen=True, eq=False)
 class Items(Compound):
+    """The parts of a record, or of a collection whose length is known now."""
+
     items: tuple[Value, ...]
     container: type
     weight: int
     """The number of items, those of inner tuples included."""
+
+    @property
+    def is_tuple(self) -> bool:
+        return issubclass(self.container, tuple)
+
+    @property
+    def is_sequence(self) -> bool:
+        return self.is_tuple or self.container in (list, range, Iterator)
+
+
+@dataclass(frozen=True, eq=False)
+class Whole(Compound):
+    """The `System` that holds the roles."""
+
+
+@dataclass(frozen=True, eq=False)
+class Locals(Compound):
+    """`task.local`."""
+
+    task: TaskRef
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,14 +98,14 @@ class Image(Compound):
 
 @dataclass(frozen=True, eq=False)
 class Static(Compound):
-    """A Python object that is known now: None, a class, a module or a function."""
+    """A Python object that is known now: None, a string, a class, a module or a function."""
 
     value: object
 
 
 @dataclass(frozen=True, eq=False)
 class Bound(Compound):
-    function: FunctionType
+    function: Callable[..., object]
     receiver: Value
 
 
@@ -83,6 +123,9 @@ class Mixed(Compound):
 
 
 NONE = Static(None)
+NOTHING = Static(None)
+"""The `None` of a function that ends without `return`. To compute with it is surely a slip."""
+WHOLE = Whole()
 UNSET = Compound()
 REFUSED = Compound()
 """Stands for an expression whose error has been reported."""
@@ -93,6 +136,23 @@ def items(values: Sequence[Value], span: Span, container: type = tuple) -> Items
     if weight > limits.ITEMS:
         raise limits.TooLarge(f"this {container.__name__} has too many items", limits.ITEMS, span)
     return Items(tuple(values), container, weight)
+
+
+def is_none(value: Value) -> bool:
+    return value is NONE or value is NOTHING
+
+
+def text_of(value: Value) -> str | None:
+    return value.value if isinstance(value, Static) and type(value.value) is str else None
+
+
+def one_of(found: Sequence[tuple[Expr, Value]], span: Span) -> Value:
+    """Of values whose conditions exclude each other, and of which one holds."""
+    if len(found) > 1 and len({_kind(value) for _, value in found}) == len(found):
+        flat = not any(isinstance(value, Mixed) or value is REFUSED for _, value in found)
+        if flat and not any(isinstance(when, Const) for when, _ in found):
+            return Mixed(tuple(found))
+    return select(found, span)
 
 
 def options(value: Value, span: Span) -> tuple[tuple[Expr, Value], ...]:
@@ -108,7 +168,13 @@ def select(cases: Sequence[tuple[Expr, Value]], span: Span) -> Value:
 
 
 def each_option(value: Value, convert: Callable[[Value], Expr], span: Span) -> Expr:
-    result = select([(when, convert(option)) for when, option in options(value, span)], span)
+    cases = [(when, convert(option)) for when, option in options(value, span)]
+    if len(cases) > 1 and all(isinstance(x, Const) and x.type is BOOL for _, x in cases):
+        true, false = ([w for w, x in cases if build.is_const(x, side)] for side in (True, False))
+        is_shorter = len(true) <= len(false)
+        either = build.or_(span, *(true if is_shorter else false))
+        return either if is_shorter else build.not_(either, span)
+    result = select(cases, span)
     assert isinstance(result, Expr)
     return result
 
@@ -141,10 +207,12 @@ def _kind(value: Value) -> Hashable:
         case Items():
             return value.container, len(value.items)
         case TaskRef():
-            return TaskRef
+            return TaskRef, value.role
         case Image():
             return Image, value.spec
-        case Static():
+        case Static(value=str() | Step()):
+            return Static, value.value
+        case Static() if value is not NOTHING:
             return Static, id(value.value)
     return value
 
@@ -157,7 +225,8 @@ def _merge_alike(test: Expr, a: Value, b: Value, span: Span) -> Value:
             return build.if_(test, a, b, span)
         case TaskRef(), TaskRef():
             index = build.if_(test, a.index, b.index, span)
-            return TaskRef(index, build.if_(test, a.live, b.live, span))
+            live = build.if_(test, a.live, b.live, span)
+            return TaskRef(a.role, index, live, a.apart and b.apart, a.safe and b.safe)
         case Items(), Items():
             pairs = zip(a.items, b.items, strict=True)
             return items([merge(test, x, y, span) for x, y in pairs], span, a.container)
@@ -165,6 +234,50 @@ def _merge_alike(test: Expr, a: Value, b: Value, span: Span) -> Value:
             fields = {k: build.if_(test, v, b.fields[k], span) for k, v in a.fields.items()}
             return Image(a.spec, fields)
     return a
+
+
+def mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
+    """The value with `change` applied to each of its scalars."""
+    match value:
+        case Expr():
+            return change(value)
+        case TaskRef():
+            return replace(value, index=change(value.index), live=change(value.live))
+        case Items():
+            return replace(value, items=tuple(mapped(each, change) for each in value.items))
+        case Table():
+            return Table(tuple((mapped(k, change), mapped(v, change)) for k, v in value.entries))
+        case Image():
+            return Image(value.spec, {name: change(each) for name, each in value.fields.items()})
+        case Bound() | Super():
+            return replace(value, receiver=mapped(value.receiver, change))
+        case Locals():
+            return Locals(replace(value.task, index=change(value.task.index)))
+        case Mixed():
+            return Mixed(tuple((change(w), mapped(each, change)) for w, each in value.options))
+        case Group(element=element, keeps=keeps):
+            return replace(
+                value,
+                start=change(value.start),
+                stop=change(value.stop),
+                element=lambda number: mapped(element(number), change),
+                skip=value.skip and change(value.skip),
+                keeps=(lambda number: change(keeps(number))) if keeps else None,
+                size=value.size and change(value.size),
+            )
+    return value
+
+
+def doubted(value: Value) -> Value:
+    """For a value that means nothing if CPython raised on the way to it."""
+    match value:
+        case TaskRef():
+            return replace(value, safe=False)
+        case Items():
+            return replace(value, items=tuple(map(doubted, value.items)))
+        case Mixed():
+            return Mixed(tuple((when, doubted(each)) for when, each in value.options))
+    return value
 
 
 def with_name(name: str, value: Value, span: Span) -> Value:
@@ -181,23 +294,39 @@ def describe(value: Value) -> str:
     match value:
         case Expr():
             return describe_type(value.type)
+        case Items(container=cls) | Group(container=cls) if cls is Iterator:
+            return "an iterator"
+        case Items(container=cls) if is_dataclass(cls) or hasattr(cls, "_fields"):
+            return f"a `{cls.__name__}`"
         case Items():
             return f"a {value.container.__name__} of {len(value.items)}"
+        case Group(container=cls) if cls is not tuple:
+            return f"a {cls.__name__}"
         case Mixed():
-            return " or ".join(describe(option) for _, option in value.options)
+            return " or ".join(dict.fromkeys(describe(option) for _, option in value.options))
         case Image():
             return f"a state of `{value.spec.__name__}`"
         case Static(value=None):
             return "None"
         case Static(value=type() as cls):
             return f"the class `{cls.__name__}`"
+        case Static(value=str()):
+            return "a string"
         case Static():
             return f"a {type(value.value).__name__}"
         case Bound():
             return f"the method `{value.function.__name__}`"
-    return {TaskRef: "a task", Group: "a group of tasks", Table: "a dict"}.get(
-        type(value), "`super()`"
-    )
+    return _NOUNS.get(type(value), "a local with no value")
+
+
+_NOUNS: Mapping[type, str] = {
+    TaskRef: "a task",
+    Group: "a group of tasks",
+    Table: "a dict",
+    Whole: "the system",
+    Locals: "a task's locals",
+    Super: "`super()`",
+}
 
 
 def mismatch(wanted: str, value: Value, span: Span, help: str | None = None) -> Exception:
@@ -206,6 +335,6 @@ def mismatch(wanted: str, value: Value, span: Span, help: str | None = None) -> 
         return AlreadyRefused()
     if isinstance(value, Bound):
         help = f"call it: `{value.function.__name__}(...)`"
-    elif any(option is NONE for _, option in options(value, span)):
+    elif any(option is NOTHING for _, option in options(value, span)):
         help = "a function that ends without `return` gives None: return a value on every path"
     return Refusal("type", f"expected {wanted}, but this is {describe(value)}", span, help)

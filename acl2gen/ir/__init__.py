@@ -1,10 +1,13 @@
 """The typed intermediate representation: what the front end gives every later stage."""
 
+from acl2gen.ir.cast import Activation, Loop, Parameter, Role, Sweep
 from acl2gen.ir.expr import (
     BOOL,
     INT,
     OTHER,
     SELF,
+    TARGET,
+    TASKS,
     THIRD,
     Chosen,
     Const,
@@ -21,6 +24,7 @@ from acl2gen.ir.expr import (
     Type,
     Var,
 )
+from acl2gen.ir.kinds import Variable
 from acl2gen.ir.system import (
     LOC,
     WELL_FORMED,
@@ -28,11 +32,14 @@ from acl2gen.ir.system import (
     Choice,
     Claim,
     ClaimKind,
+    Eventuality,
+    Fairness,
     Field,
     Hazard,
     Invariant,
     Measure,
     Model,
+    Owner,
     Refinement,
     Step,
     System,
@@ -41,8 +48,10 @@ from acl2gen.ir.system import (
 )
 
 __all__ = [
-    "BOOL", "INT", "LOC", "OTHER", "SELF", "THIRD", "WELL_FORMED", "Action", "Choice", "Chosen",
-    "Claim", "ClaimKind", "Const", "Count", "EnumType", "Expr", "Field", "Fold", "FoldKind",
-    "Hazard", "Invariant", "Measure", "Model", "Named", "Op", "Operator", "Read", "ReadShared",
-    "Refinement", "Step", "System", "SystemMeasures", "TaskMeasures", "Type", "Var",
+    "BOOL", "INT", "LOC", "OTHER", "SELF", "TARGET", "TASKS", "THIRD", "WELL_FORMED", "Action",
+    "Activation", "Choice", "Chosen", "Claim", "ClaimKind", "Const", "Count", "EnumType",
+    "Eventuality", "Expr", "Fairness", "Field", "Fold", "FoldKind", "Hazard", "Invariant", "Loop",
+    "Measure", "Model", "Named", "Op", "Operator", "Owner", "Parameter", "Read", "ReadShared",
+    "Refinement", "Role", "Step", "Sweep", "System", "SystemMeasures", "TaskMeasures", "Type",
+    "Var", "Variable",
 ]  # fmt: skip

@@ -34,6 +34,10 @@ SELF = "self"
 """The variable that holds the index of the task that a step, claim or measure is about."""
 OTHER = "other"
 THIRD = "third"
+TASKS = (SELF, OTHER, THIRD, "fourth", "fifth", "sixth")
+"""The variables for the distinct tasks that a claim speaks of."""
+TARGET = "target"
+"""The task, other than `SELF`, whose field a step writes."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,7 +54,7 @@ class Const(Expr):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Var(Expr):
-    """A task's index: `SELF`, `OTHER`, `THIRD`, or the variable of an enclosing fold."""
+    """A task's index: one of `TASKS`, `TARGET`, or the variable of an enclosing fold."""
 
     name: str
 
@@ -121,7 +125,7 @@ class FoldKind(StrEnum):
 class Fold(Expr):
     """`kind(body for var in range(N) if where)`. An empty `MAX` or `MIN` is 0.
 
-    `var` differs from the variable of every enclosing fold and from the three task variables. What
+    `var` differs from the variable of every enclosing fold and from the task variables. What
     follows a `#` in it only serves that purpose; the rest is the user's name.
     """
 

@@ -14,7 +14,10 @@ from acl2gen.diagnostics import Span
 from acl2gen.ir.expr import Named
 from acl2gen.ir.system import System
 
-_DESCRIPTIVE = {"System.doc", "System.notes", "System.origin", "Fold.label", "Hazard.reason"}
+_DESCRIPTIVE = {
+    *("System.doc", "System.notes", "System.origin", "System.roles", "System.variables"),
+    *("System.prints", "Step.stack", "Step.sees_own_writes", "Fold.label", "Hazard.reason"),
+}
 
 
 def fingerprint(system: System) -> str:

@@ -1,11 +1,13 @@
 """A compiled system: its fields, steps, claims and proof aids."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from acl2gen.diagnostics import Span
+from acl2gen.ir.cast import Activation, Parameter, Role
 from acl2gen.ir.expr import Expr, Type
+from acl2gen.ir.kinds import Variable
 
 LOC = "loc"
 """The first field of every task. Its type lists the steps, in order."""
@@ -38,6 +40,8 @@ class Choice:
     low: Expr
     high: Expr | None
     span: Span
+    picks: bool = False
+    """Whether it stands for the item that `choose_from` picks, which CPython numbers otherwise."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,23 @@ class Action:
     choices: tuple[Choice, ...]
     updates: Mapping[str, Expr]
     hazards: tuple[Hazard, ...]
+    passes: Expr | None = None
+    """Its waits, but for the step's guard. Where this is false, nothing changes."""
+    writes: Mapping[str, Expr] = field(default_factory=dict)
+    """The next value of a field of each other task, `TARGET`. These fields are in `updates` too."""
+
+    @property
+    def exprs(self) -> Iterator[Expr]:
+        yield from (*self.updates.values(), *self.writes.values())
+        yield from (each.condition for each in self.hazards)
+        yield from (x for each in self.choices for x in (each.when, each.low, each.high) if x)
+        yield from filter(None, [self.passes])
+
+
+class Fairness(StrEnum):
+    NONE = "none"
+    WEAK = "weak"
+    STRONG = "strong"
 
 
 @dataclass(frozen=True)
@@ -61,10 +82,12 @@ class Measure:
 
 @dataclass(frozen=True)
 class Step:
+    """A place where a task can be, and the move that it takes there; or one of its `actions`."""
+
     name: str
     span: Span
     guard: Expr
-    """True when `SELF`, at this step, is not blocked."""
+    """What `SELF` waits for before it chooses. If false, it is blocked, and `action` is not run."""
     guard_hazards: tuple[Hazard, ...]
     blocker: Expr | None
     """When the wait is pairwise or absent: true when the distinct task `OTHER` blocks `SELF`.
@@ -76,6 +99,49 @@ class Step:
     recurs: bool = False
     rank: Measure | None = None
     """For `recurs`: falls at each of the task's other steps."""
+    fair: Fairness = Fairness.WEAK
+    may_stutter: bool = False
+    """Whether its text leaves open that an outcome changes nothing."""
+    enabled: Expr | None = None
+    """Where the guard does not say it all: whether some choices get through to a change.
+
+    It may be true too often, unless the step is `exact`.
+    """
+    exact: bool = True
+    brisk: bool = True
+    """Whether, when it is enabled, it must be taken, and any choices change the task or the shared
+    fields."""
+    actions: tuple["Step", ...] = ()
+    """The moves that a task may take here, in place of `action`."""
+    final: bool = False
+    """Whether a task here has finished."""
+    title: str = ""
+    """What the user calls it, where that is not its `name`, which is unique."""
+    stack: tuple[Activation, ...] = ()
+    """For an `await`: the calls that wait at it, `run` first."""
+    sees_own_writes: bool = False
+    """Whether `self.tasks` holds the task that moves, and not a view of it from before the move."""
+
+    @property
+    def unblocked(self) -> Expr:
+        return self.enabled or self.guard
+
+    @property
+    def moves(self) -> tuple["Step", ...]:
+        return self.actions or (self,)
+
+    @property
+    def shown(self) -> str:
+        return self.title or self.name
+
+
+@dataclass(frozen=True)
+class Owner:
+    """Where a claim of a `System` is written. Of tasks outside its role, it is plainly true."""
+
+    role: int | None
+    """The role's position, or None for the system itself, whose claims ignore their one task."""
+    method: str
 
 
 @dataclass(frozen=True)
@@ -83,11 +149,27 @@ class Invariant:
     name: str
     span: Span
     tasks: tuple[str, ...]
-    """A prefix of `SELF`, `OTHER`, `THIRD`: the distinct tasks that it speaks of."""
+    """A prefix of `TASKS`: the distinct tasks that it speaks of."""
     clauses: tuple[Expr, ...]
     """Its conjuncts. Where the method could raise, one of them says that it does not."""
     inferred: bool = False
     """An inferred invariant helps the proof and is not a claim."""
+    owner: Owner | None = None
+
+
+@dataclass(frozen=True)
+class Eventuality:
+    """That `goal` comes true of every choice of distinct tasks."""
+
+    name: str
+    span: Span
+    tasks: tuple[str, ...]
+    goal: Expr
+    after: Expr | None
+    """Each state in which this holds is to be followed by the goal. Without it, the first is."""
+    stays: bool
+    hazards: tuple[Hazard, ...]
+    owner: Owner | None = None
 
 
 @dataclass(frozen=True)
@@ -99,6 +181,8 @@ class Refinement:
     """Every field of `spec`, as `SELF` maps to it. Shared ones do not depend on `SELF`."""
     hazards: tuple[Hazard, ...]
     rank: Measure | None
+    progress: bool = True
+    """Whether the image must keep moving."""
 
 
 @dataclass(frozen=True)
@@ -125,15 +209,16 @@ class ClaimKind(StrEnum):
     STARVATION = "starvation"
     RECURS = "recurs"
     REFINEMENT = "refinement"
+    EVENTUALLY = "eventually"
 
     @property
     def needs_fairness(self) -> bool:
-        """Whether the claim is about endless runs, and so rests on freedom from starvation."""
-        return self in (ClaimKind.STARVATION, ClaimKind.RECURS, ClaimKind.REFINEMENT)
+        """Whether such a claim may be about endless runs, which must be fair."""
+        return self not in (ClaimKind.INVARIANT, ClaimKind.DEADLOCK)
 
 
 WELL_FORMED = "well_formed"
-"""Names the claim that all others rest on: no step raises, and each changes something."""
+"""Names the claim that all others rest on: no step raises."""
 
 
 @dataclass(frozen=True)
@@ -168,12 +253,63 @@ class System:
     """ACL2 hints, by the name of the obligation that they prove."""
     notes: tuple[str, ...] = ()
     """What the user should know of the model, although it compiles."""
+    roles: tuple[Role, ...] = field(default=(), compare=False)
+    variables: tuple[Variable, ...] = field(default=(), compare=False)
+    """The shared fields, as the user sees them."""
+    parameters: tuple[Parameter, ...] = ()
+    common: tuple[str, ...] = ()
+    """The shared fields to which the `init` of every task must give the same value."""
+    assumptions: tuple[Invariant, ...] = ()
+    """Only the initial states that meet them count."""
+    fewest: int = 1
+    """The least number of tasks."""
+    facts: tuple[Expr, ...] = ()
+    """What is true, of each task `SELF`, in every state that stands for Python values.
+
+    Proofs show that they hold, as they do of the ranges of enums.
+    """
+    eventualities: tuple[Eventuality, ...] = ()
+    claims_starvation: bool = True
+    """Whether `progress` claims more than freedom from deadlock."""
+    prints: bool = False
+    """Whether the user's code prints or logs."""
+    strict: bool = False
+    """Whether proofs take each guard for all that blocks its step, and show that it is."""
+
+    @property
+    def moves(self) -> tuple[tuple[int, Step], ...]:
+        """Every move, with the position of the step at which it is taken."""
+        return tuple((at, move) for at, step in enumerate(self.steps) for move in step.moves)
+
+    @property
+    def writes_others(self) -> bool:
+        return any(move.action.writes for _, move in self.moves)
+
+    @property
+    def brisk(self) -> bool:
+        """Whether a task that is not blocked always goes on to change something."""
+        return all(step.brisk for step in self.steps)
+
+    @property
+    def restricts_init(self) -> bool:
+        """Whether there is more to an initial state than each task's own `init`."""
+        return bool(self.common or self.assumptions or self.fewest > 1)
+
+    @property
+    def has_roles(self) -> bool:
+        return any(role.name for role in self.roles)
+
+    def strictly(self) -> "System":
+        """For proofs that its steps never stutter. That keeps pairwise waits pairwise."""
+        steps = tuple(replace(each, enabled=None, exact=True, brisk=True) for each in self.steps)
+        return replace(self, steps=steps, strict=True)
 
     @property
     def pairwise(self) -> bool:
         """Whether the task-level theory can describe it."""
-        waits_pairwise = all(step.blocker is not None for step in self.steps)
-        return waits_pairwise and not self.shared and self.tasks is None
+        waits_pairwise = all(step.blocker and not step.enabled for step in self.steps)
+        apart = not (self.shared or self.writes_others or self.restricts_init)
+        return waits_pairwise and apart and self.tasks is None
 
     @property
     def task_level(self) -> bool:
@@ -186,16 +322,17 @@ class System:
     @property
     def claims(self) -> tuple[Claim, ...]:
         """What the user claims, in the order of reports. `well_formed` is not among them."""
-        progress = (ClaimKind.DEADLOCK, ClaimKind.STARVATION) if self.progress else ()
+        progress = (ClaimKind.DEADLOCK, ClaimKind.STARVATION)[: 1 + self.claims_starvation]
         return (
             *(
                 Claim(ClaimKind.INVARIANT, invariant.name, invariant.span)
                 for invariant in self.invariants
                 if not invariant.inferred
             ),
-            *(Claim(kind, kind.value, self.span) for kind in progress),
+            *(Claim(kind, kind.value, self.span) for kind in progress if self.progress),
             *(Claim(ClaimKind.RECURS, step.name, step.span) for step in self.steps if step.recurs),
             *(Claim(ClaimKind.REFINEMENT, each.name, each.span) for each in self.refinements),
+            *(Claim(ClaimKind.EVENTUALLY, each.name, each.span) for each in self.eventualities),
         )
 
 

@@ -115,11 +115,15 @@ class _Frugal(Oracle):
         super().__init__(system)
         self._narrow, self._runs = narrow, 0
 
-    def run_init(self, count: int, task: int, pick: Pick) -> Fields | Raised:
-        return super().run_init(count, task, self._counted(pick))
+    def run_init(
+        self, count: int, task: int, pick: Pick, pick_item: Pick | None = None
+    ) -> Fields | Blocked | Raised:
+        return super().run_init(count, task, self._counted(pick), pick_item)
 
-    def run_step(self, state: State, task: int, pick: Pick) -> State | Blocked | Raised:
-        return super().run_step(state, task, self._counted(pick))
+    def run_step(
+        self, state: State, task: int, pick: Pick, move: int = 0
+    ) -> State | Blocked | Raised:
+        return super().run_step(state, task, self._counted(pick), move)
 
     def _counted(self, pick: Pick) -> Pick:
         self._runs += 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from acl2gen import ir
 from acl2gen.diagnostics import Acl2genError, Diagnostic
-from acl2gen.oracle import BadChoices, Oracle, Raised
+from acl2gen.oracle import BadChoices, Blocked, Oracle, Raised
 from acl2gen.results import State, Trace, TraceStep, Value
 from acl2gen.search.actions import choices_giving
 from acl2gen.search.moves import init_frame, set_by_init, waits
@@ -67,7 +67,7 @@ def _beginning(system: ir.System, oracle: Oracle, state: States) -> State | None
         frame = init_frame(state.tasks, np.array([task]))
         chosen = choices_giving(system.init, frame, set_by_init(system, state, task))
         record = oracle.init(state.tasks, task, chosen)
-        if isinstance(record, Raised):
+        if isinstance(record, Blocked | Raised):
             return None
         records.append(record)
     return oracle.assemble(records)

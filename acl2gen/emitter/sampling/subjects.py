@@ -133,6 +133,8 @@ class _Init(Subject):
         fields = self.oracle.run_init(len(sample.state.tasks), sample.tasks[0], pick)
         if isinstance(fields, Raised):
             return [(self._raises, TRUE)]
+        if isinstance(fields, Blocked):
+            return [(self._raises, FALSE)]
         return [(self._raises, FALSE), *self._first.facts(fields)]
 
 

@@ -1,0 +1,132 @@
+"""Which locals of a function may still be read, at each statement. It looks at the syntax alone."""
+
+import ast
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+Names = frozenset[str]
+_SCOPES = (ast.GeneratorExp, ast.ListComp, ast.SetComp, ast.DictComp)
+
+
+def assigned_in(*nodes: ast.AST) -> Names:
+    return frozenset(name for node in nodes for name in _assigned(node))
+
+
+def _assigned(node: ast.AST) -> Iterator[str]:
+    match node:
+        case ast.Name(ctx=ast.Store()):
+            yield node.id
+        case ast.MatchAs(name=str(name)) | ast.MatchStar(name=str(name)):
+            yield name
+    if not isinstance(node, (*_SCOPES, ast.Lambda)):
+        for child in ast.iter_child_nodes(node):
+            yield from _assigned(child)
+
+
+def read_in(node: ast.AST | None, without: ast.AST | None = None) -> Names:
+    """The names that it may read before it assigns them."""
+    if node is None or node is without:
+        return Names()
+    if isinstance(node, ast.Name):
+        return Names([node.id] if isinstance(node.ctx, ast.Load) else [])
+    found = Names().union(*(read_in(child, without) for child in ast.iter_child_nodes(node)))
+    match node:
+        case ast.AugAssign(target=ast.Name(id=name)):
+            return found | {name}
+        case ast.Lambda():
+            return found - {each.arg for each in node.args.args}
+        case ast.GeneratorExp() | ast.ListComp() | ast.SetComp() | ast.DictComp():
+            own = assigned_in(*(clause.target for clause in node.generators))
+            return (found - own) | read_in(node.generators[0].iter, without)
+    return found
+
+
+def _surely_assigned(node: ast.AST | None) -> Names:
+    """Not by a `:=` that a short circuit may skip."""
+    match node:
+        case None | ast.Lambda() | ast.GeneratorExp() | ast.ListComp() | ast.Assert():
+            return Names()
+        case ast.AnnAssign(value=None):
+            return Names()
+        case ast.Name(ctx=ast.Store()):
+            return Names([node.id])
+        case ast.BoolOp(values=[first, *_]) | ast.IfExp(test=first):
+            return _surely_assigned(first)
+        case ast.Compare():
+            return _surely_assigned(node.left) | _surely_assigned(node.comparators[0])
+    return Names().union(*map(_surely_assigned, ast.iter_child_nodes(node)))
+
+
+def _through(node: ast.AST | None, live: Names, without: ast.AST | None = None) -> Names:
+    """What is live before the node, given what is live after it."""
+    match node:
+        case ast.BoolOp(values=[first, *rest]):
+            later = Names().union(*(read_in(each, without) for each in rest))
+            return _through(first, live | later, without)
+    return (live - _surely_assigned(node)) | read_in(node, without)
+
+
+class Liveness:
+    def __init__(self, body: Sequence[ast.stmt]) -> None:
+        self.after_await: dict[ast.Await, Names] = {}
+        self.around_loop: dict[ast.stmt, Names] = {}
+        """What a later turn of a `for`, or the code after it, may read."""
+        self.read_by_turn: dict[ast.stmt, Names] = {}
+        """What a turn of a `for` may read before it assigns it."""
+        self._block(body, Names(), (Names(), Names()))
+
+    def _block(self, body: Sequence[ast.stmt], live: Names, loop: tuple[Names, Names]) -> Names:
+        """`loop` has what is live after a `break`, and after a `continue`."""
+        for statement in reversed(body):
+            live = self._statement(statement, live, loop)
+        return live
+
+    def _evaluating(self, node: ast.AST | None, live: Names) -> Names:
+        for each in ast.walk(node) if node else ():
+            if isinstance(each, ast.Await):
+                self.after_await[each] = _through(node, live, each)
+        return _through(node, live)
+
+    def _statement(self, node: ast.stmt, live: Names, loop: tuple[Names, Names]) -> Names:
+        match node:
+            case ast.Break():
+                return loop[0]
+            case ast.Continue():
+                return loop[1]
+            case ast.Return():
+                return self._evaluating(node.value, Names())
+            case ast.Assert():
+                return self._evaluating(node.test, live)
+            case ast.If():
+                branches = (self._block(each, live, loop) for each in (node.body, node.orelse))
+                return self._evaluating(node.test, Names().union(*branches))
+            case ast.Match():
+                later = live
+                for case in reversed(node.cases):
+                    inside = _through(case.guard, self._block(case.body, live, loop))
+                    later |= (inside - assigned_in(case.pattern)) | read_in(case.pattern)
+                return self._evaluating(node.subject, later)
+            case ast.While() | ast.For():
+                return self._loop(node, live, loop)
+        return self._evaluating(node, live)
+
+    def _loop(self, node: ast.While | ast.For, live: Names, loop: tuple[Names, Names]) -> Names:
+        test = node.test if isinstance(node, ast.While) else None
+        is_endless = isinstance(test, ast.Constant) and test.value
+        done = Names() if is_endless else self._block(node.orelse, live, loop)
+        if isinstance(node, ast.For) and node not in self.read_by_turn:
+            alone = self._block(node.body, Names(), (Names(), Names()))
+            self.read_by_turn[node] = _through(node.target, alone)
+        head, earlier = done, None
+        while head != earlier:
+            turn = self._block(node.body, head, (live, head))
+            if isinstance(node, ast.For):
+                turn = _through(node.target, turn)
+            head, earlier = self._evaluating(test, turn | done), head
+        self.around_loop[node] = head | live
+        return self._evaluating(node.iter, head) if isinstance(node, ast.For) else head
+
+
+@lru_cache(maxsize=256)
+def liveness_of(function: ast.FunctionDef | ast.AsyncFunctionDef) -> Liveness:
+    return Liveness(function.body)

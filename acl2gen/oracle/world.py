@@ -1,0 +1,159 @@
+"""The user's own objects in one state. What they assign goes to the state's fields."""
+
+import logging
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from io import StringIO
+from typing import Any
+
+from acl2gen import ir, language
+from acl2gen.oracle import encoding
+from acl2gen.results import State, Value
+
+
+class World:
+    """The `language.Host` of a system's tasks."""
+
+    def __init__(
+        self,
+        system: ir.System,
+        count: int,
+        shared: Mapping[str, Value],
+        locals_of: Callable[["World", int], object],
+    ) -> None:
+        self.system, self._locals_of = system, locals_of
+        self.ranges = encoding.role_ranges(system, count, shared)
+        self.shared = dict(shared)
+        self.records: list[dict[str, Value]] = [{} for _ in range(count)]
+        self.steps = {each.name: each for each in system.steps}
+        self.whole: Any = system.origin(**{language.HOST: self}) if system.has_roles else None
+        self.views: list[Any] = []
+        for role, numbers in zip(system.roles, self.ranges, strict=True):
+            given = {language.HOST: self, language.ROLE: role.name}
+            given |= {"system": self.whole} if self.whole else {}
+            tasks = tuple(role.origin(index=index, **given) for index in range(len(numbers)))
+            for each in tasks:
+                vars(each)["tasks"] = tasks
+            self.views += tasks
+        self.live = list(self.views)
+        """The same, unless a `@step` runs, whose `self` is not among `self.tasks`."""
+        self._join_roles()
+
+    def _join_roles(self) -> None:
+        for role, numbers in zip(self.system.roles, self.ranges, strict=True) if self.whole else ():
+            tasks = tuple(self.live[each] for each in numbers)
+            vars(self.whole)[role.name] = tasks[0] if role.lone else tasks
+
+    def set_apart(self, number: int) -> None:
+        """Before `enter`."""
+        self.live[number] = type(self.views[number])(**vars(self.views[number]))
+        self._join_roles()
+
+    def enter(self, state: State) -> None:
+        self.records, self.shared = [dict(each) for each in state.tasks], dict(state.shared)
+        for variable in self.system.variables:
+            vars(self.whole)[variable.name] = encoding.load(variable, self.shared, self)
+        for role, numbers in zip(self.system.roles, self.ranges, strict=True):
+            has_steps = not role.acts and not is_coroutine(role, self.system)
+            for number in numbers:
+                fields = self.shared | self.records[number]
+                held = {x.name: encoding.load(x, fields, self) for x in role.variables}
+                held |= {ir.LOC: self.step(str(fields[ir.LOC]))} if has_steps else {}
+                vars(self.views[number]).update(held)
+                vars(self.live[number]).update(held)
+
+    def declare(self) -> None:
+        """Puts each task at its first step, and gives the fields their declared values."""
+        system, parameters = self.system, dict(self.shared)
+        blank = {ir.LOC: "", **encoding.blank_record(system), **parameters}
+        self.shared = {each.name: blank[each.name] for each in system.shared}
+        self.records = [{each.name: blank[each.name] for each in system.fields} for _ in self.views]
+        owners: list[tuple[int | None, object, tuple[ir.Variable, ...]]]
+        owners = [(None, self.whole, system.variables)]
+        for number, task in enumerate(self.views):
+            role = self.role_of(number)
+            self.records[number][ir.LOC] = system.steps[role.places[0]].name
+            owners.append((number, task, role.variables))
+        for at, owner, variables in owners:
+            for each in variables:
+                if hasattr(type(owner), each.name) and parameters.keys().isdisjoint(each.fields):
+                    self.hold(at, each, getattr(type(owner), each.name))
+        self.enter(self.state)
+
+    @contextmanager
+    def hushed(self, wanted: bool = True) -> Iterator[None]:
+        """Drops what the model prints and logs."""
+        if not (wanted and self.system.prints):
+            yield
+            return
+        level = logging.root.manager.disable
+        logging.disable()
+        try:
+            with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
+                yield
+        finally:
+            logging.disable(level)
+
+    @property
+    def state(self) -> State:
+        return State(tuple(dict(each) for each in self.records), dict(self.shared))
+
+    def role_of(self, number: int) -> ir.Role:
+        return next(x for x, r in zip(self.system.roles, self.ranges, strict=True) if number in r)
+
+    def step_of(self, number: int) -> ir.Step:
+        return self.steps[str(self.records[number][ir.LOC])]
+
+    def number(self, task: language.Actor) -> int:
+        names = [each.name for each in self.system.roles]
+        return self.ranges[names.index(vars(task)[language.ROLE])][task.index]
+
+    def number_in_role(self, task: language.Actor, role: int) -> int | None:
+        return number if (number := self.number(task)) in self.ranges[role] else None
+
+    def task(self, number: int) -> object:
+        return self.live[number]
+
+    def step(self, name: str) -> object:
+        role, _, title = name.rpartition(".")
+        return getattr(next(x.origin for x in self.system.roles if x.name == role), title)
+
+    def go_to(self, number: int, title: str) -> None:
+        steps = (self.system.steps[each] for each in self.role_of(number).places)
+        self.records[number][ir.LOC] = next(each.name for each in steps if each.shown == title)
+
+    def hold(self, number: int | None, variable: ir.Variable, value: object) -> object:
+        """Stores it in the fields of a task or of the system, and gives it as it will be read."""
+        fields = encoding.store(variable, value, self.number_in_role)
+        is_own = number is not None and fields.keys() <= self.records[number].keys()
+        (self.records[number or 0] if is_own else self.shared).update(fields)
+        return encoding.load(variable, fields, self)
+
+    def write(self, owner: language.Declaring, name: str, value: object) -> None:
+        if not isinstance(owner, language.Actor):
+            variable = next(each for each in self.system.variables if each.name == name)
+            vars(owner)[name] = self.hold(None, variable, value)
+            return
+        number = self.number(owner)
+        variable_of = {each.name: each for each in self.role_of(number).variables}
+        readers = [owner, self.live[number]]
+        if name not in variable_of:
+            self.go_to(number, title := getattr(value, "name", str(value)))
+            value = getattr(type(owner), title)
+        else:
+            value = self.hold(number, variable_of[name], value)
+            is_shared = not (self.whole or self.shared.keys().isdisjoint(variable_of[name].fields))
+            if is_shared and owner is self.views[number]:
+                readers = [*self.views, *self.live]
+        for each in readers:
+            vars(each)[name] = value
+
+    def place_of(self, task: language.Actor) -> tuple[str, ...]:
+        return (self.step_of(self.number(task)).shown,)
+
+    def locals_of(self, task: language.Actor) -> object:
+        return self._locals_of(self, self.number(task))
+
+
+def is_coroutine(role: ir.Role, system: ir.System) -> bool:
+    return any(system.steps[each].stack or system.steps[each].final for each in role.places)
