@@ -28,7 +28,7 @@ _CONTRADICTION = (
 class _Coverage:
     explored: dict[int, Exploration] = field(default_factory=dict)
     notes: tuple[str, ...] | None = None
-    """On steps that were never taken. None until a search has been through all its counts."""
+    """On what never came into play. None until a search has been through all its counts."""
 
     def add(self, found: SystemResult, is_whole: bool) -> None:
         for search in found.explored:

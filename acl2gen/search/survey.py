@@ -81,8 +81,8 @@ def explore(
     limits = Limits(depth, max_states, memory=max_memory)
     plan = Plan(limits, runs=128 if limits.unset else 0, steps=500, seed=seed)
     with interruptible() as pressed:
-        survey = _survey(system, tasks, wanted, plan, progress, pressed.is_set)
-    notes = tuple(vacuity.notes(system, [survey.exploration], [survey.coverage]))
+        survey = _survey(system, tasks, wanted, plan, progress, pressed=pressed.is_set)
+    notes = tuple(vacuity.notes(system, [survey.exploration], survey.coverage))
     if survey.ran_randomly:
         notes += (
             f"The search for N={tasks} is incomplete, so {plan.runs} random runs of up to "
@@ -122,7 +122,8 @@ def hunts(
             return
         is_large = surveys and not surveys[-1].exploration.complete
         fitting = plan.unless_small if is_large and plan.unless_small else plan
-        surveys.append(_survey(system, tasks, open_, fitting, progress))
+        covered = surveys[-1].coverage if surveys else None
+        surveys.append(_survey(system, tasks, open_, fitting, progress, covered))
         refuted |= surveys[-1].refuted
         explored = tuple(survey.exploration for survey in surveys)
         reason = (
@@ -137,7 +138,7 @@ def hunts(
             for each in wanted
         )
         is_last = len(surveys) == len(plans)
-        notes = vacuity.notes(system, explored, (x.coverage for x in surveys)) if is_last else ()
+        notes = vacuity.notes(system, explored, surveys[-1].coverage) if is_last else ()
         yield SystemResult(system.name, system.span.file, results, explored, notes=tuple(notes))
 
 
@@ -156,6 +157,7 @@ def _survey(
     claims: Sequence[ir.Claim],
     plan: Plan,
     progress: Progress,
+    covered: vacuity.Coverage | None = None,
     pressed: Callable[[], bool] = never,
 ) -> _Survey:
     def interrupted() -> bool:
@@ -170,7 +172,7 @@ def _survey(
         space.run(progress, interrupted, judge.safety.keep_up)
     with clock.within(clock.left()) as judging:
         refuted = judge.refutations()
-    coverage = vacuity.Coverage().including(space, must_stop)
+    coverage = (covered or vacuity.Coverage.of_nothing(system)).including(space, must_stop)
     open_ = [claim for claim in claims if claim not in refuted]
     run_randomly = bool(plan.runs and plan.steps and space.stop and open_ and not must_stop())
     if run_randomly:

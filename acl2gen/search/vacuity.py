@@ -1,22 +1,33 @@
 """What a search shows of steps that never run, and of claims that never come into play."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from acl2gen import ir
 from acl2gen.ir import walk
 from acl2gen.results import Exploration
+from acl2gen.search.invariants import InvariantCheck
 from acl2gen.search.space import Space
+
+_DECIDED_BY = {True: (ir.Operator.OR, ir.FoldKind.ALL), False: (ir.Operator.AND, ir.FoldKind.ANY)}
+"""The operator that one part can give each value, and the fold that has it over no tasks."""
 
 
 @dataclass(frozen=True)
 class Coverage:
-    """Steps, by their positions."""
+    """Steps, by their positions; and invariants."""
 
     taken: frozenset[int] = frozenset()
     reached: frozenset[int] = frozenset()
+    idle: tuple[ir.Invariant, ...] = ()
+    """For each invariant that has not come into play, a reason why that has held so far."""
+
+    @staticmethod
+    def of_nothing(system: ir.System) -> "Coverage":
+        return Coverage(idle=tuple(filter(None, map(_excuse, system.invariants))))
 
     def including(self, space: Space, must_stop: Callable[[], bool]) -> "Coverage":
         taken = self.taken | space.taken
@@ -25,26 +36,67 @@ class Coverage:
             if len(reached) == len(space.system.steps) or must_stop():
                 break
             reached.update(np.unique(space.store.states(ids).columns[ir.LOC]).tolist())
-        return Coverage(taken, frozenset(reached))
+        if self.idle and must_stop():
+            return Coverage(taken, frozenset(reached))
+        check = InvariantCheck(space, self.idle)
+        check.finish()
+        idle = tuple(each for each in self.idle if each.name not in check.breaches)
+        return Coverage(taken, frozenset(reached), idle)
 
 
-def notes(
-    system: ir.System, explored: Sequence[Exploration], coverage: Iterable[Coverage]
-) -> Iterator[str]:
+def notes(system: ir.System, explored: Sequence[Exploration], coverage: Coverage) -> Iterator[str]:
     counts = ", ".join(str(each.tasks) for each in explored)
     complete = all(each.complete for each in explored)
     where = f"with N={counts}" if complete else f"in the states searched with N={counts}"
-    untaken, unreached = set(range(len(system.steps))), set(range(len(system.steps)))
-    for each in coverage:
-        untaken -= each.taken
-        unreached -= each.reached
+    every = set(range(len(system.steps)))
+    untaken, unreached = every - coverage.taken, every - coverage.reached
+    located = [each.name for each in system.invariants if _locates(system, each, unreached)]
     if unreached:
         them = "them" if len(unreached) > 1 else "it"
-        claims = ", ".join(x.name for x in system.invariants if _locates(system, x, unreached))
-        about = f"a claim about {them}" + (f" ({claims})" if claims else "")
+        about = f"a claim about {them}" + (f" ({', '.join(located)})" if located else "")
         yield f"{_steps(system, unreached)} never taken {where}, so {about} may be vacuous."
     if stuck := {at for at in untaken - unreached if not _is_final(system.steps[at])}:
         yield f"{_steps(system, stuck)} reached but never taken {where}: the wait never ends."
+    for each in coverage.idle:
+        if each.name not in located and len(each.tasks) <= explored[-1].tasks:
+            yield (
+                f"The invariant {each.name} may be vacuous: the case that it is about never arises"
+                f" {where}."
+            )
+
+
+@lru_cache(maxsize=1024)
+def _excuse(invariant: ir.Invariant) -> ir.Invariant | None:
+    """An invariant that holds where CPython never gets to the last part of any clause."""
+    clauses = [_before_last(each, True) for each in invariant.clauses]
+    if not clauses or None in clauses:
+        return None
+    return replace(invariant, clauses=tuple(filter(None, clauses)))
+
+
+def _before_last(expr: ir.Expr, value: bool) -> ir.Expr | None:
+    """When the expression has that value, whatever its last part is."""
+
+    def op(operator: ir.Operator, *args: ir.Expr) -> ir.Expr:
+        return ir.Op(ir.BOOL, expr.span, operator, args)
+
+    def is_(part: ir.Expr, wanted: bool) -> ir.Expr:
+        return part if wanted else op(ir.Operator.NOT, part)
+
+    match found := walk.unnamed(expr):
+        case ir.Op(operator=ir.Operator.NOT):
+            return _before_last(found.args[0], not value)
+        case ir.Op(args=(*firsts, _)) if found.operator is _DECIDED_BY[value][0]:
+            parts = [is_(each, value) for each in firsts]
+            return op(ir.Operator.OR, *parts) if len(parts) > 1 else parts[0]
+        case ir.Op(operator=ir.Operator.IF, args=(test, *branches)):
+            for branch, taken in zip(map(walk.unnamed, branches), (True, False), strict=True):
+                if isinstance(branch, ir.Const) and branch.value == value:
+                    return is_(test, taken)
+        case ir.Fold() if found.kind is _DECIDED_BY[value][1]:
+            body = _before_last(found.body, value) or ir.Const(ir.BOOL, expr.span, False)
+            return replace(found, kind=ir.FoldKind.ALL, body=body)
+    return None
 
 
 def _steps(system: ir.System, places: set[int]) -> str:

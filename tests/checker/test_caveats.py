@@ -1,0 +1,116 @@
+"""A claim that means less than it seems to says so."""
+
+import pytest
+
+from tests.support.commands import ROOT, command, write_model
+
+
+def notes(folder, source, *options):
+    ran = command("check", write_model(folder, source), "--no-infer", *options)
+    return "\n".join(ran.system()["notes"])
+
+
+def counter(condition, header="", parameters="self"):
+    return f"""
+    class A(Task, progress=False{header}):
+        n: int = 0
+        @step
+        def flip(self): self.n = 1 - self.n
+        @invariant
+        def safe({parameters}):
+            {condition}
+    """
+
+
+@pytest.mark.parametrize(
+    ("source", "options"),
+    [
+        (counter("return False", ", tasks=2", "self, b, c"), ()),
+        (counter("return self.n != b.n", "", "self, b"), ("--tasks", 1)),
+        (counter("return True"), ()),
+    ],
+)
+def test_an_invariant_that_cannot_apply_is_vacuous(source, options, tmp_path):
+    ran = command("check", write_model(tmp_path, source), *options)
+    assert ran.claim("safe")["reason"].startswith("vacuous: ")
+
+
+@pytest.mark.parametrize(
+    ("condition", "header", "is_noted"),
+    [
+        ("return self.n != 2 or self.index == 0", "", True),
+        ("return not (self.n == 2 and self.index == 0)", "", True),
+        ("return self.index == 0 if self.n == 2 else True", "", True),
+        ("return self.index != 2 or self.n == 7", ", tasks=2", True),
+        ("return all(t.n == 7 for t in self.others)", ", tasks=1", True),
+        ("return not any(t.n == 2 and t.index for t in self.tasks)", "", True),
+        ("return self.n == 0 or self.n == 1", "", False),
+        ("return all(t.n < 2 for t in self.others)", "", False),
+        ("return self.n != 2", "", False),
+    ],
+)
+def test_a_case_that_never_arises_is_noted(condition, header, is_noted, tmp_path):
+    assert ("safe may be vacuous" in notes(tmp_path, counter(condition, header))) == is_noted
+
+
+@pytest.mark.parametrize(
+    ("work", "wait", "note"),
+    [
+        ("pass", "False", ""),
+        ("return A.work", "False", "a claim about it (finished) may be vacuous."),
+        ("pass", "self.n == 5", "the wait never ends."),
+    ],
+)
+def test_a_final_wait_is_vacuous_only_if_no_task_reaches_it(work, wait, note, tmp_path):
+    source = f"""
+    class A(Task, progress=False):
+        n: int = 0
+        @step
+        def work(self):
+            self.n = 1 - self.n
+            {work}
+        @step
+        def done(self): wait_until({wait})
+        @invariant
+        def finished(self): return not self.at(A.done) or self.n == 1
+    """
+    found = notes(tmp_path, source, "--tasks", 2)
+    assert found.endswith(note)
+    assert bool(found) == bool(note)
+
+
+@pytest.mark.parametrize(
+    ("test", "otherwise", "options", "polls"),
+    [
+        ("self.seen", "A.look", "", True),
+        ("self.held", "A.look", "", True),
+        ("self.held", "A.look", "(recurs=True)", False),
+        ("choose(True, False)", "A.look", "", False),
+        ("self.held", "A.rest", "", False),
+    ],
+)
+def test_polling_is_noted_when_nothing_more_is_claimed(test, otherwise, options, polls, tmp_path):
+    source = f"""
+    class A(Task):
+        seen: bool = False
+        held: Shared[bool] = False
+        @step
+        def look(self): self.seen = self.held
+        @step
+        def take(self):
+            if {test}:
+                return {otherwise}
+            self.held = True
+        @step{options}
+        def give(self): self.held = False
+        @step
+        def rest(self): pass
+    """
+    assert ("polls at take" in notes(tmp_path, source, "--tasks", 2)) == polls
+
+
+def test_the_gallery_has_no_caveats():
+    ran = command(
+        "check", ROOT / "models", "--tasks", 3, "--max-states", 3_000, "--claim", "deadlock"
+    )
+    assert [x["notes"] for x in ran.document["systems"] if "may be vac" in str(x["notes"])] == []
