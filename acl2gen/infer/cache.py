@@ -66,7 +66,7 @@ class _Writer:
         if isinstance(value, Enum):
             return [type(value).__name__, value.name]
         if isinstance(value, ir.System):
-            value = replace(value, doc="", origin=object, notes=())
+            value = replace(value, doc="", origin=object, notes=(), roles=(), variables=())
         if is_dataclass(value):
             parts = (self.add(getattr(value, each.name)) for each in fields(value))
             return [type(value).__name__, *parts]
