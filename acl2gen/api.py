@@ -16,7 +16,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from acl2gen import clock, config, ir
-from acl2gen.diagnostics import Diagnostic, Progress, UsageError, quiet
+from acl2gen.diagnostics import Diagnostic, Progress, ToolError, UsageError, quiet
 from acl2gen.results import (
     TIME_LIMIT,
     Report,
@@ -25,6 +25,7 @@ from acl2gen.results import (
     reported,
     with_evidence,
 )
+from acl2gen.storage import CACHE_ADVICE, cache_folder
 
 if TYPE_CHECKING:
     from acl2gen.certifier import Options
@@ -49,6 +50,21 @@ def deep_recursion() -> Iterator[None]:
         yield
     finally:
         sys.setrecursionlimit(limit)
+
+
+@contextmanager
+def blaming_the_cache() -> Iterator[None]:
+    """Turns a failure to write in the cache into an error that names the setting."""
+    try:
+        yield
+    except OSError as error:
+        if not isinstance(error.filename, str | Path):
+            raise
+        folder, path = cache_folder(), Path(error.filename)
+        if not (path.is_relative_to(folder) or path in folder.parents):
+            raise
+        message = f"the cache {folder} cannot be written: {error.strerror}"
+        raise ToolError(Diagnostic("environment", message, help=CACHE_ADVICE)) from error
 
 
 def load(models: Models = None) -> tuple[ir.Model, ...]:
@@ -238,6 +254,7 @@ def emit(
 
 
 @deep_recursion()
+@blaming_the_cache()
 def certify(
     out: StrPath | None = None, options: "Options | None" = None, *, progress: Progress = quiet
 ) -> Report:
@@ -252,6 +269,7 @@ def certify(
 
 
 @deep_recursion()
+@blaming_the_cache()
 def prove(
     models: Models = None,
     out: StrPath | None = None,

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 _CACHES = {"darwin": "Library/Caches", "win32": "AppData/Local"}
+CACHE_ADVICE = "set ACL2GEN_CACHE to a folder that you can write"
 
 
 def cache_folder() -> Path:
@@ -17,6 +18,18 @@ def cache_folder() -> Path:
     if base.is_absolute():
         return base / "acl2gen"
     return Path.home() / _CACHES.get(sys.platform, ".cache") / "acl2gen"
+
+
+def cache_complaint() -> str | None:
+    """Says so, if nothing can be kept in the cache."""
+    try:
+        folder = cache_folder()
+    except RuntimeError:
+        return "there is no home folder for the cache"
+    nearest = next(each for each in (folder, *folder.parents) if os.path.lexists(each))
+    if os.path.isdir(nearest) and os.access(nearest, os.W_OK | os.X_OK):  # noqa: PTH112 (no raise)
+        return None
+    return f"the cache {folder} cannot be written"
 
 
 def replace_file(path: Path, content: bytes) -> None:

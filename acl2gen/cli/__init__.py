@@ -14,6 +14,7 @@ from typing import NoReturn
 import click
 
 from acl2gen import clock
+from acl2gen.api import blaming_the_cache
 from acl2gen.cli.output import Output
 from acl2gen.diagnostics import Acl2genError, Diagnostic, ToolError, UsageError
 
@@ -115,6 +116,7 @@ def run(arguments: Sequence[str]) -> int:
         output.progress("")
 
 
+@blaming_the_cache()
 def _dispatch(arguments: Sequence[str], output: Output) -> int:
     asks_for_text = not {"-h", "--help", "--version"}.isdisjoint(arguments)
     try:

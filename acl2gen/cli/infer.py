@@ -19,6 +19,7 @@ from acl2gen.report.text import falls_short, printable
 def command(output: Output, models: tuple[Path, ...], **options: Any) -> int:
     """Print the invariants and measures that a model leaves out, as Python for its class."""
     report = api.infer(models, progress=output.progress, interim=output.interim, **options)
+    output.mention_cache()
     lines = []
     for system in report.systems:
         place = printable(f"{system.name} in {system.file}")

@@ -110,6 +110,7 @@ def prover_options(*names: str) -> Callable[[Action], Action]:
         def with_options(*arguments: object, **given: Any) -> int | None:
             from acl2gen.certifier import Options
 
+            click.get_current_context().obj.mention_cache()
             settings = config.load().settings
             chosen: dict[str, Any] = {}
             for field in fields(Options):

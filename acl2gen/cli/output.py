@@ -15,6 +15,7 @@ from acl2gen.diagnostics import Diagnostic, ToolError
 from acl2gen.report import document, github
 from acl2gen.report.text import printable
 from acl2gen.results import Report
+from acl2gen.storage import CACHE_ADVICE, cache_complaint
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -42,6 +43,7 @@ class Output:
         self._display = threading.RLock()
         self._status = self._last_status = ""
         self._last_time = 0.0
+        self._has_warned = False
         self.interim = Interim(self._show_news)
         if isinstance(self._stdout, io.TextIOWrapper):
             self._stdout.reconfigure(errors="backslashreplace")
@@ -76,6 +78,8 @@ class Output:
 
     def report(self, report: Report, *shown: "RenderableType", **content: object) -> int:
         """Print a report in every form asked for, then `shown`. Returns the exit status."""
+        if any(each.inferred for each in report.systems):
+            self.mention_cache()
         if self.junit:
             from acl2gen.report import junit
 
@@ -88,6 +92,14 @@ class Output:
         if self.github:
             self._tell_github(github.annotations(report, _workspace()), github.summary(report))
         return 0 if report.ok else 1
+
+    def mention_cache(self) -> None:
+        """Warns, once, if work will have to be repeated on every run."""
+        if not self._has_warned and (complaint := cache_complaint()):
+            self._has_warned = True
+            self.progress("")
+            warning = f"warning: {complaint}, so nothing is kept between runs; {CACHE_ADVICE}"
+            self._write(self._stderr, self._defused(printable(warning)) + "\n")
 
     def aside(self, report: Report) -> None:
         """Print a report on stderr, when stdout holds something else."""
