@@ -113,4 +113,5 @@ def test_the_gallery_has_no_caveats():
     ran = command(
         "check", ROOT / "models", "--tasks", 3, "--max-states", 3_000, "--claim", "deadlock"
     )
+    assert ran.document["systems"]
     assert [x["notes"] for x in ran.document["systems"] if "may be vac" in str(x["notes"])] == []

@@ -1,5 +1,7 @@
 """Bare `check`: the proof for every N, joined with the search."""
 
+import sys
+
 import pytest
 
 import acl2gen
@@ -125,3 +127,44 @@ def test_a_step_that_raises_is_the_one_fault_shown(tmp_path):
     ran = command("check", edited(RING, tmp_path, raising))
     assert "IndexError" in ran.claim("well_formed")["reason"]
     assert not any(each["counterexample"] for each in ran.system()["claims"])
+
+
+class Climber(acl2gen.Task):
+    n: int = 0
+
+    @acl2gen.step
+    def climb(self):
+        self.n = (self.n + 1) % 4
+
+    @acl2gen.invariant
+    def low(self):
+        return self.n < 3
+
+
+@pytest.mark.parametrize("models", [Climber, sys.modules[__name__], [Climber]])
+def test_the_library_takes_classes_modules_and_single_names(models):
+    assert not acl2gen.check(models, systems="Climber", claims="low")
+    assert acl2gen.check(models, claims="deadlock", tasks=2)
+
+
+@pytest.mark.parametrize(
+    ("options", "tasks", "words"),
+    [((), None, "any number of tasks"), (("--tasks", 3), 3, "3 tasks only")],
+)
+def test_every_report_says_which_task_counts_it_speaks_for(options, tasks, words, tmp_path):
+    files = ("--html", tmp_path / "page.html", "--junit", tmp_path / "junit.xml")
+    assert words in text("check", RING, *options, *files).out
+    assert words in (tmp_path / "page.html").read_text()
+    assert f'name="tasks" value="{tasks or "any"}"' in (tmp_path / "junit.xml").read_text()
+    assert command("check", RING, *options).system()["tasks"] == tasks
+
+
+@pytest.mark.parametrize("columns", [30, 40, 50, 60, 80])
+def test_a_narrow_terminal_breaks_no_word_of_a_trace(columns, monkeypatch):
+    def words(width):
+        monkeypatch.setenv("COLUMNS", str(width))
+        model = ROOT / "models/broken/shared_semaphore.py"
+        shown = text("check", model, "--tasks", 4).out
+        return {each.strip(":") for each in shown.split() if "─" not in each} | {"step"}
+
+    assert words(columns) == words(200)

@@ -1,0 +1,48 @@
+"""Work is stopped whether it asks the time, ignores it, or is stuck in a library."""
+
+import hashlib
+import subprocess
+import sys
+
+import pytest
+
+from acl2gen import clock
+
+
+def test_work_that_ends_in_time_is_not_cut():
+    assert not clock.supervise(clock.expired, 100)
+
+
+def test_an_inner_limit_marks_the_outer_and_ends_with_its_block():
+    with clock.within(100) as outer:
+        with clock.within(0):
+            assert clock.expired()
+        assert not clock.expired()
+    assert outer.reached
+
+
+def test_an_error_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        clock.supervise(lambda: 1 / 0, 100)
+
+
+def test_work_that_never_asks_is_unwound():
+    def spin():
+        try:
+            while True:
+                hashlib.sha256()
+        finally:
+            unwound.append(True)
+
+    unwound = []
+    assert clock.supervise(spin, 0.01)
+    assert unwound
+
+
+def test_work_that_is_stuck_in_a_library_is_left_behind():
+    program = (
+        "import hashlib, os; from acl2gen import clock;"
+        "cut = clock.supervise(lambda: hashlib.pbkdf2_hmac('sha256', b'', b'', 2**31 - 1), 0.01);"
+        "print(cut, clock.is_work_left_behind(), flush=True); os._exit(0)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"True", b"True"]
