@@ -47,6 +47,9 @@ def unpacked(m: Machine, target: ast.expr, value: Value) -> list[tuple[ast.expr,
         return [(target, value)]
     parts: Sequence[Value] = [values.REFUSED] * len(target.elts)
     with m.compiling(span := m.span(target)):
+        if isinstance(value, values.TaskRef):
+            help = "use its `.index`, or go over `enumerate(self.tasks)`"
+            raise values.mismatch("a tuple", value, span, help)
         found = sequence(m, value, span)
         if len(found) != len(target.elts):
             raise values.mismatch(f"a tuple of {len(target.elts)}", value, span)

@@ -40,7 +40,7 @@ TOO_LARGE = {
     "integer has too many bits": model(["k = 3", *["k = k * k"] * 99]),
     "has too many bits": model(["self.x = 9 ** 9 ** 9"]),
     "tuple has too many items": model(["k = (1, 2)", *["k = (k, k)"] * 99]),
-    "constant has too many items": model(["self.x = sum(range(10 ** 30))"]),
+    "constant has too many items": model(["self.x = sum(range(0, 10 ** 30, 2))"]),
     "generators are nested": model([f"self.x = sum(1 {'for t in self.tasks ' * 9})"]),
     "too many bytes": model() + "#" * 2_000_000,
 }

@@ -52,7 +52,7 @@ class A(Task):
 BODY
 
     @step
-    def rest(self): pass
+    def rest(self): self.clear()
 
     @property
     def twice(self): return 2 * self.x
@@ -61,6 +61,7 @@ BODY
     @classmethod
     def size(cls): return cls.SIZE
     def behind(self, other): return self.x < other.x
+    def clear(self): self.x = 0
     def maybe(self):
         if self.p:
             return A.go
@@ -129,6 +130,20 @@ BODIES = [
     "'''Waits.'''\nwait_until(1 // self.x)\nself.x = 1 // self.y",
     "assert self.x > 0, 'positive'",
     "k: int = 3\nif LIMIT > 5:\n    print(k)\nself.x = k",
+    "é = 'ü'\nself.p = é == 'u'",
+    "self.p = self.tasks[0] is self",
+    "self.x = self.others[0].x",
+    "self.x = max(self.x, self.y, key=abs)",
+    "print(self.x // self.y)",
+    "self.tasks[0].x = 1",
+    "self.x = 1\nwait_until(self.y)",
+    "wait_until(choose(True, self.p))",
+    "self.x = choose_int(0) + 1",
+    "self.x = choose_int(0)\nself.x %= 2",
+    "for t in self.tasks: pass",
+    "if (k := self.x) > 0: self.y = k",
+    "match self:\n    case A(): self.x = 5",
+    "self.clear()",
 ]
 
 

@@ -1,16 +1,22 @@
 """The IR's meaning, written as plainly as possible, and its comparison with CPython's."""
 
 import operator
-from itertools import permutations
+from contextlib import suppress
+from functools import partial
+from itertools import permutations, product, zip_longest
 
 from acl2gen import ir
 from acl2gen.ir import FoldKind, Operator
 from acl2gen.ir.walk import children, nodes
-from acl2gen.oracle import Oracle, Raised
+from acl2gen.oracle import Blocked, Oracle, Raised, Unreached
+from acl2gen.oracle.choices import explore, lowest
 from acl2gen.results import State
+from tests.support.straight import StraightRun, initial_states, perturbed
 
 WIDTH = 3
 RAISES = "raises"
+UNREAD = 17
+"""The value of a choice that is not made."""
 OPERATORS = {
     Operator.NOT: operator.not_,
     Operator.AND: lambda *args: all(args),
@@ -77,46 +83,100 @@ def raises(hazards, state, variables, chosen=()):
     return any(evaluate(each.condition, state, variables, chosen) for each in hazards)
 
 
-def outcomes(action, state, task):
-    """The updates that each sequence of choices makes, or `RAISES`."""
-    me = {ir.SELF: task}
-    sequences = [()]
+def sequences(action, state, task):
+    """Each way to make the choices."""
+    me, found = {ir.SELF: task}, [()]
     for choice in action.choices:
         longer = []
-        for made in sequences:
-            low = evaluate(choice.low, state, me, made)
-            high = evaluate(choice.high, state, me, made) if choice.high else low + WIDTH - 1
-            options = range(low, high + 1) if evaluate(choice.when, state, me, made) else ()
-            longer += [(*made, option) for option in options or [0]]
-        sequences = longer
-    for made in sequences:
+        for made in found:
+            options = ()
+            if evaluate(choice.when, state, me, made):
+                low = evaluate(choice.low, state, me, made)
+                high = evaluate(choice.high, state, me, made) if choice.high else low + WIDTH - 1
+                options = range(low, high + 1)
+                assert options or raises(action.hazards, state, me, (*made, *[low] * 250))
+            longer += [(*made, option) for option in options or [UNREAD]]
+        found = longer
+    return found
+
+
+def effects(action, state, task):
+    """For each way to choose: `RAISES`, None where a wait is false, or the updates and writes."""
+    me = {ir.SELF: task}
+    for made in sequences(action, state, task):
         if raises(action.hazards, state, me, made):
             yield RAISES
+        elif action.passes and not evaluate(action.passes, state, me, made):
+            yield None
         else:
-            yield {name: evaluate(new, state, me, made) for name, new in action.updates.items()}
+            updates = {name: evaluate(x, state, me, made) for name, x in action.updates.items()}
+            scopes = [me | {ir.TARGET: each} for each in range(len(state.tasks))]
+            writes = [
+                {name: evaluate(x, state, scope, made) for name, x in action.writes.items()}
+                for scope in scopes
+            ]
+            yield updates, writes
 
 
-def updated(state, task, updates):
-    own = {name: updates.get(name, old) for name, old in state.tasks[task].items()}
-    shared = {name: updates.get(name, old) for name, old in state.shared.items()}
-    return State((*state.tasks[:task], own, *state.tasks[task + 1 :]), shared)
+def outcomes(action, state, task):
+    """The updates that each sequence of choices makes, or `RAISES`."""
+    return [x if x is RAISES else x[0] for x in effects(action, state, task) if x]
+
+
+def updated(state, task, updates, writes=()):
+    tasks = [old | new for old, new in zip_longest(state.tasks, writes, fillvalue={})]
+    tasks[task] = {name: updates.get(name, old) for name, old in state.tasks[task].items()}
+    return State(tuple(tasks), {name: updates.get(name, old) for name, old in state.shared.items()})
 
 
 def step_of(system, state, task):
     return next(step for step in system.steps if step.name == state.tasks[task][ir.LOC])
 
 
-def successors(system, state, task):
-    step, me = step_of(system, state, task), {ir.SELF: task}
-    if raises(step.guard_hazards, state, me):
+def results(move, state, task):
+    """What each way to choose leads to: a state, `RAISES`, or None where the move is cancelled."""
+    me = {ir.SELF: task}
+    if raises(move.guard_hazards, state, me):
         return [RAISES]
-    if not evaluate(step.guard, state, me):
-        return []
-    found = outcomes(step.action, state, task)
-    return [each if each is RAISES else updated(state, task, each) for each in found]
+    if move.final or not evaluate(move.guard, state, me):
+        return [None]
+    found = effects(move.action, state, task)
+    return [each if each in (RAISES, None) else updated(state, task, *each) for each in found]
+
+
+def successors(system, state, task):
+    moves = step_of(system, state, task).moves
+    return [each for move in moves for each in results(move, state, task) if each]
+
+
+def holds(invariant, state, tasks):
+    scope = dict(zip(invariant.tasks, tasks, strict=True))
+    return all(evaluate(clause, state, scope) for clause in invariant.clauses)
+
+
+def starts(system, count):
+    """Each initial state, or `RAISES`."""
+    blank = State(({},) * count, {})
+    alone = [outcomes(system.init, blank, task) for task in range(count)]
+    if any(RAISES in each for each in alone):
+        return RAISES
+    distinct = [{repr(x): x for x in each}.values() for each in alone]
+    return [
+        state
+        for tasks in product(*distinct)
+        if all(each[name] == tasks[0][name] for each in tasks for name in system.common)
+        for state in [Oracle(system).assemble(tasks)]
+        if all(
+            holds(each, state, chosen)
+            for each in system.assumptions
+            for chosen in permutations(range(count), len(each.tasks))
+        )
+    ]
 
 
 def random_state(system, count, random, integers=(-3, -2, -1, 0, 0, 1, 1, 2, 3)):
+    """Of a system with no `facts`."""
+
     def pick(fields):
         domains = {ir.INT: integers, ir.BOOL: (False, True)}
         return {f.name: random.choice(domains.get(f.type) or f.type.members) for f in fields}
@@ -126,26 +186,73 @@ def random_state(system, count, random, integers=(-3, -2, -1, 0, 0, 1, 1, 2, 3))
 
 def spelled(results):
     """As text, so that True differs from 1."""
+
+    def text(each):
+        if isinstance(each, State):
+            return repr([text(x) for x in (*each.tasks, each.shared)])
+        return repr(sorted(each.items()))
+
     return {
-        RAISES if each is RAISES or isinstance(each, Raised) else repr(each) for each in results
+        RAISES if each is RAISES or isinstance(each, Raised) else text(each) for each in results
     }
 
 
+def assert_move_agrees(system, state, task, number):
+    """Its outcomes are CPython's, and what proofs take on trust is true. Gives those outcomes."""
+    move, me = step_of(system, state, task).moves[number], {ir.SELF: task}
+    found, where = results(move, state, task), (move.name, state, task)
+    expected = Oracle(system).successors(state, task, WIDTH, number)
+    assert spelled(filter(None, found)) == spelled(expected), where
+    if move.final or RAISES in found:
+        return expected
+    is_unblocked, changes = evaluate(move.unblocked, state, me), [x != state for x in expected]
+    assert is_unblocked or not any(changes), where
+    if move.exact and all(each.high for each in move.action.choices):
+        assert is_unblocked == any(changes), where
+    own = [x and (x.tasks[task], x.shared) != (state.tasks[task], state.shared) for x in found]
+    assert move.may_stutter or False not in own, where
+    assert not (move.brisk and is_unblocked) or all(own), where
+    assert not (move.brisk and move.fair is ir.Fairness.NONE), where
+    if move.blocker:
+        pairs = [me | {ir.OTHER: other} for other in range(len(state.tasks)) if other != task]
+        is_blocked = any(evaluate(move.blocker, state, pair) for pair in pairs)
+        assert is_blocked != evaluate(move.guard, state, me), where
+    return expected
+
+
+def assert_task_agrees(system, state, task):
+    step, me = step_of(system, state, task), {ir.SELF: task}
+    for number in range(len(step.moves)):
+        assert_move_agrees(system, state, task, number)
+    if step.actions:
+        is_unblocked = any(evaluate(each.unblocked, state, me) for each in step.actions)
+        assert evaluate(step.unblocked, state, me) == is_unblocked
+        assert step.exact == all(each.exact for each in step.actions) and not step.brisk
+
+
 def assert_agrees_with_cpython(system, state):
+    for task in range(len(state.tasks)):
+        assert_task_agrees(system, state, task)
+    assert_claims_agree(system, state)
+
+
+def assert_claims_agree(system, state):
     oracle, everyone = Oracle(system), range(len(state.tasks))
-    for task in everyone:
-        expected = oracle.successors(state, task, WIDTH)
-        assert spelled(successors(system, state, task)) == spelled(expected), (state, task)
-        step = step_of(system, state, task)
-        if step.blocker and not raises(step.guard_hazards, state, {ir.SELF: task}):
-            pairs = [{ir.SELF: task, ir.OTHER: other} for other in everyone if other != task]
-            is_blocked = any(evaluate(step.blocker, state, pair) for pair in pairs)
-            assert is_blocked == oracle.is_blocked(state, task), (state, task)
-    for invariant in system.invariants:
-        for tasks in permutations(everyone, len(invariant.tasks)):
-            scope = dict(zip(invariant.tasks, tasks, strict=True))
-            holds = all(evaluate(clause, state, scope) for clause in invariant.clauses)
-            assert holds == (oracle.invariant(invariant.name, state, tasks) is True), (state, tasks)
+    for task, fact in product(everyone, system.facts):
+        assert evaluate(fact, state, {ir.SELF: task}), (state, task)
+    for each in (*system.invariants, *system.assumptions):
+        for tasks in permutations(everyone, len(each.tasks)):
+            expected = oracle.invariant(each.name, state, tasks) is True
+            assert holds(each, state, tasks) == expected, (each.name, state, tasks)
+    for each in system.eventualities:
+        for tasks in permutations(everyone, len(each.tasks)):
+            scope = dict(zip(each.tasks, tasks, strict=True))
+            expected = [oracle.goal(each, state, tasks)]
+            expected += [oracle.trigger(each, state, tasks)] if each.after else []
+            is_raised = any(isinstance(x, Raised) for x in expected)
+            assert raises(each.hazards, state, scope) == is_raised, (each.name, state, tasks)
+            found = [evaluate(x, state, scope) for x in (each.goal, each.after) if x]
+            assert is_raised or found == expected, (each.name, state, tasks)
     for each in system.refinements:
         scopes = [{ir.SELF: task} for task in everyone]
         image = RAISES
@@ -153,7 +260,7 @@ def assert_agrees_with_cpython(system, state):
             views = [{k: evaluate(v, state, s) for k, v in each.image.items()} for s in scopes]
             image = Oracle(each.spec).assemble(views)
         assert spelled([image]) == spelled([oracle.image(each.name, state)]), state
-    for name, parts, arity in measures(system):
+    for name, parts, arity in measures(system) if not system.has_roles else ():
         for tasks in permutations(everyone, arity):
             scope = dict(zip((ir.SELF, ir.OTHER), tasks, strict=False))
             expected = oracle.measure(name, state, tasks)
@@ -170,15 +277,18 @@ def measures(system):
 
 
 def assert_starts_as_in_cpython(system, count):
+    """Gives the initial states."""
     oracle, blank = Oracle(system), State(({},) * count, {})
-    expected = oracle.initial_states(count, WIDTH)
-    starts = [list(outcomes(system.init, blank, task)) for task in range(count)]
-    assert any(RAISES in each for each in starts) == isinstance(expected, Raised)
-    if not isinstance(expected, Raised):
-        for task, found in enumerate(starts):
-            alone = [oracle.assemble([each]) for each in found]
-            assert spelled(s.tasks[0] for s in alone) == spelled(s.tasks[task] for s in expected)
-        assert spelled(s.shared for s in alone) == spelled(s.shared for s in expected)
+    for task in range(count):
+        found = explore(partial(oracle.run_init, count, task), lowest(WIDTH))
+        expected = spelled(each for each in found if not isinstance(each, Blocked))
+        assert spelled(outcomes(system.init, blank, task)) == expected, (count, task)
+    if (found := starts(system, count)) is RAISES:
+        return []
+    assert spelled(found) == spelled(oracle.initial_states(count, WIDTH))
+    if system.has_roles:
+        assert spelled(found) == spelled(initial_states(system, count, WIDTH))
+    return found
 
 
 def assert_well_typed(*roots):
@@ -198,14 +308,37 @@ def assert_well_typed(*roots):
                 assert types == [ir.BOOL, ir.BOOL if is_test else ir.INT]
 
 
+def assert_walks_as_in_cpython(system, start, random, length):
+    """On a random run, beside coroutines that are never restored, and in states close to it."""
+    state, everyone, run = start, range(len(start.tasks)), StraightRun(system, start)
+    assert_agrees_with_cpython(system, state)
+    for _ in range(length):
+        task = random.choice(everyone)
+        with suppress(Unreached):
+            other = perturbed(system, state, random)
+            assert_task_agrees(system, other, task)
+            assert_claims_agree(system, other)
+        assert_task_agrees(system, state, task)
+        if after := run.move(state, task, random):
+            assert_claims_agree(system, state := after)
+
+
 def assert_faithful(system, random, samples=12):
-    """The IR is well typed, and means what CPython does on random states of 1 to 3 tasks."""
-    for step in system.steps:
-        hazards = (*step.guard_hazards, *step.action.hazards)
-        assert_well_typed(
-            step.guard, *step.action.updates.values(), *(h.condition for h in hazards)
-        )
-    for count in [system.tasks] if system.tasks else [1, 2, 3]:
-        assert_starts_as_in_cpython(system, count)
-        for _ in range(samples):
-            assert_agrees_with_cpython(system, random_state(system, count, random))
+    """The IR is well typed, and means what CPython does with the three least numbers of tasks."""
+    for action in (system.init, *(move.action for _, move in system.moves)):
+        assert_well_typed(*action.exprs)
+        assert action.writes.keys() <= action.updates.keys()
+        slots = (each.slot for each in nodes(*action.exprs) if isinstance(each, ir.Chosen))
+        assert all(0 <= each < len(action.choices) for each in slots)
+    for _, move in system.moves:
+        waits = (move.guard, move.unblocked, *(each.condition for each in move.guard_hazards))
+        assert_well_typed(*waits)
+        assert not any(isinstance(each, ir.Chosen) for each in nodes(*waits))
+    has_coroutines = any(step.stack or step.final for step in system.steps)
+    for count in [system.tasks] if system.tasks else range(system.fewest, system.fewest + 3):
+        found = assert_starts_as_in_cpython(system, count)
+        if not (system.facts or has_coroutines):
+            for _ in range(samples):
+                assert_agrees_with_cpython(system, random_state(system, count, random))
+        elif found:
+            assert_walks_as_in_cpython(system, random.choice(found), random, samples)
