@@ -41,6 +41,9 @@ class Checker:
         """`interim` is given all that is known, at first and whenever that may have grown."""
         asked = [self._inquiry(each, self.selects) for each in systems]
         every = list(dict.fromkeys((*asked, *self._specifications(systems))))
+        for spec in (each.spec for x in every for each in x.findings.system.refinements):
+            if self.for_books and spec.origin in self._inquiries:
+                self._inquiries[spec.origin].is_specification = True
         pending = [each for each in every if not each.result]
 
         def tell() -> None:

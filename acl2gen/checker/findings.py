@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from acl2gen import ir
 from acl2gen.checker.verdicts import is_proved, verdict_on
 from acl2gen.infer import Cause, Obstacle
+from acl2gen.logic.reach import out_of_reach, rests_on_progress, unused_fairness
+from acl2gen.logic.safety import CHANGES
 from acl2gen.logic.theory import Theory
 from acl2gen.results import (
     INTERRUPTED,
@@ -66,7 +68,8 @@ class Findings:
         """The claims that were selected, and those that they rest on."""
         system = self.system
         starvation = ir.Claim(ir.ClaimKind.STARVATION, "starvation", system.span)
-        rests = any(each.kind.needs_fairness for each in self.wanted)
+        provable = (each for each in self.wanted if not out_of_reach(system, each))
+        rests = any(rests_on_progress(system, each) for each in provable)
         return list(dict.fromkeys((system.well_formed, *[starvation] * rests, *self.wanted)))
 
     def open(self) -> list[ir.Claim]:
@@ -90,6 +93,7 @@ class Findings:
             claim
             for claim in (*self.needed(), *helpers)
             if claim.kind in kinds
+            and not out_of_reach(self.proof.theory.system, claim)
             and not any(map(self._is_refuted, (claim, *rests_on.get(claim, ()))))
         ]
         return claims if set(claims) & set(self.open()) else []
@@ -97,6 +101,15 @@ class Findings:
     @property
     def has_bug(self) -> bool:
         return any(map(self._is_refuted, (self.system.well_formed, *self.wanted)))
+
+    @property
+    def may_stutter(self) -> bool:
+        """Whether the proof failed to show that each step changes something."""
+        proper = self.system.well_formed
+        if not self.proof or self._is_refuted(proper):
+            return False
+        attempt = self.proof.open_attempt(self.proof.claims[proper])
+        return bool(attempt and attempt.obligation.name == CHANGES)
 
     @property
     def looks_finite(self) -> bool:
@@ -189,7 +202,9 @@ class Findings:
             if obstacle.cause in (Cause.FALSE, Cause.WRONG_MEASURE) and obstacle.counterexample:
                 example = replace(obstacle.counterexample, reachable=True)
             found = replace(found, counterexample=example)
-        if self.is_out_of_time:
+        if claim.kind is ir.ClaimKind.STARVATION and not proof.claims[claim].barred:
+            reasons.append(unused_fairness(self.system))
+        if self.is_out_of_time and not out_of_reach(proof.theory.system, claim):
             reasons.append(self._out_of_time())
         if searched := self._decided.get(claim):
             reasons.append(f"It is true all the same ({searched.reason}).")

@@ -9,6 +9,7 @@ from math import inf
 
 from acl2gen import clock, ir
 from acl2gen.checker.findings import Findings
+from acl2gen.checker.reading import for_proofs
 from acl2gen.diagnostics import Diagnostic, ModelError, Progress
 from acl2gen.infer import Cause, infer, is_complete_in_cache
 from acl2gen.logic.theory import Theories, Theory
@@ -48,8 +49,12 @@ class Inquiry:
     def __init__(
         self, settings: Settings, theories: Theories, system: ir.System, wanted: Sequence[ir.Claim]
     ) -> None:
+        self._read = for_proofs(system)
+        """The system as proofs read it."""
+        self.is_specification = False
+        """Then other proofs have read it so too, and it cannot be read anew."""
         self._settings, self._theories, self._system = settings, theories, system
-        self.findings = Findings(theories(system), wanted, settings.for_books, settings.seconds)
+        self.findings = Findings(theories(self._read), wanted, settings.for_books, settings.seconds)
         self.result: SystemResult | None = None
         self._for_books = settings.seconds * _SHARE_FOR_BOOKS if settings.for_books else 0
         self._left = settings.seconds - self._for_books if settings.seconds < inf else inf
@@ -85,20 +90,28 @@ class Inquiry:
     def persist(self, tell: Tell) -> None:
         findings, budget = self.findings, self._settings.budget
         if not findings.proof and (findings.open() or self._settings.for_books):
-            self._timed(lambda: findings.offer(self._prove(self._system, findings.wanted)))
+            self._timed(lambda: findings.offer(self._prove(self._read, findings.wanted)))
             self._check_hints()
             tell()
         if self._is_hurried():
             self._hurry()
             return
+        self._complete(budget)
+        if self._read.strict and findings.may_stutter and not self.is_specification:
+            self._read = self._system.with_specifications(for_proofs)
+            self._timed(lambda: findings.offer(self._prove(self._read, findings.wanted)))
+            self._complete(budget)
         if budget:
-            self._infer(tuple(ir.ClaimKind), budget, self._sound_helpers())
-            if self._sound_helpers() != self._helpers:
-                self._infer(tuple(ir.ClaimKind), budget, self._helpers)
             tell()
             self._retrace(tell)
         thorough = plans.quick(self._system, plans.THOROUGH, self._settings.seed)
         self._hunt(thorough, tell, 1, further=True)
+
+    def _complete(self, budget: float) -> None:
+        if budget:
+            self._infer(tuple(ir.ClaimKind), budget, self._sound_helpers())
+            if self._sound_helpers() != self._helpers:
+                self._infer(tuple(ir.ClaimKind), budget, self._helpers)
 
     def conclude(self, result_of: Callable[[ir.System], SystemResult]) -> None:
         findings = self.findings
@@ -107,7 +120,7 @@ class Inquiry:
         if not findings.proof and self._settings.for_books:
             # Books need each obligation stated, though none was tried.
             with clock.within(0):
-                findings.offer(self._prove(self._system, findings.wanted))
+                findings.offer(self._prove(self._read, findings.wanted))
         explained: list[SystemResult] = []
         seconds = max(self._left, _SECONDS_TO_EXPLAIN)
         clock.supervise(lambda: explained.append(findings.explained()), seconds)
@@ -150,9 +163,9 @@ class Inquiry:
     def _try_proof(self) -> None:
         findings = self.findings
         with suppress(Setback):
-            findings.offer(self._prove(self._system, findings.wanted, hopeful=True))
+            findings.offer(self._prove(self._read, findings.wanted, hopeful=True))
             if self._helpers and findings.open():
-                findings.offer(self._prove(self._system, (*findings.wanted, *self._helpers), True))
+                findings.offer(self._prove(self._read, (*findings.wanted, *self._helpers), True))
 
     def _sound_helpers(self) -> list[ir.Claim]:
         proof = self.findings.proof
@@ -163,7 +176,7 @@ class Inquiry:
         settings = self._settings
         claims = self.findings.hopeful(tuple(ir.ClaimKind), self._sound_helpers())
         is_used = settings.cache and settings.budget and claims and not self._is_hurried()
-        return bool(is_used) and is_complete_in_cache(self._system, claims, settings.budget)
+        return bool(is_used) and is_complete_in_cache(self._read, claims, settings.budget)
 
     def _infer(
         self, kinds: Collection[ir.ClaimKind], budget: float, helpers: Sequence[ir.Claim]
@@ -174,7 +187,7 @@ class Inquiry:
         def work() -> None:
             with clock.within(clock.left() * _SHARE_FOR_INFERENCE):
                 inference = infer(
-                    self._system,
+                    self._read,
                     claims,
                     budget=budget,
                     cache=settings.cache,

@@ -35,6 +35,8 @@ def verdict_on(
             return replace(result, verdict=Verdict.PROVED)
         reason = f"Z3 cannot decide {', '.join(hinted)}; left to ACL2, with the model's hints"
         return replace(result, verdict=Verdict.BOUNDED, reason=reason)
+    if proof.barred:
+        return replace(result, reason=proof.barred)
     attempt = system.open_attempt(proof)
     failed = next((each for each in proof.rests_on if not system.proves(each)), None)
     # Past a step that raises, a counterexample would show values that Python never computes.

@@ -4,7 +4,7 @@ Starting ACL2 costs more than most proofs, so those that Z3 has completed share 
 fail has its own, so that its failure reaches only what rests on it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from acl2gen import ir
 from acl2gen.emitter import statements
@@ -13,10 +13,14 @@ from acl2gen.emitter.drafts import Draft, Drafter, Theorem
 from acl2gen.emitter.events import Definer, Event
 from acl2gen.emitter.invariants import InvariantBooks, Layer
 from acl2gen.emitter.layout import Form, layout
+from acl2gen.emitter.returning import and_returns, last_map_returns
 from acl2gen.logic.argument import Argument
+from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.terms import W, conjoin, implies
 from acl2gen.logic.theory import Theory
 from acl2gen.smt.proof import Proof, SystemProof
+
+_BY_HINTS = (":rule-classes", "nil", ":hints")
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,13 @@ def _match(argument: Argument, spec: Theory) -> dict[str, str]:
         "spec": spec.key,
         "spec_prefix": f"{argument.prefix}/spec",
     }
+
+
+def _changes_lemma(definer: Definer, layer: Layer, changes: Obligation) -> Event:
+    name = f"{layer.predicate.name}/changes"
+    formula = implies(conjoin(layer.predicate(W), *changes.hypotheses), changes.conclusion)
+    lemma = ("defthm-decided", name, definer.printer.form(formula), ":use", (changes.theorem,))
+    return Event(name, layout(lemma))
 
 
 class ClaimBooks:
@@ -77,12 +88,13 @@ class ClaimBooks:
         theorem = Theorem(
             f"{theory.key}/well-formed",
             statements.well_formed(theory),
-            "No step raises, and each changes something",
+            "No step raises" + ", and each changes something" * self.system.brisk,
             claim.span,
             self.drafter.path(home),
         )
         uses: list[Form] = [f"{layer.predicate.name}/always"]
-        uses.append((f"{theory.key}/after-changes", ("w", at)))
+        changes = [self._after_changes()] if self.system.brisk else []
+        uses += ((each.name, ("w", at)) for each in changes)
         for attempt in proof.attempts:
             of_run = (
                 ("w", at) if attempt.obligation.assumes_invariants else ("n", ("task-count", at))
@@ -94,7 +106,8 @@ class ClaimBooks:
             definer,
             [layer.draft],
             (),
-            obligations=[*self._obligations(definer, proof, layer), self._after_changes()],
+            obligations=[*self._obligations(definer, proof, layer), *changes],
+            brisk=self.system.brisk,
             theorems=[theorem.decided(*uses)],
         )
         return ClaimBook(draft, layer, theorem)
@@ -104,7 +117,12 @@ class ClaimBooks:
         after = (self.theory.after.name, *args)
         same_task = ("equal", ("task-at", "self", "w"), (self.theory.step_task.name, *args))
         same_shared = ("equal", ("shared-of", "w"), (self.theory.step_shared.name, *args))
-        formula = ("implies", ("equal", after, "w"), ("and", same_task, same_shared))
+        formula: Form = ("implies", ("equal", after, "w"), ("and", same_task, same_shared))
+        if self.system.writes_others:
+            formula = ("implies", ("task-p", "self", "w"), formula)
+            theory = ("theory", "'minimal-theory")
+            hints = (('"Goal"', ":use", f"{self.theory.after.name}/parts", ":in-theory", theory),)
+            return Event(name, layout(("defthm", name, formula, *_BY_HINTS, hints)))
         instance = (
             "unchanged-by-put-task",
             ("i", "self"),
@@ -144,13 +162,14 @@ class ClaimBooks:
     def _deadlock(self, claim: ir.Claim, proof: Proof) -> ClaimBook:
         assert proof.argument
         theory, layer = self.theory, self.invariants.lowest(proof.attempts)
-        progress = self._progress() if proof.argument.method == "progress" else None
+        by_progress = proof.argument.method in ("progress", "resting", "finishing")
+        progress = self._progress() if by_progress else None
         includes = [progress.draft if progress else layer.draft]
         definer = self.drafter.definer(includes)
         theorem = Theorem(
             f"{theory.key}/deadlock-free",
             statements.some_task_runs(theory),
-            "At every time, some task can step",
+            "At every time, some task can step" + ", or all have finished" * bool(theory.finishing),
             claim.span,
             self.drafter.path(self._home(claim, "progress", "deadlock")),
         )
@@ -170,20 +189,21 @@ class ClaimBooks:
         layer = self.invariants.lowest((*proof.attempts, *proper))
         includes = [layer.draft, self.book(self.system.well_formed).draft]
         definer = self.drafter.definer(includes)
+        name, is_brisk = f"{theory.key}/starvation-free", self.system.brisk
         theorem = Theorem(
-            f"{theory.key}/starvation-free",
-            statements.steps_again(theory),
-            "After every time, every task steps again",
+            name,
+            statements.steps_again(theory, name),
+            "After every time, every task steps again" + ", rests or has finished" * (not is_brisk),
             claim.span,
             self.drafter.path(self._home(claim, "progress", "starvation")),
         )
-        changes, name = proper[0].obligation, f"{layer.predicate.name}/changes"
-        formula = implies(conjoin(layer.predicate(W), *changes.hypotheses), changes.conclusion)
-        lemma = ("defthm-decided", name, definer.printer.form(formula), ":use", (changes.theorem,))
+        obligations, method = self._obligations(definer, proof, layer), proof.argument.method
+        if is_brisk:
+            obligations.append(_changes_lemma(definer, layer, proper[0].obligation))
         return self._finish(
             claim, proof.argument, definer, layer, theorem, includes,
-            (f"{proof.argument.method}-progress",),
-            obligations=[*self._obligations(definer, proof, layer), Event(name, layout(lemma))],
+            (f"{method}-progress" if is_brisk else f"resting-{method}",),
+            obligations=obligations, brisk=is_brisk,
         )  # fmt: skip
 
     def _recurs(self, claim: ir.Claim, proof: Proof) -> ClaimBook:
@@ -217,23 +237,27 @@ class ClaimBooks:
 
     def _refinement(self, claim: ir.Claim, proof: Proof) -> ClaimBook:
         assert proof.argument
-        theory, progress = self.theory, self._progress()
+        theory, method = self.theory, proof.argument.method
         mapping = next(each for each in theory.mappings if each.source.name == claim.name)
+        progress = self._progress() if mapping.source.progress else None
         layer, spec = self.invariants.lowest(proof.attempts), mapping.spec
-        includes = [layer.draft, progress.draft]
+        includes = [layer.draft, *([progress.draft] if progress else [])]
         definer, name = self.drafter.definer(includes), f"{mapping.prefix}/refines"
         theorem = Theorem(
             name,
             statements.image_is_valid_run(theory, name, [mapping]),
-            f"Seen through {claim.name}, the run is a valid run of {spec.system.name}",
+            statements.refines_in_words(claim.name, [mapping]),
             claim.span,
             self.drafter.path(f"refines-{mapping.prefix.rpartition('.')[2]}"),
         )
-        method = proof.argument.method
-        return self._finish(
+        library = {"simulation": ("simulation",), "helped": ("refinement",)}
+        returns = last_map_returns(theory, [mapping], theory.key, layer.predicate.name)
+        whole, joining = and_returns(theorem, theory, [mapping])
+        book = self._finish(
             claim, proof.argument, definer, layer, theorem, includes,
-            ("refinement",) if method == "helped" else (f"{method}-match", "refinement"),
+            library.get(method, (f"{method}-match", "refinement")),
             obligations=self._obligations(definer, proof, layer),
             match=_match(proof.argument, spec), spec_name=spec.system.name,
-            progress=progress.theorem.name,
+            progress=progress and progress.theorem.name, returns=[*returns, *joining],
         )  # fmt: skip
+        return replace(book, theorem=whole)

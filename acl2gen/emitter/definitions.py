@@ -2,8 +2,8 @@
 
 from acl2gen import ir
 from acl2gen.emitter.events import Definer, Event, call, record
-from acl2gen.logic.terms import FALSE
 from acl2gen.logic.theory import Theory
+from acl2gen.smt.example import Example
 
 
 def define_system(theory: Theory, definer: Definer) -> tuple[list[Event], list[Event], Event]:
@@ -17,17 +17,34 @@ def define_system(theory: Theory, definer: Definer) -> tuple[list[Event], list[E
     steps = definer.define(
         theory.init_task,
         theory.init_shared,
+        *theory.restrictions,
         theory.blocked,
         theory.step_task,
         theory.step_shared,
-        *(each for each in (theory.init_raises, theory.raises) if each.body is not FALSE),
+        *filter(None, [theory.step_peer]),
+        *theory.raising,
     )
     definer.known.update(each.name for each in theory.from_library)
-    return state, steps, call("def-system", theory.key, ":tasks", str(system.tasks or "nil"))
+    options = (
+        *(":tasks", str(system.tasks or "nil")),
+        *(":writes", "t") * system.writes_others,
+        *(":assumes", "t") * system.restricts_init,
+    )
+    return state, steps, call("def-system", theory.key, *options)
+
+
+def define_run(theory: Theory, example: Example | None) -> Event:
+    if not theory.system.restricts_init:
+        return call("def-fair-run", theory.key)
+    # Without an example nothing is proved, and ACL2 rejects this one.
+    choices = tuple(tuple(map(str, each)) for each in example or [()])
+    return call("def-fair-run", theory.key, ":example", choices)
 
 
 def define_claims(theory: Theory, definer: Definer) -> list[Event]:
+    ends = theory.finishing
     return definer.define(
+        *((ends.all_finished, ends.all_halted) if ends else ()),
         *(each.holds for each in theory.declared),
         *theory.at_recurring.values(),
         *(each.image for each in theory.mappings),

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from acl2gen.emitter.layout import Form
-from acl2gen.logic.terms import FALSE
 from acl2gen.logic.theory import Mapping, Property, Theory
 
 _IS_TIME = ("natp", "time")
@@ -31,10 +30,10 @@ def invariant_holds(invariant: Property, at: Form) -> Form:
 def well_formed(theory: Theory) -> Form:
     key = theory.key
     changes = ("not", ("equal", (f"{key}/after", "self", "choices", "w"), "w"))
-    facts: list[Form] = [("or", (f"{key}/blocked", "self", "w"), changes)]
-    if theory.raises.body is not FALSE:
+    facts: list[Form] = [("or", (f"{key}/blocked", "self", "w"), changes)] * theory.system.brisk
+    if theory.raises in theory.raising:
         facts.append(("not", (theory.raises.name, "self", "choices", "w")))
-    if theory.init_raises.body is not FALSE:
+    if theory.init_raises in theory.raising:
         facts.append(("not", (theory.init_raises.name, "self", "choices", ("task-count", "w"))))
     given = ("and", _IS_TIME, ("task-p", "self", "w"))
     conclusion = ("and", *facts) if len(facts) > 1 else facts[0]
@@ -42,6 +41,9 @@ def well_formed(theory: Theory) -> Form:
 
 
 def some_task_runs(theory: Theory) -> Form:
+    if ends := theory.finishing:
+        halted, done = ((x.name, world(theory)) for x in (ends.all_halted, ends.all_finished))
+        return ("implies", _IS_TIME, ("implies", halted, done))
     return ("implies", _IS_TIME, ("not", (theory.all_blocked.name, world(theory))))
 
 
@@ -60,7 +62,9 @@ def _stays(theory: Theory, time: str, maps: Sequence[Mapping] = ()) -> Form:
     return ("equal", world(theory, ("+", time, "1"), maps), world(theory, time, maps))
 
 
-def steps_again(theory: Theory) -> Form:
+def steps_again(theory: Theory, theorem: str) -> Form:
+    if not theory.system.brisk:
+        return _picked_again(theory, f"{theorem}/later", _unblocked(theory))
     changes = ("not", _stays(theory, "later"))
     return _picked_again(theory, f"{theory.key}/next-step", _unblocked(theory), changes)
 
@@ -74,12 +78,23 @@ def image_is_valid_run(theory: Theory, theorem: str, maps: Sequence[Mapping]) ->
     spec = maps[-1].spec.key
     now, then = (world(theory, time, maps) for time in ("time", ("+", "time", "1")))
     steps = (f"{spec}/transition", (f"{theory.key}/pick", "time"), now, then)
+    moves = _picked_again(theory, f"{theorem}/later", ("not", _stays(theory, "later", maps)))
     return (
         "and",
         (f"{spec}/init", world(theory, "0", maps)),
         ("implies", _IS_TIME, ("or", _stays(theory, "time", maps), steps)),
-        _picked_again(theory, f"{theorem}/later", ("not", _stays(theory, "later", maps))),
+        *[moves] * keeps_moving(maps),
     )
+
+
+def keeps_moving(maps: Sequence[Mapping]) -> bool:
+    return all(each.source.progress for each in maps)
+
+
+def refines_in_words(through: str, maps: Sequence[Mapping]) -> str:
+    spec = maps[-1].spec.system.name
+    run = f"a valid run of {spec}" if keeps_moving(maps) else f"a run of {spec}, which may stop"
+    return f"Seen through {through}, the run is {run}"
 
 
 def map_returns(theory: Theory, maps: Sequence[Mapping]) -> Form:

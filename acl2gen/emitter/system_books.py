@@ -6,12 +6,14 @@ from dataclasses import dataclass
 from acl2gen import ir
 from acl2gen.emitter import statements
 from acl2gen.emitter.claims import ClaimBooks
-from acl2gen.emitter.definitions import define_claims, define_system
+from acl2gen.emitter.definitions import define_claims, define_run, define_system
 from acl2gen.emitter.drafts import Draft, Drafter, Theorem
 from acl2gen.emitter.events import Event, call
 from acl2gen.emitter.invariants import InvariantBooks, invariant_uses
 from acl2gen.emitter.layout import layout
+from acl2gen.emitter.returning import and_returns, last_map_returns
 from acl2gen.emitter.samples import Sampler
+from acl2gen.logic.reach import out_of_reach
 from acl2gen.logic.theory import Mapping
 from acl2gen.manifest import ClaimEntry, SystemEntry
 from acl2gen.results import ClaimResult, SystemResult, Verdict
@@ -52,13 +54,15 @@ class SystemBooks:
             claim: self._theorem(claim)
             for claim in (self.system.well_formed, *self.system.claims)
             if unchecked or (claim.kind, claim.name) in self.passed
+            if not out_of_reach(self.system, claim)
         }
 
     def _definitions(self) -> Draft:
         includes = [each.definitions for each in self.specs.values()]
         definer = self.drafter.definer(includes)
         state, steps, system = define_system(self.theory, definer)
-        run, claims = call("def-fair-run", self.theory.key), define_claims(self.theory, definer)
+        run = define_run(self.theory, self.proof.example)
+        claims = define_claims(self.theory, definer)
         self.trusted += [each.lisp for each in (*state, *steps, system, run, *claims)]
         return self.drafter.add_section(
             "definitions",
@@ -96,6 +100,19 @@ class SystemBooks:
                     books.append(spec.theorems[spec.system.well_formed].book)
         return books
 
+    def _corollary(
+        self,
+        maps: Sequence[Mapping],
+        kind: ir.ClaimKind,
+        name: str,
+        theorem: Theorem,
+        events: list[Event],
+        include: Draft,
+        requires: list[str],
+    ) -> _Corollary:
+        whole, joining = and_returns(theorem, self.theory, maps)
+        return _Corollary(kind, name, whole, [*events, *joining], [include], requires)
+
     def _corollaries(
         self, maps: Sequence[Mapping], spec: "SystemBooks", run: str, requires: list[str]
     ) -> Iterator[_Corollary]:
@@ -118,8 +135,8 @@ class SystemBooks:
                 )
                 events = [*holds, theorem.decided(*invariant_uses(each, always, at))]
                 name, holds = f"{through}.{each.name}", []
-                yield _Corollary(
-                    ir.ClaimKind.INVARIANT, name, theorem, events, [layer.draft], requires
+                yield self._corollary(
+                    maps, ir.ClaimKind.INVARIANT, name, theorem, events, layer.draft, requires
                 )
         for mapping, higher in spec.specs.items():
             claim = ir.Claim(ir.ClaimKind.REFINEMENT, mapping.source.name, span)
@@ -130,15 +147,18 @@ class SystemBooks:
             theorem = Theorem(
                 name,
                 statements.image_is_valid_run(self.theory, name, chain),
-                f"Seen through {through}.{claim.name}, the run is a valid run of"
-                f" {higher.system.name}",
+                statements.refines_in_words(f"{through}.{claim.name}", chain),
                 span,
                 book,
             )
             inv, needs = proved.layer.predicate.name, [*requires, *spec._requires(claim)]
-            event = call("def-run-refinement", name, run, higher.theory.key, inv, mapping.prefix)
-            yield _Corollary(
-                claim.kind, f"{through}.{claim.name}", theorem, [event], [proved.draft], needs
+            rule = "refinement" if statements.keeps_moving(chain) else "simulation"
+            events = [
+                call(f"def-run-{rule}", name, run, higher.theory.key, inv, mapping.prefix),
+                *last_map_returns(self.theory, chain, run, inv),
+            ]
+            yield self._corollary(
+                chain, claim.kind, f"{through}.{claim.name}", theorem, events, proved.draft, needs
             )
             yield from self._corollaries(chain, higher, name, needs)
 
@@ -149,9 +169,8 @@ class SystemBooks:
             if (claim.kind, claim.name) not in self.passed:
                 continue
             proved = self.claims.book(claim)
-            found = list(
-                self._corollaries([mapping], spec, proved.theorem.name, self._requires(claim))
-            )
+            run = f"{mapping.prefix}/refines"
+            found = list(self._corollaries([mapping], spec, run, self._requires(claim)))
             if found:
                 includes = [proved.draft, *(draft for each in found for draft in each.includes)]
                 self.drafter.add_section(

@@ -1,6 +1,6 @@
 """A compiled system: its fields, steps, claims and proof aids."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
@@ -293,11 +293,24 @@ class System:
     @property
     def restricts_init(self) -> bool:
         """Whether there is more to an initial state than each task's own `init`."""
-        return bool(self.common or self.assumptions or self.fewest > 1)
+        return bool(self.common or self.assumptions or self.fewest > 1 or self.init.passes)
 
     @property
     def has_roles(self) -> bool:
         return any(role.name for role in self.roles)
+
+    @property
+    def may_be_strict(self) -> bool:
+        """Whether only a stutter, which may never happen, keeps its guards from saying it all."""
+        is_plain = not (self.restricts_init or self.writes_others or self.strict) and not any(
+            step.actions or step.final or step.action.passes or step.fair is Fairness.NONE
+            for step in self.steps
+        )
+        return is_plain and any(step.may_stutter for step in self.steps)
+
+    def with_specifications(self, change: Callable[["System"], "System"]) -> "System":
+        changed = tuple(replace(each, spec=change(each.spec)) for each in self.refinements)
+        return self if changed == self.refinements else replace(self, refinements=changed)
 
     def strictly(self) -> "System":
         """For proofs that its steps never stutter. That keeps pairwise waits pairwise."""

@@ -2,22 +2,28 @@
 
 from acl2gen import ir
 from acl2gen.logic.argument import Argument
+from acl2gen.logic.dynamics import PAIR, on_pair
+from acl2gen.logic.moves import STEP
 from acl2gen.logic.safety import IS_PEER, IS_TASK, next_world
 from acl2gen.logic.terms import (
     EQUAL,
     LEX_LT,
     OTHER,
     SELF,
+    SHARED_OF,
+    TASK_AT,
     TASK_P,
     ZERO,
+    Defined,
     Term,
     W,
     conjoin,
     differ,
     disjoin,
+    implies,
     negate,
 )
-from acl2gen.logic.theory import PAIR, Theory, on_pair
+from acl2gen.logic.theory import Theory
 from acl2gen.logic.translate import Scope, local_scope
 
 
@@ -25,9 +31,13 @@ def _argument(theory: Theory, kind: ir.ClaimKind, method: str) -> Argument:
     return Argument(theory, kind.value, f"{theory.key}/{kind}", method, theory.system.span)
 
 
-def _blocks(theory: Theory) -> Term:
+def _blocker(theory: Theory) -> Defined:
     assert theory.blocks, "only a pairwise system has task-level measures"
-    return on_pair(theory.blocks, SELF, OTHER)
+    return theory.blocks
+
+
+def _blocks(theory: Theory) -> Term:
+    return on_pair(_blocker(theory), SELF, OTHER)
 
 
 def _require_nlock(argument: Argument, measure: ir.Measure) -> None:
@@ -49,21 +59,41 @@ def deadlock_by_nlock(theory: Theory, nlock: ir.Measure) -> Argument:
     return argument
 
 
+def is_no_deadlock(theory: Theory) -> Term:
+    if ends := theory.finishing:
+        return implies(ends.all_halted(W), ends.all_finished(W))
+    return negate(theory.all_blocked(W))
+
+
 def deadlock_directly(theory: Theory) -> Argument:
     argument = _argument(theory, ir.ClaimKind.DEADLOCK, "direct")
     argument.require(
         "some-task-runs",
         "some task is not blocked",
         (),
-        negate(theory.all_blocked(W)),
-        "every task is blocked",
+        is_no_deadlock(theory),
+        "every task is blocked" + " or has finished, and not all have" * bool(theory.finishing),
         tasks=(ZERO,),
     )
     return argument
 
 
 def deadlock_by_progress(theory: Theory) -> Argument:
-    return _argument(theory, ir.ClaimKind.DEADLOCK, "progress")
+    if not theory.finishing:
+        method = "progress" if theory.system.brisk else "resting"
+        return _argument(theory, ir.ClaimKind.DEADLOCK, method)
+    argument, after = _argument(theory, ir.ClaimKind.DEADLOCK, "finishing"), next_world(theory)
+    argument.require(
+        "finished-stays",
+        "a task that has finished changes nothing",
+        (IS_TASK, TASK_P(OTHER, W), theory.finishing.finished(SELF, W)),
+        conjoin(
+            EQUAL(TASK_AT(OTHER, after), TASK_AT(OTHER, W)), EQUAL(SHARED_OF(after), SHARED_OF(W))
+        ),
+        "a task that has finished changes something",
+        assumes_invariants=False,
+    )
+    return argument
 
 
 def task_level_progress(
@@ -93,10 +123,20 @@ def task_level_progress(
         span=free.span,
         steps=True,
     )
+    rests = [] if theory.system.brisk else [EQUAL(TASK_AT(SELF, W), theory.step_task(*STEP))]
+    if rests:
+        argument.require(
+            "rests-aside",
+            "a task that may rest blocks nobody",
+            (*IS_PEER, *rests),
+            negate(on_pair(_blocker(theory), OTHER, SELF)),
+            "self may stay where it is for ever, and it blocks other",
+            steps=True,
+        )
     argument.require(
         "nstrv-falls",
         "nstrv falls at each step of the other task until noblk holds",
-        (*IS_PEER, negate(was_free), negate(is_free)),
+        (*IS_PEER, negate(was_free), negate(is_free), *map(negate, rests)),
         LEX_LT(new, old),
         "other.noblk(self) is still false after the step, and other.nstrv(self) did not fall",
         span=countdown.span,

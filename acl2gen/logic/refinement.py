@@ -31,17 +31,46 @@ from acl2gen.logic.translate import Scope, local_scope
 
 
 def refinement(theory: Theory, mapping: Mapping, measure: ir.Measure) -> Argument:
-    source, spec, after = mapping.source, mapping.spec, next_world(theory)
+    source, after = mapping.source, next_world(theory)
     local = mapping.local_task if is_local(measure.parts) and not measure.helper else None
     # Sumners' theory has no helpers, so only the theorem about runs is proved of a rank with one.
     method = "helped" if measure.helper else "task-level" if local else "system-level"
-    target = spec.system.name
     argument = Argument(theory, source.name, mapping.prefix, method, source.span)
     if local:
         own = argument.measure("local-rank", (SELF, A, N), measure, local_scope())
         rank = argument.function("rank", (SELF, W), own(SELF, TASK_AT(SELF, W), TASK_COUNT(W)))
     else:
         rank = argument.measure("rank", (SELF, W), measure, Scope())
+    same = _require_simulation(argument, mapping, local)
+    if measure.helper:
+        _require_helped(argument, rank, measure.helper, same)
+        return argument
+    argument.require(
+        "rank-falls",
+        "the rank falls at each step that leaves the image alone",
+        (same,),
+        LEX_LT(rank(SELF, after), rank(SELF, W)),
+        "the step leaves the image alone, and the rank does not fall",
+        span=measure.span,
+        steps=True,
+        shown={"rank before": rank(SELF, W), "rank after": rank(SELF, after)},
+    )
+    _require_stable(argument, rank, measure)
+    return argument
+
+
+def simulation(theory: Theory, mapping: Mapping) -> Argument:
+    """The part of a refinement that is about safety."""
+    source = mapping.source
+    argument = Argument(theory, source.name, mapping.prefix, "simulation", source.span)
+    _require_simulation(argument, mapping, None)
+    return argument
+
+
+def _require_simulation(argument: Argument, mapping: Mapping, local: Defined | None) -> Term:
+    """Gives the test that a step leaves the image alone."""
+    theory, source, spec = argument.theory, mapping.source, mapping.spec
+    after, target = next_world(theory), spec.system.name
     task, shared, image = mapping.image.task, mapping.image.shared, mapping.image(W)
     same = conjoin(EQUAL(task(SELF, after), task(SELF, W)), EQUAL(shared(after), shared(W)))
     images = {"image before": task(SELF, W), "image after": task(SELF, after)}
@@ -102,21 +131,7 @@ def refinement(theory: Theory, mapping: Mapping, measure: ir.Measure) -> Argumen
         steps=True,
         shown=images,
     )
-    if measure.helper:
-        _require_helped(argument, rank, measure.helper, same)
-        return argument
-    argument.require(
-        "rank-falls",
-        "the rank falls at each step that leaves the image alone",
-        (same,),
-        LEX_LT(rank(SELF, after), rank(SELF, W)),
-        "the step leaves the image alone, and the rank does not fall",
-        span=measure.span,
-        steps=True,
-        shown={"rank before": rank(SELF, W), "rank after": rank(SELF, after)},
-    )
-    _require_stable(argument, rank, measure)
-    return argument
+    return same
 
 
 def _require_stable(

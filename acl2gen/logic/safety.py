@@ -33,6 +33,7 @@ IS_TASK = TASK_P(SELF, W)
 IS_PEER = (TASK_P(OTHER, W), differ(OTHER, SELF))
 LAST_TASK = SUB(TASK_COUNT(W), ONE)
 """Its `init` sets the shared variables."""
+CHANGES = f"{ir.WELL_FORMED}/changes"
 
 
 def can_step(theory: Theory) -> tuple[Term, Term]:
@@ -92,13 +93,15 @@ def well_formed_obligations(theory: Theory) -> list[Obligation]:
             for hazard, when in hazards
         )
 
-    found = [
-        Obligation(
-            f"{ir.WELL_FORMED}/changes", f"{key}/steps-change", "every step changes something",
-            span, can_step(theory), changes, (Part(changes, span, "the step changes nothing"),),
-            steps=True,
-        )
-    ]  # fmt: skip
+    found = []
+    if theory.system.brisk:
+        found.append(
+            Obligation(
+                CHANGES, f"{key}/steps-change", "every step changes something", span,
+                can_step(theory), changes, (Part(changes, span, "the step changes nothing"),),
+                steps=True,
+            )
+        )  # fmt: skip
     if theory.raises.body is not FALSE:
         found.append(
             Obligation(

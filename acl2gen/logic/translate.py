@@ -36,7 +36,7 @@ from acl2gen.logic.terms import (
     variable,
 )
 
-TASK_VARIABLES = {ir.SELF: terms.SELF, ir.OTHER: terms.OTHER, ir.THIRD: terms.THIRD}
+TASK_VARIABLES = {name: variable(name) for name in (*ir.TASKS, ir.TARGET)}
 
 _OPERATORS: Mapping[ir.Operator, Callable[..., Term]] = {
     ir.Operator.NOT: negate,
@@ -176,7 +176,7 @@ class Translator:
                 free[node.slot] = None
             elif isinstance(node, ir.Var) and node.name in outer:
                 free[node.name] = None
-        names = Namespace()
+        names = Namespace(name for name in TASK_VARIABLES if name in free)
 
         def spelt(name: str | int) -> Term:
             if name in TASK_VARIABLES:
@@ -209,3 +209,17 @@ def by_case(cases: list[tuple[Term, Term]]) -> Term:
 def record_of(constructor: Constructor, values: Callable[[Accessor], Term]) -> Term:
     fields = constructor.accessors
     return constructor(*map(values, fields)) if fields else terms.NO_RECORD
+
+
+def updated(
+    translator: Translator,
+    constructor: Constructor,
+    old: Term,
+    updates: Mapping[str, ir.Expr],
+    scope: Scope,
+) -> Term:
+    def value(accessor: Accessor) -> Term:
+        update = updates.get(accessor.field)
+        return translator.term(update, scope) if update else accessor(old)
+
+    return record_of(constructor, value)

@@ -176,8 +176,8 @@ class Unfolder:
         if isinstance(world.head, WorldMap):
             if term.head is SHARED_OF:
                 return self.open(world.head.shared(*world.args))
-            inside = (term.args[0], *world.args)
-            return self.open(ite(self.apply(TASK_P, *inside), world.head.task(*inside), NO_RECORD))
+            is_task = self.apply(TASK_P, term.args[0], world.args[-1])
+            return self.open(ite(is_task, world.head.task(term.args[0], *world.args), NO_RECORD))
         return term
 
     def _count(self, world: Term) -> Term:
@@ -209,7 +209,7 @@ class Unfolder:
         for one, another in ((right, left), (left, right)):
             if one.head is IF:
                 return ite(one.args[0], *[self.apply(EQUAL, another, x) for x in one.args[1:]])
-        return EQUAL(left, right)
+        return EQUAL(right, left) if left is NO_RECORD else EQUAL(left, right)
 
     def _lexicographic(self, left: Term, right: Term) -> Term:
         result = FALSE

@@ -4,10 +4,13 @@ from collections.abc import Mapping
 from itertools import permutations
 
 from acl2gen import ir
+from acl2gen.logic.moves import selector_slot
 from acl2gen.logic.obligation import Obligation, Part
 from acl2gen.logic.safety import next_world
 from acl2gen.logic.terms import (
     AND,
+    CHOICE,
+    CHOICES,
     LE,
     OTHER,
     SELF,
@@ -108,6 +111,13 @@ class _Explanation:
         }
         return before, changed
 
+    def _move(self) -> ir.Step:
+        """The step of the task that moves, or the action that it takes there."""
+        system = self.theory.system
+        step = system.steps[self.model(self.theory.loc(TASK_AT(SELF, W)))]
+        selector = self.model(CHOICE(number(selector_slot(system)), CHOICES)) if step.actions else 0
+        return step.moves[selector] if 0 <= selector < len(step.moves) else step
+
     def counterexample(self) -> Counterexample:
         theory, obligation, model = self.theory, self.obligation, self.model
         part, formula, subjects = self._broken_part()
@@ -118,7 +128,7 @@ class _Explanation:
         free = set(subterms(*obligation.hypotheses))
         roles = {model(each): each.head.name for each in (OTHER, SELF) if each in free}
         if obligation.subjects:
-            roles = dict(zip(subjects, ("self", "other", "third"), strict=False))
+            roles = dict(zip(subjects, ir.TASKS, strict=False))
         mover = model(SELF) if SELF in free and W in free else None
         after = next_world(theory) if obligation.steps else W
         views = []
@@ -132,7 +142,7 @@ class _Explanation:
             views.append(TaskView(role, index, *fields))
         step = None
         if mover is not None and (obligation.steps or obligation.name.startswith(ir.WELL_FORMED)):
-            step = theory.system.steps[model(theory.loc(TASK_AT(SELF, W)))]
+            step = self._move()
         shared = self._fields(theory.translator.shared, SHARED_OF(W), SHARED_OF(after), matter)
         return Counterexample(
             obligation.name,

@@ -232,7 +232,9 @@ class Examination:
         self._follow(())
 
     def _follows_step(self, world: Term) -> bool:
-        return self._unfold.open(world).head is PUT_TASK
+        opened = self._unfold.open(world)
+        # A refinement's image takes the world alone.
+        return opened.head is PUT_TASK or len(opened.args) > 1
 
     def _other_bounds(self, app: Term, summands: Iterable[int]) -> list[int]:
         """The values of the summands, as when all start at 5, until too many have been tried."""

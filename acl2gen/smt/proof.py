@@ -11,10 +11,12 @@ from acl2gen.diagnostics import Progress, quiet
 from acl2gen.logic import progress as progress_rules
 from acl2gen.logic.argument import Argument
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.refinement import recurrence, refinement, two_state_refinement
+from acl2gen.logic.reach import out_of_reach, rests_on_progress
+from acl2gen.logic.refinement import recurrence, refinement, simulation, two_state_refinement
 from acl2gen.logic.safety import invariant_obligations, well_formed_obligations
 from acl2gen.logic.theory import Property, Theory
 from acl2gen.results import SystemResult
+from acl2gen.smt.example import NO_EXAMPLE, Example, first_choices
 from acl2gen.smt.prover import SHARE_OF_TIME, Attempt, Prover, Status
 from acl2gen.smt.relevance import Relevance
 
@@ -45,6 +47,8 @@ class Proof:
     """Unproved invariants that would complete it."""
     cycle: "tuple[Theory, Proof] | None" = None
     """For `recurs`: the two-state specification, and the refinement of it."""
+    barred: str | None = None
+    """Why there can be no proof, whatever invariants and measures are added."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +59,8 @@ class SystemProof:
     """The invariants that are inductive together."""
     claims: Mapping[ir.Claim, Proof]
     """`well_formed` comes first."""
+    example: Example | None = None
+    """Shows that some initial state meets the assumptions."""
 
     def is_hinted(self, attempt: Attempt) -> bool:
         return _is_hinted(self.theory.system, attempt)
@@ -65,7 +71,7 @@ class SystemProof:
     def proves(self, claim: ir.Claim) -> bool:
         """Whether Z3 proved, or the user's hints cover, all that the claim needs."""
         proof = self.claims[claim]
-        return not (proof.missing or self.open_attempt(proof)) and all(
+        return not (proof.barred or proof.missing or self.open_attempt(proof)) and all(
             map(self.proves, proof.rests_on)
         )
 
@@ -133,7 +139,7 @@ class _SystemProver:
         self.prover, self.relevance, self.numbers = Prover(theory), Relevance(), count(1)
         names = {each.name for each in wanted if each.kind is ir.ClaimKind.INVARIANT}
         declared = (each for each in theory.declared if each.name in names)
-        self.sound = [theory.typed, *declared, *theory.inferred]
+        self.sound = [*theory.given, *declared, *theory.inferred]
         self.stated = tuple(self.sound)
         self.starvation = ir.Claim(ir.ClaimKind.STARVATION, "starvation", self.system.span)
         self.zero = ir.Const(ir.INT, self.system.span, 0)
@@ -198,6 +204,8 @@ class _SystemProver:
         )
 
     def _starvation(self) -> Proof:
+        if why := out_of_reach(self.system, self.starvation):
+            return Proof((), barred=why)
         theory, zeros = self.theory, self.no_measure
         always = ir.Const(ir.BOOL, self.system.span, True)
         if self.system.task_level:
@@ -214,11 +222,11 @@ class _SystemProver:
 
     def _deadlock(self, starvation: Proof) -> Proof:
         nlock = self.system.task_measures.nlock if self.system.pairwise else None
-        if nlock:
+        if nlock and not self.theory.finishing:
             return self._argue(progress_rules.deadlock_by_nlock(self.theory, nlock))
-        if not _open_attempt(self.system, starvation.attempts):
+        if not (starvation.barred or _open_attempt(self.system, starvation.attempts)):
             return self._argue(progress_rules.deadlock_by_progress(self.theory), self.starvation)
-        needs = {"nlock": None} if self.system.task_level else {}
+        needs = {"nlock": None} if self.system.task_level and not self.theory.finishing else {}
         return self._argue(progress_rules.deadlock_directly(self.theory), **needs)
 
     def _recurs(self, place: int) -> Proof:
@@ -234,14 +242,32 @@ class _SystemProver:
             return proof
         return replace(proof, cycle=(spec, matched))
 
+    def _refinement(self, name: str) -> Proof:
+        mapping = next(each for each in self.theory.mappings if each.source.name == name)
+        if not mapping.source.progress:
+            return self._argue(simulation(self.theory, mapping))
+        rank = mapping.source.rank
+        argument = refinement(self.theory, mapping, rank or self.no_measure)
+        return self._argue(argument, self.starvation, rank=rank)
+
     def result(self) -> SystemProof:
         theory, system = self.theory, self.system
+        example = first_choices(self.prover) if system.restricts_init else None
         invariants = self._prove_invariants()
-        claims = {system.well_formed: self._prove(well_formed_obligations(theory))}
-        if any(claim.kind is not ir.ClaimKind.INVARIANT for claim in self.wanted):
+        proper = self._prove(well_formed_obligations(theory))
+        if system.restricts_init and not example:
+            proper = replace(proper, barred=NO_EXAMPLE)
+        claims = {system.well_formed: proper}
+        barred = {claim: out_of_reach(system, claim) for claim in self.wanted}
+        if any(
+            not why and (claim.kind is ir.ClaimKind.DEADLOCK or rests_on_progress(system, claim))
+            for claim, why in barred.items()
+        ):
             claims[self.starvation] = self._starvation()
-        for claim in self.wanted:
-            if claim.kind is ir.ClaimKind.INVARIANT:
+        for claim, why in barred.items():
+            if why:
+                claims[claim] = Proof((), barred=why)
+            elif claim.kind is ir.ClaimKind.INVARIANT:
                 stated = next(each for each in theory.declared if each.name == claim.name)
                 claims[claim] = replace(invariants[stated], rests_on=(system.well_formed,))
             elif claim.kind is ir.ClaimKind.DEADLOCK:
@@ -249,11 +275,8 @@ class _SystemProver:
             elif claim.kind is ir.ClaimKind.RECURS:
                 claims[claim] = self._recurs([s.name for s in system.steps].index(claim.name))
             elif claim.kind is ir.ClaimKind.REFINEMENT:
-                mapping = next(x for x in theory.mappings if x.source.name == claim.name)
-                rank = mapping.source.rank
-                argument = refinement(theory, mapping, rank or self.no_measure)
-                claims[claim] = self._argue(argument, self.starvation, rank=rank)
-        return SystemProof(theory, invariants, tuple(self.sound), claims)
+                claims[claim] = self._refinement(claim.name)
+        return SystemProof(theory, invariants, tuple(self.sound), claims, example)
 
 
 class _HopefulProver(_SystemProver):

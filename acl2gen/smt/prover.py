@@ -69,8 +69,11 @@ class Prover:
     @property
     def counts(self) -> Sequence[int]:
         """The task counts at which counterexamples are looked for."""
-        fixed = self.theory.system.tasks
-        return SMALL_COUNTS if fixed is None else [fixed] * (fixed <= 2 * SMALL_COUNTS[-1])
+        system = self.theory.system
+        if system.tasks:
+            return [system.tasks] * (system.tasks <= 2 * SMALL_COUNTS[-1])
+        widest = max((len(each.tasks) for each in system.invariants), default=0)
+        return range(system.fewest, system.fewest + max(SMALL_COUNTS[-1], widest))
 
     def grounder(self, tasks: int) -> Grounder:
         """For exactly that many tasks, where no fold is left and so nothing is approximate."""

@@ -34,13 +34,19 @@ def describes(entry: SystemEntry, system: ir.System) -> bool:
         return False
     shapes = _Shapes()
     stored, compiled = _Stored(shapes, entry.definitions).heads, _Compiled(shapes)
-    theory = Theory(system, entry.key, Theories())
+    theory = Theory(_as_released(system), entry.key, Theories())
     for function in _meaning(theory):
         is_own = function.name.startswith((f"{entry.key}/", f"{entry.key}."))
         named = [stored[function.name]] if is_own and function.name in stored else stored.values()
         if compiled.head(function) not in named:
             return False
     return True
+
+
+def _as_released(system: ir.System) -> ir.System:
+    """Books of format 1 prove that no step stutters."""
+    system = system.with_specifications(_as_released)
+    return system.strictly() if system.may_be_strict else system
 
 
 def _meaning(theory: Theory) -> Iterator[Symbol]:

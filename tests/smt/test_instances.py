@@ -4,6 +4,7 @@ import textwrap
 
 import pytest
 
+from acl2gen.checker.reading import for_proofs
 from acl2gen.logic.theory import Theories
 from acl2gen.smt.proof import prove_system
 from acl2gen.smt.prover import Status
@@ -444,7 +445,7 @@ case(
 
 
 def open_attempts(text):
-    proof = prove_system(Theories()(system_of(text)))
+    proof = prove_system(Theories()(for_proofs(system_of(text))))
     proofs = (*proof.claims.values(), *proof.invariants.values())
     attempts = dict.fromkeys(each for one in proofs for each in one.attempts)
     return [(x.obligation.name, x.status) for x in attempts if x.status is not Status.PROVED]

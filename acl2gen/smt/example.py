@@ -1,0 +1,59 @@
+"""One initial state that meets a system's assumptions, so that its theorems are not vacuous."""
+
+from acl2gen import clock
+from acl2gen.logic.terms import (
+    CHOICES,
+    LIST,
+    SELF,
+    SHARED,
+    SHARED_OF,
+    TASK,
+    TASK_AT,
+    N,
+    W,
+    number,
+    substitute,
+    variable,
+)
+from acl2gen.smt.instances import Instances
+from acl2gen.smt.prover import Prover
+from acl2gen.smt.solver import Answer
+
+Example = tuple[tuple[int, ...], ...]
+"""The choices of each task's `init`."""
+
+_MOST_TASKS = 32
+NO_EXAMPLE = (
+    f"Z3 found no initial state of up to {_MOST_TASKS} tasks that meets the assumptions, and"
+    " without one every claim could be true of nothing"
+)
+
+
+def first_choices(prover: Prover) -> Example | None:
+    system = prover.theory.system
+    counts = [system.tasks] if system.tasks else range(system.fewest, _MOST_TASKS + 1)
+    for count in counts:
+        if clock.expired():
+            break
+        if example := _of_count(prover, count):
+            return example
+    return None
+
+
+def _of_count(prover: Prover, count: int) -> Example | None:
+    theory, grounder, solver = prover.theory, prover.grounder(count), prover.solver()
+    slots = range(len(theory.system.init.choices))
+    chosen = [[variable(f"%choice-{task}-{slot}") for slot in slots] for task in range(count)]
+    facts = [theory.restrictions[-1](W)]
+    for task, choices in enumerate(chosen):
+        values = {SELF: number(task), N: number(count), CHOICES: LIST(*choices)}
+        values |= {TASK: TASK_AT(number(task), W), SHARED: SHARED_OF(W)}
+        facts.append(substitute(theory.starts.body, values))
+    goal = [grounder.unfold(each) for each in facts]
+    instances = Instances(grounder, goal, (), None)
+    instances.start(exhaustive=True)
+    solver.add(*goal, *instances.chosen)
+    if solver.check() is not Answer.SAT:
+        return None
+    model = solver.model()
+    return tuple(tuple(map(model, choices)) for choices in chosen)
