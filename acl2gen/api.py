@@ -17,14 +17,7 @@ from typing import TYPE_CHECKING
 
 from acl2gen import clock, config, ir
 from acl2gen.diagnostics import Diagnostic, Progress, ToolError, UsageError, quiet
-from acl2gen.results import (
-    TIME_LIMIT,
-    Report,
-    SystemResult,
-    Verdict,
-    reported,
-    with_evidence,
-)
+from acl2gen.results import TIME_LIMIT, Report, SystemResult, Verdict, reported
 from acl2gen.storage import CACHE_ADVICE, cache_folder
 
 if TYPE_CHECKING:
@@ -299,7 +292,7 @@ def prove(
         progress=progress,
         interim=interim,
     )
-    return with_evidence(staleness.certify(folder, options, progress, loaded), emitted)
+    return staleness.certify(folder, options, progress, interim, loaded, emitted)
 
 
 @deep_recursion()

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
@@ -13,7 +13,7 @@ from acl2gen.ir import ClaimKind
 from acl2gen.results import Verdict
 
 FORMAT = 2
-"""Format 1 had no `models`, `tasks` or `fingerprint`, and hashed line ends as they were."""
+"""Format 1 had no `models`, `tasks`, `fingerprint` or `notes`, and hashed line ends as found."""
 FILE_NAME = "manifest.json"
 
 
@@ -71,6 +71,8 @@ class SystemEntry:
     """The one number of tasks that its claims speak of; none for every number."""
     fingerprint: str | None = None
     """Of the compiled system. None in format 1."""
+    notes: tuple[str, ...] = ()
+    """The pre-check's. The paths in them start from `root`."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +92,16 @@ class Manifest:
     systems: tuple[SystemEntry, ...]
     models: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The keys of the systems that each model file gave, by its path from `root`."""
+
+
+def relocated(systems: Iterable[SystemEntry], paths: Mapping[str, str]) -> tuple[SystemEntry, ...]:
+    """With each of these files called otherwise, wherever a note gives a line of it."""
+    place = re.compile(rf"(?<![^\s(])({'|'.join(map(re.escape, paths))})(?=:\d)")
+
+    def moved(note: str) -> str:
+        return place.sub(lambda found: paths.get(found[0], found[0]), note)
+
+    return tuple(replace(each, notes=tuple(map(moved, each.notes))) for each in systems)
 
 
 def digest(content: bytes) -> str:

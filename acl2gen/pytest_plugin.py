@@ -16,12 +16,13 @@ import pytest
 if TYPE_CHECKING:
     from acl2gen.frontend.loading import Loaded
     from acl2gen.ir import Claim, Model, System
-    from acl2gen.results import Report
+    from acl2gen.results import Report, SystemResult
 
 _MODES = ("check", "prove")
 _HELP = "test each claim of the project's models: check (no ACL2), or prove (ACL2 certifies it)"
 _MODELS = pytest.StashKey[frozenset[Path]]()
 _LOADED = pytest.StashKey[dict[Path, "Loaded"]]()
+_RESULTS = pytest.StashKey[list["SystemResult"]]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -77,7 +78,8 @@ def _loaded(config: pytest.Config) -> "dict[Path, Loaded]":
 
 def pytest_terminal_summary(terminalreporter: Any, config: pytest.Config) -> None:
     run = config.stash.get(_LOADED, {}).values()
-    notes = [f"{x.name}: {note}" for each in run for x in each.systems for note in x.notes]
+    noted = (*(x for each in run for x in each.systems), *config.stash.get(_RESULTS, ()))
+    notes = dict.fromkeys(f"{each.name}: {note}" for each in noted for note in each.notes)
     if notes:
         terminalreporter.section("acl2gen notes")
         terminalreporter.line("\n".join(notes))
@@ -111,11 +113,14 @@ class ModelFile(pytest.File):
 
         try:
             if _mode(self.config) == "check":
-                return api.check(self.models)
-            with TemporaryDirectory(prefix="acl2gen-") as out:
-                return api.prove(self.models, out)
+                report = api.check(self.models)
+            else:
+                with TemporaryDirectory(prefix="acl2gen-") as out:
+                    report = api.prove(self.models, out)
         except Acl2genError as error:
             return str(error)
+        self.config.stash.setdefault(_RESULTS, []).extend(report.systems)
+        return report
 
 
 class ClaimItem(pytest.Item):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from acl2gen import clock, ir
+from acl2gen.checker.caveats import with_caveats
 from acl2gen.checker.inquiry import Inquiry, Settings
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.logic.theory import Theories
@@ -31,7 +32,7 @@ class Checker:
         (result,) = self.results([system])
         proof = self._inquiries[system.origin].findings.proof
         assert proof
-        return Analysis(proof, result)
+        return Analysis(proof, with_caveats(system, result))
 
     def results(
         self,

@@ -13,4 +13,4 @@ from acl2gen.cli.output import Output
 def command(output: Output, out: Path, options: Options) -> int:
     """Certify the emitted books with ACL2, and report on each claim."""
     with api.deep_recursion():
-        return output.report(staleness.certify(out, options, output.progress))
+        return output.report(staleness.certify(out, options, output.progress, output.interim.hold))

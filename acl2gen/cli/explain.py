@@ -9,7 +9,7 @@ from acl2gen.cli.model_options import budget_option, system_option
 from acl2gen.cli.options import models_argument, subcommand
 from acl2gen.cli.output import Output
 from acl2gen.emitter.explanation import Explanation, explain
-from acl2gen.report.text import count, printable
+from acl2gen.report.text import count, printable, scope
 
 
 @subcommand
@@ -40,7 +40,8 @@ def command(
                     "obligations": [asdict(each) for each in obligations],
                 }
             )
-            lines += [f"{system.name}  {system.span.file}, {theory} theory", ""]
+            counts = scope(analysis.result)
+            lines += [f"{system.name}  {system.span.file}, {counts}, {theory} theory", ""]
             if analysis.result.stopped_by:
                 lines += ["The time limit cut the work short; --time-limit raises it.", ""]
             lines += [line for each in obligations for line in _describe(each)]

@@ -28,6 +28,10 @@ class Interim:
             self.latest = report
             self._flush()
 
+    def hold(self, report: Report) -> None:
+        """Keeps a report for the case of a signal. It has no news."""
+        self.latest = report
+
     def close(self) -> None:
         with self._lock:
             self._is_closed = True

@@ -71,7 +71,7 @@ def draw_up(
         {relative_path(file, root): digest for file, digest in sources.items()},
         {path: manifest.digest(content) for path, content in files.items()},
         tuple(shelf.books.values()),
-        entries,
+        manifest.relocated(entries, {file: relative_path(file, root) for file in sources}),
         {
             relative_path(model.file, root): tuple(books_of(x).theory.key for x in model.systems)
             for model in models

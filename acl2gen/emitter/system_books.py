@@ -241,4 +241,5 @@ class SystemBooks:
                 )
                 for each in corollaries
             ),
+            notes=self.result.notes,
         )

@@ -4,7 +4,7 @@ The hashes of the sources cannot tell: a constant may come from a data file, the
 installed package. So the models are run again.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import chdir, suppress
 from dataclasses import replace
 from importlib.metadata import version
@@ -17,7 +17,7 @@ from acl2gen.frontend import load_models
 from acl2gen.ir.fingerprint import fingerprint
 from acl2gen.manifest import SystemEntry
 from acl2gen.results import Report
-from acl2gen.staleness import format1
+from acl2gen.staleness import format1, precheck
 from acl2gen.staleness.imports import is_self_contained
 
 _NO_MODULE = "ModuleNotFoundError"
@@ -27,11 +27,17 @@ def certify(
     out: Path,
     options: certifier.Options | None = None,
     progress: Progress = quiet,
+    interim: Callable[[Report], object] | None = None,
     models: Sequence[ir.Model] = (),
+    emitted: Report | None = None,
 ) -> Report:
-    """Raises `UsageError` for stale books. `models`, just emitted, need not be run again."""
+    """Raises `UsageError` for stale books. `models`, just `emitted`, need not be run again."""
     notes = compare(out, models)
-    report = certifier.certify(out, options, progress)
+    if emitted is None:
+        emitted = precheck.recorded(Folder.read(out))
+    if interim:
+        interim(precheck.uncertified(emitted))
+    report = precheck.joined(certifier.certify(out, options, progress), emitted)
     systems = (
         replace(each, notes=(*each.notes, note)) if note else each
         for each, note in zip(report.systems, notes, strict=False)

@@ -3,8 +3,9 @@ import sys
 
 import pytest
 
+from tests.checker.test_certificates import PAIR
 from tests.support import acl2
-from tests.support.commands import RING, edited
+from tests.support.commands import RING, edited, write_model
 
 
 def run_pytest(folder, *options):
@@ -27,7 +28,9 @@ def test_it_is_off_until_asked_for(project):
 
 def test_each_claim_is_a_test(project):
     edited(RING, project / "models", ("return 0 <= self.turn <", "return 0 == self.turn <"))
+    write_model(project / "models", PAIR)
     ran = run_pytest(project, "--acl2gen", "check")
+    assert "Pair: The invariant triple is vacuous" in ran.stdout
     assert "ring.py::Ring::invariant-worker_has_turn PASSED" in ran.stdout
     assert "ring.py::Ring::invariant-turn_in_range FAILED" in ran.stdout
     assert "A run of 2 tasks" in ran.stdout
