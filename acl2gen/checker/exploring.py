@@ -39,8 +39,9 @@ def explore_each(
         for stage in (*stages, *(each.explore for each in searches)):
             interim([each.result for each in searches])
             stage()
-    except KeyboardInterrupt:
-        pass
+    except KeyboardInterrupt as stop:
+        if type(stop) is not KeyboardInterrupt:  # Another signal, which ends the command.
+            raise
     finally:
         interim([each.result for each in searches])
     return [each.result for each in searches]

@@ -75,7 +75,7 @@ def acl2gen() -> None:
     """
 
 
-class _Terminated(BaseException):
+class _Terminated(KeyboardInterrupt):
     """A signal asks us to end. Unwinding stops the processes that we started."""
 
 
@@ -101,7 +101,7 @@ def run(arguments: Sequence[str]) -> int:
             return _dispatch(arguments, output)
         except BrokenPipeError:
             raise
-        except (Exception, KeyboardInterrupt, _Terminated) as error:
+        except (Exception, KeyboardInterrupt) as error:
             if os.environ.get("ACL2GEN_DEBUG"):
                 raise
             diagnostics, status = _diagnose(error)
@@ -140,11 +140,11 @@ def _diagnose(error: BaseException) -> tuple[Sequence[Diagnostic], int]:
             return [
                 Diagnostic("usage", error.format_message(), help=advice)
             ], UsageError.exit_status
-        case KeyboardInterrupt():
-            return [Diagnostic("interrupted", "interrupted")], _SIGNALLED + signal.SIGINT
         case _Terminated():
             message = f"stopped by {signal.Signals(error.args[0]).name}"
             return [Diagnostic("interrupted", message)], _SIGNALLED + error.args[0]
+        case KeyboardInterrupt():
+            return [Diagnostic("interrupted", "interrupted")], _SIGNALLED + signal.SIGINT
         case OSError() | MemoryError():
             return [Diagnostic("environment", str(error) or "out of memory")], ToolError.exit_status
     advice = "this is a bug in acl2gen; ACL2GEN_DEBUG=1 shows the traceback, for a report"

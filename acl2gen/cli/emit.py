@@ -24,6 +24,6 @@ from acl2gen.report.text import printable
 @report_options
 def command(output: Output, models: tuple[Path, ...], out: Path, **options: Any) -> int:
     """Write ACL2 books for the claims that pass the pre-check."""
-    report = api.emit(models, out, progress=output.progress, **options)
+    report = api.emit(models, out, progress=output.progress, interim=output.interim, **options)
     done = "are up to date" if options["check_only"] else "are ready for `acl2gen certify`"
     return output.report(report, f"The books in {printable(str(out))} {done}.", out=str(out))

@@ -24,7 +24,7 @@ class Copy(Task, progress=False):
 
 @pytest.mark.parametrize(
     ("verb", "number"),
-    [("check", signal.SIGINT), ("check", signal.SIGTERM), ("prove", signal.SIGTERM)],
+    [("check", signal.SIGINT), ("emit", signal.SIGTERM), ("prove", signal.SIGTERM)],
 )
 def test_a_signal_reports_what_is_known(verb, number, tmp_path):
     model = write_model(tmp_path, DIGITS + READERS.format(1))
@@ -48,6 +48,13 @@ def test_a_signal_reports_what_is_known(verb, number, tmp_path):
     assert len(readers["claims"][0]["trace"]["steps"]) == 2
     suites = ElementTree.parse(tmp_path / "junit.xml").getroot()
     assert (suites.get("errors"), len(suites)) == ("1", 3)
+
+
+def test_a_signal_while_a_model_loads_is_no_fault_of_the_model(tmp_path):
+    model = write_model(tmp_path, "import signal; signal.raise_signal(signal.SIGTERM)")
+    arguments = [sys.executable, "-m", "acl2gen", "check", model, "--json"]
+    done = subprocess.run(arguments, capture_output=True)
+    assert (done.returncode, json.loads(done.stdout)["errors"][0]["code"]) == (143, "interrupted")
 
 
 def test_an_unwritable_cache_names_its_setting(tmp_path, monkeypatch):
