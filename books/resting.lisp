@@ -47,6 +47,31 @@ do not need @('INV/changes'), and prove</p>
 (defmacro %pick-steps (time)
   `(and (%r/pick ,time) (not (%s/blocked (%r/pick ,time) (%r/run ,time)))))
 
+(defmacro %pick-choices () '(%choices (%r/pick time) (%now) (%next)))
+
+(defthm %r/pick-steps-to-after
+  (implies (and (%s/steps/assumed) (%r/fair/assumed) (natp time))
+           (if (%pick-steps time)
+               (and (task-p (%r/pick time) (%now))
+                    (equal (%s/after (%r/pick time) (%pick-choices) (%now)) (%next)))
+             (equal (%next) (%now))))
+  :hints (("Goal" :in-theory (theory 'minimal-theory)
+           :use (%r/run/steps
+                 (:instance %s/transition-is-after
+                            (self (%r/pick time)) (w (%now)) (w2 (%next))))))
+  :rule-classes nil)
+
+(defthm %r/run-is-well-formed
+  (implies (and (%legal) (%r/fair/assumed) (natp time))
+           (world-p (%now)))
+  :hints (("Goal" :induct (induct-on-time time))
+          (and stable-under-simplificationp
+               '(:use (%r/run/starts
+                       %r/is-legal-backwards
+                       (:instance %s/transition-keeps-tasks (self (%r/pick (- time 1)))
+                                  (w (%r/run (- time 1))) (w2 (%now)))))))
+  :rule-classes nil)
+
 (local
  (progn
    (defthm all-blocked-is-kept

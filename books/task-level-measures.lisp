@@ -32,8 +32,10 @@
     (%pair/noblk-stays
      (implies (and (%go) (%peer) (on-tasks %pair/noblk other self w))
               (on-tasks %pair/noblk other self (%w2))))
+    ; Sumners' T-NEXT does not hold of a step that leaves the task as it is.
     (%pair/nstrv-falls
      (implies (and (%go) (%peer)
+                   (not (equal (task-at self w) (%s/step-task self choices w)))
                    (not (on-tasks %pair/noblk other self w))
                    (not (on-tasks %pair/noblk other self (%w2))))
               (lex< (on-tasks %pair/nstrv other self (%w2))
@@ -85,9 +87,11 @@
      :hints (("Goal" :use %pair/nstrv-length :in-theory (enable %tr-nst-bnd))))
 
    (defthm-from waiter-across-transition
-     (implies (and (%steps-alone) (%pair/assumed) (%inv w) (%s/transition self w w2) (%peer))
+     (implies (and (%steps-alone) (%pair/assumed) (%inv w) (%s/transition self w w2) (%peer)
+                   (not (equal (task-at self w) (task-at self w2))))
               (%wait-shortens w2))
      (%s/transition-is-after
+      (:instance %s/parts-of-after (choices (%choices self w w2)))
       (:instance %pair/noblk-stays (choices (%choices self w w2)))
       (:instance %pair/nstrv-falls (choices (%choices self w w2)))))
 
@@ -101,10 +105,12 @@
   (%tr-t-noblk-blk-thm
    :use (:instance %pair/noblk-unblocks (self (%index k)) (other (%index l)) (w (%world x))))
   (%tr-t-noblk-inv-thm
+   :in-theory (enable %tr-t-next)
    :use ((:instance %tr/t-next-is-transition (k l) (b c))
          (:instance waiter-across-transition
                     (self (%index l)) (other (%index k)) (w (%world x)) (w2 (%moved l c x)))))
   (%tr-t-nstrv-decreases
+   :in-theory (enable %tr-t-next)
    :use ((:instance %tr/t-next-is-transition (k l) (b c))
          (:instance waiter-across-transition
                     (self (%index l)) (other (%index k)) (w (%world x)) (w2 (%moved l c x))))))

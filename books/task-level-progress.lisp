@@ -21,7 +21,10 @@
 calls his @('def-tr-system-defs'), and proves his theorems from @('P/nlock-falls'),
 @('P/noblk-unblocks'), @('P/noblk-stays') and @('P/nstrv-falls'); his two macros are then
 redundant. The last form also needs @('INV/changes') and @('INV/unshared'). It proves the same
-statement as @(see def-system-level-progress), by taking as many keys as the run has tasks.</p>"))
+statement as @(see def-system-level-progress), by taking as many keys as the run has tasks.</p>
+<p>His @('t-next') leaves out the steps that do not change the task, so @('P/nstrv-falls') may too.
+For a system that has such steps, @(':resting t') checks @('P/rests-aside') as well; see
+@(see def-task-level-resting-freedom).</p>"))
 
 (defmacro %task-level-fair ()
   '(and (%task-level-valid) (%legal) (%r/fair/assumed) (%s/init/assumed) (%s/pairwise/assumed)
@@ -240,12 +243,20 @@ statement as @(see def-system-level-progress), by taking as many keys as the run
      (%keys/are-keys))
     :rules (in-keys-of-size card-of-keys-of-size run-has-tasks %r/count-is-constant)))
 
-(defmacro def-task-level-progress (prefix system invariant)
+(defconst *rests-aside*
+  '(implies (and (%inv w) (task-p self w) (not (%s/blocked self w)) (%peer)
+                 (equal (task-at self w) (%s/step-task self choices w)))
+            (not (on-tasks %s/blocks other self w))))
+
+(defmacro def-task-level-progress (prefix system invariant &key resting)
   (let ((renaming `((%tr . ,prefix) (%pair . ,prefix) (%s . ,system) (%inv . ,invariant)
                     ,@*task-level-keys*)))
     `(isolated-events
       ,@(rename-form `((local (def-measure-length len-of-this-nstrv %pair/nstrv))
-                       (defthm-from %pair/nstrv-length ,*nstrv-length* nil len-of-this-nstrv))
+                       (defthm-from %pair/nstrv-length ,*nstrv-length* nil len-of-this-nstrv)
+                       ,@(and resting
+                              `((local (defthm-from none-waits-for-a-rest ,*rests-aside*
+                                         (%pair/rests-aside))))))
                      renaming)
       (def-adapters (append *task-level-system* *task-level-invariant* *task-level-measures*)
         ,renaming)
