@@ -6,12 +6,14 @@ in its thread. If it is stuck in a library, the thread is left behind.
 """
 
 import ctypes
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from dataclasses import dataclass
+from functools import cache
 from math import inf
 
 DEFAULT_SECONDS = 55.0
@@ -74,8 +76,22 @@ class _Worker(threading.Thread):
 
     def unwind(self) -> None:
         if not self.done.is_set():
+            _hush_finalizers()
             thread, error = ctypes.c_ulong(self.ident or 0), ctypes.py_object(_Stopped)
             ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, error)
+
+
+@cache
+def _hush_finalizers() -> None:
+    """Unwinding may strike in a finalizer, or leave one of Z3's objects half made."""
+    usual = sys.unraisablehook
+
+    def report(failure: "sys.UnraisableHookArgs") -> None:
+        package = str(getattr(failure.object, "__module__", "")).partition(".")[0]
+        if failure.exc_type is not _Stopped and package != "z3":
+            usual(failure)
+
+    sys.unraisablehook = report
 
 
 _limit: ContextVar[Limit | None] = ContextVar("limit", default=None)

@@ -46,3 +46,22 @@ def test_work_that_is_stuck_in_a_library_is_left_behind():
         "print(cut, clock.is_work_left_behind(), flush=True); os._exit(0)"
     )
     assert subprocess.check_output([sys.executable, "-c", program]).split() == [b"True", b"True"]
+
+
+def test_unwinding_prints_no_traceback_and_hides_no_other():
+    program = """if True:
+        import z3
+        from acl2gen import clock
+        class Slow:
+            def __del__(self):
+                while True: id(self)
+        class Faulty:
+            def __del__(self): raise LookupError
+        def work(): Slow()
+        assert clock.supervise(work, 0.01)
+        z3.Context.__new__(z3.Context)
+        Faulty()
+    """
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("Traceback")) == (0, 1)
+    assert "LookupError" in done.stderr
