@@ -12,8 +12,8 @@ from functools import cache as memoised
 from importlib.metadata import version
 from math import inf
 from pathlib import Path
-from types import ModuleType
-from typing import TYPE_CHECKING
+from types import ModuleType, UnionType
+from typing import TYPE_CHECKING, Any, cast
 
 from acl2gen import clock, config, ir
 from acl2gen.diagnostics import Diagnostic, Progress, ToolError, UsageError, quiet
@@ -32,6 +32,7 @@ Interim = Callable[[Report], object] | None
 """Receives all that is known, whenever that may have grown."""
 
 _RECURSION_LIMIT = 50_000
+_A_MODEL = "a path, a class or a module"
 
 
 @contextmanager
@@ -67,9 +68,7 @@ def load(models: Models = None) -> tuple[ir.Model, ...]:
     """
     from acl2gen.frontend import load_models
 
-    if isinstance(models, str | os.PathLike | ir.Model | type | ModuleType):
-        models = [models]
-    given = list(models or ())
+    given = _listed(models, str | os.PathLike | ir.Model | type | ModuleType, _A_MODEL)
     loaded = tuple(each for each in given if isinstance(each, ir.Model))
     live = [each for each in given if isinstance(each, type | ModuleType)]
     paths = [Path(each) for each in given if not isinstance(each, ir.Model | type | ModuleType)]
@@ -90,8 +89,14 @@ def task_count(system: ir.System, asked: int | None, among_others: bool) -> int 
     return system.tasks if system.tasks and (among_others or not asked) else asked
 
 
-def _listed(names: Names) -> Sequence[str]:
-    return (names,) if isinstance(names, str) else tuple(names)
+def _listed(given: object, kind: type | UnionType = str, noun: str = "a name") -> list[Any]:
+    """One thing of that kind, or several."""
+    is_one = isinstance(given, kind) or not isinstance(given, Iterable | None)
+    items = [given] if is_one else list(cast(Iterable[object], given or ()))
+    for each in items:
+        if not isinstance(each, kind):
+            raise UsageError(Diagnostic("usage", f"expected {noun}, not {each!r}"))
+    return items
 
 
 def _require_known(noun: str, names: Iterable[str], known: Iterable[str]) -> None:

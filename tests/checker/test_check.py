@@ -148,6 +148,14 @@ def test_the_library_takes_classes_modules_and_single_names(models):
 
 
 @pytest.mark.parametrize(
+    "given", [{"models": Climber()}, {"models": [None]}, {"claims": Climber.low}, {"systems": 3}]
+)
+def test_the_library_says_what_it_takes(given):
+    with pytest.raises(acl2gen.UsageError, match="expected a"):
+        acl2gen.check(**{"models": Climber} | given)
+
+
+@pytest.mark.parametrize(
     ("options", "tasks", "words"),
     [((), None, "any number of tasks"), (("--tasks", 3), 3, "3 tasks only")],
 )
