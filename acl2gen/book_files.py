@@ -2,6 +2,7 @@
 
 import posixpath
 import re
+from dataclasses import dataclass
 
 LIBRARY_FOLDER = "acl2gen"
 
@@ -13,6 +14,20 @@ PRODUCTS = (CERTIFICATE, ".port", *COMPILED)
 
 _INCLUDE = re.compile(rb'(?i)\(include-book\s+"([^"]+)"(?![^()]*:dir)')
 _COMMENT = re.compile(rb"(?ms)^\s*;[^\n]*|#\|.*?\|#")
+_BLANK = rb"(?:\s|;[^\n]*)*+"
+_IN_PACKAGE = re.compile(rb'(?i)%s\(in-package\s+"ACL2"\)' % _BLANK)
+_PLAIN_INCLUDE = re.compile(rb'(?i)%s\(include-book\s+"([\w./-]+)"(\s+:dir\s+:system)?\)' % _BLANK)
+
+
+@dataclass(frozen=True)
+class Include:
+    name: str
+    is_system: bool = False
+    """Whether it is one of the community books."""
+
+    def path_from(self, includer: str) -> str:
+        folder = "" if self.is_system else posixpath.dirname(includer)
+        return posixpath.normpath(posixpath.join(folder, f"{self.name}.lisp"))
 
 
 def beside(path: str, suffix: str) -> str:
@@ -23,6 +38,12 @@ def beside(path: str, suffix: str) -> str:
 def included_by(path: str, content: bytes) -> list[str]:
     """The books that a book includes by a relative name."""
     names = _INCLUDE.findall(_COMMENT.sub(b"", content))
-    folder = posixpath.dirname(path)
-    paths = (posixpath.join(folder, f"{name.decode('latin-1')}.lisp") for name in names)
-    return list(dict.fromkeys(map(posixpath.normpath, paths)))
+    return list(dict.fromkeys(Include(name.decode("latin-1")).path_from(path) for name in names))
+
+
+def opening_includes(content: bytes) -> list[Include]:
+    """What a book includes before it does anything else, not locally and with no options."""
+    includes, found = [], _IN_PACKAGE.match(content)
+    while found and (found := _PLAIN_INCLUDE.match(content, found.end())):
+        includes.append(Include(found[1].decode(), bool(found[2])))
+    return includes

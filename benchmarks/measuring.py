@@ -60,11 +60,17 @@ def acl2gen(*arguments: object, cache: Path | None = None, allow: int = 0) -> Me
     return run
 
 
-def new_cache(folder: Path) -> Path:
-    """A cache that shares the user's ACL2, and holds only the library's certificates."""
+def empty_cache(folder: Path) -> Path:
+    """A cache that shares the user's ACL2, and holds no certificate."""
     folder.mkdir()
     if (cache_folder() / "acl2").is_dir():
         (folder / "acl2").symlink_to(cache_folder() / "acl2")
+    return folder
+
+
+def new_cache(folder: Path) -> Path:
+    """Likewise, but with the library's certificates."""
+    empty_cache(folder)
     acl2gen("setup")
     shutil.copytree(cache_folder() / "certificates", folder / "certificates")
     for entry in filter(_is_generated, list(folder.glob("certificates/*/*.zip"))):

@@ -2,7 +2,7 @@
 
 (in-package "ACL2")
 
-(include-book "xdoc/top" :dir :system)
+(include-book "rules")
 
 (local
  (defxdoc generic-theorems

@@ -4,6 +4,10 @@
 
 (include-book "xdoc/top" :dir :system)
 
+; The packages of the arithmetic books. If they came in only through a local include, they would be
+; written out, at length, in the certificate of every book above.
+(include-book "cowles/portcullis" :dir :system)
+
 (local (defxdoc add-decision-rules
   :parents (acl2gen)
   :short "Tell @(see defthm-decided) what to unfold, and which functions are typed."

@@ -8,6 +8,7 @@ find each theorem with exactly the claim's statement.
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from acl2gen.book_files import opening_includes
 from acl2gen.certifier import logs, scripts
 from acl2gen.certifier.build import Builder
 from acl2gen.certifier.job import Job, never
@@ -145,8 +146,14 @@ def _outermost(builder: Builder, books: list[str], claims: Iterable[ClaimEntry])
     compiled = set(filter(shelf.wants_compiling, books))
     inner = {included for path in books for included in shelf.books[path].includes} - compiled
     inner |= {included for path in compiled for included in shelf.books[path].includes}
-    inner -= {path for claim in claims for path in needs(claim)}
     inner -= set(shelf.closure(path for path, it in builder.results.items() if it.failure))
+    # A claim's books must be included, whatever the manifest says of those above them.
+    reached = set(books) - inner
+    for path in reversed(books):
+        if path in reached:
+            opening = opening_includes(shelf.sources[path])
+            reached |= {each.path_from(path) for each in opening if not each.is_system}
+    inner -= {path for claim in claims for path in needs(claim)} - reached
     return [path for path in books if path not in inner]
 
 
@@ -162,15 +169,15 @@ def _audit(
     audited = [system for system in systems if any(system.key in it for it in subjects.values())]
     questions = _questions(books, audited, claims)
     channel = scripts.Channel()
-    script = scripts.UNWRAPPED + _QUIET
+    script = scripts.UNWRAPPED + scripts.ROOMY + _QUIET
     for number, form in enumerate(questions.values()):
         script += f"{channel.answer(f'ask-{number}')}\n{channel.confirm(f'yes-{number}', form)}"
     timeout = max(builder.options.timeout, _LEAST_TIMEOUT)
     outcome = builder.prover.engine.run(Job(script, timeout, builder.files(books)), never)
 
-    answers = channel.answers(outcome.log)
+    answers = channel.sections(outcome.log)
     denied = {
-        subject: logs.first_error(channel.after(f"ask-{number}", outcome.log))
+        subject: logs.first_error(answers.get(f"ask-{number}", ""))
         for number, subject in enumerate(questions)
         if f"yes-{number}" not in answers
     }
@@ -201,8 +208,7 @@ def _questions(
 ) -> dict[tuple[object, ...], str]:
     """Forms that must succeed, by subject. Theorems come first, so no definition can supply one."""
     questions: dict[tuple[object, ...], str] = {
-        ("book", path): f"(include-book {scripts.book_name(path)} {scripts.STRICT})"
-        for path in books
+        ("book", path): scripts.include_book(path) for path in books
     }
     for key, claim in claims.items():
         questions["theorem", key] = _STATES.format(statement=claim.statement, theorem=claim.theorem)

@@ -1,18 +1,20 @@
-"""Certifies a shelf of books in dependency order, several at a time, through the cache."""
+"""Certifies a shelf of books in dependency order, in batches, through the cache."""
 
+import posixpath
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from pathlib import PurePosixPath
 
 from acl2gen.book_files import CERTIFICATE, COMPILED, LIBRARY_FOLDER, LOG, PRODUCTS, beside
 from acl2gen.certifier import cache, logs, scripts
+from acl2gen.certifier.batch import Batch
 from acl2gen.certifier.cache import Cache
 from acl2gen.certifier.docker import Docker
-from acl2gen.certifier.job import Files, Job, Outcome
+from acl2gen.certifier.job import Files, Outcome, Stopped
 from acl2gen.certifier.logs import Failure
 from acl2gen.certifier.options import Options
+from acl2gen.certifier.portcullis import Portcullis, portcullises, shared_length
 from acl2gen.certifier.probe import Prover
 from acl2gen.certifier.shelf import Shelf
 from acl2gen.diagnostics import Progress
@@ -49,6 +51,8 @@ class Builder:
         self.cache = Cache.of_user()
         self._distrusted = set() if options.cache else set(shelf.books)
         self._stop = threading.Event()
+        self._uncompilable: set[str] = set()
+        self._portcullis = portcullises(shelf)
         self._keys: dict[str, str] = {}
         for path, book in shelf.books.items():
             included = (self._keys[name] for name in book.includes)
@@ -69,37 +73,33 @@ class Builder:
 
     def files(self, paths: Iterable[str]) -> dict[str, bytes]:
         """All that ACL2 needs in order to include these certified books."""
-        files = {}
-        for path in self.shelf.closure(paths):
-            files[path] = self.shelf.sources[path]
-            products = self.results[path].products
-            files |= {beside(path, end): products[end] for end in PRODUCTS if end in products}
-        return files
+        return self._files(self.shelf.closure(paths), self.results)
 
     def build(self) -> None:
         """Give a result to every book that can have one."""
         self._seed_from_image()
         slots = self.options.jobs or self.prover.engine.slots()
-        waiting = [path for path in self._by_urgency() if path not in self.results]
-        running: dict[Future[Built], str] = {}
+        running: dict[Future[dict[str, Built]], list[str]] = {}
         with ThreadPoolExecutor(slots) as pool:
             try:
                 while True:
-                    for path in [*filter(self._is_ready, waiting)][: slots - len(running)]:
-                        waiting.remove(path)
-                        running[pool.submit(self._obtain, path)] = path
+                    for path, built in self._restore(self._waiting(running.values())).items():
+                        self._record(path, built)
+                    while len(running) < slots and (books := self._next_batch(running.values())):
+                        running[pool.submit(self._obtain, books, dict(self.results))] = books
                     if not running:
                         break
                     done, _ = wait(running, 0.2, FIRST_COMPLETED)
                     for future in done:
-                        self._record(running.pop(future), future.result())
+                        del running[future]
+                        for path, built in future.result().items():
+                            self._record(path, built)
                     if not done:
-                        count = f"{len(self.results)}/{len(self.shelf.books)}"
-                        self.progress(f"[{count}] certifying {', '.join(running.values())}")
+                        self._show(running.values())
             except BaseException:
                 self._stop.set()
                 raise
-        for path in waiting:
+        for path in self.shelf.books.keys() - self.results.keys():
             self._publish(path, {})
         self.cache.prune()
 
@@ -134,55 +134,98 @@ class Builder:
                 products = {end: shipped.get(beside(path, end)) for end in (*PRODUCTS, LOG)}
                 self.cache.store(self._keys[path], {k: v for k, v in products.items() if v})
 
-    def _is_ready(self, path: str) -> bool:
-        return all(map(self.is_certified, self.shelf.books[path].includes))
+    def _show(self, batches: Iterable[list[str]]) -> None:
+        names = (it[0] + (f" and {len(it) - 1} more" if it[1:] else "") for it in batches)
+        count = f"{len(self.results)}/{len(self.shelf.books)}"
+        self.progress(f"[{count}] certifying {', '.join(names)}")
 
-    def _by_urgency(self) -> list[str]:
-        """Books at the head of the longest chains first, taking size for cost."""
-        chain = dict.fromkeys(self.shelf.books, 0)
-        for path in reversed(chain):
-            chain[path] += len(self.shelf.sources[path])
-            for included in self.shelf.books[path].includes:
-                chain[included] = max(chain[included], chain[path])
-        return sorted(chain, key=lambda path: -chain[path])
+    def _compiles(self, path: str) -> bool:
+        return self.shelf.wants_compiling(path) and path not in self._uncompilable
+
+    def _waiting(self, running: Iterable[list[str]]) -> list[str]:
+        taken = self.results.keys() | {path for books in running for path in books}
+        return [path for path in self.shelf.books if path not in taken]
+
+    def _next_batch(self, running: Iterable[list[str]]) -> list[str]:
+        """Books that one process can certify now, in an order that keeps most of its world."""
+        waiting = self._waiting(running)
+        available = set(filter(self.is_certified, self.results))
+        batch: list[str] = []
+        standing: Portcullis = ()
+
+        def kind(path: str) -> tuple[str, bool]:
+            return posixpath.dirname(path), self._compiles(path)
+
+        while ready := [
+            it for it in waiting if available.issuperset(self.shelf.books[it].includes)
+        ]:
+            path = max(ready, key=lambda it: shared_length(standing, self._portcullis[it]))
+            batch.append(path)
+            available.add(path)
+            standing = self._portcullis[path]
+            waiting = [it for it in waiting if it != path and kind(it) == kind(path)]
+        return batch
 
     def _record(self, path: str, built: Built) -> None:
         self.results[path] = built
         self._publish(path, built.products)
 
-    def _obtain(self, path: str) -> Built:
-        key = self._keys[path]
-        with self.cache.reserved(key, self._stop.is_set):
-            if path not in self._distrusted and (entry := self.cache.load(key)):
-                return Built(entry, restored=True)
-            built = self._certify(path)
-            if built.failure is None:
-                self.cache.store(key, built.products)
-            return built
+    def _restore(self, books: Iterable[str]) -> dict[str, Built]:
+        """Those of the books that the cache has, and can be included."""
+        restored: dict[str, Built] = {}
+        for path in books:
+            includes = self.shelf.books[path].includes
+            rests = all(it in restored or self.is_certified(it) for it in includes)
+            wanted = rests and path not in self._distrusted
+            if wanted and (entry := self.cache.load(self._keys[path])):
+                restored[path] = Built(entry, restored=True)
+        return restored
 
-    def _certify(self, path: str) -> Built:
-        compiled = self.shelf.wants_compiling(path)
-        outcome = self._run(path, compiled)
-        if compiled and outcome.status != 0 and logs.reached_compilation(outcome.log):
-            outcome = self._run(path, compiled=False)
-        log = {LOG: outcome.log.encode()}
-        written = {end: outcome.outputs.get(beside(path, end)) for end in PRODUCTS}
-        if outcome.status == 0 and cache.is_whole(written[CERTIFICATE]):
-            return Built({end: content for end, content in written.items() if content} | log)
-        return Built(log, logs.explain(outcome, self.options.timeout))
+    def _obtain(self, books: list[str], known: Mapping[str, Built]) -> dict[str, Built]:
+        """Results for some of the books. The others go into a later batch."""
+        with self.cache.reserved(self._keys[books[0]], self._stop.is_set):
+            return self._restore(books) or self._certify(books, known)
 
-    def _run(self, path: str, compiled: bool) -> Outcome:
-        place = PurePosixPath(path)
-        interpreted = any(
-            self.shelf.wants_compiling(it) and self.results[it].products.keys().isdisjoint(COMPILED)
-            for it in self.shelf.closure(self.shelf.books[path].includes)
+    def _certify(self, books: list[str], known: Mapping[str, Built]) -> dict[str, Built]:
+        batch = Batch({path: self._portcullis[path] for path in books}, self._compiles(books[0]))
+        included = [path for path in self.shelf.closure(books) if path not in batch.books]
+        files = self._files(included, known) | {path: self.shelf.sources[path] for path in books}
+        job = batch.job(self._tuning(included, known), files, self.options.timeout)
+        try:
+            return self._keep(batch, self.prover.engine.run(job, self._stop.is_set))
+        except Stopped as stop:
+            if stop.so_far:
+                self._keep(batch, stop.so_far)
+            raise
+
+    def _keep(self, batch: Batch, whole: Outcome) -> dict[str, Built]:
+        """The batch's results. Its certificates go into the cache."""
+        results = {}
+        for path, outcome in batch.outcomes(whole).items():
+            if outcome.status == 0 and cache.is_whole(outcome.outputs.get(CERTIFICATE)):
+                products = {end: content for end, content in outcome.outputs.items() if content}
+                results[path] = Built(products | {LOG: outcome.log.encode()})
+                self.cache.store(self._keys[path], results[path].products)
+            elif batch.compiled and logs.reached_compilation(outcome.log):
+                self._uncompilable.add(path)
+            elif not (results and logs.lacked_memory(outcome)):  # It may fit in a fresh process.
+                results[path] = self._failed(outcome)
+        return results
+
+    def _failed(self, outcome: Outcome) -> Built:
+        return Built({LOG: outcome.log.encode()}, logs.explain(outcome, self.options.timeout))
+
+    def _files(self, paths: Iterable[str], results: Mapping[str, Built]) -> dict[str, bytes]:
+        files = {}
+        for path in paths:
+            files[path] = self.shelf.sources[path]
+            products = results[path].products
+            files |= {beside(path, end): products[end] for end in PRODUCTS if end in products}
+        return files
+
+    def _tuning(self, included: Iterable[str], results: Mapping[str, Built]) -> str:
+        interpreted = self.prover.can_deepen_stacks and any(
+            self.shelf.wants_compiling(it) and results[it].products.keys().isdisjoint(COMPILED)
+            for it in included
         )
-        preamble = scripts.DEEP_GCL_STACKS if interpreted and self.prover.can_deepen_stacks else ""
-        job = Job(
-            preamble + scripts.certify_book(place.name, compiled),
-            self.options.timeout,
-            self.files(self.shelf.books[path].includes) | {path: self.shelf.sources[path]},
-            str(place.parent),
-            tuple(beside(path, suffix) for suffix in PRODUCTS),
-        )
-        return self.prover.engine.run(job, self._stop.is_set)
+        return self.prover.tuning + (scripts.DEEP_GCL_STACKS if interpreted else "")

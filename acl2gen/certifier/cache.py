@@ -16,7 +16,7 @@ from acl2gen.certifier.locking import locked
 from acl2gen.manifest import digest
 from acl2gen.storage import cache_folder, replace_file
 
-FORMAT = 1
+FORMAT = 2
 _KEPT_SECONDS = 60 * 24 * 3600
 _END_OF_OBJECT = bytes.fromhex("ac120bc9")
 

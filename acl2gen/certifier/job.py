@@ -22,7 +22,7 @@ Files = Mapping[str, bytes]
 
 Cancelled = Callable[[], bool]
 
-_LOG_LIMIT = 4 << 20
+_LOG_LIMIT = 32 << 20
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,8 @@ class Job:
     """Where ACL2 starts, among the files."""
     outputs: tuple[str, ...] = ()
     """The files to bring back, if ACL2 writes them."""
+    lap: str = ""
+    """Each time that ACL2 prints this, the time limit starts anew."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,9 @@ class Engine(Protocol):
 
 class Stopped(Exception):
     """A job was cancelled."""
+
+    def __init__(self, so_far: Outcome | None = None) -> None:
+        self.so_far = so_far
 
 
 def never() -> bool:
@@ -115,9 +120,12 @@ def execute(
             start_new_session=True,
         )
     with _supervised(process, root.parent, cleanup):
-        status = _wait(process, job.timeout, cancelled)
+        status = _wait(process, job, log, cancelled)
     outputs = {name: (root / name).read_bytes() for name in job.outputs if (root / name).is_file()}
-    return Outcome(status, _read_log(log), outputs)
+    outcome = Outcome(status, _read_log(log), outputs)
+    if status is None and cancelled():
+        raise Stopped(outcome)
+    return outcome
 
 
 def converse(
@@ -147,14 +155,17 @@ def converse(
         process.terminate()
 
 
-def _wait(process: subprocess.Popen[bytes], timeout: float, cancelled: Cancelled) -> int | None:
-    deadline = time.monotonic() + timeout
-    while (status := process.poll()) is None:
-        if cancelled():
-            raise Stopped
-        if time.monotonic() > deadline:
-            return None
-        time.sleep(0.02)
+def _wait(
+    process: subprocess.Popen[bytes], job: Job, log: Path, cancelled: Cancelled
+) -> int | None:
+    deadline, lap, unread = time.monotonic() + job.timeout, job.lap.encode(), b""
+    with log.open("rb") as output:
+        while (status := process.poll()) is None:
+            if lap and lap in (unread := unread[1 - len(lap) :] + output.read()):
+                deadline = time.monotonic() + job.timeout
+            if cancelled() or time.monotonic() > deadline:
+                return None
+            time.sleep(0.02)
     return 128 - status if status < 0 else status
 
 

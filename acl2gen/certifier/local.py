@@ -23,6 +23,13 @@ HEAP_SHARE = 0.8
 SETTINGS = {"ACL2_CUSTOMIZATION": "NONE", "ACL2_BOOK_HASH_ALISTP": "NIL"}
 """No start-up file, and certificates that go by checksums, so that they can be moved."""
 
+_LATE_COLLECTION = {
+    "GCL_GC_PAGE_MIN": "0.8",
+    "GCL_GC_PAGE_THRESH": "0.85",
+    "GCL_GC_PAGE_MAX": "0.9",
+}
+"""Shares of the heap. GCL would start collecting at half, which ACL2's own image nearly fills."""
+
 
 @dataclass(frozen=True)
 class Local:
@@ -60,6 +67,7 @@ class Local:
             "HOME": str(root),
             "TMPDIR": str(root.parent),
             "GCL_MEM_MULTIPLE": f"{min(1, heap / _physical_megabytes()):.6f}",
+            **_LATE_COLLECTION,
             "SBCL_USER_ARGS": f"--dynamic-space-size {heap}",
         }
         if books := self.books:

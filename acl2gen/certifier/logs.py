@@ -47,6 +47,10 @@ def reached_compilation(log: str) -> bool:
     return "* Step 5:  Compile" in log
 
 
+def lacked_memory(outcome: Outcome) -> bool:
+    return outcome.status not in (0, None) and _NO_MEMORY.search(outcome.log) is not None
+
+
 def trust_note(log: str) -> str | None:
     """How ACL2 announces a trust tag, or any other mode in which it may be unsound."""
     found = _TRUST_NOTE.search(log)
@@ -57,7 +61,7 @@ def interruption(outcome: Outcome, timeout: float) -> str | None:
     """What stopped ACL2 from outside the logic, if anything did."""
     if outcome.status is None:
         return f"ACL2 ran past the time limit of {timeout:g} s; raise it with --timeout"
-    if outcome.status != 0 and _NO_MEMORY.search(outcome.log):
+    if lacked_memory(outcome):
         return "ACL2 ran out of memory; raise the limit with --memory"
     if outcome.status == 128 + 9:
         return "ACL2 was killed (SIGKILL), by someone or for want of memory; see --memory"

@@ -15,9 +15,9 @@ class Options:
     image: str | None = None
     """A Docker image whose command starts ACL2, in place of the one that acl2gen builds."""
     jobs: int | None = None
-    """How many books to certify at a time. By default, one for each core."""
+    """How many ACL2 processes to run at a time. By default, one for each core."""
     timeout: float = 600
-    """Seconds for each ACL2 process."""
+    """Seconds for each book, and for the audit."""
     memory: int = 1000
     """Megabytes for each ACL2 process."""
     cache: bool = True

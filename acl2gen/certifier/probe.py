@@ -52,6 +52,11 @@ class Prover:
         return f"{self.name} {self.lisp_version}, built {self.built}"
 
     @property
+    def tuning(self) -> str:
+        """What a script that certifies books starts with."""
+        return scripts.GCL_TUNING if self.lisp == "GCL" else ""
+
+    @property
     def can_deepen_stacks(self) -> bool:
         """GCL 2.7 crashes after `scripts.DEEP_GCL_STACKS`."""
         return self.lisp == "GCL" and self.lisp_version.startswith("GCL 2.6.")
@@ -90,7 +95,7 @@ def probe(engine: Engine) -> Prover:
 def require_theory(prover: Prover) -> None:
     """Raises `ToolError` unless ACL2 accepts the certificates of Sumners' books."""
     channel = scripts.Channel()
-    event = f'(include-book "{scripts.THEORY}" :dir :system {scripts.STRICT})'
+    event = scripts.include_book(scripts.THEORY, is_system=True)
     job = Job(scripts.UNWRAPPED + channel.confirm("included", event), _TIMEOUT)
     outcome = prover.engine.run(job, never)
     if "included" not in channel.answers(outcome.log):

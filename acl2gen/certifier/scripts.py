@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 THEORY = "workshops/2017/sumners/support/trans-theory"
@@ -14,6 +15,24 @@ UNWRAPPED = """\
 (set-fmt-hard-right-margin 100000 state)
 """
 
+ROOMY = "(hons-resize :sbits 80000000)\n"
+"""On GCL this table follows the heap, and each time that it grows it is copied bit by bit."""
+
+FOR_PROOFS = f"""{UNWRAPPED}{ROOMY}\
+(set-ppr-flat-right-margin 90 state)
+(set-inhibit-output-lst '(proof-tree warning observation))
+(reset-kill-ring 0 state)
+"""
+"""To indent events, and to see whether a theory deserves a warning, takes longer than to prove."""
+
+GCL_TUNING = """\
+:q
+(ignore-errors (setf (symbol-function 'si::gbc) (function identity)))
+(ignore-errors (setq compiler::*opt-three* "-O1 -g0 -foptimize-sibling-calls "))
+(lp)
+"""
+"""Settings of GCL's, not ACL2's, that halve the time: no full collection forced for each book
+(GCL still collects when it needs to), and less work for gcc."""
 
 DEEP_GCL_STACKS = ":q\n(setq si::*multiply-stacks* 16)\n"
 """For uncompiled code: GCL's interpreter has no tail calls. GCL re-enters ACL2 by itself."""
@@ -28,10 +47,24 @@ def book_name(path: str) -> str:
     return string(path.removesuffix(".lisp"))
 
 
+def include_book(name: str, is_system: bool = False) -> str:
+    """Fails unless the book is certified, with nothing taken on trust."""
+    return f"(include-book {book_name(name)}{' :dir :system' * is_system} {STRICT})"
+
+
+def certify_event(name: str, compiled: bool, commands: int = 0) -> str:
+    """Fails unless the world has just that many commands."""
+    return f"(certify-book {book_name(name)} {commands} {'t' if compiled else 'nil'})"
+
+
+def all_or_fail(forms: Iterable[str]) -> str:
+    """Exits with 0 only if every form succeeds, whatever stops it otherwise."""
+    listed = "\n".join(forms)
+    return f"(ld '({listed} (exit 0)) :ld-error-action :return)\n(exit 1)\n"
+
+
 def certify_book(name: str, compiled: bool) -> str:
-    """Exits with 0 only if `certify-book` succeeds, whatever stops it otherwise."""
-    event = f"(certify-book {book_name(name)} 0 {'t' if compiled else 'nil'})"
-    return f"{UNWRAPPED}(ld '({event} (exit 0)) :ld-error-action :return)\n(exit 1)\n"
+    return UNWRAPPED + all_or_fail([certify_event(name, compiled)])
 
 
 @dataclass(frozen=True)
@@ -60,6 +93,7 @@ class Channel:
     def answers(self, log: str) -> dict[str, str]:
         return dict(re.findall(rf"(?m)^{self.nonce} (\S+) ?([^\r\n]*)", log))
 
-    def after(self, key: str, log: str) -> str:
-        """What ACL2 printed between the answer to `key` and the next answer."""
-        return log.partition(f"\n{self.nonce} {key} ")[2].partition(f"\n{self.nonce} ")[0]
+    def sections(self, log: str) -> dict[str, str]:
+        """By the key of each answer, what ACL2 printed between it and the next."""
+        parts = re.split(rf"(?m)^{self.nonce} (\S+).*", log)
+        return dict(zip(parts[1::2], parts[2::2], strict=True))

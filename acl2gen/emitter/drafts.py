@@ -97,10 +97,21 @@ class Drafter:
         for draft in self._drafts.values():
             self._shelve(draft)
 
+    def _own_below(self, path: str) -> Iterator[str]:
+        """The books of this system that the one at `path` includes, directly or not."""
+        drafts = {each.path: each for each in self._drafts.values()}
+        for each in dict.fromkeys(drafts[path].includes) if path in drafts else ():
+            if each in drafts:
+                yield each
+                yield from self._own_below(each)
+
     def _shelve(self, draft: Draft) -> None:
         theory, proves = self.theory, draft.sections[0][0] not in _WITHOUT_PROOFS
+        # ACL2 reads a book's certificate each time that it is named.
+        implied = {path for each in draft.includes for path in self._own_below(each)}
         paths = sorted(
-            dict.fromkeys(draft.includes), key=lambda x: not x.startswith(f"{LIBRARY_FOLDER}/")
+            (each for each in dict.fromkeys(draft.includes) if each not in implied),
+            key=lambda x: not x.startswith(f"{LIBRARY_FOLDER}/"),
         )
         # Listed even if a template leaves them out, so that the audit sees their names redefined.
         self.shelf.add_library(paths)

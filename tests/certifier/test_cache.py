@@ -119,7 +119,7 @@ def test_two_runs_at_once_share_the_work(project, tmp_path):
     runs = [project.start("--acl2", spy) for _ in range(2)]
 
     assert [tiny.finish(run)[0] for run in runs] == [0, 0]
-    assert (tmp_path / "calls").read_text().count("\n") == len(project.books)
+    assert (tmp_path / "calls").read_text().count("\n") == 1
     assert not list(project.out.glob("**/*.part"))
 
 

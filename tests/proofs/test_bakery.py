@@ -41,12 +41,12 @@ def test_the_books_invoke_sumners_macros(bakery):
         assert f"\n({macro} " in books
 
 
-def products(out, leave_out=None):
-    """The folder's files, without the certificates of one system."""
+def products(out, leave_out=()):
+    """The folder's files, without the certificates of some systems."""
     return {
         each.relative_to(out).as_posix(): each.read_bytes()
         for each in sorted(out.rglob("*.*"), key=lambda path: path.suffix == ".o")
-        if each.parent.name != leave_out or each.suffix == ".lisp"
+        if each.parent.name not in leave_out or each.suffix == ".lisp"
     }
 
 
@@ -75,11 +75,11 @@ def test_ticket_locks_with_written_proofs_are_certified(tmp_path):
 
 
 def test_the_books_certify_without_acl2gen(bakery):
-    books = [each.path for each in manifest.read(bakery[0]).books if each.system == "mutex"]
-    files = products(bakery[0], leave_out="mutex")
+    books = [each.path for each in manifest.read(bakery[0]).books if each.system]
+    files = products(bakery[0], leave_out=("mutex", "bakery"))
     for book in books:
         name = book.removesuffix(".lisp")
         outcome = acl2.run(certify_book(name), files, outputs=(f"{name}.cert",))
         assert outcome.status == 0, outcome.log[-3000:]
         files |= outcome.outputs
-    assert "mutex/theorems.cert" in files
+    assert "bakery/theorems.cert" in files
