@@ -2,9 +2,10 @@
 ; Choose where to split when the simplex has given an unknown a fraction.
 ;
 ; Splitting on the unknowns themselves can go on for ever, as it does for x = 2a, x = 2b + 1, or
-; take a split for each value of a remainder.  So, as in Lenstra's algorithm, we look for an integer
-; sum of unknowns that the bounds confine to a narrow range.  A basis is a list of (row . sum),
-; whose sums generate all such sums.  Each row gives its sum in terms of the narrowest columns.
+; take a split for each value of a remainder.  So, as in Lenstra's algorithm, we look for an
+; integer sum of unknowns that the bounds confine to a narrow range.  A basis is a list of
+; (row . sum), whose sums generate all such sums.  Each row gives its sum in terms of the narrowest
+; columns.
 
 (in-package "ACL2")
 
@@ -71,7 +72,8 @@
     (if (eql divisor 0)
         (mv x y)
       (decide-euclid column y
-                     (decide-combine (- (round (decide-coefficient column (car x)) divisor)) y x)))))
+                     (decide-combine (- (round (decide-coefficient column (car x)) divisor))
+                                     y x)))))
 
 ; Return the one member of the new basis that mentions COLUMN, and the others.
 (defun decide-isolate (column basis pivot others)

@@ -13,7 +13,8 @@
 executable function @('(P/image w)'), the world of as many tasks that has those parts. The
 theorems @('P/image/count'), @('P/image/shared') and @('P/image/task') say so and are decision
 rules; @('P/image/world-p') says that the image is well formed.</p>
-<p>With @('(def-world-map P x ...)'), each function takes the variables @('x ...') before @('w').</p>"))
+<p>With @('(def-world-map P x ...)'), each function takes the variables @('x ...') before
+@('w').</p>"))
 
 (defconst *world-map-definitions*
   '((defund %m/image/tasks (n w)

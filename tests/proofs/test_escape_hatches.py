@@ -141,6 +141,9 @@ def test_a_template_cannot_weaken_a_definition(tmp_path):
         "{{ claims | events }}", '{{ claims | events | replace("1000", "-1000") }}'
     )
     (tmp_path / "definitions.lisp.j2").write_text(cheat)
+    # The samples would notice too. Without them, it is left to the audit.
+    no_samples = '{% extends "default/samples.lisp.j2" %}{% block body %}{% endblock %}'
+    (tmp_path / "samples.lisp.j2").write_text(no_samples)
     nonnegative = "\n    @invariant\n    def counts(self):\n        return self.n >= 0\n"
     model = write_model(tmp_path, source)
     model.write_text(model.read_text() + nonnegative)
