@@ -5,7 +5,7 @@ Stages are imported where they are used, since Z3 and numpy are slow to load.
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache as memoised
@@ -141,6 +141,7 @@ def check(
     models: Models = None,
     *,
     tasks: int | None = None,
+    settings: Mapping[str, int] | None = None,
     depth: int | None = None,
     max_states: int | None = None,
     max_memory: int | None = None,
@@ -154,7 +155,8 @@ def check(
 ) -> Report:
     """Check claims without ACL2: by SMT for every number of tasks, and by search for a few.
 
-    With `tasks`, only search, for that number; `depth`, `max_states` and `max_memory` (in
+    With `tasks`, only search, for that number in each `Many` role and the lowest value of each
+    parameter; `settings` overrides either by name. `depth`, `max_states` and `max_memory` (in
     megabytes) bound it. `systems` and `claims` select by name, and `claims` also by kind. `budget`
     scales the effort spent on inference, and 0 turns it off. `time_limit` is in CPU seconds, for
     each system.
@@ -170,7 +172,7 @@ def check(
         return not names or claim.kind in names or claim.name in names
 
     bounded = depth is not None or max_states is not None or max_memory is not None
-    if tasks is None and not bounded:
+    if tasks is None and not bounded and not settings:
         from acl2gen.checker import Checker
 
         checker = Checker(
@@ -184,14 +186,21 @@ def check(
         return report(checker.results(chosen, report.tell))
 
     from acl2gen.checker.exploring import Bounds, explore_each
+    from acl2gen.search.settings import require_known, sizes_every_role
 
-    counts = [task_count(each, tasks, len(chosen) > 1) or 0 for each in chosen]
+    given = dict(settings or {})
+    require_known(chosen, given)
+    counts = [
+        task_count(each, tasks, len(chosen) > 1)
+        or int(tasks is None and sizes_every_role(each, given))
+        for each in chosen
+    ]
     if tasks is None and not all(counts):
-        message = "a bound on the search needs a number of tasks"
+        message = f"{'a bound on the search' if bounded else 'a setting'} needs a number of tasks"
         raise UsageError(Diagnostic("usage", message, help="add --tasks N"))
     # A bound of the user's own replaces the default ones, of which the clock is one.
     seconds = inf if bounded and time_limit is None else clock.seconds_for(time_limit)
-    bounds = Bounds(depth, max_states, max_memory and max_memory << 20, seconds, seed)
+    bounds = Bounds(depth, max_states, max_memory and max_memory << 20, seconds, seed, given)
     asked = list(zip(chosen, counts, strict=True))
     results = explore_each(asked, selects, bounds, progress, report.tell)
     within_bounds = bounded and not any(each.stopped_by for each in results)

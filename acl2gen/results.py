@@ -1,11 +1,11 @@
 """What the commands find. These values are the library's results and the source of the JSON."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from acl2gen.diagnostics import Span
-from acl2gen.ir import WELL_FORMED, ClaimKind
+from acl2gen.ir import LOC, WELL_FORMED, ClaimKind
 
 Value = int | bool | str
 """A field's value as the user sees it. An enum member or a step is its name."""
@@ -30,13 +30,60 @@ def weakest(verdicts: Iterable[Verdict]) -> Verdict:
 
 
 @dataclass(frozen=True)
+class Shown:
+    """A value of the user's."""
+
+    text: str
+    data: object
+    """For JSON. A tuple is a list, a task `{"task": N}`, a record `{"type": T, "fields": F}`."""
+
+
+@dataclass(frozen=True)
+class ShownTask:
+    name: str
+    role: str
+    index: int
+    """Among the tasks of its role."""
+    at: str | None
+    """The step that it takes next; None if it has actions."""
+    line: int | None
+    """Of the `await` at which it is."""
+    fields: Mapping[str, Shown]
+    locals: Mapping[str, Shown]
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A state as the user's code sees it."""
+
+    tasks: tuple[ShownTask, ...]
+    shared: Mapping[str, Shown]
+
+
+@dataclass(frozen=True)
 class State:
-    """Each task's fields, `loc` first, and the shared fields."""
+    """Each task's fields, `loc` first, and the shared fields, all as scalars."""
 
     tasks: tuple[Mapping[str, Value], ...]
     shared: Mapping[str, Value]
     blocked: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
     """For each blocked task, the tasks that block it; none when its wait is not pairwise."""
+    resting: tuple[int, ...] = ()
+    finished: tuple[int, ...] = ()
+    scene: Scene | None = field(default=None, compare=False, repr=False)
+
+
+def scene_of(state: State) -> Scene:
+    """A state that comes without one has only plain fields."""
+
+    def plain(fields: Mapping[str, Value]) -> dict[str, Shown]:
+        return {name: Shown(str(value), value) for name, value in fields.items() if name != LOC}
+
+    tasks = (
+        ShownTask(f"task {at}", "", at, str(own[LOC]) if LOC in own else None, None, plain(own), {})
+        for at, own in enumerate(state.tasks)
+    )
+    return state.scene or Scene(tuple(tasks), plain(state.shared))
 
 
 @dataclass(frozen=True)
@@ -48,6 +95,8 @@ class TraceStep:
     state: State
     """The state after the step."""
     span: Span
+    chosen: tuple[Shown, ...] = ()
+    """What each of its choices gave."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +108,12 @@ class Trace:
     steps: tuple[TraceStep, ...]
     loop: int | None = None
     """The index of the step at which a lasso's cycle starts."""
+    fairness: tuple[str, ...] = ()
+    """Why a lasso is fair, for each task that leaves some move untaken."""
+
+    @property
+    def states(self) -> tuple[State, ...]:
+        return (self.initial, *(step.state for step in self.steps))
 
 
 @dataclass(frozen=True)
@@ -89,6 +144,8 @@ class Counterexample:
     """Further values that explain it, such as a measure before and after."""
     reachable: bool = False
     """Whether some run is known to reach the state."""
+    scenes: tuple[Scene, Scene] | None = field(default=None, compare=False, repr=False)
+    """Before and after the step, with every task but only the fields that matter."""
 
 
 @dataclass(frozen=True)
@@ -119,6 +176,19 @@ class Exploration:
     complete: bool
     depth: int = 0
     stopped_by: str | None = None
+    settings: Mapping[str, tuple[int, ...]] = field(default_factory=dict, hash=False)
+    """The values of parameters and sizes of roles. A role left out took every size that fits."""
+
+
+def describe_settings(tasks: int, settings: Mapping[str, Iterable[int]]) -> str:
+    """Such as `3 tasks, permits=1/2/3`."""
+    values = (f"{name}={'/'.join(map(str, each))}" for name, each in settings.items())
+    return ", ".join((f"{tasks:,} task{'s' * (tasks != 1)}", *values))
+
+
+def listed(words: Iterable[str]) -> str:
+    *firsts, last = words
+    return f"{', '.join(firsts)} and {last}" if firsts else last
 
 
 @dataclass(frozen=True)
@@ -139,6 +209,10 @@ class SystemResult:
     """The one task count that the verdicts speak for. None stands for every count."""
     stopped_by: str | None = None
     """`time limit` or `interrupt`, if that ended some of the work."""
+    settings: Mapping[str, int] = field(default_factory=dict, hash=False)
+    """The only sizes of roles and values of parameters that the verdicts speak for."""
+    assumptions: tuple[str, ...] = ()
+    """What the model takes for granted of its initial states."""
 
     @property
     def verdict(self) -> Verdict:
@@ -186,26 +260,3 @@ class Report:
     def __bool__(self) -> bool:
         """`ok`, so that `assert check(...)` means what it says."""
         return self.ok
-
-
-def with_evidence(certified: Report, emitted: Report) -> Report:
-    """A certification's report, with the pre-check's runs and counterexamples for what failed."""
-
-    def claim(final: ClaimResult, early: ClaimResult) -> ClaimResult:
-        if final.verdict is Verdict.CERTIFIED:
-            return replace(final, reason=early.reason) if is_vacuous(early) else final
-        return replace(final, trace=early.trace, counterexample=early.counterexample)
-
-    systems = (
-        replace(
-            final,
-            claims=tuple(map(claim, final.claims, early.claims)),
-            explored=early.explored,
-            inferred=early.inferred,
-            tasks=early.tasks,
-            stopped_by=early.stopped_by,
-            notes=(*early.notes, *final.notes),
-        )
-        for final, early in zip(certified.systems, emitted.systems, strict=True)
-    )
-    return replace(certified, systems=tuple(systems))

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import permutations
 
-from acl2gen import ir
+from acl2gen import ir, presentation
 from acl2gen.ir import walk
 from acl2gen.results import VACUOUS, ClaimResult, SystemResult, Verdict
 
@@ -16,6 +16,9 @@ def with_caveats(system: ir.System, result: SystemResult) -> SystemResult:
             notes.append(f"The invariant {claim.name} is vacuous: {why}.")
             if claim.verdict is not Verdict.UNPROVED:
                 claim = replace(claim, reason=VACUOUS + why)
+        if claim.counterexample:
+            example = presentation.presented(system, claim.counterexample)
+            claim = replace(claim, counterexample=example)
         claims.append(claim)
     may_mislead = any(
         each.kind is ir.ClaimKind.STARVATION and each.verdict is not Verdict.REFUTED
@@ -28,7 +31,8 @@ def with_caveats(system: ir.System, result: SystemResult) -> SystemResult:
             " ever still keeps stepping. To claim that it gets through, put recurs=True on the"
             " step that it is after."
         )
-    return replace(result, claims=tuple(claims), notes=tuple(notes))
+    assumed = (f"{each.name} ({each.span.file}:{each.span.line})" for each in system.assumptions)
+    return replace(result, claims=tuple(claims), notes=tuple(notes), assumptions=tuple(assumed))
 
 
 def _vacuity(system: ir.System, claim: ClaimResult, tasks: int | None) -> str | None:

@@ -1,6 +1,6 @@
 """`check --tasks N`: the whole graph of each system, on the clock."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -8,8 +8,9 @@ from acl2gen import clock, ir, search
 from acl2gen.diagnostics import Progress
 from acl2gen.results import INTERRUPTED, TIME_LIMIT, SystemResult, Verdict
 from acl2gen.search import plans
+from acl2gen.search.beginnings import required
 from acl2gen.search.judge import result, selected
-from acl2gen.search.survey import hunts, require_task_count
+from acl2gen.search.survey import hunts
 
 _SECONDS_TO_REPORT = 1.2
 """After a signal, for the search to say what it covered."""
@@ -23,6 +24,7 @@ class Bounds:
     memory: int | None
     seconds: float
     seed: int
+    settings: Mapping[str, int]
 
 
 def explore_each(
@@ -56,7 +58,7 @@ class _Search:
         bounds: Bounds,
         progress: Progress,
     ) -> None:
-        require_task_count(system, tasks)
+        self._setting = required(system, tasks, bounds.settings)
         self._system, self._tasks, self._bounds, self._progress = system, tasks, bounds, progress
         self._claims = selected(system, filter(selects, system.claims))
         self.is_bounded = bounds.depth is not None or bounds.states is not None
@@ -68,16 +70,18 @@ class _Search:
             system.span.file,
             tuple(unknown),
             notes=system.notes,
-            tasks=tasks,
+            tasks=self._setting.tasks,
+            settings={name: value for name, (value,) in self._setting.values.items()},
             stopped_by=INTERRUPTED,
         )
 
     def glance(self) -> None:
         """So that a shallow bug does not wait for the large graph of another system."""
-        plan = replace(next(iter(plans.quick(self._system).values())), runs=0)
+        tasks, values = self._setting
+        plan = replace(plans.glimpse(), runs=0)
 
         def work() -> None:
-            (found,) = hunts(self._system, self._claims, {self._tasks: plan}, self._progress)
+            (found,) = hunts(self._system, self._claims, {tasks: plan}, self._progress, values)
             self.result = self._with_bugs(self.result, found)
 
         clock.supervise(work, self._bounds.seconds * _SHARE_FOR_GLANCE)
@@ -88,6 +92,7 @@ class _Search:
 
         def work() -> None:
             found = run(
+                settings=bounds.settings,
                 depth=bounds.depth,
                 max_states=bounds.states,
                 max_memory=bounds.memory,

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from acl2gen import api
-from acl2gen.cli.model_options import budget_option, system_option
+from acl2gen.cli.model_options import budget_option, set_option, system_option
 from acl2gen.cli.options import models_argument, report_options, subcommand
 from acl2gen.cli.output import Output
 from acl2gen.cli.traces import save_traces, trace_options
@@ -15,6 +15,7 @@ _POSITIVE = click.IntRange(min=1)
 @subcommand
 @models_argument
 @click.option("--tasks", metavar="N", type=_POSITIVE, help="Only search, for this many tasks.")
+@set_option
 @click.option("--depth", metavar="D", type=click.IntRange(min=0), help="Search this many steps.")
 @click.option("--max-states", metavar="M", type=_POSITIVE, help="Search this many states.")
 @click.option("--max-memory", metavar="MB", type=_POSITIVE, help="Search within this memory.")

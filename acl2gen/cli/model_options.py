@@ -47,6 +47,31 @@ def system_option(action: Action) -> Action:
     )
 
 
+def set_option(action: Action) -> Action:
+    """Passes `settings`."""
+
+    def read(_context: object, _parameter: object, given: tuple[str, ...]) -> dict[str, int]:
+        settings: dict[str, int] = {}
+        for each in given:
+            name, _, text = (part.strip() for part in each.partition("="))
+            try:
+                value = int(text)
+            except ValueError:
+                raise click.BadParameter(f"{each!r} is not NAME=INTEGER") from None
+            if settings.setdefault(name, value) != value:
+                raise click.BadParameter(f"{name} is given two values")
+        return settings
+
+    return click.option(
+        "--set",
+        "settings",
+        metavar="NAME=VALUE",
+        multiple=True,
+        callback=read,
+        help="The value of a parameter, or the size of a role. May be repeated.",
+    )(action)
+
+
 def emit_options(action: Action) -> Action:
     """Passes `unchecked`, `force`, `templates`, `budget` and `time_limit`."""
     for option in (

@@ -2,10 +2,10 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from acl2gen.diagnostics import Diagnostic, Span
-from acl2gen.results import ClaimResult, Counterexample, Report, SystemResult, Trace
+from acl2gen.results import ClaimResult, Counterexample, Exploration, Report, SystemResult, Trace
 
 FORMAT = 1
 
@@ -58,11 +58,21 @@ def _system(system: SystemResult) -> Document:
         "stopped_by": system.stopped_by,
         "theory": system.theory,
         "prover_steps": system.prover_steps,
-        "explored": [asdict(exploration) for exploration in system.explored],
+        "explored": [_exploration(each) for each in system.explored],
         "claims": [_claim(claim) for claim in system.claims],
         "corollaries": [_claim(claim) for claim in system.corollaries],
         "notes": list(system.notes),
-    }
+    } | _unless_empty(settings=dict(system.settings), assumptions=list(system.assumptions))
+
+
+def _exploration(search: Exploration) -> Document:
+    facts = asdict(replace(search, settings={}))
+    del facts["settings"]
+    return facts | _unless_empty(settings={name: list(x) for name, x in search.settings.items()})
+
+
+def _unless_empty(**entries: object) -> Document:
+    return {name: value for name, value in entries.items() if value}
 
 
 def _claim(claim: ClaimResult) -> Document:

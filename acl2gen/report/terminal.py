@@ -9,7 +9,15 @@ from rich.text import Text
 from acl2gen.diagnostics import Diagnostic
 from acl2gen.report import text
 from acl2gen.report.text import count, printable
-from acl2gen.results import ClaimResult, Exploration, Report, SystemResult, Trace, Verdict
+from acl2gen.results import (
+    ClaimResult,
+    Exploration,
+    Report,
+    SystemResult,
+    Trace,
+    Verdict,
+    describe_settings,
+)
 
 _STYLES = {
     Verdict.REFUTED: "bold red",
@@ -65,6 +73,8 @@ def _system(system: SystemResult) -> Iterator[RenderableType]:
     yield Text.assemble(
         (printable(system.name), "bold"), (printable(f"  {', '.join(facts)}"), "dim")
     )
+    if system.assumptions:
+        yield Text(printable(f"  assuming {', '.join(system.assumptions)}"))
     width = max((len(text.title(it)) for it in (*system.claims, *system.corollaries)), default=0)
     explained: dict[object, ClaimResult] = {}
     for heading, claims in ((None, system.claims), ("  It follows that:", system.corollaries)):
@@ -104,6 +114,5 @@ def _trace(trace: Trace) -> RenderableType:
 def _coverage(search: Exploration) -> str:
     extent = "all of them" if search.complete else f"incomplete, to depth {search.depth}"
     cause = f" (stopped by: {search.stopped_by})" if search.stopped_by else ""
-    return (
-        f"searched {count(search.tasks, 'task')}: {count(search.states, 'state')}, {extent}{cause}"
-    )
+    setting = describe_settings(search.tasks, search.settings)
+    return printable(f"searched {setting}: {count(search.states, 'state')}, {extent}{cause}")

@@ -12,6 +12,7 @@ from acl2gen.results import (
     Trace,
     Value,
     Verdict,
+    describe_settings,
     weakest,
 )
 
@@ -39,8 +40,11 @@ def title(claim: ClaimResult) -> str:
 
 
 def scope(system: SystemResult) -> str:
-    """The task counts that the system's verdicts speak for."""
-    return f"{count(system.tasks, 'task')} only" if system.tasks else "any number of tasks"
+    """The task counts and settings that the system's verdicts speak for."""
+    if not system.tasks:
+        return "any number of tasks"
+    settings = {name: [value] for name, value in system.settings.items()}
+    return f"{describe_settings(system.tasks, settings)} only"
 
 
 def falls_short(claim: ClaimResult, report: Report) -> bool:

@@ -2,20 +2,32 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from acl2gen import ir
 from acl2gen.search.program import values_in
-from acl2gen.search.states import Array, Frame, roomy
+from acl2gen.search.states import Array, Frame, States, integer_type, roomy, states_of
 
 WIDEST_CHOICE = 1 << 16
-"""A choice among more values is sampled."""
-_SAMPLES = 3
 _PIECE = 1 << 17
 
 Narrow = Callable[[Frame, Array, Array | None], tuple[Array, Array]]
 """Given the range of the frame's next choice, says where to try one value alone, and which."""
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """Which values are tried of a choice among more than `widest`."""
+
+    widest: int = WIDEST_CHOICE
+    count: int = 3
+    """The lowest ones; but the last is the highest, if there is one."""
+    landmarks: tuple[int, ...] = ()
+
+
+USUAL = Sampling()
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +40,54 @@ class Outcomes:
     raises: Array
     sampled: Array
     """Where some value of a choice was left untried."""
+    completes: Array
+    """Where it gets through its waits, and does not raise."""
+    slot: int = 0
+    """The position of the move among those of its step."""
+    dropped: int = 0
+    """How many more were worked out, and left out as they change nothing."""
 
     def take(self, entries: Array) -> "Outcomes":
         updates = {name: values[entries] for name, values in self.updates.items()}
+        marks = (each[entries] for each in (self.raises, self.sampled, self.completes))
+        raises, sampled, completes = marks
         frame = self.frame.take(entries)
-        return Outcomes(self.action, frame, updates, self.raises[entries], self.sampled[entries])
+        return Outcomes(
+            self.action, frame, updates, raises, sampled, completes, self.slot, self.dropped
+        )
+
+    @cached_property
+    def writes(self) -> Mapping[str, Array]:
+        """The next value, in every task, of each field that is written in others."""
+        frame, written = self.frame, self.action.writes
+        if not written:
+            return {}
+        is_own = np.arange(frame.states.tasks)[:, None] == frame.bindings[ir.SELF]
+        others = values_in(frame, tuple(written.values()), ir.TARGET)
+        return {
+            name: np.where(is_own, self.updates[name], values)
+            for name, values in zip(written, others, strict=True)
+        }
+
+    def changes(self) -> Array:
+        frame = self.frame
+        columns, places = frame.states.columns, frame.places
+        found = np.zeros(len(frame), bool)
+        for name, values in self.updates.items():
+            found |= values != columns[name].take(places if len(columns[name]) > 1 else frame.rows)
+        for name, values in self.writes.items():
+            found |= (values != columns[name].take(frame.rows, axis=1)).any(axis=0)
+        return found
+
+    def after(self) -> States:
+        """The state to which each outcome leads."""
+        frame = self.frame
+        columns = dict(frame.states.take(frame.rows).columns)
+        for name, values in self.updates.items():
+            column = columns[name] = columns[name].astype(np.result_type(columns[name], values))
+            owners = frame.bindings[ir.SELF] if len(column) > 1 else 0
+            column[owners, np.arange(len(frame))] = values
+        return states_of(frame.states.tasks, {**columns, **self.writes})
 
 
 def with_hazards(
@@ -46,8 +101,11 @@ def with_hazards(
     return values[: len(exprs)], raises
 
 
-def outcomes(action: ir.Action, frame: Frame, narrow: Narrow | None = None) -> Iterator[Outcomes]:
-    """In pieces of bounded size, however many there are."""
+def outcomes(
+    action: ir.Action, frame: Frame, narrow: Narrow | None = None, sampling: Sampling = USUAL
+) -> Iterator[Outcomes]:
+    """In the order of the frame's entries, in pieces of bounded size, however many there are."""
+    exprs = (*action.updates.values(), *filter(None, [action.passes]))
     pending = [iter([(frame, np.zeros(len(frame), bool))])]
     while pending:
         piece = next(pending[-1], None)
@@ -56,42 +114,47 @@ def outcomes(action: ir.Action, frame: Frame, narrow: Narrow | None = None) -> I
             continue
         frame, sampled = piece
         if len(frame.chosen) < len(action.choices):
-            pending.append(_choose(action.choices[len(frame.chosen)], frame, sampled, narrow))
+            choice = action.choices[len(frame.chosen)]
+            pending.append(_choose(choice, frame, sampled, narrow, sampling))
         else:
-            values, raises = with_hazards(frame, tuple(action.updates.values()), action.hazards)
-            updates = dict(zip(action.updates, values, strict=True))
-            yield Outcomes(action, frame, updates, raises, sampled)
+            values, raises = with_hazards(frame, exprs, action.hazards)
+            updates = dict(zip(action.updates, values, strict=False))
+            completes = values[-1] & ~raises if action.passes else ~raises
+            yield Outcomes(action, frame, updates, raises, sampled, completes)
 
 
 def choices_made(action: ir.Action, frame: Frame, entry: int) -> tuple[int, ...]:
     """The integers that CPython asks for, in order, on the way to one outcome."""
     one = frame.take(slice(entry, entry + 1))
     made = values_in(one, [choice.when for choice in action.choices])
-    return tuple(int(value[0]) for value, when in zip(one.chosen, made, strict=True) if when[0])
+    return tuple(
+        int(value[0])
+        for choice, value, when in zip(action.choices, one.chosen, made, strict=True)
+        if when[0] and not choice.picks
+    )
 
 
-def choices_giving(action: ir.Action, frame: Frame, wanted: Mapping[str, Array]) -> tuple[int, ...]:
-    """Choices by which the frame's only entry comes to have the wanted values; none if none do."""
-    for piece in outcomes(action, frame) if action.choices else ():
-        agrees = ~piece.raises
-        for name in wanted.keys() & piece.updates.keys():
-            agrees &= piece.updates[name] == wanted[name]
-        if agrees.any():
-            return choices_made(action, piece.frame, int(agrees.argmax()))
+def choices_giving(
+    action: ir.Action, frame: Frame, wanted: Callable[[Outcomes], Array], sampling: Sampling = USUAL
+) -> tuple[int, ...]:
+    """The choices of the first wanted outcome of the frame's only entry; none if there is none."""
+    for piece in outcomes(action, frame, None, sampling) if action.choices else ():
+        if (found := piece.completes & wanted(piece)).any():
+            return choices_made(action, piece.frame, int(found.argmax()))
     return ()
 
 
 def _choose(
-    choice: ir.Choice, frame: Frame, sampled: Array, narrow: Narrow | None
+    choice: ir.Choice, frame: Frame, sampled: Array, narrow: Narrow | None, sampling: Sampling
 ) -> Iterator[tuple[Frame, Array]]:
     made, low, high = values_in(frame, (choice.when, choice.low, choice.high or choice.low))
     low = roomy(low)
     # An empty range raises, which the action's hazards tell from any one value.
     high = np.where(made, np.maximum(roomy(high), low), low)
     unbounded = choice.high is None
-    wide = made if unbounded else high - low >= WIDEST_CHOICE
+    wide = made if unbounded else high - low >= sampling.widest
     if unbounded:
-        high = low + wide * (_SAMPLES - 1)
+        high = low + wide * (sampling.count - 1)
     if narrow:
         single, value = narrow(frame, low, None if unbounded else high)
         low, high, wide = (
@@ -99,12 +162,17 @@ def _choose(
             np.where(single, value, high),
             wide & ~single,
         )
-    counts = np.where(wide, _SAMPLES, high - low + 1).astype(np.intp)
+    marks = sampling.landmarks
+    counts = np.where(wide, sampling.count + len(marks), high - low + 1).astype(np.intp)
     ends = counts.cumsum()
     for start in range(0, int(counts.sum()), _PIECE):
         numbers = np.arange(start, min(start + _PIECE, ends[-1]))
         entries = ends.searchsorted(numbers, side="right")
         to_go = ends[entries] - 1 - numbers
         values = np.where(to_go == 0, high[entries], low[entries] + (counts[entries] - 1 - to_go))
+        if marks:
+            near = np.array(marks, integer_type(max(map(abs, marks))))[(to_go - 1) % len(marks)]
+            near = np.maximum(near if unbounded else np.minimum(near, high[entries]), low[entries])
+            values = np.where(wide[entries] & (to_go > 0) & (to_go <= len(marks)), near, values)
         piece = frame.take(entries)
         yield replace(piece, chosen=(*piece.chosen, values)), (sampled | wide)[entries]

@@ -14,9 +14,9 @@ class AimedRuns(RandomRuns):
     def branch(self, aims: Sequence[int], interrupted: Callable[[], bool]) -> None:
         """Choices favour the values in `aims`, which Z3 found to matter."""
         self._landmarks = np.array(aims or self._landmarks, object)
-        chooses = any(step.action.choices for step in self.system.steps)
+        chooses = any(move.action.choices for _, move in self.system.moves)
         for ids in list(self.store.chunks()) * (_DRAWS if chooses else 1):
             if interrupted():
                 return
-            if pieces := list(self.attempts(ids, self.inspect(ids), self._draw)):
+            if pieces := self._draws(ids):
                 self._advance(ids, pieces)

@@ -8,14 +8,18 @@ from acl2gen import ir
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.results import Exploration
 from acl2gen.search import limits
+from acl2gen.search.beginnings import Beginnings
 from acl2gen.search.limits import Limits, Stop, never
-from acl2gen.search.moves import Beginnings
+from acl2gen.search.moves import HURRIED, Standing, Waits, repertoire
+from acl2gen.search.settings import Values
 from acl2gen.search.space import Edges, Space, batches, joined
 from acl2gen.search.states import Array
 
 _ARRIVAL_BYTES = 6
 _EDGE_BYTES = 30
 """An edge takes 10 bytes, and the search for cycles twice as much again."""
+_DROPPED_PER_MOVE = 4
+"""Outcomes that change nothing cost time too."""
 _PROGRESS_MOVES = 200_000
 _PROGRESS_LEVELS = 500
 
@@ -23,29 +27,38 @@ _PROGRESS_LEVELS = 500
 class BreadthFirst(Space):
     """States are numbered by their distance from an initial state. Edges are sorted by source."""
 
-    def __init__(self, system: ir.System, tasks: int, bounds: Limits, keep_edges: bool) -> None:
+    def __init__(
+        self,
+        system: ir.System,
+        tasks: int,
+        bounds: Limits,
+        keep_edges: bool,
+        values: Values | None = None,
+    ) -> None:
         super().__init__(system, tasks)
-        self.beginnings = Beginnings(system, tasks, bounds.states or 0)
+        self.beginnings = Beginnings(system, tasks, bounds.states or 0, values)
         self.sampled = self.beginnings.sampled
         self.raises = self.beginnings.raising is not None
         self.stop: Stop | None = None
         self._bounds = bounds
         self._keep_edges = keep_edges
-        self._blocked: list[Array] = []
+        self._standing: list[Standing] = []
         self._memory = bounds.memory or limits.default_memory()
-        self._depth = self._moves = 0
-        self._modest = max(map(abs, limits.constants(system)), default=0) + tasks + 1
+        self._depth = self._moves = self._dropped = 0
+        given = (value for each in self.beginnings.values.values() for value in each)
+        self._modest = max(map(abs, (*limits.constants(system), *given)), default=0) + tasks + 1
+        self._bytes_per_standing = tasks * (3 + 3 * repertoire(system).slots)
 
     @property
     def exploration(self) -> Exploration:
         stopped_by = self.stop.value if self.stop else None
-        return Exploration(self.tasks, self.store.count, not self.stop, self._depth, stopped_by)
+        states, values = self.store.count, self.beginnings.values
+        return Exploration(self.tasks, states, not self.stop, self._depth, stopped_by, values)
 
-    def graph(self) -> tuple[Edges, Array]:
-        """The edges, and for each task and state whether the task is blocked."""
+    def graph(self) -> tuple[Edges, Standing]:
         self.edges = [joined(self.edges)]
-        self._blocked = [np.concatenate([np.empty((self.tasks, 0), bool), *self._blocked], axis=1)]
-        return self.edges[0], self._blocked[0]
+        self._standing = [Standing.joined(self._standing)]
+        return self.edges[0], self._standing[0]
 
     def run(
         self,
@@ -58,6 +71,7 @@ class BreadthFirst(Space):
             self.begin(states)
             if self._should_stop(interrupted):
                 break
+        self.sampled |= self.beginnings.sampled
         inspected, level_end, reported = 0, self.store.count, (0, 0)
         while inspected < level_end and not self.stop and not self._too_deep():
             ids = np.arange(inspected, min(inspected + self.store.chunk, level_end))
@@ -76,9 +90,10 @@ class BreadthFirst(Space):
     def _expand(self, ids: Array, interrupted: Callable[[], bool]) -> None:
         found = self.inspect(ids)
         pieces = []
-        for batch in batches(self.attempts(ids, found)):
+        for batch in batches(self.attempts(ids, found.moves())):
             edges = self.follow(ids, batch)
             self._moves += len(edges)
+            self._dropped += sum(piece.dropped for piece in batch)
             if self._keep_edges:
                 pieces.append(edges)
             if self._should_stop(interrupted):
@@ -87,7 +102,12 @@ class BreadthFirst(Space):
             edges = joined(pieces)
             rows = (edges.source - ids[0]).astype(np.uint16)  # numpy sorts these by radix
             self.edges.append(edges.take(rows.argsort(kind="stable")))
-            self._blocked.append(found.blocked)
+        self._note(ids, found)
+
+    def _note(self, ids: Array, found: Waits) -> None:
+        if self._keep_edges:
+            self._standing.append(found.settle(HURRIED).standing())
+        self.note_deadlock(ids, found)
 
     def _finish(self, inspected: int) -> None:
         store, most = self.store, self._bounds.states
@@ -97,9 +117,7 @@ class BreadthFirst(Space):
             self.edges = [edges.take(edges.target < most) for edges in self.edges]
         store.release_table()
         for ids in () if self.stop is Stop.INTERRUPT else store.chunks(inspected):
-            found = self.inspect(ids)
-            if self._keep_edges:
-                self._blocked.append(found.blocked)
+            self._note(ids, self.inspect(ids))
         if self.sampled:
             self.stop = self.stop or Stop.SAMPLED
 
@@ -119,11 +137,12 @@ class BreadthFirst(Space):
         store, bounds = self.store, self._in_force()
         used = store.bytes + _ARRIVAL_BYTES * store.count
         if self._keep_edges:
-            used += _EDGE_BYTES * self._moves + 4 * self.tasks * store.count
+            used += _EDGE_BYTES * self._moves + self._bytes_per_standing * store.count
         too_many = bounds.states is not None and store.count > bounds.states
+        work = self._moves + self._dropped // _DROPPED_PER_MOVE
         if interrupted():
             self.stop = Stop.INTERRUPT
-        elif too_many or (bounds.moves is not None and self._moves > bounds.moves):
+        elif too_many or (bounds.moves is not None and work > bounds.moves):
             self.stop = Stop.DEFAULT if self._bounds.unset else Stop.STATES
         elif used > self._memory or store.count > limits.MOST_STATES:
             self.stop = Stop.MEMORY

@@ -41,7 +41,7 @@ def decide_for_every_count(
         space = BreadthFirst(system, tasks, limits, keep_edges=tasks == 2)
         space.run(progress, clock.expired)
         # A wait that blocks a task that is alone is not one that only other tasks cause.
-        if tasks == 1 and (space.stop or space.deadlock is not None):
+        if tasks == 1 and (space.stop or space.deadlock is not None or not space.initial):
             break
         if space.stop is Stop.INTERRUPT:
             break
@@ -59,13 +59,13 @@ def decide_for_every_count(
 
 
 def _tasks_are_independent(system: ir.System) -> bool:
+    """A step that blocks by changing nothing does so when its task is alone, too."""
     own = [hazard.condition for step in system.steps for hazard in step.guard_hazards]
     for action in (system.init, *(step.action for step in system.steps)):
-        own += (*action.updates.values(), *(hazard.condition for hazard in action.hazards))
-        own += (part for c in action.choices for part in (c.when, c.low, c.high) if part)
+        own += action.exprs
     blockers = [step.blocker for step in system.steps if step.blocker]
     folds = any(isinstance(expr, ir.Fold) for expr in walk.nodes(*own, *blockers))
-    return system.pairwise and not folds and _anonymous([*own, *blockers])
+    return system.strictly().pairwise and not folds and _anonymous([*own, *blockers])
 
 
 def _anonymous(roots: Sequence[ir.Expr]) -> bool:
@@ -137,10 +137,11 @@ def _longest_blocking_cycle(pairs: BreadthFirst) -> int:
 
     A deadlock holds a cycle of tasks, each blocked by the next. If two of more than two are in
     the same state, there is a shorter cycle. So the shortest visits no task state twice, and lies
-    within one strongly connected component of the graph of who can block whom.
+    within one strongly connected component of the graph of who can block whom. Or else some
+    task is blocked by one that has finished, and those two are a deadlock.
     """
-    _, blocked = pairs.graph()
-    states = pairs.store.states(blocked[0].nonzero()[0])
+    _, standing = pairs.graph()
+    states = pairs.store.states((standing.blocked[0] & ~standing.excused[0]).nonzero()[0])
     waiters, blockers = (
         list(zip(*(column[task].tolist() for column in states.columns.values()), strict=True))
         for task in (0, 1)

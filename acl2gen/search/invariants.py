@@ -1,16 +1,21 @@
 """Finds the first state of a space that breaks each invariant."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import permutations
+from itertools import islice, permutations
+from math import perm
 
 import numpy as np
 
 from acl2gen import ir
-from acl2gen.search.program import evaluate_all
+from acl2gen.search.program import evaluate_all, values_in
 from acl2gen.search.space import Space
-from acl2gen.search.states import States
+from acl2gen.search.states import Array, Frame, States
+
+_WASTE = 8
+"""Folds go over all tuples of tasks. Where under one in so many is distinct, those are listed."""
+_ENTRIES = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -39,14 +44,33 @@ class InvariantCheck:
             if not self._open:
                 break
             states = self._store.states(ids)
-            values = evaluate_all([_closed(each) for each in self._open], states)
-            for invariant, holds in zip(self._open, values, strict=True):
-                if not holds.all():
-                    row = int(holds.argmin())
+            for invariant, values in zip(self._open, holds(self._open, states), strict=True):
+                if not values.all():
+                    row = int(values.argmin())
                     found = _breach(invariant, int(ids[row]), states.take([row]))
                     self.breaches[invariant.name] = found
             self._open = [each for each in self._open if each.name not in self.breaches]
         self._checked = self._store.count
+
+
+def holds(invariants: Sequence[ir.Invariant], states: States) -> list[Array]:
+    """For each invariant and state, whether it is true of all distinct tasks."""
+    count = states.tasks
+    folded = [x for x in invariants if count ** len(x.tasks) <= _WASTE * perm(count, len(x.tasks))]
+    values = iter(evaluate_all([_closed(each) for each in folded], states) if folded else ())
+    return [next(values) if each in folded else _of_listed(each, states) for each in invariants]
+
+
+def _of_listed(invariant: ir.Invariant, states: States) -> Array:
+    found = np.ones(len(states), bool)
+    groups = permutations(range(states.tasks), len(invariant.tasks))
+    while some := list(islice(groups, max(1, _ENTRIES // len(states)))):
+        tasks = np.array(some).T.repeat(len(states), axis=1)
+        rows = np.tile(np.arange(len(states)), len(some))
+        frame = Frame(states, rows, dict(zip(invariant.tasks, tasks, strict=True)))
+        for clause in values_in(frame, invariant.clauses):
+            found &= clause.reshape(len(some), -1).all(axis=0)
+    return found
 
 
 @lru_cache(maxsize=1024)
@@ -73,6 +97,6 @@ def _closed(invariant: ir.Invariant) -> ir.Expr:
 def _breach(invariant: ir.Invariant, number: int, state: States) -> Breach:
     groups = np.array(list(permutations(range(state.tasks), len(invariant.tasks))))
     bindings = dict(zip(invariant.tasks, groups.T, strict=True))
-    holds = np.array(evaluate_all(invariant.clauses, state.take([0] * len(groups)), bindings))
-    group, clause = np.argwhere(~holds.T)[0]
+    values = np.array(evaluate_all(invariant.clauses, state.take([0] * len(groups)), bindings))
+    group, clause = np.argwhere(~values.T)[0]
     return Breach(number, tuple(groups[group].tolist()), invariant.clauses[clause])

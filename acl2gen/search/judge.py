@@ -1,23 +1,19 @@
 """Looks in a space for a violation of each claim, and has CPython confirm what it finds."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-from functools import cached_property, partial
+from functools import lru_cache
 
 from acl2gen import ir
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.results import ClaimResult, Trace, Verdict
 from acl2gen.search import confirm
 from acl2gen.search.breadth import BreadthFirst
-from acl2gen.search.cycles import FairCycles
 from acl2gen.search.invariants import InvariantCheck
 from acl2gen.search.limits import never
+from acl2gen.search.liveness import Lassos
 from acl2gen.search.refinement import RefinementCheck
 from acl2gen.search.replay import replayed
-from acl2gen.search.space import Path, Space
-
-_COMPARED_UP_TO = 50_000
-"""In a graph of more states, the first lasso is taken without comparing it to other tasks'."""
+from acl2gen.search.space import Space
 
 
 def selected(system: ir.System, claims: Iterable[ir.Claim] | None) -> list[ir.Claim]:
@@ -52,7 +48,13 @@ class Judge:
         """Refinements with a step that could only be compared with samples."""
         names = {claim.name for claim in claims if claim.kind is ir.ClaimKind.INVARIANT}
         self._invariants = {each.name: each for each in system.invariants if each.name in names}
-        self.safety = InvariantCheck(space, self._invariants.values())
+        names = {claim.name for claim in claims if claim.kind is ir.ClaimKind.EVENTUALLY}
+        self._eventualities = {
+            each.name: each for each in system.eventualities if each.name in names
+        }
+        computable = (_computable(each) for each in self._eventualities.values() if each.hazards)
+        self.safety = InvariantCheck(space, (*self._invariants.values(), *computable))
+        self._lassos = Lassos(space, interrupted)
 
     def refutations(self) -> dict[ir.Claim, ClaimResult]:
         """To be asked once the space has stopped growing."""
@@ -77,13 +79,18 @@ class Judge:
             case ir.ClaimKind.DEADLOCK if space.deadlock is not None:
                 trace = replayed(space, space.path_to(space.deadlock))
                 return confirm.deadlock(system, trace), trace
-            case ir.ClaimKind.STARVATION | ir.ClaimKind.RECURS:
-                name = claim.name if claim.kind is ir.ClaimKind.RECURS else None
-                step = [each.name for each in system.steps].index(name) if name else None
-                if lasso := self._lasso(partial(FairCycles.without_steps, step=step)):
-                    return confirm.starvation(system, *lasso, name), lasso[1]
+            case ir.ClaimKind.STARVATION if lasso := self._lassos.starving():
+                trace = replayed(space, lasso.path)
+                return confirm.starvation(system, lasso.tasks[0], trace), trace
+            case ir.ClaimKind.RECURS:
+                step = [each.name for each in system.steps].index(claim.name)
+                if lasso := self._lassos.without(step):
+                    trace = replayed(space, lasso.path)
+                    return confirm.absence(system, lasso.tasks[0], trace, step), trace
             case ir.ClaimKind.REFINEMENT:
                 return self._refinement(claim)
+            case ir.ClaimKind.EVENTUALLY:
+                return self._eventuality(self._eventualities[claim.name])
         return None
 
     def _fault(self) -> tuple[str, Trace | None] | None:
@@ -92,11 +99,7 @@ class Judge:
             return confirm.raising_init(self._system, space.tasks, *space.beginnings.raising), None
         if fault is None:
             return None
-        path = space.path_to(fault.state)
-        if fault.idle:
-            trace = replayed(space, path.then(fault.task, fault.state))
-            return confirm.idle_step(self._system, trace), trace
-        trace = replayed(space, path)
+        trace = replayed(space, space.path_to(fault.state))
         return confirm.raising_step(self._system, fault, trace), trace
 
     def _refinement(self, claim: ir.Claim) -> tuple[str, Trace] | None:
@@ -107,30 +110,26 @@ class Judge:
             return confirm.mismatch(self._system, refinement, trace), trace
         if self._interrupted():  # Some edges may not have been looked at.
             return None
+        if refinement.progress and (lasso := self._lassos.stalling(check)):
+            trace = replayed(self._space, lasso.path)
+            return confirm.stuttering(self._system, refinement, lasso.tasks[0], trace), trace
         if check.undecided:
             self.undecided.add(claim)
-        if lasso := self._lasso(partial(FairCycles.without_edges, barred=check.visible)):
-            return confirm.stuttering(self._system, refinement, *lasso), lasso[1]
         return None
 
-    def _lasso(self, find: Callable[[FairCycles, int], Path | None]) -> tuple[int, Trace] | None:
-        """A fair run that fails some task, and that task. A deadlock fails them all."""
-        space = self._space
-        lassos = []
-        if space.deadlock is not None:
-            path = space.path_to(space.deadlock)
-            lassos.append((0, replace(path, loop=len(path.tasks))))
-        for task in range(space.tasks):
-            if self._interrupted() or (lassos and space.store.count > _COMPARED_UP_TO):
-                break
-            if self._cycles and (lasso := find(self._cycles, task)):
-                lassos.append((task, lasso))
-        if not lassos:
-            return None
-        task, path = min(lassos, key=lambda lasso: len(lasso[1].tasks))
-        return task, replayed(space, path)
+    def _eventuality(self, claim: ir.Eventuality) -> tuple[str, Trace] | None:
+        space, system = self._space, self._system
+        if breach := self.safety.breaches.get(claim.name):
+            trace = replayed(space, space.path_to(breach.state))
+            return confirm.raising_claim(system, claim, breach.tasks, trace), trace
+        if lasso := self._lassos.unfulfilled(claim):
+            trace = replayed(space, lasso.path)
+            return confirm.unfulfilled(system, claim, lasso.tasks, trace), trace
+        return None
 
-    @cached_property
-    def _cycles(self) -> FairCycles | None:
-        space = self._space
-        return FairCycles(space, self._interrupted) if isinstance(space, BreadthFirst) else None
+
+@lru_cache(maxsize=1024)
+def _computable(claim: ir.Eventuality) -> ir.Invariant:
+    """That its methods do not raise."""
+    clauses = (ir.Op(ir.BOOL, x.span, ir.Operator.NOT, (x.condition,)) for x in claim.hazards)
+    return ir.Invariant(claim.name, claim.span, claim.tasks, tuple(clauses))

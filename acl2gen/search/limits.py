@@ -4,10 +4,11 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import lru_cache
 from pathlib import Path
 
 from acl2gen import ir
@@ -69,14 +70,29 @@ def never() -> bool:
     return False
 
 
-def constants(system: ir.System) -> list[int]:
-    """The integers that the steps, `init` and the invariants mention."""
+@lru_cache(maxsize=64)
+def constants(system: ir.System) -> tuple[int, ...]:
+    """The integers that the moves, `init` and the invariants mention."""
     roots = [clause for invariant in system.invariants for clause in invariant.clauses]
-    for action in (system.init, *(step.action for step in system.steps)):
-        roots += action.updates.values()
+    for action in (system.init, *(move.action for _, move in system.moves)):
+        roots += (*action.updates.values(), *action.writes.values(), *filter(None, [action.passes]))
         roots += (end for choice in action.choices for end in (choice.low, choice.high) if end)
-    found = walk.nodes(*roots, *(step.guard for step in system.steps))
-    return sorted({c.value for c in found if isinstance(c, ir.Const) and c.type is ir.INT})
+    return _integers(*roots, *(move.guard for _, move in system.moves))
+
+
+def constants_of_init(system: ir.System) -> tuple[int, ...]:
+    """Those of the assumptions, and of the waits in `init`."""
+    clauses = (clause for each in system.assumptions for clause in each.clauses)
+    return _integers(*clauses, *filter(None, [system.init.passes]))
+
+
+def _integers(*roots: ir.Expr) -> tuple[int, ...]:
+    found = walk.nodes(*roots)
+    return tuple(sorted({c.value for c in found if isinstance(c, ir.Const) and c.type is ir.INT}))
+
+
+def around(values: Iterable[int]) -> list[int]:
+    return sorted({each + offset for each in values for offset in (-1, 0, 1)})
 
 
 @contextmanager

@@ -40,7 +40,7 @@ def match(action: ir.Action, frame: Frame, wanted: Mapping[str, Array]) -> Match
     possible, sampled = np.zeros(rows, bool), np.zeros(rows, bool)
     for piece in outcomes(action, frame, solve):
         at = piece.frame.rows
-        agrees = ~piece.raises
+        agrees = piece.completes.copy()
         for name, values in wanted.items():
             agrees &= piece.updates[name] == values[at]
         possible[at[agrees]] = True

@@ -1,118 +1,252 @@
-"""The transition relation of a system, over many states at once."""
+"""The transition relation of a system, over many states at once, and what fairness demands."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from itertools import islice, product
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
 from acl2gen import ir
-from acl2gen.search.actions import Narrow, Outcomes, choices_made, outcomes, with_hazards
-from acl2gen.search.states import Array, Frame, States, frame_of, of_task, states_of
-from acl2gen.search.store import CHUNK
+from acl2gen.search.actions import (
+    USUAL,
+    WIDEST_CHOICE,
+    Narrow,
+    Outcomes,
+    Sampling,
+    outcomes,
+    with_hazards,
+)
+from acl2gen.search.states import Array, Frame, States
+
+AMPLE, HURRIED = 1 << 24, 1 << 17
+"""How many outcomes of one move are worked out just to see who is blocked."""
+_FEWEST_PER_ENTRY = 16
+
+# What is known of one move of one task in one state.
+_ACTS = 1  # Some outcome is a change, or raises.
+_UNTRIED = 2
+_STUTTERS = 4
+_MAY_STUTTER = 8
+_FAIR = 16
 
 
 @dataclass(frozen=True, eq=False)
-class Waits:
-    """Who can step. A task whose wait raises is neither ready nor blocked."""
+class Move:
+    number: int
+    """Its position in `System.moves`."""
+    place: int
+    slot: int
+    step: ir.Step
 
-    ready: Mapping[int, Frame]
-    """By the position of a step: the tasks that can take it, and in which states."""
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether its guard leaves open that it is blocked."""
+        return self.step.may_stutter or self.step.action.passes is not None
+
+
+class Repertoire:
+    """A system's moves, as tables by slot and by the position of a step."""
+
+    def __init__(self, system: ir.System) -> None:
+        self.moves: list[Move] = []
+        self.at: list[list[Move]] = [[] for _ in system.steps]
+        self.slots = max(len(step.moves) for step in system.steps)
+        self.final = np.array([step.final for step in system.steps])
+        self.finishes = bool(self.final.any())
+        self.marks = np.zeros((self.slots, len(system.steps)), np.uint8)
+        for number, (place, step) in enumerate(system.moves):
+            self.moves.append(move := Move(number, place, len(self.at[place]), step))
+            if not step.final:
+                self.at[place].append(move)
+                self.marks[move.slot, place] = (
+                    (_UNTRIED if move.is_doubtful else _ACTS)
+                    | _MAY_STUTTER * step.may_stutter
+                    | _FAIR * (step.fair is not ir.Fairness.NONE)
+                )
+        self.excuses = any(
+            each.step.may_stutter or each.step.fair is ir.Fairness.NONE for each in self.moves
+        )
+        """Whether a task can ever rest, or finish."""
+
+
+repertoire = lru_cache(maxsize=64)(Repertoire)
+
+
+@dataclass(frozen=True, eq=False)
+class Standing:
+    """By task and by state. What sampled choices leave open is taken so as to refute nothing."""
+
     blocked: Array
-    """A row per task and an entry per state."""
-    raising: tuple[int, int] | None
-    """A state, and a task whose wait raises in it."""
+    """Finished tasks too."""
+    excused: Array
+    """Where the task has finished, or may be resting."""
+    demanded: Array
+    """By slot first: where fairness counts the move as waiting to be taken."""
+
+    @staticmethod
+    def joined(pieces: "Sequence[Standing]") -> "Standing":
+        parts = zip(*((each.blocked, each.excused, each.demanded) for each in pieces), strict=True)
+        return Standing(*(np.concatenate(each, axis=-1) for each in parts))
+
+
+class Waits:
+    """Who can move. Past the guards, that is learnt as outcomes are worked out, or by `settle`.
+
+    A move that raises is not blocked.
+    """
+
+    def __init__(self, system: ir.System, states: States) -> None:
+        self._all, self._shape = repertoire(system), (states.tasks, len(states))
+        self._loc = loc = states.columns[ir.LOC].ravel()
+        self._marks = self._all.marks.take(loc, axis=1)
+        self.ready: dict[int, Frame] = {}
+        """By the number of a move: the tasks whose guard holds, and in which states."""
+        self.raising: tuple[int, int, int] | None = None
+        """A state, a task, and the slot of a move whose guard raises."""
+        self._unsettled: dict[Move, None] = {}
+        for place, moves_there in enumerate(self._all.at):
+            places = (loc == place).nonzero()[0]
+            if len(places):
+                tasks = places // len(states)
+                frame = Frame(states, places - tasks * len(states), {ir.SELF: tasks})
+                for move in moves_there:
+                    self._try_guard(move, frame, places)
+
+    def _try_guard(self, move: Move, frame: Frame, places: Array) -> None:
+        step, marks = move.step, self._marks[move.slot]
+        if step.guard_hazards or not (isinstance(step.guard, ir.Const) and step.guard.value):
+            (free,), raises = with_hazards(frame, (step.guard,), step.guard_hazards)
+            marks[places] = free * self._all.marks[move.slot, move.place]
+            if step.guard_hazards and raises.any():
+                at = raises.argmax()
+                first = int(frame.rows[at]), int(frame.bindings[ir.SELF][at]), move.slot
+                self.raising, free = self.raising or first, free & ~raises
+                marks[places[raises]] = _ACTS | self._all.marks[move.slot, move.place] & _FAIR
+            frame = frame.take(free.nonzero()[0])
+        if len(frame):
+            self.ready[move.number] = frame
+            if move.is_doubtful:
+                self._unsettled[move] = None
+
+    def moves(self) -> Iterator[tuple[int, Outcomes, bool]]:
+        """Every outcome that changes the state or raises, and whether any was left untried."""
+        for number, frame in self.ready.items():
+            move = self._all.moves[number]
+            for piece, sampled in self._tried(move, frame):
+                yield number, piece, sampled
+            self._unsettled.pop(move, None)
+
+    def drawn(
+        self, draw: Narrow, random: np.random.Generator
+    ) -> Iterator[tuple[int, Outcomes, bool]]:
+        """One outcome of each move that is not blocked. If the draw is in vain, any other."""
+        for number, frame in self.ready.items():
+            move = self._all.moves[number]
+            for piece in outcomes(move.step.action, frame, draw):
+                yield number, self._noted(move, piece), False
+            if not (move.is_doubtful and move.step.action.choices):
+                continue
+            marks = self._marks[move.slot]
+            missed = frame.take((marks[frame.places] & _ACTS == 0).nonzero()[0])
+            served = np.zeros(len(marks), bool)
+            for piece, _ in self._tried(move, missed, HURRIED):
+                order = random.permutation(len(piece.frame))
+                places, first = np.unique(piece.frame.places[order], return_index=True)
+                yield number, piece.take(order[first[~served[places]]]), False
+                served[places] = True
+
+    def settle(self, most: int) -> "Waits":
+        for move in self._unsettled:
+            for _ in self._tried(move, self.ready[move.number], most):
+                pass
+        self._unsettled = {}
+        return self
+
+    def deadlocked(self) -> Array:
+        """By state. It works out only the outcomes that this turns on."""
+        for move in self._unsettled:
+            frame, open_ = self.ready[move.number], ~np.logical_or.reduce(self._any(_ACTS))
+            for _ in self._tried(move, frame.take(open_[frame.rows].nonzero()[0]), HURRIED):
+                pass
+        stuck: Array = ~np.logical_or.reduce(self._any(_ACTS | _UNTRIED))
+        return stuck & ~self.finished.all(axis=0) if self._all.finishes else stuck
+
+    @property
+    def blocked(self) -> Array:
+        return ~self._any(_ACTS | _UNTRIED)
+
+    @property
+    def finished(self) -> Array:
+        return self._all.final.take(self._loc).reshape(self._shape)
+
+    def known(self, slot: int, task: int, row: int) -> tuple[bool, bool, bool]:
+        """Whether the move was seen to act, was seen to stutter, and was tried in every way."""
+        mark = int(self._marks[slot, task * self._shape[1] + row])
+        return bool(mark & _ACTS), bool(mark & _STUTTERS), not mark & _UNTRIED
+
+    def standing(self) -> Standing:
+        marks, blocked = self._marks.reshape(len(self._marks), *self._shape), self.blocked
+        demanded = (marks & (_ACTS | _UNTRIED) != 0) & (marks & (_FAIR | _STUTTERS) == _FAIR)
+        if not self._all.excuses:
+            return Standing(blocked, np.zeros(self._shape, bool), demanded)
+        unsure = marks & (_UNTRIED | _MAY_STUTTER) == _UNTRIED | _MAY_STUTTER
+        pressed = (demanded & (marks & _ACTS != 0) & ~unsure).any(axis=0)
+        return Standing(blocked, self.finished | ~(blocked | pressed), demanded)
+
+    def _any(self, bits: int) -> Array:
+        marks = self._marks[0] if len(self._marks) == 1 else np.bitwise_or.reduce(self._marks)
+        return (marks & bits != 0).reshape(self._shape)  # type: ignore[no-any-return]
+
+    def _tried(
+        self, move: Move, frame: Frame, most: int | None = None
+    ) -> Iterator[tuple[Outcomes, bool]]:
+        """With `most`, it gives up after about so many outcomes."""
+        if not len(frame):
+            return
+        sampling, marks, open_ = USUAL, self._marks[move.slot], []
+        if most is not None:
+            share = max(most // len(frame), _FEWEST_PER_ENTRY)
+            sampling, most = Sampling(min(share, WIDEST_CHOICE)), share * len(frame)
+        for piece in outcomes(move.step.action, frame, None, sampling):
+            if sampled := bool(piece.sampled.any()):
+                open_.append(np.unique(piece.frame.places[piece.sampled]))
+            yield self._noted(move, piece), sampled
+            if most is not None and (most := most - len(piece.frame)) < 0:
+                open_.append(frame.places[frame.places >= piece.frame.places[-1]])
+                break
+        if move.is_doubtful:
+            marks[frame.places] &= ~np.uint8(_UNTRIED)
+            for places in open_:
+                marks[places] |= _UNTRIED
+
+    def _noted(self, move: Move, piece: Outcomes) -> Outcomes:
+        if not move.is_doubtful:
+            return replace(piece, slot=move.slot) if move.slot else piece
+        marks, places = self._marks[move.slot], piece.frame.places
+        acts, stutters = _effects(move, piece)
+        marks[places[acts]] |= _ACTS
+        marks[places[stutters]] |= _STUTTERS
+        kept = acts.nonzero()[0]
+        return replace(piece.take(kept), slot=move.slot, dropped=len(places) - len(kept))
+
+
+def _effects(move: Move, piece: Outcomes) -> tuple[Array, Array]:
+    """Which outcomes change the state or raise, and which are stutters."""
+    changes = piece.changes() if move.step.may_stutter else np.ones(len(piece.frame), bool)
+    return piece.raises | (piece.completes & changes), piece.completes & ~changes
 
 
 def waits(system: ir.System, states: States) -> Waits:
-    loc = states.columns[ir.LOC].ravel()
-    blocked = np.zeros(len(loc), bool)
-    ready, raising = {}, None
-    for number, step in enumerate(system.steps):
-        places = (loc == number).nonzero()[0]
-        if not len(places):
-            continue
-        tasks = places // len(states)
-        frame = Frame(states, places - tasks * len(states), {ir.SELF: tasks})
-        if step.guard_hazards or not (isinstance(step.guard, ir.Const) and step.guard.value):
-            (free,), raises = with_hazards(frame, (step.guard,), step.guard_hazards)
-            if raising is None and raises.any():
-                raising = int(frame.rows[raises.argmax()]), int(tasks[raises.argmax()])
-            blocked[places] = ~(free | raises)
-            frame = frame.take((free & ~raises).nonzero()[0])
-        if len(frame):
-            ready[number] = frame
-    return Waits(ready, blocked.reshape(states.tasks, -1), raising)
-
-
-def init_frame(tasks: int, bound: Array) -> Frame:
-    """An entry for each of the bound tasks, in a state that `init` never reads."""
-    blank = States(tasks, {ir.LOC: np.zeros((tasks, len(bound)), np.int8)}, 0)
-    return frame_of(blank, {ir.SELF: bound})
-
-
-def set_by_init(system: ir.System, states: States, task: int) -> Mapping[str, Array]:
-    """The values for which the task's `init` answers."""
-    values = of_task(states, task)
-    return {field.name: values[field.name] for field in _initialised(system, task, states.tasks)}
-
-
-def _initialised(system: ir.System, task: int, tasks: int) -> tuple[ir.Field, ...]:
-    return (*system.fields, *system.shared) if task == tasks - 1 else system.fields
-
-
-class Beginnings:
-    """The initial states: every combination of what `init` can give each task."""
-
-    def __init__(self, system: ir.System, tasks: int, most: int) -> None:
-        self._system = system
-        self.sampled = False
-        self.raising: tuple[int, tuple[int, ...]] | None = None
-        """A task, and choices with which its `init` raises."""
-        self._options = [self._options_of(task, tasks, most) for task in range(tasks)]
-
-    def _options_of(self, task: int, tasks: int, most: int) -> list[tuple[int, ...]]:
-        system = self._system
-        fields = _initialised(system, task, tasks)
-        options: dict[tuple[int, ...], None] = {}
-        tried = 0
-        for piece in outcomes(system.init, init_frame(tasks, np.array([task]))):
-            tried += len(piece.frame)
-            self.sampled |= bool(piece.sampled.any())
-            if self.raising is None and piece.raises.any():
-                entry = int(piece.raises.argmax())
-                self.raising = task, choices_made(system.init, piece.frame, entry)
-            columns = (piece.updates[field.name][~piece.raises].tolist() for field in fields)
-            options.update(dict.fromkeys(zip(*columns, strict=True)))
-            if tried > max(most, CHUNK):
-                self.sampled = True
-                break
-        return list(options)
-
-    def every(self) -> Iterator[States]:
-        combinations = product(*self._options)
-        while chunk := list(islice(combinations, CHUNK)):
-            yield self._states(chunk)
-
-    def some(self, count: int, random: np.random.Generator) -> Iterator[States]:
-        if all(self._options):
-            picks = ([o[at] for at in random.integers(len(o), size=count)] for o in self._options)
-            yield self._states(list(zip(*picks, strict=True)))
-
-    def _states(self, combinations: list[tuple[tuple[int, ...], ...]]) -> States:
-        system = self._system
-        by_task = [np.array(records, object).T for records in zip(*combinations, strict=True)]
-        columns = {}
-        for at, field in enumerate((*system.fields, *system.shared)):
-            owners = by_task if at < len(system.fields) else by_task[-1:]
-            columns[field.name] = np.stack([records[at] for records in owners])
-        return states_of(len(by_task), columns)
+    return Waits(system, states).settle(AMPLE)
 
 
 def moves(
     system: ir.System, ready: Mapping[int, Frame], narrow: Narrow | None = None
 ) -> Iterator[tuple[int, Outcomes]]:
-    """The outcomes of the steps that can be taken, each with the position of its step."""
+    """The outcomes that change the state or raise, each with the number of its move."""
     for number, frame in ready.items():
-        for piece in outcomes(system.steps[number].action, frame, narrow):
-            yield number, piece
+        move = repertoire(system).moves[number]
+        for piece in outcomes(move.step.action, frame, narrow):
+            kept = piece.take(_effects(move, piece)[0].nonzero()[0]) if move.is_doubtful else piece
+            if len(kept.frame):
+                yield number, replace(kept, slot=move.slot)

@@ -124,6 +124,14 @@ class Layout:
             )
         return States(self._tasks, columns, magnitude)
 
+    def assign_all(self, keys: Array, columns: Mapping[str, Array]) -> None:
+        """In each key, sets these fields of every task."""
+        for name, column in columns.items():
+            code = self._codes[name]
+            mask = np.uint64((1 << code.bits) - 1)
+            for word, shift, bits in zip(*self._places[name], code.encode(column), strict=True):
+                keys[word] = keys[word] & ~(mask << shift) | bits << shift
+
     def assign(self, keys: Array, tasks: Array, updates: Mapping[str, Array]) -> None:
         """In each of the contiguous keys, sets shared fields and those of one task."""
         flat, size = keys.reshape(-1), keys.shape[1]

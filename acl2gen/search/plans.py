@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from acl2gen import ir
+from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.search.limits import ONCE_GROWING, Limits
 
 
@@ -20,10 +21,12 @@ class Plan:
     """In the place of this plan, when the graph of fewer tasks was not finished."""
     aims: tuple[int, ...] | None = None
     """If given, each state of the random runs is also left by every step, favouring these."""
+    far: bool = False
+    """Whether parameters also take the values near the model's constants."""
 
 
 Plans = Mapping[int, Plan]
-"""By the number of tasks."""
+"""By the number of tasks, of all roles together. The counts here start at the fewest possible."""
 
 THOROUGH = 10
 """The effort of the last hunt for the run behind a failed proof."""
@@ -38,11 +41,19 @@ _MOVES_OF_FIXED_COUNT = 4_000_000
 _FINITE_DEPTH = 2_500
 
 
+def glimpse(effort: int = 1, seed: int = 0) -> Plan:
+    limits = Limits(depth=60 * effort, states=8_000 * effort, moves=100_000 * effort)
+    return Plan(limits, 16, 60 * effort, seed, far=effort > 1)
+
+
 def quick(system: ir.System, effort: int = 1, seed: int = 0) -> Plans:
     """At an effort of 1, a fraction of a second."""
-    limits = Limits(depth=60 * effort, states=8_000 * effort, moves=100_000 * effort)
-    counts = _QUICK_COUNTS if system.tasks is None else (system.tasks,)
-    return dict.fromkeys(counts, Plan(limits, 16, 60 * effort, seed))
+    plan = glimpse(effort, seed)
+    return _from_fewest(system, dict.fromkeys((1,) if system.tasks else _QUICK_COUNTS, plan))
+
+
+def _from_fewest(system: ir.System, plans: Plans) -> Plans:
+    return {fewest_tasks(system) + count - 1: plan for count, plan in plans.items()}
 
 
 def wide(system: ir.System, effort: float = 1, seed: int = 0) -> Plans:
@@ -57,6 +68,6 @@ def wide(system: ir.System, effort: float = 1, seed: int = 0) -> Plans:
     if system.tasks:
         return {system.tasks: plan(_MOVES_OF_FIXED_COUNT, 1_000, 128, 300)}
     few = {tasks: plan(*sizes, 64, 200 * (tasks > 2)) for tasks, sizes in _WIDE.items()}
-    glimpse = plan(_MOVES_OF_CROWD // 20, 60, 32, 80)
-    crowd = replace(plan(_MOVES_OF_CROWD, 100, 32, 80), unless_small=glimpse)
-    return few | dict.fromkeys(_CROWDS, crowd)
+    brief = plan(_MOVES_OF_CROWD // 20, 60, 32, 80)
+    crowd = replace(plan(_MOVES_OF_CROWD, 100, 32, 80), unless_small=brief)
+    return _from_fewest(system, few | dict.fromkeys(_CROWDS, crowd))

@@ -7,7 +7,8 @@ import numpy as np
 from acl2gen import ir
 from acl2gen.search import limits
 from acl2gen.search.actions import Outcomes, choices_made
-from acl2gen.search.moves import Beginnings
+from acl2gen.search.beginnings import Beginnings
+from acl2gen.search.moves import repertoire
 from acl2gen.search.space import Path, Space, joined
 from acl2gen.search.states import Array, Frame
 
@@ -42,14 +43,14 @@ class RandomRuns(Space):
                     break
                 ids = self._advance(ids, pieces)
                 speeds = speeds[:, np.concatenate([piece.frame.rows for piece in pieces])]
-            self.inspect(ids)
+            self.note_deadlock(ids, self.inspect(ids))
 
     def only_run(self) -> Path:
         edges = joined(self.edges)
-        return Path((0, *edges.target.tolist()), tuple(edges.task.tolist()))
+        return Path((0, *edges.target.tolist()), tuple(edges.mover.tolist()))
 
-    def choices(self, source: int, task: int, target: int) -> tuple[int, ...]:
-        if drawn := self._drawn.get((source, task, target)):
+    def choices(self, source: int, mover: int, target: int) -> tuple[int, ...]:
+        if drawn := self._drawn.get((source, mover, target)):
             piece, entry = drawn
             return choices_made(piece.action, piece.frame, entry)
         return ()
@@ -59,24 +60,46 @@ class RandomRuns(Space):
         self.edges.append(edges)
         if any(piece.action.choices for piece in pieces):
             ends = zip(
-                edges.source.tolist(), edges.task.tolist(), edges.target.tolist(), strict=True
+                edges.source.tolist(), edges.mover.tolist(), edges.target.tolist(), strict=True
             )
             entries = ((piece, entry) for piece in pieces for entry in range(len(piece.frame)))
             self._drawn.update(zip(ends, entries, strict=True))
         return edges.target
 
+    def _draws(self, ids: Array) -> list[Outcomes]:
+        """One outcome of each move that can be taken in these states."""
+        found = self.inspect(ids)
+        pieces = self.attempts(ids, found.drawn(self._draw, self._random))
+        able = [piece for piece in pieces if len(piece.frame)]
+        self.note_deadlock(ids, found)
+        return able
+
     def _schedule(self, ids: Array, speeds: Array) -> list[Outcomes]:
         """One step for each run that can go on: that of the task whose clock rings first."""
-        pieces = list(self.attempts(ids, self.inspect(ids), self._draw))
+        pieces = self._draws(ids)
         able = np.zeros(speeds.shape, bool)
         for piece in pieces:
             able[piece.frame.bindings[ir.SELF], piece.frame.rows] = True
         clocks = self._random.standard_exponential(speeds.shape) / speeds
         first = np.where(able, clocks, np.inf).argmin(axis=0)
+        slots = self._slots(pieces, first)
         picks = (
-            (p, (first[p.frame.rows] == p.frame.bindings[ir.SELF]).nonzero()[0]) for p in pieces
+            (
+                p,
+                (first[p.frame.rows] == p.frame.bindings[ir.SELF])
+                & (slots[p.frame.rows] == p.slot),
+            )
+            for p in pieces
         )
-        return [piece.take(entries) for piece, entries in picks if len(entries)]
+        return [piece.take(entries.nonzero()[0]) for piece, entries in picks if entries.any()]
+
+    def _slots(self, pieces: list[Outcomes], tasks: Array) -> Array:
+        """In each run, one of the moves that its task can take."""
+        lots = np.zeros((repertoire(self.system).slots, len(tasks)))
+        for piece in pieces if len(lots) > 1 else ():
+            rows = piece.frame.rows[tasks[piece.frame.rows] == piece.frame.bindings[ir.SELF]]
+            lots[piece.slot, rows] = 1 + self._random.random(len(rows))
+        return lots.argmax(axis=0)  # type: ignore[no-any-return]
 
     def _draw(self, frame: Frame, low: Array, high: Array | None) -> tuple[Array, Array]:
         random, size = self._random, len(frame)

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from acl2gen.ir import SELF
+
 Array = NDArray[Any]
 
 _MACHINE_INTEGERS = tuple(np.dtype(f"int{bits}") for bits in (8, 16, 32, 64))
@@ -68,6 +70,11 @@ class Frame:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def places(self) -> Array:
+        """Where the values of each entry's `SELF` lie in a flattened column."""
+        return self.bindings[SELF] * len(self.states) + self.rows  # type: ignore[no-any-return]
 
     def take(self, entries: Array | slice) -> "Frame":
         bindings = {name: tasks[entries] for name, tasks in self.bindings.items()}

@@ -1,22 +1,22 @@
 """The searches that give verdicts: over the whole graph for one N, or a short one over several."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from acl2gen import clock, ir
-from acl2gen.diagnostics import Diagnostic, Progress, UsageError, quiet
+from acl2gen.diagnostics import Progress, quiet
 from acl2gen.results import ClaimResult, Exploration, SystemResult, Verdict
 from acl2gen.search import vacuity
 from acl2gen.search.aimed import AimedRuns
+from acl2gen.search.beginnings import required
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.judge import Judge, need_edges, result, selected
 from acl2gen.search.limits import INTERRUPT, Limits, Stop, interruptible, never
 from acl2gen.search.plans import THOROUGH, Plan, Plans, quick
 from acl2gen.search.runs import RandomRuns
+from acl2gen.search.settings import Setting, Values, covers, small_values
 
-__all__ = ["THOROUGH", "explore", "hunt", "hunts", "require_task_count"]
-
-MOST_TASKS = 128
+__all__ = ["THOROUGH", "explore", "hunt", "hunts"]
 
 _STATES_TO_SHORTEN = 150_000
 _SHARE_FOR_STATES = 0.6
@@ -36,8 +36,8 @@ _WHY = {
 class _Planned(BreadthFirst):
     """Leaves a graph that can be searched for cycles, even when its time runs out."""
 
-    def __init__(self, system: ir.System, tasks: int, plan: Plan, keep_edges: bool) -> None:
-        super().__init__(system, tasks, plan.limits, keep_edges)
+    def __init__(self, system: ir.System, setting: Setting, plan: Plan, keep_edges: bool) -> None:
+        super().__init__(system, setting.tasks, plan.limits, keep_edges, setting.values)
         self._once_growing = plan.once_growing
 
     def _in_force(self) -> Limits:
@@ -65,6 +65,7 @@ def explore(
     system: ir.System,
     tasks: int,
     *,
+    settings: Mapping[str, int] | None = None,
     claims: Iterable[ir.Claim] | None = None,
     depth: int | None = None,
     max_states: int | None = None,
@@ -72,16 +73,17 @@ def explore(
     seed: int = 0,
     progress: Progress = quiet,
 ) -> SystemResult:
-    """Gives each claim a verdict for this many tasks. `max_memory` is in bytes.
+    """Gives each claim a verdict for this many tasks in each open role.
 
+    Parameters have their lowest values. `settings` overrides either. `max_memory` is in bytes.
     Ctrl-C ends the search early, with `stopped_by` set to `INTERRUPT`.
     """
-    require_task_count(system, tasks)
-    wanted = selected(system, claims)
+    setting = required(system, tasks, settings)
+    tasks, wanted = setting.tasks, selected(system, claims)
     limits = Limits(depth, max_states, memory=max_memory)
     plan = Plan(limits, runs=128 if limits.unset else 0, steps=500, seed=seed)
     with interruptible() as pressed:
-        survey = _survey(system, tasks, wanted, plan, progress, pressed=pressed.is_set)
+        survey = _survey(system, setting, wanted, plan, progress, pressed=pressed.is_set)
     notes = tuple(vacuity.notes(system, [survey.exploration], survey.coverage))
     if survey.ran_randomly:
         notes += (
@@ -90,7 +92,8 @@ def explore(
         )
     results = tuple(survey.refuted.get(claim) or _unrefuted(claim, survey) for claim in wanted)
     explored = (survey.exploration,)
-    return SystemResult(system.name, system.span.file, results, explored, notes=notes, tasks=tasks)
+    found = SystemResult(system.name, system.span.file, results, explored, notes=notes, tasks=tasks)
+    return replace(found, settings={name: value for name, (value,) in setting.values.items()})
 
 
 def hunt(
@@ -107,11 +110,16 @@ def hunt(
 
 
 def hunts(
-    system: ir.System, claims: Iterable[ir.Claim] | None, plans: Plans, progress: Progress = quiet
+    system: ir.System,
+    claims: Iterable[ir.Claim] | None,
+    plans: Plans,
+    progress: Progress = quiet,
+    values: Values | None = None,
 ) -> Iterator[SystemResult]:
     """All that a hunt has found, after each number of tasks.
 
-    When the system fixes the number, a claim that a complete search leaves standing `holds`.
+    Without `values`, the parameters take small ones. When the system fixes the number and those are
+    all that they have, a claim that a complete search leaves standing `holds`.
     """
     wanted = selected(system, claims)
     refuted: dict[ir.Claim, ClaimResult] = {}
@@ -123,13 +131,15 @@ def hunts(
         is_large = surveys and not surveys[-1].exploration.complete
         fitting = plan.unless_small if is_large and plan.unless_small else plan
         covered = surveys[-1].coverage if surveys else None
-        surveys.append(_survey(system, tasks, open_, fitting, progress, covered))
+        setting = Setting(tasks, small_values(system, plan.far) if values is None else values)
+        surveys.append(_survey(system, setting, open_, fitting, progress, covered))
         refuted |= surveys[-1].refuted
         explored = tuple(survey.exploration for survey in surveys)
         reason = (
             f"no violation in {sum(x.states for x in explored):,} states of up to {tasks} tasks"
         )
-        is_whole = system.tasks and explored[-1].complete and not surveys[-1].raises
+        is_only = system.tasks and covers(system, setting.values)
+        is_whole = is_only and explored[-1].complete and not surveys[-1].raises
         results = tuple(
             refuted.get(each)
             or (
@@ -142,18 +152,9 @@ def hunts(
         yield SystemResult(system.name, system.span.file, results, explored, notes=tuple(notes))
 
 
-def require_task_count(system: ir.System, tasks: int) -> None:
-    if system.tasks not in (None, tasks):
-        message = f"{system.name} has exactly {system.tasks} tasks, not {tasks}"
-        raise UsageError(Diagnostic("task-count", message, system.span))
-    if not 1 <= tasks <= MOST_TASKS:
-        message = f"a search takes from 1 to {MOST_TASKS} tasks, not {tasks}"
-        raise UsageError(Diagnostic("task-count", message))
-
-
 def _survey(
     system: ir.System,
-    tasks: int,
+    setting: Setting,
     claims: Sequence[ir.Claim],
     plan: Plan,
     progress: Progress,
@@ -166,7 +167,7 @@ def _survey(
     def must_stop() -> bool:
         return interrupted() or clock.expired()
 
-    space = _Planned(system, tasks, plan, need_edges(claims))
+    tasks, space = setting.tasks, _Planned(system, setting, plan, need_edges(claims))
     judge = Judge(space, claims, progress, must_stop)
     with clock.within(clock.left() * (_SHARE_FOR_STATES if need_edges(claims) else 1)):
         space.run(progress, interrupted, judge.safety.keep_up)
@@ -183,7 +184,7 @@ def _survey(
             runs.branch(plan.aims, must_stop)
         coverage = coverage.including(runs, must_stop)
         found = Judge(runs, open_, progress, must_stop).refutations()
-        refuted |= _shortened(runs, found, plan, progress)
+        refuted |= _shortened(runs, setting, found, plan, progress)
     exploration = space.exploration
     if interrupted():
         exploration = replace(exploration, complete=False, stopped_by=INTERRUPT)
@@ -193,7 +194,11 @@ def _survey(
 
 
 def _shortened(
-    runs: RandomRuns, found: dict[ir.Claim, ClaimResult], plan: Plan, progress: Progress
+    runs: RandomRuns,
+    setting: Setting,
+    found: dict[ir.Claim, ClaimResult],
+    plan: Plan,
+    progress: Progress,
 ) -> dict[ir.Claim, ClaimResult]:
     """Random runs have shown that there is a violation, which is worth a wider search."""
     caveat = "(found by a random run, so a shorter trace may exist)"
@@ -201,7 +206,7 @@ def _shortened(
     if found and not plan.limits.unset and not clock.expired():
         depth = max(map(_length, found.values()))
         limits = Limits(depth, _STATES_TO_SHORTEN, 10 * _STATES_TO_SHORTEN)
-        space = _Planned(runs.system, runs.tasks, Plan(limits, 0, 0), need_edges(found))
+        space = _Planned(runs.system, setting, Plan(limits, 0, 0), need_edges(found))
         space.run(progress)
         judge = Judge(space, list(found), progress, clock.expired)
         for claim, other in judge.refutations().items():

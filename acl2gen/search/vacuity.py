@@ -10,6 +10,7 @@ from acl2gen import ir
 from acl2gen.ir import walk
 from acl2gen.results import Exploration
 from acl2gen.search.invariants import InvariantCheck
+from acl2gen.search.moves import repertoire
 from acl2gen.search.space import Space
 
 _DECIDED_BY = {True: (ir.Operator.OR, ir.FoldKind.ALL), False: (ir.Operator.AND, ir.FoldKind.ANY)}
@@ -18,7 +19,7 @@ _DECIDED_BY = {True: (ir.Operator.OR, ir.FoldKind.ALL), False: (ir.Operator.AND,
 
 @dataclass(frozen=True)
 class Coverage:
-    """Steps, by their positions; and invariants."""
+    """Moves that were taken and steps that were reached, by their positions; and invariants."""
 
     taken: frozenset[int] = frozenset()
     reached: frozenset[int] = frozenset()
@@ -31,7 +32,8 @@ class Coverage:
 
     def including(self, space: Space, must_stop: Callable[[], bool]) -> "Coverage":
         taken = self.taken | space.taken
-        reached = set(self.reached | taken)
+        moves = repertoire(space.system).moves
+        reached = {*self.reached, *(moves[each].place for each in taken)}
         for ids in space.store.chunks():
             if len(reached) == len(space.system.steps) or must_stop():
                 break
@@ -48,15 +50,25 @@ def notes(system: ir.System, explored: Sequence[Exploration], coverage: Coverage
     counts = ", ".join(str(each.tasks) for each in explored)
     complete = all(each.complete for each in explored)
     where = f"with N={counts}" if complete else f"in the states searched with N={counts}"
-    every = set(range(len(system.steps)))
-    untaken, unreached = every - coverage.taken, every - coverage.reached
+    unreached = set(range(len(system.steps))) - coverage.reached
+    untaken = [
+        each
+        for each in repertoire(system).moves
+        if each.number not in coverage.taken and each.place not in unreached
+    ]
+    acting = {place for role in system.roles if role.acts for place in role.places}
     located = [each.name for each in system.invariants if _locates(system, each, unreached)]
     if unreached:
         them = "them" if len(unreached) > 1 else "it"
         about = f"a claim about {them}" + (f" ({', '.join(located)})" if located else "")
-        yield f"{_steps(system, unreached)} never taken {where}, so {about} may be vacuous."
-    if stuck := {at for at in untaken - unreached if not _is_final(system.steps[at])}:
+        ends = all(system.steps[each].final for each in unreached)
+        what = "No task finishes" if ends else f"{_steps(system, unreached)} never taken"
+        yield f"{what} {where}, so {about} may be vacuous."
+    if stuck := {x.place for x in untaken if x.place not in acting and not _is_final(x.step)}:
         yield f"{_steps(system, stuck)} reached but never taken {where}: the wait never ends."
+    if idle := [each.step.name for each in untaken if each.place in acting]:
+        subject = f"Actions {', '.join(idle)} are" if idle[1:] else f"Action {idle[0]} is"
+        yield f"{subject} never enabled {where}."
     for each in coverage.idle:
         if each.name not in located and len(each.tasks) <= explored[-1].tasks:
             yield (
@@ -106,7 +118,7 @@ def _steps(system: ir.System, places: set[int]) -> str:
 
 def _is_final(step: ir.Step) -> bool:
     guard = walk.unnamed(step.guard)
-    return isinstance(guard, ir.Const) and not guard.value
+    return step.final or (isinstance(guard, ir.Const) and not guard.value)
 
 
 def _locates(system: ir.System, invariant: ir.Invariant, places: set[int]) -> bool:

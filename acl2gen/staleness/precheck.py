@@ -54,6 +54,7 @@ def joined(certified: Report, emitted: Report) -> Report:
             explored=early.explored,
             inferred=early.inferred,
             tasks=early.tasks,
+            assumptions=early.assumptions,
             stopped_by=early.stopped_by,
             notes=(*early.notes, *final.notes),
         )

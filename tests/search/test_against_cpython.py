@@ -1,12 +1,14 @@
 """Random models, searched both by the executor and naively through CPython."""
 
+import os
 import random
 
 import pytest
 
 from acl2gen import search
-from acl2gen.oracle import Oracle, Raised
+from acl2gen.ir import ClaimKind
 from acl2gen.results import Verdict
+from tests.search.naive import Naive
 from tests.support.sources import system_of
 
 NUMBERS = (
@@ -59,63 +61,111 @@ def random_model(seed):
     return system_of("\n".join(lines))
 
 
-class Naive:
-    def __init__(self, system, tasks):
-        oracle = Oracle(system)
-        self.tasks = range(tasks)
-        self.states = oracle.initial_states(tasks)
-        numbers = {repr(state): at for at, state in enumerate(self.states)}
-        self.depths = [0] * len(self.states)
-        self.edges, self.blocked, self.faulty = [], [], False
-        for source, state in enumerate(self.states):
-            self.blocked.append({task for task in self.tasks if oracle.is_blocked(state, task)})
-            for task in self.tasks:
-                for after in oracle.successors(state, task):
-                    self.faulty |= isinstance(after, Raised) or after == state
-                    if isinstance(after, Raised):
-                        continue
-                    if numbers.setdefault(repr(after), len(numbers)) == len(self.states):
-                        self.states.append(after)
-                        self.depths.append(self.depths[source] + 1)
-                    self.edges.append((source, task, numbers[repr(after)]))
-        self.unsafe = [
-            depth
-            for depth, state in zip(self.depths, self.states, strict=True)
-            if not all(oracle.invariant("safe", state, pair) for pair in ((0, 1), (1, 0)))
-        ]
-        self.dead = [d for d, b in zip(self.depths, self.blocked, strict=True) if len(b) == tasks]
+FAIRNESS = ("True", "True", "True", "False", '"strong"', '"strong"')
+CONDITIONS = (
+    "self.flag",
+    "not self.flag",
+    "{shared}.turn == self.index",
+    "{shared}.turn != self.index",
+    "not any(t.flag for t in self.others)",
+    "any(t.flag for t in self.tasks)",
+    "self.flag == ({shared}.turn == 0)",
+)
+EFFECTS = (
+    "self.flag = True",
+    "self.flag = False",
+    "self.flag = not self.flag",
+    "self.flag = not self.flag",
+    "self.flag = choose(False, True)",
+    "{shared}.turn = self.index",
+    "{shared}.turn = 1 - {shared}.turn",
+    "{shared}.turn = 1 - {shared}.turn",
+    "choose_from(self.others).flag = False",
+    "choose_from(t for t in self.tasks if not t.flag).flag = True",
+    "for t in self.others: t.flag = not t.flag",
+    "{shared}.turn = choose_int(0, 1); wait_until({shared}.turn == self.index or self.flag)",
+)
+CLAIMS = ("", "(after=lambda self: {0})", "(stays=True)", "(after=lambda self: {0}, stays=True)")
 
-    def starves(self, barred_steps):
-        return bool(self.dead) or any(self._fair_cycle(task, barred_steps) for task in self.tasks)
 
-    def _fair_cycle(self, victim, barred_steps):
-        edges = [
-            (source, task, target)
-            for source, task, target in self.edges
-            if task != victim or self.states[source].tasks[task]["loc"] not in barred_steps
-        ]
-        reach = [1 << state for state in range(len(self.states))]
-        while growing := [(s, t) for s, _, t in edges if reach[t] & ~reach[s]]:
-            for source, target in growing:
-                reach[source] |= reach[target]
-        served = {}
-        for source, task, target in edges:
-            if reach[source] == reach[target]:
-                served.setdefault(reach[source], set()).update({task}, self.blocked[source])
-        return any(len(tasks) == len(self.tasks) for tasks in served.values())
+def random_class(pick, header, shared):
+    """In any of the three forms."""
+
+    def condition():
+        return pick.choice(CONDITIONS).format(shared=shared)
+
+    def body(indent):
+        lines = [f"wait_until({condition()})"] * (pick.random() < 0.35)
+        lines += (x.format(shared=shared) for x in pick.sample(EFFECTS, pick.randint(1, 2)))
+        return [" " * indent + each for each in lines]
+
+    form, name = pick.choice(("step", "action", "run")), header.partition("(")[0]
+    lines = [f"class {header}:", " flag: bool = False"]
+    lines += [" turn: Shared[int] = 0"] * (shared == "self")
+    if form == "run":
+        lines += [" async def run(self):", f"  while {pick.choice(('True', 'True', condition()))}:"]
+    for number in range(pick.randint(2, 3)):
+        fair = pick.choice(FAIRNESS)
+        if form == "run":
+            lines += [f"   await step('s{number}', fair={fair})", *body(3)]
+            if pick.random() < 0.2:
+                lines += [f"   while {condition()}:", "    await step()"]
+            continue
+        recurs = ", recurs=True" * (form == "step" and number == 1)
+        lines += [f" @{form}(fair={fair}{recurs})", f" def s{number}(self):", *body(2)]
+        if form == "step" and pick.random() < 0.3:
+            lines.append(f"  if {condition()}: return {name}.s{pick.randrange(2)}")
+    for number, claim in enumerate(CLAIMS):
+        lines += [f" @eventually{claim.format(condition())}", f" def {name}{number}(self):"]
+        lines.append(f"  return {condition()}")
+    lines += [" @eventually(after=lambda self, other: other.flag)", f" def {name}4(self, other):"]
+    lines.append("  return self.flag or not other.flag")
+    return [
+        *lines,
+        " @invariant",
+        f" def {name}5(self):",
+        f"  return {condition()} or {condition()}",
+    ]
+
+
+def random_fair_model(seed):
+    pick = random.Random(seed)
+    if seed % 4:
+        return system_of("\n".join(random_class(pick, "A(Task)", "self")))
+    lines = [x for name in "AB" for x in random_class(pick, f"{name}(Role)", "self.system")]
+    lines += ["class S(System):", " a: Many[A]", " b: B", " turn: int = 0"]
+    return system_of("\n".join(lines))
+
+
+def assert_same_answers(system, tasks):
+    found = search.explore(system, tasks)
+    naive = Naive(system, found.tasks)
+    assert found.explored[0].states == len(naive.states)
+    named = {each.name: each for each in (*system.invariants, *system.eventualities)}
+    for claim in found.claims:
+        is_refuted = claim.verdict is Verdict.REFUTED
+        assert is_refuted or claim.verdict is Verdict.HOLDS
+        length = len(claim.trace.steps) if is_refuted else None
+        match claim.kind:
+            case _ if claim.name == "well_formed":
+                assert is_refuted == naive.faulty
+            case ClaimKind.INVARIANT:
+                assert length == naive.steps_to_breach(named[claim.name])
+            case ClaimKind.DEADLOCK:
+                assert length == naive.steps_to_deadlock()
+            case ClaimKind.STARVATION:
+                assert is_refuted == naive.starves()
+            case ClaimKind.RECURS:
+                assert is_refuted == naive.misses(claim.name)
+            case _:
+                assert is_refuted == naive.fails(named[claim.name]), claim.name
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_a_random_model_gets_the_naive_searchs_answers(seed):
-    system = random_model(seed)
-    naive = Naive(system, 2)
-    found = search.explore(system, 2)
-    refuted = {claim.name: claim for claim in found.claims if claim.verdict is Verdict.REFUTED}
+    assert_same_answers(random_model(seed), 2)
 
-    assert found.explored[0].states == len(naive.states)
-    assert ("well_formed" in refuted) == naive.faulty
-    assert ("starvation" in refuted) == naive.starves({"s0", "s1", "s2"})
-    assert ("s2" in refuted) == naive.starves({"s2"})
-    for name, depths in (("safe", naive.unsafe), ("deadlock", naive.dead)):
-        length = len(refuted[name].trace.steps) if name in refuted else None
-        assert length == min(depths, default=None)
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("ACL2GEN_RANDOM_MODELS", "60"))))
+def test_so_does_one_with_mixed_fairness(seed):
+    assert_same_answers(random_fair_model(seed), 2)

@@ -79,7 +79,7 @@ def test_transitions_and_starving_tasks_equal_spins(row):
             ",".join(str(t) for t in range(tasks) if dead or cycles.without_steps(t, step)) or "-"
         )
 
-    distinct = set(zip(edges.source, edges.task, edges.target, strict=True))
+    distinct = set(zip(edges.source, edges.mover, edges.target, strict=True))
     assert len(distinct) == int(row["transitions"])
     assert victims(None) == row["can_stop"]
     assert victims([step.recurs for step in system.steps].index(True)) == row["can_starve"]

@@ -59,10 +59,9 @@ def test_only_the_selected_claims_are_judged():
         ("self.x = choose_int(0, self.x - 2)", "no integer from 0 to -2", 1),
         ("self.x = 5 % (choose(1, 2) + choose(-1, 0) if self.x else 1)", "ZeroDivisionError", 0),
         ("wait_until(max(t.x for t in self.others) > 0)", "ValueError", 0),
-        ("self.x = 1", "changes nothing", 2),
     ],
 )
-def test_a_step_that_raises_or_idles_is_named(body, words, steps):
+def test_a_step_that_raises_is_named(body, words, steps):
     text = f"class A(Task):\n x: int = 3\n @step\n def go(self):\n  {body}"
     claim = by_name(search.explore(system_of(text), 1))["well_formed"]
     assert claim.verdict is Verdict.REFUTED

@@ -147,7 +147,7 @@ def test_the_executor_agrees_with_cpython(example):
                 found[task].append(updated(state, task, values))
         for task in everyone:
             expected = [x for x in oracle.successors(state, task) if not isinstance(x, Raised)]
-            assert spelled(found[task]) == spelled(expected)
+            assert spelled(found[task]) == spelled([x for x in expected if x != state])
         for pair in permutations(everyone, 2):
             bindings = dict(zip((ir.SELF, ir.OTHER), pair, strict=True))
             clauses = search.evaluate_all(system.invariants[0].clauses, columns, bindings)

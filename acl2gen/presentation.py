@@ -1,0 +1,156 @@
+"""Puts the scalar fields of a state back into the user's terms: roles, locals and Python values."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import fields as declared_fields
+from dataclasses import is_dataclass, replace
+from enum import Enum
+from itertools import islice
+
+from acl2gen import ir, language
+from acl2gen.ir import kinds
+from acl2gen.oracle.encoding import variables_of
+from acl2gen.results import Counterexample, Scene, Shown, ShownTask, State, TaskView, Value
+
+Fields = Mapping[str, Value]
+_UNKNOWN = Shown("...", None)
+"""A part that a counterexample leaves out."""
+_UNSET = Shown(repr(kinds.Unset.UNSET), None)
+
+
+def scene(system: ir.System, state: State) -> Scene:
+    """What the state does not give any field of is left out."""
+    cast = Cast(system, [each.get(ir.LOC) for each in state.tasks])
+    tasks = (cast.task(number, own, state.shared) for number, own in enumerate(state.tasks))
+    return Scene(tuple(tasks), cast.shared(state.shared))
+
+
+def presented(system: ir.System, example: Counterexample) -> Counterexample:
+    """With a scene before the step, and one of what the step changes."""
+    views = {each.index: each for each in example.tasks}
+    blank = TaskView("", 0, {}, {})
+    tasks = [views.get(number, blank) for number in range(example.task_count)]
+    before = State(tuple(each.before for each in tasks), example.shared_before)
+    after = State(
+        tuple({**each.before, **each.after} for each in tasks),
+        {**example.shared_before, **example.shared_after},
+    )
+    return replace(example, scenes=(scene(system, before), scene(system, after)))
+
+
+class Cast:
+    """Who is who, as the tasks' locations tell."""
+
+    def __init__(self, system: ir.System, locations: Sequence[Value | None]) -> None:
+        self._system = system
+        places = {step.name: at for at, step in enumerate(system.steps)}
+        self._places = [places.get(str(each)) for each in locations]
+        self._members: list[tuple[ir.Role, int]] = []
+        seen = Counter[str]()
+        for place in self._places:
+            role = next((x for x in system.roles if place in x.places), system.roles[0])
+            self._members.append((role, seen[role.name]))
+            seen[role.name] += 1
+        self._shared = {each.name for each in system.shared}
+
+    def name(self, number: int) -> str:
+        if not 0 <= number < len(self._members) or not self._members[number][0].name:
+            return f"task {number}"
+        role, index = self._members[number]
+        return role.name if role.lone else f"{role.name}[{index}]"
+
+    def task(self, number: int, own: Fields, shared: Fields) -> ShownTask:
+        (role, index), place = self._members[number], self._places[number]
+        step = None if place is None else self._system.steps[place]
+        variables = (x for x in role.variables if role.lone or not self._is_shared(x))
+        fields = {**shared, **own}
+        held: dict[str, Shown] = {}
+        for name, value in self._values(variables_of(step) if step else (), fields):
+            if name in held:
+                held[f"{name} (outer)"] = held.pop(name)
+            held[name] = value
+        return ShownTask(
+            self.name(number),
+            role.name,
+            index,
+            step.shown if step and not role.acts else None,
+            step.span.line if step and step.stack else None,
+            dict(self._values(variables, fields)),
+            held,
+        )
+
+    def shared(self, fields: Fields) -> dict[str, Shown]:
+        found = dict(self._values(self._system.variables, fields))
+        for role in (each for each in self._system.roles if not each.lone):
+            values = self._values(filter(self._is_shared, role.variables), fields)
+            found |= {".".join(filter(None, (role.name, name))): x for name, x in values}
+        return found
+
+    def shown(self, value: object) -> Shown:
+        """A value that the user's code had."""
+        match value:
+            case Enum() | language.Step():
+                return Shown(value.name, value.name)
+            case None | bool() | int() | str():
+                return Shown(repr(value), value)
+            case language.Actor():
+                role = vars(value).get(language.ROLE) or ""
+                members = [(each.name, index) for each, index in self._members]
+                return self._reference(members.index((role, value.index)))
+            case tuple():
+                names = getattr(value, "_fields", ())
+                return _record(type(value), names, list(map(self.shown, value)))
+        if is_dataclass(value):
+            names = [each.name for each in declared_fields(value)]
+            return _record(type(value), names, [self.shown(getattr(value, x)) for x in names])
+        return Shown(repr(value), repr(value))
+
+    def _is_shared(self, variable: ir.Variable) -> bool:
+        return not self._shared.isdisjoint(variable.fields)
+
+    def _reference(self, number: int) -> Shown:
+        return Shown(self.name(number), {"task": number})
+
+    def _values(
+        self, variables: Iterable[ir.Variable], fields: Fields
+    ) -> Iterator[tuple[str, Shown]]:
+        for each in variables:
+            value = self._value(each.kind, (fields.get(name) for name in each.fields))
+            if value is not _UNSET and (not each.fields or fields.keys() & set(each.fields)):
+                yield each.name, value
+
+    def _value(self, kind: kinds.Kind, fields: Iterator[Value | None]) -> Shown:
+        """Z3 may leave a field out, or give it a value that stands for nothing."""
+        if isinstance(kind, kinds.Record):
+            return _record(kind.origin, kind.names, [self._value(x, fields) for x in kind.parts])
+        if isinstance(kind, kinds.Constants) and not kinds.width(kind):
+            return self._constant(kind.values[0])
+        first = next(fields)
+        match kind:
+            case kinds.Variants():
+                held = [list(islice(fields, kinds.width(each))) for each in kind.options]
+                given = [at for at, x in enumerate(held) if any(v is not None for v in x)]
+                cases = [at for at, name in enumerate(kind.type.members) if name == first] or given
+                return (
+                    self._value(kind.options[cases[0]], iter(held[cases[0]])) if cases else _UNKNOWN
+                )
+            case _ if first is None:
+                return _UNKNOWN
+            case kinds.Constants() if first in kind.type.members:
+                return self._constant(kind.values[kind.type.members.index(first)])
+            case kinds.Reference():
+                return self.shown(None) if first == kinds.NOBODY else self._reference(int(first))
+        return Shown(str(first), first)
+
+    def _constant(self, value: object) -> Shown:
+        return _UNSET if value is kinds.Unset.UNSET else self.shown(value)
+
+
+def _record(origin: type, names: Sequence[str], parts: Sequence[Shown]) -> Shown:
+    if origin is tuple:
+        text = ", ".join(each.text for each in parts) + "," * (len(parts) == 1)
+        return Shown(f"({text})", [each.data for each in parts])
+    named = dict(zip(names, parts, strict=True))
+    text = ", ".join(f"{name}={each.text}" for name, each in named.items())
+    data = {"type": origin.__name__, "fields": {name: each.data for name, each in named.items()}}
+    return Shown(f"{origin.__name__}({text})", data)
