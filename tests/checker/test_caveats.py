@@ -35,6 +35,38 @@ def test_an_invariant_that_cannot_apply_is_vacuous(source, options, tmp_path):
     assert ran.claim("safe")["reason"].startswith("vacuous: ")
 
 
+ROLES = """
+class Plain(Role):
+    n: int = 0
+    @action
+    def flip(self): self.n = 1 - self.n
+class Claiming(Plain{}):
+    @{}
+    def safe({}): return {}
+class Both(System, progress=False):
+    some: {}
+    rest: Many[Plain]
+"""
+
+
+@pytest.mark.parametrize(
+    ("parts", "tasks", "is_vacuous"),
+    [
+        (("", "invariant", "a, b", "a.n < 2", "Claiming"), 2, True),
+        ((", tasks=2", "invariant", "a, b, c", "a.n < 2", "Many[Claiming]"), 3, True),
+        ((", tasks=2", "invariant", "a, b", "a.n < 2", "Many[Claiming]"), 1, False),
+        (("", "eventually", "a, b", "a.n == 1", "Many[Claiming]"), 1, True),
+        (("", "eventually", "a, b", "a.n == 1", "Many[Claiming]"), 2, False),
+        (("", "eventually", "a", "True", "Many[Claiming]"), 2, True),
+        (("", "eventually(after=lambda a: False)", "a", "a.n == 2", "Many[Claiming]"), 2, True),
+    ],
+)
+def test_a_claim_of_a_role_is_judged_by_the_size_of_the_role(parts, tasks, is_vacuous, tmp_path):
+    claim = command("check", write_model(tmp_path, ROLES.format(*parts)), "--tasks", tasks).claim
+    assert claim("safe")["verdict"] == "holds"
+    assert (claim("safe")["reason"] or "").startswith("vacuous: ") == is_vacuous
+
+
 @pytest.mark.parametrize(
     ("condition", "header", "is_noted"),
     [
@@ -107,6 +139,40 @@ def test_polling_is_noted_when_nothing_more_is_claimed(test, otherwise, options,
         def rest(self): pass
     """
     assert ("polls at take" in notes(tmp_path, source, "--tasks", 2)) == polls
+
+
+@pytest.mark.parametrize(
+    ("retry", "claim", "polls"),
+    [
+        ("pass", "", False),
+        ("self.tries = 1 - self.tries", "", True),
+        ("await step('pause')", "", True),
+        ("await step('pause')", "@eventually", False),
+    ],
+)
+def test_a_spin_that_changes_nothing_blocks_and_so_does_not_poll(retry, claim, polls, tmp_path):
+    source = f"""
+    class A(Task, tasks=2):
+        tries: int = 0
+        turn: Shared[int] = 0
+        async def run(self):
+            await step("once")
+            while True:
+                await step("enter")
+                while self.turn != self.index:
+                    {retry}
+                    await step("spin")
+                await step("work")
+                if self.turn:
+                    await step("odd")
+                else:
+                    await step("even")
+                self.turn = 1 - self.turn
+        {claim}
+        def served(self): return self.turn == self.index
+    """
+    found = notes(tmp_path, source)
+    assert ("polls at spin." in found, "write an @eventually" in found) == (polls, polls)
 
 
 def test_the_gallery_has_no_caveats():
