@@ -13,7 +13,7 @@ from acl2gen.ir import ClaimKind
 from acl2gen.results import Verdict
 
 FORMAT = 2
-"""Format 1 had no `models`, `tasks`, `fingerprint` or `notes`, and hashed line ends as found."""
+"""Format 1 had no `models`, nor a system's fields from `tasks` on; it hashed line ends as found."""
 FILE_NAME = "manifest.json"
 
 
@@ -72,7 +72,8 @@ class SystemEntry:
     fingerprint: str | None = None
     """Of the compiled system. None in format 1."""
     notes: tuple[str, ...] = ()
-    """The pre-check's. The paths in them start from `root`."""
+    """The pre-check's. The paths in these and in `assumptions` start from `root`."""
+    assumptions: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -95,13 +96,15 @@ class Manifest:
 
 
 def relocated(systems: Iterable[SystemEntry], paths: Mapping[str, str]) -> tuple[SystemEntry, ...]:
-    """With each of these files called otherwise, wherever a note gives a line of it."""
+    """With each of these files called otherwise, wherever a remark gives a line of it."""
     place = re.compile(rf"(?<![^\s(])({'|'.join(map(re.escape, paths))})(?=:\d)")
 
-    def moved(note: str) -> str:
-        return place.sub(lambda found: paths.get(found[0], found[0]), note)
+    def moved(texts: Iterable[str]) -> tuple[str, ...]:
+        return tuple(place.sub(lambda found: paths.get(found[0], found[0]), x) for x in texts)
 
-    return tuple(replace(each, notes=tuple(map(moved, each.notes))) for each in systems)
+    return tuple(
+        replace(x, notes=moved(x.notes), assumptions=moved(x.assumptions)) for x in systems
+    )
 
 
 def digest(content: bytes) -> str:

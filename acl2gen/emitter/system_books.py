@@ -242,4 +242,5 @@ class SystemBooks:
                 for each in corollaries
             ),
             notes=self.result.notes,
+            assumptions=self.result.assumptions,
         )

@@ -32,6 +32,7 @@ def recorded(folder: Folder) -> Report:
             theory=entry.theory,
             notes=entry.notes,
             tasks=entry.tasks,
+            assumptions=entry.assumptions,
         )
 
     digests = {paths[name]: digest for name, digest in manifest.sources.items()}

@@ -18,6 +18,8 @@ class Pair(Task, tasks=2, progress=False):
     n: int = 0
     @step
     def flip(self): self.n = 1 - self.n
+    @assumes
+    def fresh(self): return self.n == 0
     @invariant
     def triple(self, b, c): return False
     @invariant
@@ -39,6 +41,7 @@ def test_the_task_count_the_notes_and_vacuity_reach_the_certificate(emitted, mon
     ran = with_acl2("certify")
     assert ran.verdicts() == {"triple": "certified", "still": "refuted"}
     assert ran.system()["tasks"] == 2
+    assert ran.system()["assumptions"][0].startswith("fresh (model.py:")
     assert ran.claim("triple")["reason"].startswith("vacuous: ")
     assert "The claim lost (model.py:" in ran.system()["notes"][0]
     assert ran.system()["notes"] == [x.replace("models/", "") for x in emitted.system()["notes"]]
