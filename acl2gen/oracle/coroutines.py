@@ -38,6 +38,10 @@ class _Way:
 _known: WeakKeyDictionary[type, dict[Hashable, dict[Hashable, _Way | None]]] = WeakKeyDictionary()
 
 
+def forget(system: ir.System) -> None:
+    _known.pop(system.origin, None)
+
+
 def _ways(world: World, number: int) -> dict[Hashable, _Way | None]:
     """None marks a place that was looked for in vain."""
     system = world.system

@@ -9,11 +9,12 @@ import pytest
 from acl2gen import api, ir
 from acl2gen.emitter.samples import Sampler
 from acl2gen.emitter.sampling.aiming import Aimer
+from acl2gen.emitter.sampling.leading import Leader
+from acl2gen.emitter.sampling.problem import Bench
 from acl2gen.emitter.sampling.subjects import subjects
 from acl2gen.emitter.sampling.unfolding import Valuation
 from acl2gen.logic import translate
 from acl2gen.logic.theory import Theories
-from acl2gen.smt.solver import Context
 from benchmarks.faults import plant
 from tests.support.commands import ROOT, command, with_acl2, write_model
 from tests.support.sources import system_of
@@ -114,9 +115,9 @@ def test_a_boundary_that_takes_many_tasks_is_aimed_at(place, condition):
     subject = {"init": 0, "wait": 1, "clause": 2}[place]
     with api.deep_recursion():
         theory = Theories()(replace(faulty, origin=true.origin))
-        aimed = Aimer(subjects(theory)[subject], Context(), Random(0), 1).samples
-        values = [Valuation(*each) for each in aimed]
-        assert not all(value.meets(fact) for value in values for fact in value.facts())
+        every, bench = subjects(theory), Bench(theory, Random(0))
+        aimed = Aimer(every[subject], bench, Leader(every, bench), 1).samples
+        assert not all(Valuation(x.unfolding, x.sample).meets(y) for x in aimed for y in x.facts)
 
 
 @pytest.mark.parametrize(

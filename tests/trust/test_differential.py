@@ -18,7 +18,7 @@ from acl2gen.emitter.definitions import define_claims, define_system
 from acl2gen.emitter.events import Definer
 from acl2gen.emitter.layout import layout
 from acl2gen.emitter.samples import Sampler
-from acl2gen.emitter.sampling.subjects import record_term
+from acl2gen.emitter.sampling.subject import record_term
 from acl2gen.logic import terms
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.terms import CHOICES, EQUAL, FALSE, TASK_AT, W, conjoin, disjoin, negate, number

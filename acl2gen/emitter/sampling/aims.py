@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from acl2gen.emitter.sampling.subjects import Output
+from acl2gen.emitter.sampling.subject import Output
 from acl2gen.emitter.sampling.unfolding import Unfolding, is_comparison
 from acl2gen.logic.terms import (
     ADD,
@@ -53,7 +53,7 @@ class Aim:
 def goals(unfolding: Unfolding, outputs: Sequence[Output], *, showing: bool) -> dict[Aim, Term]:
     """For each aim, when it is met. Unless `showing`, it is enough that its site is evaluated."""
     contexts = _contexts(outputs, showing)
-    if showing:
+    if showing and outputs:
         contexts |= _under_comparisons(outputs, contexts)
     found: dict[Aim, list[Term]] = {}
     for site, instances in unfolding.instances.items():
@@ -65,7 +65,7 @@ def goals(unfolding: Unfolding, outputs: Sequence[Output], *, showing: bool) -> 
 
 
 def _cases(site: Term, term: Term) -> Iterator[tuple[str, Term]]:
-    if is_comparison(site):
+    if is_comparison(site) and term.args:
         left, right = term.args
         yield "equal", EQUAL(left, right)
         yield "just below", EQUAL(ADD(left, ONE), right)

@@ -9,20 +9,19 @@ import inspect
 import operator
 from collections import Counter, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 from acl2gen import ir
-from acl2gen.emitter.sampling.subjects import Sample
+from acl2gen.emitter.sampling.problem import Bench
+from acl2gen.emitter.sampling.states import SHARED, Cell, cells, changed
+from acl2gen.emitter.sampling.subject import Sample, Unsampled
 from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
-from acl2gen.results import State, Value
+from acl2gen.oracle import Unreached
+from acl2gen.results import Value
 
-_Cell = tuple[int | str, int | str]
-"""A task's index or `_SHARED`, and a field; or `_CHOICE` and a slot."""
-_SHARED, _CHOICE = "shared", "choice"
-_Slopes = Mapping[_Cell, tuple[int, int]]
+_Slopes = Mapping[Cell, tuple[int, int]]
 """By how much a number changes with each cell that it comes from, as a fraction."""
-_Edge = tuple[Hashable, _Cell, int]
+_Edge = tuple[Hashable, Cell, int]
 """A comparison in the code, a cell, and the change in it that about levels the two sides."""
 
 _TRIES = 2
@@ -30,6 +29,8 @@ _TRIES = 2
 _MOST_EVALUATIONS = 300_000
 """Of terms, for one subject. Running CPython counts as `_COST_OF_A_TRY` for each task."""
 _COST_OF_A_TRY = 50
+_TRIES_IN_VAIN = 400
+"""What it costs the oracle to find no way to a place in a coroutine."""
 
 
 class _Probe(int):
@@ -64,7 +65,7 @@ class _Probe(int):
 
 
 def _combined(a: int, b: int, *factors: tuple[int, int]) -> _Slopes:
-    total: dict[_Cell, tuple[int, int]] = {}
+    total: dict[Cell, tuple[int, int]] = {}
     for operand, (times, over) in zip((a, b), factors, strict=True):
         for cell, (rise, run) in operand.slopes.items() if isinstance(operand, _Probe) else ():
             p, q = total.get(cell, (0, 1))
@@ -109,39 +110,20 @@ for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
     setattr(_Probe, f"__{_name}__", _comparing(getattr(operator, _name)))
 
 
-def _cells(sample: Sample) -> dict[_Cell, Value]:
-    holders: list[tuple[int | str, Mapping[str, Value]]] = list(enumerate(sample.state.tasks))
-    holders.append((_SHARED, sample.state.shared))
-    cells: dict[_Cell, Value] = {
-        (holder, name): value for holder, fields in holders for name, value in fields.items()
-    }
-    return cells | {(_CHOICE, slot): value for slot, value in enumerate(sample.choices)}
-
-
-def _changed(sample: Sample, changes: Mapping[_Cell, Any]) -> Sample:
-    def fields(holder: int | str, old: Mapping[str, Value]) -> dict[str, Value]:
-        return {name: changes.get((holder, name), value) for name, value in old.items()}
-
-    tasks = tuple(fields(*each) for each in enumerate(sample.state.tasks))
-    choices = (changes.get((_CHOICE, slot), value) for slot, value in enumerate(sample.choices))
-    state = State(tasks, fields(_SHARED, sample.state.shared))
-    return replace(sample, state=state, choices=tuple(choices))
-
-
 def _changes(
     unfolding: Unfolding, sample: Sample
-) -> Iterator[tuple[Hashable, bool, Mapping[_Cell, Value]]]:
+) -> Iterator[tuple[Hashable, bool, Mapping[Cell, Value]]]:
     """Each with its kind, and whether it leads to the edge of a comparison."""
-    subject, cells, edges = unfolding.subject, _cells(sample), list[_Edge]()
+    subject, held, edges = unfolding.subject, cells(sample), list[_Edge]()
     probes = {
         cell: _Probe.of(value, {cell: (1, 1)}, edges)
-        for cell, value in cells.items()
+        for cell, value in held.items()
         if type(value) is int
     }
-    facts = Valuation(unfolding, _changed(sample, probes)).facts()
-    outcome = tuple(constant for _, constant in facts if not constant.args)
+    facts = Valuation(unfolding, changed(sample, probes)).facts()
+    outcome = tuple(dict.fromkeys(each[:2] for each in facts if not each.constant.args))
 
-    def role(cell: _Cell) -> Hashable:
+    def role(cell: Cell) -> Hashable:
         holder, name = cell
         whose = sample.tasks.index(holder) if holder in sample.tasks else None
         return (holder if isinstance(holder, str) else whose, name)
@@ -149,13 +131,14 @@ def _changes(
     for place, cell, change in dict.fromkeys(edges):
         for side in (0, -1, 1):
             if change + side:
-                moved = {cell: int(cells[cell]) + change + side}
+                moved = {cell: int(held[cell]) + change + side}
                 yield (outcome, place, role(cell), side), True, moved
-    for cell, value in cells.items():
+    for cell, value in held.items():
         holder, name = cell
         is_pinned = name in subject.pinned and holder == sample.tasks[0]
-        if isinstance(name, str) and subject.reads_state and not is_pinned:
-            for other in _others(unfolding.types[name], value):
+        is_read = subject.runs_in_state or (subject.reads_state and holder == SHARED)
+        if isinstance(name, str) and is_read and not is_pinned:
+            for other in _others(unfolding.fields.types[name], value):
                 kind = None if type(other) is int else other
                 yield (outcome, role(cell), kind), False, {cell: other}
 
@@ -167,22 +150,30 @@ def _others(kind: ir.Type, value: Value) -> Iterable[Value]:
 
 
 def disagreement(
-    samples: Iterable[tuple[Unfolding, Sample]], share: float
+    samples: Iterable[tuple[Unfolding, Sample]], bench: Bench, share: float
 ) -> tuple[Unfolding, Sample] | None:
     """A sample near these on which CPython and the terms differ. `share` scales the effort."""
     pending, tried, evaluations = deque(samples), Counter[Hashable](), 0
     while pending:
         unfolding, sample = pending.popleft()
+        subject, states = unfolding.subject, bench.states(unfolding.count)
         for kind, is_edge, change in _changes(unfolding, sample):
-            if tried[kind] < _TRIES:
-                tried[kind] += 1
-                near = _changed(sample, change)
-                value = Valuation(unfolding, near)
+            if tried[kind] >= _TRIES:
+                continue
+            near = changed(sample, change)
+            if subject.runs_in_state and not states.allow(near.state, change):
+                continue
+            tried[kind] += 1
+            value, runs = Valuation(unfolding, near), subject.runs()
+            try:
                 if not all(map(value.meets, value.facts())):
                     return unfolding, near
-                evaluations += len(value.values) + _COST_OF_A_TRY * unfolding.count
-                if evaluations > _MOST_EVALUATIONS * share:
-                    return None
                 if is_edge and tried[kind] == 1:  # More comparisons may lie behind this one.
                     pending.append((unfolding, near))
+            except (Unreached, Unsampled):
+                runs -= _TRIES_IN_VAIN
+            runs = max(1, subject.runs() - runs)
+            evaluations += value.size + _COST_OF_A_TRY * unfolding.count * runs
+            if evaluations > _MOST_EVALUATIONS * share:
+                return None
     return None
