@@ -82,6 +82,12 @@ def samples(system):
         return Sampler(Theories()(system)).events()
 
 
+def mistaken_for(true, faulty):
+    """The translation of one text, with the classes of another."""
+    roles = (replace(x, origin=y.origin) for x, y in zip(faulty.roles, true.roles, strict=True))
+    return replace(faulty, origin=true.origin, roles=tuple(roles))
+
+
 def far(place, condition, options=""):
     return PLACES.format(**PLAIN | {place: condition}, options=options)
 
@@ -114,7 +120,7 @@ def test_a_boundary_that_takes_many_tasks_is_aimed_at(place, condition):
     true, faulty = (system_of(far(place, condition.format(each))) for each in ("<=", "<"))
     subject = {"init": 0, "wait": 1, "clause": 2}[place]
     with api.deep_recursion():
-        theory = Theories()(replace(faulty, origin=true.origin))
+        theory = Theories()(mistaken_for(true, faulty))
         every, bench = subjects(theory), Bench(theory, Random(0))
         aimed = Aimer(every[subject], bench, Leader(every, bench), 1).samples
         assert not all(Valuation(x.unfolding, x.sample).meets(y) for x in aimed for y in x.facts)
@@ -132,7 +138,7 @@ def test_a_boundary_that_takes_many_tasks_is_aimed_at(place, condition):
 )
 def test_what_the_translation_dropped_is_found(place, kept, dropped):
     whole, part = system_of(far(place, kept + dropped)), system_of(far(place, kept))
-    faulty = replace(part, origin=whole.origin)
+    faulty = mistaken_for(whole, part)
     if place == "init":  # The choice remains, and only its comparison is lost.
         faulty = replace(faulty, init=replace(part.init, choices=whole.init.choices))
     assert any("seem to differ" in each.summary for each in samples(faulty))
