@@ -177,7 +177,8 @@ class ClaimBooks:
             (each.obligation.theorem, ("w", statements.world(theory))) for each in proof.attempts
         ]
         return self._finish(
-            claim, proof.argument, definer, layer, theorem, includes, ("deadlock",),
+            claim, proof.argument, definer, layer, theorem, includes,
+            ("resting-finishing" if proof.argument.method == "finishing" else "deadlock",),
             obligations=self._obligations(definer, proof, layer),
             theorems=[theorem.decided(f"{layer.predicate.name}/always", *uses)],
             progress=progress and progress.theorem.name,
