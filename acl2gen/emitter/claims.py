@@ -7,20 +7,17 @@ fail has its own, so that its failure reaches only what rests on it.
 from dataclasses import dataclass, replace
 
 from acl2gen import ir
-from acl2gen.emitter import statements
+from acl2gen.emitter import lemmas, statements
 from acl2gen.emitter.definitions import define_system
 from acl2gen.emitter.drafts import Draft, Drafter, Theorem
 from acl2gen.emitter.events import Definer, Event
 from acl2gen.emitter.invariants import InvariantBooks, Layer
-from acl2gen.emitter.layout import Form, layout
+from acl2gen.emitter.layout import Form
 from acl2gen.emitter.returning import and_returns, last_map_returns
 from acl2gen.logic.argument import Argument
-from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.terms import W, conjoin, implies
+from acl2gen.logic.terms import W
 from acl2gen.logic.theory import Theory
 from acl2gen.smt.proof import Proof, SystemProof
-
-_BY_HINTS = (":rule-classes", "nil", ":hints")
 
 
 @dataclass(frozen=True)
@@ -37,13 +34,6 @@ def _match(argument: Argument, spec: Theory) -> dict[str, str]:
         "spec": spec.key,
         "spec_prefix": f"{argument.prefix}/spec",
     }
-
-
-def _changes_lemma(definer: Definer, layer: Layer, changes: Obligation) -> Event:
-    name = f"{layer.predicate.name}/changes"
-    formula = implies(conjoin(layer.predicate(W), *changes.hypotheses), changes.conclusion)
-    lemma = ("defthm-decided", name, definer.printer.form(formula), ":use", (changes.theorem,))
-    return Event(name, layout(lemma))
 
 
 class ClaimBooks:
@@ -93,7 +83,7 @@ class ClaimBooks:
             self.drafter.path(home),
         )
         uses: list[Form] = [f"{layer.predicate.name}/always"]
-        changes = [self._after_changes()] if self.system.brisk else []
+        changes = [lemmas.after_changes(theory)] if self.system.brisk else []
         uses += ((each.name, ("w", at)) for each in changes)
         for attempt in proof.attempts:
             of_run = (
@@ -111,25 +101,6 @@ class ClaimBooks:
             theorems=[theorem.decided(*uses)],
         )
         return ClaimBook(draft, layer, theorem)
-
-    def _after_changes(self) -> Event:
-        name, args = f"{self.theory.key}/after-changes", ("self", "choices", "w")
-        after = (self.theory.after.name, *args)
-        same_task = ("equal", ("task-at", "self", "w"), (self.theory.step_task.name, *args))
-        same_shared = ("equal", ("shared-of", "w"), (self.theory.step_shared.name, *args))
-        formula: Form = ("implies", ("equal", after, "w"), ("and", same_task, same_shared))
-        if self.system.writes_others:
-            formula = ("implies", ("task-p", "self", "w"), formula)
-            theory = ("theory", "'minimal-theory")
-            hints = (('"Goal"', ":use", f"{self.theory.after.name}/parts", ":in-theory", theory),)
-            return Event(name, layout(("defthm", name, formula, *_BY_HINTS, hints)))
-        instance = (
-            "unchanged-by-put-task",
-            ("i", "self"),
-            ("task", (self.theory.step_task.name, *args)),
-            ("shared", (self.theory.step_shared.name, *args)),
-        )
-        return Event(name, layout(("defthm-decided", name, formula, ":use", (instance,))))
 
     def _finish(
         self,
@@ -176,10 +147,13 @@ class ClaimBooks:
         uses = [
             (each.obligation.theorem, ("w", statements.world(theory))) for each in proof.attempts
         ]
+        obligations, library = self._obligations(definer, proof, layer), "deadlock"
+        if proof.argument.method == "finishing":
+            obligations.append(lemmas.finished_stays(theory, proof.argument.prefix))
+            library = "resting-finishing"
         return self._finish(
-            claim, proof.argument, definer, layer, theorem, includes,
-            ("resting-finishing" if proof.argument.method == "finishing" else "deadlock",),
-            obligations=self._obligations(definer, proof, layer),
+            claim, proof.argument, definer, layer, theorem, includes, (library,),
+            obligations=obligations,
             theorems=[theorem.decided(f"{layer.predicate.name}/always", *uses)],
             progress=progress and progress.theorem.name,
         )  # fmt: skip
@@ -200,7 +174,7 @@ class ClaimBooks:
         )
         obligations, method = self._obligations(definer, proof, layer), proof.argument.method
         if is_brisk:
-            obligations.append(_changes_lemma(definer, layer, proper[0].obligation))
+            obligations.append(lemmas.changes(definer, layer.predicate, proper[0].obligation))
         return self._finish(
             claim, proof.argument, definer, layer, theorem, includes,
             (f"{method}-progress" if is_brisk else f"resting-{method}",),

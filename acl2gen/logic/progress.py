@@ -10,7 +10,6 @@ from acl2gen.logic.terms import (
     LEX_LT,
     OTHER,
     SELF,
-    SHARED_OF,
     TASK_AT,
     TASK_P,
     ZERO,
@@ -79,21 +78,8 @@ def deadlock_directly(theory: Theory) -> Argument:
 
 
 def deadlock_by_progress(theory: Theory) -> Argument:
-    if not theory.finishing:
-        method = "progress" if theory.system.brisk else "resting"
-        return _argument(theory, ir.ClaimKind.DEADLOCK, method)
-    argument, after = _argument(theory, ir.ClaimKind.DEADLOCK, "finishing"), next_world(theory)
-    argument.require(
-        "finished-stays",
-        "a task that has finished changes nothing",
-        (IS_TASK, TASK_P(OTHER, W), theory.finishing.finished(SELF, W)),
-        conjoin(
-            EQUAL(TASK_AT(OTHER, after), TASK_AT(OTHER, W)), EQUAL(SHARED_OF(after), SHARED_OF(W))
-        ),
-        "a task that has finished changes something",
-        assumes_invariants=False,
-    )
-    return argument
+    method = "progress" if theory.system.brisk else "resting"
+    return _argument(theory, ir.ClaimKind.DEADLOCK, "finishing" if theory.finishing else method)
 
 
 def task_level_progress(
