@@ -1,6 +1,6 @@
 """Finds the steps at which a task waits by trying again, and so never counts as starved."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from functools import cache, lru_cache
 from itertools import islice, permutations
 
@@ -16,12 +16,12 @@ _Path = Mapping[ir.Expr, bool]
 @lru_cache(maxsize=64)
 def polling_steps(system: ir.System) -> tuple[str, ...]:
     """Those that may go round again, or on, according to what other tasks have done."""
-    moves = [step.action.updates[ir.LOC] for step in system.steps]
-    targets = [
-        _values(move) - ({place} if _blocks_in_place(system.steps[place], place) else set())
-        for place, move in enumerate(moves)
-    ]
-    copies = _copies_of_others(system)
+    steps, copies = system.steps, _copies_of_others(system)
+    shared = {each.name for each in system.shared}
+    targets = [_targets(step, place) for place, step in enumerate(steps)]
+    changes = [step.action.updates.keys() - {ir.LOC} for step in steps]
+    working = {place for place, fields in enumerate(changes) if fields}
+    sharing = {x for x in working if changes[x] & shared or steps[x].action.writes}
 
     @cache
     def reached(start: int, *avoided: int) -> set[int]:
@@ -31,48 +31,71 @@ def polling_steps(system: ir.System) -> tuple[str, ...]:
             pending = {to for each in pending for to in targets[each]} - seen - {*avoided}
         return seen
 
-    def retries(place: int) -> bool:
-        """Whether one way on leads back here, and not just by starting the outermost loop again."""
+    def retries(place: int, back: int, out: int) -> bool:
+        """Whether `back` leads here again with the work of `out` undone."""
         top = min(each for each in reached(place) if place in reached(each))
-        return any(
-            place in (reached(back, out) if back <= place < out else reached(back, out, top))
-            for back, out in permutations(targets[place], 2)
+        if back == top != place and not _keeps(steps[place], back, shared):
+            return False
+        is_loop = place in reached(back, out, *(() if back <= place < out else (top,)))
+        return is_loop or any(
+            place in reached(back, *busy) and place not in reached(out, *busy)
+            for busy in (working - {place}, sharing - {place})
+            if _keeps(steps[place], back, shared)
         )
 
     polling = (
         step.shown
-        for place, step in enumerate(system.steps)
-        if _reads_others(moves[place], copies) and retries(place)
+        for place, step in enumerate(steps)
+        if _reads_others(step.action.updates[ir.LOC], copies)
+        and any(retries(place, *ways) for ways in permutations(targets[place], 2))
     )
     return tuple(dict.fromkeys(polling))
 
 
-def _blocks_in_place(step: ir.Step, place: int) -> bool:
-    """Whether it plainly changes nothing whenever it stays at its place, which is to be blocked."""
+def _targets(step: ir.Step, place: int) -> set[int]:
+    """To stay and change nothing is to be blocked."""
+    found = _values(step.action.updates[ir.LOC])
+    is_blocked = step.may_stutter and _keeps(step, place, step.action.updates.keys() - {ir.LOC})
+    return found - {place} if is_blocked else found
+
+
+def _keeps(step: ir.Step, target: int, fields: Set[str]) -> bool:
+    """Whether the step plainly leaves these fields alone whenever it goes to that place."""
     updates = step.action.updates
     outcomes = list(islice(_outcomes(updates[ir.LOC], {}), _MOST_PATHS))
-    staying = (path for to, path in outcomes if isinstance(to, ir.Const) and to.value == place)
     kept = (
         _is_field(value, name)
-        for path in staying
-        for name in updates.keys() - {ir.LOC}
+        for to, path in outcomes
+        if isinstance(to, ir.Const) and to.value == target
+        for name in updates.keys() & fields
         for value, _ in islice(_outcomes(updates[name], path), _MOST_PATHS)
     )
-    return step.may_stutter and len(outcomes) < _MOST_PATHS and all(kept)
+    return len(outcomes) < _MOST_PATHS and all(kept)
 
 
 def _outcomes(expr: ir.Expr, path: _Path) -> Iterator[tuple[ir.Expr, _Path]]:
+    def allows(condition: ir.Expr, value: bool) -> bool:
+        atom, needed = _literal(condition, value)
+        return path.get(atom, needed) == needed
+
     match found := walk.unnamed(expr):
         case ir.Op(operator=ir.Operator.IF, args=(test, yes, no)):
-            while (
-                isinstance(test := walk.unnamed(test), ir.Op) and test.operator is ir.Operator.NOT
-            ):
-                test, yes, no = test.args[0], no, yes
             for value, branch in ((True, yes), (False, no)):
-                if path.get(test, value) == value:
-                    yield from _outcomes(branch, {**path, test: value})
+                if allows(test, value):
+                    yield from _outcomes(branch, dict([*path.items(), _literal(test, value)]))
+        case ir.Op(operator=ir.Operator.OR | ir.Operator.AND, args=(test, rest)) if not allows(
+            test, found.operator is ir.Operator.OR
+        ):
+            yield from _outcomes(rest, path)
         case _:
             yield found, path
+
+
+def _literal(condition: ir.Expr, value: bool) -> tuple[ir.Expr, bool]:
+    match found := walk.unnamed(condition):
+        case ir.Op(operator=ir.Operator.NOT):
+            return _literal(found.args[0], not value)
+    return found, value
 
 
 def _is_field(expr: ir.Expr, name: str) -> bool:

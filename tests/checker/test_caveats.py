@@ -118,7 +118,8 @@ def test_a_final_wait_is_vacuous_only_if_no_task_reaches_it(work, wait, note, tm
         ("self.held", "A.look", "", True),
         ("self.held", "A.look", "(recurs=True)", False),
         ("choose(True, False)", "A.look", "", False),
-        ("self.held", "A.rest", "", False),
+        ("self.held", "A.rest", "", True),
+        ("self.held", "A.give", "", False),
     ],
 )
 def test_polling_is_noted_when_nothing_more_is_claimed(test, otherwise, options, polls, tmp_path):
@@ -173,6 +174,23 @@ def test_a_spin_that_changes_nothing_blocks_and_so_does_not_poll(retry, claim, p
     """
     found = notes(tmp_path, source)
     assert ("polls at spin." in found, "write an @eventually" in found) == (polls, polls)
+
+
+def test_a_short_way_that_does_the_work_is_no_retry(tmp_path):
+    source = """
+    class A(Task, tasks=2):
+        last: Shared[int] = 0
+        @step
+        def enter(self): self.last = self.index
+        @step
+        def leave(self):
+            if self.last == self.index:
+                self.last = 2
+                return A.enter
+        @step
+        def hand_over(self): self.last = 3
+    """
+    assert not notes(tmp_path, source)
 
 
 def test_the_gallery_has_no_caveats():
