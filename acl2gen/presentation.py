@@ -109,7 +109,8 @@ class Cast:
         return not self._shared.isdisjoint(variable.fields)
 
     def _reference(self, number: int) -> Shown:
-        return Shown(self.name(number), {"task": number})
+        name = self.name(number)
+        return Shown(f"tasks[{number}]" if name == f"task {number}" else name, {"task": number})
 
     def _values(
         self, variables: Iterable[ir.Variable], fields: Fields

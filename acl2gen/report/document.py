@@ -5,7 +5,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 
 from acl2gen.diagnostics import Diagnostic, Span
-from acl2gen.results import ClaimResult, Counterexample, Exploration, Report, SystemResult, Trace
+from acl2gen.ir import LOC
+from acl2gen.report.scenes import Effect, data, effects, views
+from acl2gen.results import (
+    ClaimResult,
+    Counterexample,
+    Exploration,
+    Report,
+    SystemResult,
+    Trace,
+    TraceStep,
+    scene_of,
+)
 
 FORMAT = 1
 
@@ -36,16 +47,35 @@ def of_errors(diagnostics: Iterable[Diagnostic], known: Report | None = None) ->
 
 
 def of_trace(trace: Trace) -> Document:
-    initial = trace.initial
+    first = scene_of(trace.initial)
+    initial = {
+        "tasks": [{LOC: each.at, **data(each.fields)} for each in first.tasks],
+        "shared": data(first.shared),
+    }
+    held = [data(each.locals) for each in first.tasks]
+    roles = [{"role": x.role, "index": x.index, "name": x.name} for x in first.tasks if x.role]
     return {
         "tasks": trace.tasks,
         "loop": trace.loop,
-        "initial": {"tasks": list(map(dict, initial.tasks)), "shared": dict(initial.shared)},
-        "steps": [
-            {"task": it.task, "step": it.step, "changes": dict(it.changes), "line": it.span.line}
-            for it in trace.steps
-        ],
-    }
+        "initial": initial | _unless_empty(locals=any(held) and held),
+        "steps": [_step(*each) for each in effects(trace)],
+    } | _unless_empty(roles=roles, fairness=list(trace.fairness))
+
+
+def _step(step: TraceStep, effect: Effect) -> Document:
+    after = scene_of(step.state).tasks[step.task]
+    prefix = "system." if after.role else ""
+    changes = data(effect.own) | {prefix + name: x.data for name, x in effect.shared.items()}
+    return {
+        "task": step.task,
+        "step": step.step,
+        "changes": changes,
+        "line": step.span.line,
+    } | _unless_empty(
+        chosen=[each.data for each in step.chosen],
+        locals=data(after.locals),
+        writes=[{"task": task, "changes": data(each)} for task, each in effect.others.items()],
+    )
 
 
 def _system(system: SystemResult) -> Document:
@@ -93,6 +123,7 @@ def _claim(claim: ClaimResult) -> Document:
 
 
 def _counterexample(example: Counterexample) -> Document:
+    *tasks, (_, shared_before, shared_after) = views(example)
     return {
         "obligation": example.obligation,
         "summary": example.summary,
@@ -101,10 +132,11 @@ def _counterexample(example: Counterexample) -> Document:
         "step_place": example.step_span and _place(example.step_span),
         "task_count": example.task_count,
         "tasks": [
-            {"role": it.role, "index": it.index, "before": dict(it.before), "after": dict(it.after)}
-            for it in example.tasks
+            {"role": it.role, "index": it.index, "before": data(before), "after": data(after)}
+            | _unless_empty(name=name != f"task {it.index}" and name)
+            for it, (name, before, after) in zip(example.tasks, tasks, strict=True)
         ],
-        "shared": {"before": dict(example.shared_before), "after": dict(example.shared_after)},
+        "shared": {"before": data(shared_before), "after": data(shared_after)},
         "values": dict(example.values),
         "reachable": example.reachable,
     }

@@ -8,7 +8,7 @@ from pathlib import Path
 from acl2gen.diagnostics import Diagnostic
 from acl2gen.report import text
 from acl2gen.report.text import printable
-from acl2gen.results import Report, Verdict
+from acl2gen.results import Report, Verdict, is_vacuous
 
 _DATA = str.maketrans({"%": "%25", "\r": "%0D", "\n": "%0A"})
 _PROPERTY = _DATA | str.maketrans({":": "%3A", ",": "%2C"})
@@ -28,7 +28,10 @@ def annotations(report: Report, workspace: Path) -> Iterator[str]:
     for system, claim in sorted(short, key=lambda it: it[1].verdict is not Verdict.REFUTED):
         title = f"{system.name}: {text.title(claim)} is {claim.verdict}"
         place = {"file": _within(workspace, claim.file), "line": claim.line}
-        errors.append(_error(text.evidence_with_trace(claim) or title, title=title, **place))
+        message = (
+            f"{text.evidence_with_trace(claim) or title}\nFor {printable(text.standing(system))}."
+        )
+        errors.append(_error(message, title=title, **place))
     return _capped(errors)
 
 
@@ -55,10 +58,14 @@ def summary(report: Report) -> str:
                 _literal(text.title(claim)),
                 f"**{claim.verdict}**" if short else claim.verdict,
                 _literal(f"{claim.file}:{claim.line}"),
-                _literal(claim.reason or "") if short else "",
+                _literal(claim.reason or "") if short or is_vacuous(claim) else "",
             )
             lines.append(f"| {' | '.join(cells)} |")
-    facts = [f"{tool} {version}" for tool, version in report.versions.items()]
+    facts = []
+    for system in report.systems:
+        facts.append(f"{system.name}: the verdicts are for {text.standing(system)}")
+        facts += (f"{system.name}: {note}" for note in system.notes)
+    facts += [f"{tool} {version}" for tool, version in report.versions.items()]
     facts += [f"{file} has SHA-256 {digest}" for file, digest in report.models.items()]
     return "\n".join((*lines, "", *(f"- {_literal(fact)}" for fact in facts), "", ""))
 

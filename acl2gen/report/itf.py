@@ -3,13 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from acl2gen.results import State, Trace, TraceStep, Value
+from acl2gen.ir import LOC
+from acl2gen.report.scenes import data, with_locals
+from acl2gen.results import ShownTask, State, Trace, TraceStep, scene_of
 
 
 def to_itf(trace: Trace, *, source: str, description: str) -> dict[str, Any]:
     """The variables are `tasks` and `blocked`, maps from a task's index, and the record `shared`.
 
-    A lasso's last state equals the state at `loop`.
+    The task of a role is a variant, tagged with the role. A lasso's last state equals the state
+    at `loop`.
     """
     states = [_state(0, trace.initial, None)]
     states += (_state(index, step.state, step) for index, step in enumerate(trace.steps, 1))
@@ -24,8 +27,10 @@ def to_itf(trace: Trace, *, source: str, description: str) -> dict[str, Any]:
 
 
 def _state(index: int, state: State, step: TraceStep | None = None) -> dict[str, Any]:
-    taken = {"task": step.task, "step": step.step} if step else {}
-    tasks = [[_value(task), _record(fields)] for task, fields in enumerate(state.tasks)]
+    scene = scene_of(state)
+    taken: dict[str, Any] = {"task": step.task, "step": step.step} if step else {}
+    taken |= {"chosen": [_value(each.data) for each in step.chosen]} if step and step.chosen else {}
+    tasks = [[_value(number), _task(each)] for number, each in enumerate(scene.tasks)]
     blocked = [
         [_value(task), {"#set": [_value(blocker) for blocker in blockers]}]
         for task, blockers in state.blocked.items()
@@ -34,13 +39,33 @@ def _state(index: int, state: State, step: TraceStep | None = None) -> dict[str,
         "#meta": {"index": index, **taken},
         "tasks": {"#map": tasks},
         "blocked": {"#map": blocked},
-        **({"shared": _record(state.shared)} if state.shared else {}),
+        **({"shared": _record(data(scene.shared))} if scene.shared else {}),
     }
 
 
-def _record(fields: Mapping[str, Value]) -> dict[str, Any]:
+def _task(task: ShownTask) -> dict[str, Any]:
+    place = {LOC: task.at} if task.at else {}
+    record = _record({**place, **data(with_locals(task.fields, task.locals))})
+    if not task.role:
+        return record
+    return {"tag": task.role, "value": {"index": _value(task.index), **record}}
+
+
+def _record(fields: Mapping[str, object]) -> dict[str, Any]:
     return {name: _value(value) for name, value in fields.items()}
 
 
-def _value(value: Value) -> Any:
-    return value if isinstance(value, bool | str) else {"#bigint": str(value)}
+def _value(value: object) -> Any:
+    """`None` and records are variants, as Quint writes them."""
+    match value:
+        case None:
+            return {"tag": "None", "value": {"#tup": []}}
+        case bool() | str():
+            return value
+        case list():
+            return {"#tup": list(map(_value, value))}
+        case {"type": name, "fields": fields}:
+            return {"tag": name, "value": _record(fields)}
+        case dict():
+            return _record(value)
+    return {"#bigint": str(value)}

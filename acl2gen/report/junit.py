@@ -22,6 +22,8 @@ def _suites(report: Report) -> Element:
         if system.prover_steps is not None:
             facts["prover_steps"] = str(system.prover_steps)
         facts["tasks"] = str(system.tasks or "any")
+        facts |= {f"set.{name}": str(value) for name, value in system.settings.items()}
+        facts |= {f"assumes.{at}": each for at, each in enumerate(system.assumptions, 1)}
         properties = _child(suite, "properties")
         for name, value in facts.items():
             _child(properties, "property", name=name, value=value)

@@ -1,18 +1,20 @@
 """Wording and escaping that the formats share. Names and messages may hold any character."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from acl2gen.diagnostics import Span
 from acl2gen.ir import ClaimKind
+from acl2gen.report import scenes
 from acl2gen.results import (
     ClaimResult,
     Counterexample,
     Report,
     SystemResult,
     Trace,
-    Value,
+    TraceStep,
     Verdict,
     describe_settings,
+    scene_of,
     weakest,
 )
 
@@ -45,6 +47,11 @@ def scope(system: SystemResult) -> str:
         return "any number of tasks"
     settings = {name: [value] for name, value in system.settings.items()}
     return f"{describe_settings(system.tasks, settings)} only"
+
+
+def standing(system: SystemResult) -> str:
+    """All that limits the system's verdicts."""
+    return ", assuming ".join(filter(None, (scope(system), ", ".join(system.assumptions))))
 
 
 def falls_short(claim: ClaimResult, report: Report) -> bool:
@@ -98,12 +105,32 @@ def evidence_with_trace(claim: ClaimResult) -> str:
 
 def _steps(trace: Trace) -> Iterator[str]:
     yield f"A run of {count(trace.tasks, 'task')}:"
-    for index, step in enumerate(trace.steps):
+    names = [each.name for each in scene_of(trace.initial).tasks]
+    for index, (step, effect) in enumerate(scenes.effects(trace)):
         if index == trace.loop:
             yield "  repeated for ever from here:"
-        yield f"  {index + 1}. task {step.task}: {step.step} {_fields(step.changes)}".rstrip()
+        own = scenes.with_locals(effect.own, effect.locals)
+        parts = [step.step, f"(line {effect.line})" * bool(effect.line), choices(step)]
+        parts += map(scenes.assignments, (own, effect.shared))
+        parts += (f"in {names[x]}: {scenes.assignments(it)}" for x, it in effect.others.items())
+        yield f"  {index + 1}. {names[step.task]}: {' '.join(filter(None, parts))}"
     if trace.loop == len(trace.steps):
         yield "  and there it stays for ever"
+    yield from (f"  {line}" for line in fairness(trace))
+
+
+def choices(step: TraceStep) -> str:
+    return f"chose {', '.join(each.text for each in step.chosen)}" if step.chosen else ""
+
+
+def fairness(trace: Trace) -> list[str]:
+    """Why a lasso is fair. A deadlock speaks for itself."""
+    if not trace.fairness or len(trace.states[-1].blocked) == trace.tasks:
+        return []
+    return [
+        "Why this run is fair:",
+        *(f"  {x}" for x in trace.fairness),
+    ]
 
 
 def _counterexample(example: Counterexample, reason: str | None) -> Iterator[str]:
@@ -115,23 +142,19 @@ def _counterexample(example: Counterexample, reason: str | None) -> Iterator[str
             yield f"{label}, at {span.file}:{span.line}:"
             yield from (f"  {line}" for line in excerpt(span))
     yield f"With {count(example.task_count, 'task')}:"
+    *tasks, shared = scenes.views(example)
     rows = [
-        (f"task {it.index} ({it.role})".removesuffix(" ()"), it.before, it.after)
-        for it in example.tasks
+        (f"{name} ({it.role})".removesuffix(" ()"), before, after)
+        for it, (name, before, after) in zip(example.tasks, tasks, strict=True)
     ]
-    if example.shared_before or example.shared_after:
-        rows.append(("shared", example.shared_before, example.shared_after))
+    rows += [shared] * bool(shared[1] or shared[2])
     width = max((len(label) for label, _, _ in rows), default=0)
     for label, before, after in rows:
-        yield f"  {label:{width}}  {_fields(before)}".rstrip()
+        yield f"  {label:{width}}  {scenes.assignments(before)}".rstrip()
         if after:
-            yield f"  {'becomes':>{width}}  {_fields(after)}"
+            yield f"  {'becomes':>{width}}  {scenes.assignments(after)}"
     yield from (f"  {name} = {value}" for name, value in example.values.items())
     yield "A run reaches this state." if example.reachable else UNREACHABLE
-
-
-def _fields(values: Mapping[str, Value]) -> str:
-    return " ".join(f"{name}={value}" for name, value in values.items())
 
 
 def _width(text: str) -> int:

@@ -3,7 +3,7 @@
 Where the columns would break words, each row is a list instead.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from rich import box
 from rich.cells import cell_len
@@ -12,9 +12,9 @@ from rich.measure import Measurement
 from rich.table import Table
 from rich.text import Text
 
-from acl2gen.ir import LOC
+from acl2gen.report import scenes, text
 from acl2gen.report.text import printable
-from acl2gen.results import State, Trace, TraceStep, Value
+from acl2gen.results import State, Trace, TraceStep, scene_of
 
 _LABEL_WIDTH = len("start")
 _GAP = 3
@@ -25,13 +25,15 @@ _STEP_STYLE = "bold"
 def render_trace(trace: Trace) -> RenderableType:
     if trace.loop is None:
         return _Steps(trace)
-    return Group(_Steps(trace), Text(describe_loop(trace), "yellow"))
+    reasons = map(_plain, text.fairness(trace))
+    return Group(_Steps(trace), Text(describe_loop(trace), "yellow"), *reasons)
 
 
 class _Steps:
     def __init__(self, trace: Trace) -> None:
-        self._headings = [f"task {task}" for task in range(trace.tasks)]
-        self._headings += ["shared"] * bool(trace.initial.shared)
+        first = scene_of(trace.initial)
+        self._headings = [printable(each.name) for each in first.tasks]
+        self._headings += ["shared"] * bool(first.shared)
         self._rows = list(_rows(trace))
 
     def __rich_console__(self, _console: Console, options: ConsoleOptions) -> RenderResult:
@@ -48,7 +50,7 @@ class _Steps:
             table = Table.grid(padding=(0, 1))
         table.add_column("step", justify="right", style="dim", no_wrap=True)
         for heading in self._headings if in_columns else ("",):
-            table.add_column(heading, overflow="fold")
+            table.add_column(Text(heading), overflow="fold")
         for label, cells in self._rows:
             name = Text(label, "not dim bold yellow") if label == _CYCLE else label
             shown = cells if in_columns else [self._listed(cells)]
@@ -80,10 +82,10 @@ def _is_step(cell: Text) -> bool:
 def _rows(trace: Trace) -> Iterator[tuple[str, list[Text]]]:
     yield "start", _beginning(trace.initial)
     state = trace.initial
-    for number, step in enumerate(trace.steps):
+    for number, (step, effect) in enumerate(scenes.effects(trace)):
         if number == trace.loop:
             yield _CYCLE, _positions(state)
-        yield str(number + 1), _changes(state, step)
+        yield str(number + 1), _changes(state, step, effect)
         state = step.state
     if trace.steps and trace.loop in (None, len(trace.steps)):
         yield "end", _positions(state)
@@ -94,54 +96,71 @@ def describe_loop(trace: Trace) -> str:
     last = len(trace.steps)
     if trace.loop is None:
         return ""
-    if trace.loop == last:
+    if trace.loop == last and len(trace.states[-1].blocked) == trace.tasks:
         return "Every task is blocked, so the run stays here for ever."
+    if trace.loop == last:
+        return "No task has to move, so the run may stay here for ever."
     if trace.loop + 1 == last:
         return f"Step {last} repeats for ever."
     return f"Steps {trace.loop + 1} to {last} repeat for ever."
 
 
-def describe_wait(blockers: tuple[int, ...]) -> str:
-    return f"blocked by {', '.join(map(str, blockers))}" if blockers else "blocked"
+def describe_wait(state: State, task: int) -> str:
+    """Nothing, if the task can move."""
+    tasks = scene_of(state).tasks
+    blockers = [tasks[x].name if tasks[x].role else str(x) for x in state.blocked.get(task, ())]
+    return f"blocked by {', '.join(blockers)}" if blockers else "blocked" * (task in state.blocked)
 
 
 def _beginning(state: State) -> list[Text]:
+    scene = scene_of(state)
     cells = [
-        _lines(_position(state, task), _assignments(fields))
-        for task, fields in enumerate(state.tasks)
+        _lines(_position(state, at), _assignments(scenes.with_locals(each.fields, each.locals)))
+        for at, each in enumerate(scene.tasks)
     ]
-    return [*cells, _assignments(state.shared)] if state.shared else cells
+    return [*cells, _assignments(scene.shared)] if scene.shared else cells
 
 
 def _positions(state: State) -> list[Text]:
-    return [_position(state, task) for task in range(len(state.tasks))]
+    return [
+        _lines(_position(state, task), Text("resting" * (task in state.resting), "dim"))
+        for task in range(len(state.tasks))
+    ]
 
 
 def _position(state: State, task: int) -> Text:
-    place = _plain(f"at {state.tasks[task][LOC]}")
-    if task not in state.blocked:
-        return place
-    return _lines(place, Text(describe_wait(state.blocked[task]), "red"))
+    place = scenes.whereabouts(scene_of(state).tasks[task])
+    words = "finished" if task in state.finished else place and f"at {place}"
+    return _lines(_plain(words), _plain(describe_wait(state, task), "red"))
 
 
-def _changes(before: State, step: TraceStep) -> list[Text]:
+def _changes(before: State, step: TraceStep, effect: scenes.Effect) -> list[Text]:
+    scene = scene_of(before)
     cells = [_change_of_wait(before, step.state, task) for task in range(len(before.tasks))]
-    own = {name: value for name, value in step.changes.items() if name not in before.shared}
-    shared = {name: value for name, value in step.changes.items() if name in before.shared}
-    cells[step.task] = _lines(_plain(step.step, _STEP_STYLE), _assignments(own), cells[step.task])
-    return [*cells, _assignments(shared)] if before.shared else cells
+    for task, values in effect.others.items():
+        written = f"{scenes.assignments(values)} (by {scene.tasks[step.task].name})"
+        cells[task] = _lines(_plain(written, "magenta"), cells[task])
+    title = _plain(step.step, _STEP_STYLE)
+    line = scenes.whereabouts(scene.tasks[step.task]).removeprefix(step.step) if effect.line else ""
+    cells[step.task] = _lines(
+        Text.assemble(title, _plain(line, "dim")),
+        _plain(text.choices(step)),
+        _assignments(scenes.with_locals(effect.own, effect.locals)),
+        cells[step.task],
+    )
+    return [*cells, _assignments(effect.shared)] if scene.shared else cells
 
 
 def _change_of_wait(before: State, after: State, task: int) -> Text:
-    blockers = after.blocked.get(task)
-    if blockers == before.blocked.get(task):
+    if task in after.finished and task not in before.finished:
+        return Text("finished", "green")
+    if (words := describe_wait(after, task)) == describe_wait(before, task):
         return Text()
-    return Text("unblocked", "green") if blockers is None else Text(describe_wait(blockers), "red")
+    return _plain(words, "red") if words else Text("unblocked", "green")
 
 
-def _assignments(fields: Mapping[str, Value]) -> Text:
-    shown = (f"{name}={value}" for name, value in fields.items() if name != LOC)
-    return _plain(" ".join(shown), "cyan")
+def _assignments(values: scenes.Values) -> Text:
+    return _plain(scenes.assignments(values), "cyan")
 
 
 def _lines(*lines: Text) -> Text:

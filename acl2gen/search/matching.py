@@ -8,9 +8,12 @@ import numpy as np
 
 from acl2gen import ir
 from acl2gen.ir import walk
-from acl2gen.search.actions import outcomes
+from acl2gen.search.actions import WIDEST_CHOICE, outcomes
 from acl2gen.search.program import values_in
 from acl2gen.search.states import Array, Frame, roomy
+
+_FEWEST_TRIED = 1 << 23
+"""Outcomes, where several wide choices multiply."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +22,7 @@ class Match:
 
     possible: Array
     undecided: Array
-    """No match was found, but a choice could only be sampled."""
+    """No match was found, but a choice could only be sampled, or there were too many."""
 
 
 def match(action: ir.Action, frame: Frame, wanted: Mapping[str, Array]) -> Match:
@@ -38,13 +41,17 @@ def match(action: ir.Action, frame: Frame, wanted: Mapping[str, Array]) -> Match
 
     rows = len(frame.states)
     possible, sampled = np.zeros(rows, bool), np.zeros(rows, bool)
-    for piece in outcomes(action, frame, solve):
+    spare = max(_FEWEST_TRIED, WIDEST_CHOICE * len(frame))
+    for piece in outcomes(action, frame, solve) if len(frame) else ():
         at = piece.frame.rows
         agrees = piece.completes.copy()
         for name, values in wanted.items():
             agrees &= piece.updates[name] == values[at]
         possible[at[agrees]] = True
         sampled[at[piece.sampled]] = True
+        if (spare := spare - len(at)) < 0 or possible[frame.rows].all():
+            sampled[frame.rows[frame.places >= piece.frame.places[-1]]] = True
+            break
     return Match(possible, sampled & ~possible)
 
 

@@ -63,6 +63,8 @@ def require_known(systems: Iterable[ir.System], names: Iterable[str]) -> None:
 
 def asked(system: ir.System, tasks: int, given: Mapping[str, int]) -> Setting:
     """`tasks` in each open role and the lowest value of each parameter, but for those given."""
+    if system.tasks and system.has_roles:
+        tasks = system.tasks
     if system.tasks not in (None, tasks):
         message = f"{system.name} has exactly {system.tasks} tasks, not {tasks}"
         raise UsageError(Diagnostic("task-count", message, system.span))

@@ -19,16 +19,20 @@ _DECIDED_BY = {True: (ir.Operator.OR, ir.FoldKind.ALL), False: (ir.Operator.AND,
 
 @dataclass(frozen=True)
 class Coverage:
-    """Moves that were taken and steps that were reached, by their positions; and invariants."""
+    """Moves that were taken and steps that were reached, by their positions; and claims."""
 
     taken: frozenset[int] = frozenset()
     reached: frozenset[int] = frozenset()
     idle: tuple[ir.Invariant, ...] = ()
-    """For each invariant that has not come into play, a reason why that has held so far."""
+    """For each claim that has not come into play, a reason why that has held so far."""
 
     @staticmethod
     def of_nothing(system: ir.System) -> "Coverage":
-        return Coverage(idle=tuple(filter(None, map(_excuse, system.invariants))))
+        excuses = (
+            *map(_excuse, system.invariants),
+            *(_untriggered(each, system) for each in system.eventualities),
+        )
+        return Coverage(idle=tuple(filter(None, excuses)))
 
     def including(self, space: Space, must_stop: Callable[[], bool]) -> "Coverage":
         taken = self.taken | space.taken
@@ -69,12 +73,35 @@ def notes(system: ir.System, explored: Sequence[Exploration], coverage: Coverage
     if idle := [each.step.name for each in untaken if each.place in acting]:
         subject = f"Actions {', '.join(idle)} are" if idle[1:] else f"Action {idle[0]} is"
         yield f"{subject} never enabled {where}."
-    for each in coverage.idle:
-        if each.name not in located and len(each.tasks) <= explored[-1].tasks:
+    triggered = {each.name for each in system.eventualities}
+    for each in (x for x in coverage.idle if len(x.tasks) <= explored[-1].tasks):
+        if each.name in triggered:
+            yield f"The claim {each.name} may be vacuous: its `after=` is never true {where}."
+        elif each.name not in located:
             yield (
                 f"The invariant {each.name} may be vacuous: the case that it is about never arises"
                 f" {where}."
             )
+
+
+@lru_cache(maxsize=1024)
+def _untriggered(claim: ir.Eventuality, system: ir.System) -> ir.Invariant | None:
+    """An invariant that holds where `after=` is false of all tasks of the claim's role."""
+    if not claim.after:
+        return None
+    span, loc = claim.span, system.fields[0].type
+
+    def op(operator: ir.Operator, *args: ir.Expr) -> ir.Expr:
+        return ir.Op(ir.BOOL, span, operator, args)
+
+    role = claim.owner.role if claim.owner else None
+    places = range(len(system.steps))
+    outside = [] if role is None else [x for x in places if x not in system.roles[role].places]
+    reads = [ir.Read(loc, span, ir.Var(ir.INT, span, each), ir.LOC) for each in claim.tasks]
+    strangers = [op(ir.Operator.EQ, x, ir.Const(loc, span, at)) for x in reads for at in outside]
+    false = op(ir.Operator.NOT, claim.after)
+    clause = op(ir.Operator.OR, *strangers, false) if strangers else false
+    return ir.Invariant(claim.name, span, claim.tasks, (clause,))
 
 
 @lru_cache(maxsize=1024)

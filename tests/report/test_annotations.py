@@ -20,3 +20,11 @@ def test_errors_are_capped_only_when_they_do_not_fit(tmp_path, count, last):
     shown = list(github.error_annotations([Diagnostic("usage", "bad")] * count, tmp_path))
     assert len(shown) == 10
     assert last in shown[-1]
+
+
+def test_the_summary_has_the_notes_and_says_why_a_claim_is_vacuous():
+    (system,) = FAILING.systems
+    claim = replace(system.claims[0], reason="vacuous: it is constant")
+    summary = github.summary(replace(FAILING, systems=(replace(system, claims=(claim,)),)))
+    for words in ("vacuous: it is constant", "for any number of tasks", system.notes[0]):
+        assert words in summary

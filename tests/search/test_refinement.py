@@ -100,3 +100,8 @@ def test_shared_fields_are_matched_too(stride, verdict):
         image="self.x",
     )
     assert search.explore(system_of(text), 2).claims[-1].verdict is verdict
+
+
+def test_wide_choices_that_multiply_are_given_up_on():
+    spec = "self.x = choose_int(0, 60000) * 2 + choose_int(0, 60000) * 4"
+    assert refinement(spec, tasks=1).verdict is Verdict.BOUNDED

@@ -10,11 +10,12 @@ import pytest
 from playwright.sync_api import sync_playwright
 from rich.console import Console
 
-from acl2gen import search
+from acl2gen import api, search
 from acl2gen.report.html import render_html
 from acl2gen.report.itf import to_itf
 from acl2gen.report.trace import render_trace
 from acl2gen.results import Report, Verdict
+from tests.support.commands import ROOT
 from tests.support.sources import system_of
 
 MODEL = """
@@ -73,6 +74,8 @@ def test_the_terminal_shows_changes_blocking_and_the_cycle(lasso):
         "2 give unblocked",
         "held=False",
         "Steps 1 to 2 repeat for ever.",
+        "Why this run is fair:",
+        "task 1: at take, which is blocked after step 1, and only weakly fair",
     ]
     assert lines[5].index("blocked by 0") == lines[0].index("task 1")
 
@@ -139,7 +142,7 @@ def opened(browser, tmp_path):
 def test_the_page_steps_through_every_trace_by_keyboard(opened, result):
     page = opened(result)
     assert page.inner_text("#title") == "Lock: invariant first_only is refuted"
-    assert page.locator("#lanes th").all_inner_texts() == ["", "task 0", "task 1"]
+    assert page.locator("#lanes th").all_inner_texts() == ["", "task 0", "task 1", "shared"]
     page.keyboard.press("n")
     assert not page.is_visible("#run")
     page.keyboard.press("n")
@@ -167,3 +170,15 @@ def test_a_report_without_claims_is_still_a_page(opened):
     page = opened()
     page.keyboard.press("ArrowRight")
     assert page.inner_text("#title") == "No claims"
+
+
+def test_the_page_speaks_of_roles_and_points_at_the_await(opened):
+    page = opened(*api.check(ROOT / "tests/search/models/shop.py", tasks=2).systems)
+    assert page.locator("#lanes th").all_inner_texts()[1:3] == ["server", "clients[0]"]
+    assert "reply=(1, False) (by server)" in page.inner_text("#lanes")
+    page.keyboard.press("ArrowRight")
+    assert page.inner_text("#source mark").strip() == 'await step("think", fair=False)'
+    assert "local.size" in page.inner_text("#state")
+    page.keyboard.press("n")
+    page.keyboard.press("n")
+    assert "resting at think" in page.inner_text("#fairness")
