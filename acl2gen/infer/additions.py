@@ -1,5 +1,6 @@
 """What inference adds to a system, apart from the system."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import count
@@ -55,14 +56,24 @@ def _ranked(system: ir.System) -> tuple[ir.Step | ir.Refinement, ...]:
     return (*system.steps, *system.refinements)
 
 
+def names_in_use(system: ir.System) -> set[str]:
+    """In any of the system's classes."""
+    classes = (system.origin, *(each.origin for each in system.roles))
+    variables = (*system.variables, *(x for each in system.roles for x in each.variables))
+    named = {x.name for each in (system.roles, system.invariants, variables) for x in each}
+    return named.union(*map(dir, classes))
+
+
 def _named(system: ir.System, invariants: tuple[ir.Invariant, ...]) -> Iterator[ir.Invariant]:
-    """After the fields that they read, and unlike anything in the class."""
-    fields = [each.name for each in (*system.fields, *system.shared)]
-    taken = {*dir(system.origin), *fields, *(each.name for each in system.invariants)}
+    """After the fields that they read, and unlike anything in the classes."""
+    fields, taken = [each.name for each in (*system.fields, *system.shared)], names_in_use(system)
+    prefixes = "".join(f"(?:{re.escape(each.name)}\\.)?" for each in system.roles)
     for invariant in invariants:
         reads = (x for x in nodes(*invariant.clauses) if isinstance(x, ir.Read | ir.ReadShared))
         read = {each.field for each in reads}
-        topic = "_".join([x.strip("_") for x in fields[1:] if x in read][:_MOST_FIELDS_IN_NAME])
+        found = (re.match(rf"{prefixes}(?:local\.)?(\w+)", x) for x in fields[1:] if x in read)
+        words = list(dict.fromkeys(each[1].strip("_") for each in found if each))
+        topic = "_".join(words[:_MOST_FIELDS_IN_NAME])
         stem = f"{('about', 'between', 'among')[len(invariant.tasks) - 1]}_{topic or 'locations'}"
         name = next(x for n in count(1) if (x := f"{stem}_{n}" if n > 1 else stem) not in taken)
         taken.add(name)

@@ -7,9 +7,10 @@ from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.invariants.ledger import Goal
 from acl2gen.infer.outcome import INVARIANT, NLOCK, NSTRV, RANK
+from acl2gen.infer.rules import has_nlock_rule, needs_progress
 from acl2gen.logic import progress
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.refinement import recurrence, refinement
+from acl2gen.logic.refinement import recurrence, refinement, simulation
 from acl2gen.logic.safety import well_formed_obligations
 from acl2gen.logic.theory import Theory
 
@@ -42,8 +43,9 @@ def without_measures(theory: Theory, claims: Sequence[ir.Claim]) -> Iterator[Aim
         yield Aim(INVARIANT, (theory.system.well_formed,), _goal(well_formed_obligations(theory)))
     for claim in of_kind(claims, ir.ClaimKind.REFINEMENT):
         mapping = next(each for each in theory.mappings if each.source.name == claim.name)
-        obligations = refinement(theory, mapping, _NO_RANK).obligations
-        yield Aim(INVARIANT, (claim,), _goal(obligations, "rank", wanted=False))
+        moves = mapping.source.progress
+        argument = refinement(theory, mapping, _NO_RANK) if moves else simulation(theory, mapping)
+        yield Aim(INVARIANT, (claim,), _goal(argument.obligations, "rank", wanted=False))
 
 
 def some_task_runs(theory: Theory, claims: Sequence[ir.Claim]) -> Aim:
@@ -54,9 +56,9 @@ def some_task_runs(theory: Theory, claims: Sequence[ir.Claim]) -> Aim:
 def with_measures(theory: Theory, system: ir.System, claims: Sequence[ir.Claim]) -> Iterator[Aim]:
     """The measures are those of `system`, which is the theory's but for them."""
     task, whole = system.task_measures, system.system_measures
-    resting = tuple(each for each in claims if each.kind.needs_fairness)
+    resting = tuple(each for each in claims if needs_progress(system, each))
     deadlock = of_kind(claims, ir.ClaimKind.DEADLOCK)
-    ordered = (*(deadlock if system.pairwise else ()), *(resting if system.task_level else ()))
+    ordered = (*deadlock * has_nlock_rule(system), *resting * system.task_level)
     if ordered and task.nlock:
         goal = _goal(progress.deadlock_by_nlock(theory, task.nlock).obligations)
         yield Aim(NLOCK, ordered, goal)
@@ -75,7 +77,7 @@ def with_measures(theory: Theory, system: ir.System, claims: Sequence[ir.Claim])
         rank = system.steps[place].rank
         falls = _goal(recurrence(theory, place, rank).obligations) if rank else None
         yield Aim(RANK, (claim,), falls)
-    for claim in of_kind(claims, ir.ClaimKind.REFINEMENT):
+    for claim in of_kind(resting, ir.ClaimKind.REFINEMENT):
         place = [each.name for each in system.refinements].index(claim.name)
         rank, mapping = system.refinements[place].rank, theory.mappings[place]
         falls = _goal(refinement(theory, mapping, rank).obligations, "rank") if rank else None

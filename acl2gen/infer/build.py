@@ -130,7 +130,13 @@ def fold(kind: ir.FoldKind, name: str, where: ir.Expr, body: ir.Expr) -> ir.Expr
     own = next(f"t#{place}" for place in counting() if f"t#{place}" not in taken)
     if own != name:
         where, body = (substitute(each, {name: var(own)}) for each in (where, body))
-    return _one(build.fold(kind, own, where, body, "inferred", SPAN))
+    return labelled_fold(kind, own, where, body, "inferred")
+
+
+def labelled_fold(
+    kind: ir.FoldKind, name: str, where: ir.Expr, body: ir.Expr, label: str
+) -> ir.Expr:
+    return _one(build.fold(kind, name, where, body, label, SPAN))
 
 
 _OPERATORS: Mapping[ir.Operator, Callable[..., ir.Expr]] = {

@@ -11,12 +11,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from acl2gen import ir
+from acl2gen import ir, results
 from acl2gen.diagnostics import Span
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.outcome import Cause, Obstacle
 from acl2gen.ir.expr import Primitive
-from acl2gen.results import Counterexample, TaskView
 from acl2gen.storage import cache_folder, replace_file
 
 FORMAT = 1
@@ -27,12 +26,16 @@ _DECIDING = ("infer", "logic", "search", "smt")
 _STORED: Mapping[str, Any] = {
     each.__name__: each
     for each in (
-        Additions, Cause, Counterexample, Obstacle, Primitive, Span, TaskView, ir.Claim,
-        ir.ClaimKind, ir.Const, ir.Count, ir.EnumType, ir.Fold, ir.FoldKind, ir.Invariant,
-        ir.Measure, ir.Named, ir.Op, ir.Operator, ir.Read, ir.ReadShared, ir.SystemMeasures,
-        ir.TaskMeasures, ir.Var,
+        Additions,
+        Cause,
+        Obstacle,
+        Primitive,
+        Span,
+        *vars(ir).values(),
+        *vars(results).values(),
     )
-}  # fmt: skip
+    if isinstance(each, type) and (is_dataclass(each) or issubclass(each, Enum))
+}
 
 
 class _Writer:
@@ -66,7 +69,11 @@ class _Writer:
         if isinstance(value, Enum):
             return [type(value).__name__, value.name]
         if isinstance(value, ir.System):
-            value = replace(value, doc="", origin=object, notes=(), roles=(), variables=())
+            value = replace(value, doc="", notes=())
+        if isinstance(value, ir.Activation):
+            value = replace(value, site=(0, 0))
+        if isinstance(value, type):
+            return ["class", value.__qualname__]
         if is_dataclass(value):
             parts = (self.add(getattr(value, each.name)) for each in fields(value))
             return [type(value).__name__, *parts]
@@ -74,7 +81,8 @@ class _Writer:
             return ["mapping", *map(self.add, value.items())]
         if isinstance(value, tuple):
             return ["tuple", *map(self.add, value)]
-        return ["plain", None if value is object else value]
+        is_plain = value is None or isinstance(value, int | float | str)
+        return ["plain", value] if is_plain else ["constant", repr(value)]
 
 
 def _read(rows: list[list[Any]], spans: Sequence[Span]) -> Any:

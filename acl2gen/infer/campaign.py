@@ -16,7 +16,10 @@ from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.invariants.merge import merged
 from acl2gen.infer.measures import infer_measures
 from acl2gen.infer.outcome import INVARIANT, NLOCK, NSTRV, Cause, Obstacle
+from acl2gen.infer.rules import has_nlock_rule
+from acl2gen.logic.reach import out_of_reach
 from acl2gen.logic.theory import Theories
+from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.smt.proof import prove_system
 
 _UNITS = 32_000
@@ -31,6 +34,29 @@ _TOO_MANY_TASKS = Obstacle(
     f"with more than {_MOST_FIXED_TASKS} tasks, only what holds for any number is inferred, and"
     " that was not enough; leave out `tasks=`, or write the invariants and measures",
 )
+_MOST_TASKS_AT_FIRST = 10
+_NO_SMALL_INSTANCE = Obstacle(
+    Cause.BUDGET,
+    INVARIANT,
+    f"inference learns from instances of up to {_MOST_TASKS_AT_FIRST} tasks, and the roles or the"
+    " assumptions allow none; leave the numbers open, or write the invariants and measures",
+)
+
+
+def conduct(
+    system: ir.System, claims: Sequence[ir.Claim], budget: float, progress: Progress
+) -> tuple[Additions, dict[ir.Claim, Obstacle]]:
+    claims = [each for each in claims if not out_of_reach(system, each)]
+    if fewest_tasks(_studied(system)) > _MOST_TASKS_AT_FIRST:
+        return Additions(), dict.fromkeys(claims, _NO_SMALL_INSTANCE)
+    return Campaign(system, claims, budget, progress).result()
+
+
+def _studied(system: ir.System) -> ir.System:
+    """What holds for every number of tasks holds for a large one, and shows with few."""
+    if (system.tasks or 0) > _MOST_FIXED_TASKS and not (system.has_roles or system.assumptions):
+        return replace(system, tasks=None, prefers_system_theory=True)
+    return system
 
 
 class Campaign:
@@ -38,10 +64,7 @@ class Campaign:
         self, system: ir.System, claims: Sequence[ir.Claim], budget: float, progress: Progress
     ) -> None:
         self._written, self._claims, self._progress = system, claims, progress
-        if (system.tasks or 0) > _MOST_FIXED_TASKS:
-            # What holds for every number of tasks holds for this one, and shows with few.
-            system = replace(system, tasks=None, prefers_system_theory=True)
-        self._system = system
+        self._system = system = _studied(system)
         self._budget, self._pruning = Budget(_UNITS * budget), Budget(_UNITS_FOR_PRUNING * budget)
         self._theory = Theories()(system)
         self._finder = Finder(self._theory, claims, progress)
@@ -91,7 +114,8 @@ class Campaign:
         """The missing measures that can be proved."""
         runs = aims.some_task_runs(self._theory, self._claims)
         is_moot = any(each.part == NSTRV and self._is_met(each) for each in measured)
-        if runs.claims and not self._system.task_level and not is_moot:
+        is_ordered = self._system.task_level and has_nlock_rule(self._system)
+        if runs.claims and not is_ordered and not is_moot:
             # That some task can always step is most of what such a system's starver rests on.
             self._pursue([runs], 0.4)
         filled, hindered, guessed = self._system, dict[ir.Claim, Obstacle](), list[Aim]()
@@ -105,12 +129,12 @@ class Campaign:
         self._conclude(guessed, hindered)
         for aim in guessed:
             filled = filled if self._is_met(aim) else self._without(filled, aim)
-        parts = [each for each in (*measured, *guessed) if each.part == NSTRV]
-        progresses = not filled.task_level and any(map(self._is_met, parts))
-        if runs.claims and not (self._written.pairwise and filled.task_measures.nlock):
+        met = {each.part for each in (*measured, *guessed) if self._is_met(each)}
+        progresses = NSTRV in met and (NLOCK in met or not filled.task_level)
+        if runs.claims and not (has_nlock_rule(self._written) and filled.task_measures.nlock):
             self._obstacles.pop(runs.claims[0], None)
             if not progresses:
-                self._pursue([runs] * self._system.task_level, 1)
+                self._pursue([runs] * is_ordered, 1)
                 self._conclude([runs], hindered)
         return Additions.between(self._system, filled)
 

@@ -43,5 +43,5 @@ class Inference:
     system: ir.System
     """With the inferred invariants, measures and ranks beside the user's own."""
     source: str
-    """The same additions as Python, indented to paste at the end of the class."""
+    """The same additions as Python, indented to paste at the end of each class."""
     obstacles: Mapping[ir.Claim, Obstacle]

@@ -1,73 +1,99 @@
-"""What was inferred, as methods that paste at the end of the user's class."""
+"""What was inferred, as methods that paste at the end of the user's classes."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count
+from textwrap import wrap
 
 from acl2gen import ir, language
 from acl2gen.infer.additions import Additions
-from acl2gen.infer.spelling import Speller, Text, listed
-from acl2gen.ir.walk import children, free_variables, unnamed
+from acl2gen.infer.glossary import Glossary
+from acl2gen.infer.methods import Method, methods
+from acl2gen.infer.spelling import Bound, Speller, is_of_role
+from acl2gen.infer.text import Text, listed
+from acl2gen.ir.walk import children, free_variables, is_op
 
 _WIDTH = 100
 _INDENT = "    "
 _BODY = 2 * _INDENT
 _FOLD_NAMES = {"any": "some", "all": "every", "sum": "total", "max": "highest", "min": "lowest"}
-_ONE, _PAIR = (ir.SELF,), (ir.SELF, ir.OTHER)
 
 
 def as_python(system: ir.System, additions: Additions) -> str:
-    speller, methods = Speller(system), list[list[str]]()
-    if additions.invariants and speller.module.get("invariant") is not language.invariant:
-        methods.append([f"{_INDENT}from acl2gen import invariant"])
-    for each in additions.invariants:
-        whole = ir.Op(ir.BOOL, each.span, ir.Operator.AND, each.clauses)
-        value = whole if len(each.clauses) > 1 else each.clauses[0]
-        methods.append([f"{_INDENT}@invariant", *_method(speller, each.name, each.tasks, [value])])
-    measures = [
-        *(
-            (name, _ONE if name == "nlock" else _PAIR, x)
-            for name, x in _of(additions.task_measures)
-        ),
-        *((name, _ONE, each) for name, each in _of(additions.system_measures)),
-        *((language.RANK_OF + name, _ONE, each.parts) for name, each in additions.ranks.items()),
-        *(
-            (language.HELPER_OF + n, _ONE, [x.helper])
-            for n, x in additions.ranks.items()
-            if x.helper
-        ),
-    ]
-    methods += [list(_method(speller, *each)) for each in measures]
-    return "\n".join("".join(f"{line}\n" for line in method) for method in methods)
+    """For a `System`, a comment before each group of methods names their class."""
+    glossary, classes = Glossary(system), dict[type, list[Method]]()
+    for each in methods(glossary, additions):
+        cls = system.origin if each.role is None else system.roles[each.role].origin
+        classes.setdefault(cls, []).append(each)
+    blocks: list[list[str]] = []
+    for cls, members in classes.items():
+        if system.has_roles:
+            blocks.append([f"{_INDENT}# In class {cls.__name__}:"])
+        imported = Speller(glossary, members[0].role).module.get("invariant")
+        if any(each.is_invariant for each in members) and imported is not language.invariant:
+            blocks.append([f"{_INDENT}from acl2gen import invariant"])
+        blocks += (list(_method(glossary, each)) for each in members)
+    return "\n".join("".join(f"{line}\n" for line in block) for block in blocks)
 
 
-def _of(measures: object) -> Iterator[tuple[str, Sequence[ir.Expr]]]:
-    for name, each in vars(measures).items():
-        if each:
-            yield name, each.parts if isinstance(each, ir.Measure) else (each,)
-
-
-def _method(
-    speller: Speller, name: str, tasks: Sequence[str], parts: Sequence[ir.Expr]
-) -> Iterator[str]:
-    yield f"{_INDENT}def {name}({', '.join(tasks)}):"
-    speller.locals = {}
-
-    def define(stem: str, expr: ir.Expr) -> Iterator[str]:
-        names = (f"{stem}_{n}" if n > 1 else stem for n in count(1))
-        local = next(each for each in names if each not in speller.locals.values())
-        yield from _branches(speller, f"{local} = ", expr, _BODY)
-        speller.locals[expr] = local
-
-    for fold in _repeated_folds(parts, tasks):
-        yield from define(_FOLD_NAMES[fold.kind], fold)
-    if len(parts) == 1:
-        yield from _branches(speller, "return ", parts[0], _BODY)
+def _method(glossary: Glossary, method: Method) -> Iterator[str]:
+    if why := next((each.left_out for each in (method, *method.rivals) if each.left_out), None):
+        lead = f"{_INDENT}# "
+        text = f"`{method.name}` is left out: {why}. Give it a value before the `await`."
+        yield from wrap(text, _WIDTH, initial_indent=lead, subsequent_indent=lead)
         return
-    for part in dict.fromkeys(map(unnamed, parts)):
-        if _splits(speller, part, _WIDTH // 2):
-            yield from define("part", part)
-    yield from _statement("return ", listed("(", map(speller, parts)), "", _BODY)
+    yield from [f"{_INDENT}@invariant"] * method.is_invariant
+    yield f"{_INDENT}def {method.name}({', '.join(method.tasks)}):"
+    for each in method.rivals:
+        writer = _Body(glossary, each)
+        yield from _statement("if ", writer.spelt(is_of_role(each.role or 0)), ":", _BODY)
+        yield from writer.lines(_BODY + _INDENT)
+    yield from _Body(glossary, method).lines(_BODY)
+
+
+class _Body:
+    def __init__(self, glossary: Glossary, method: Method) -> None:
+        self._method, self._speller = method, Speller(glossary, method.role)
+        tasks = method.tasks
+        self._bound = Bound({x: x for x in tasks}, dict.fromkeys(tasks, method.role or 0))
+
+    def spelt(self, expr: ir.Expr) -> Text:
+        return self._speller(expr, self._bound)
+
+    def lines(self, indent: str) -> Iterator[str]:
+        parts = self._method.parts
+        for fold in _repeated_folds(parts, self._method.tasks):
+            yield from self._define(_FOLD_NAMES[fold.kind], fold, indent)
+        if len(parts) == 1:
+            yield from self._branches("return ", parts[0], indent)
+            return
+        for part in dict.fromkeys(parts):
+            if self._splits(part, _WIDTH // 2):
+                yield from self._define("part", part, indent)
+        yield from _statement("return ", listed("(", map(self.spelt, parts)), "", indent)
+
+    def _define(self, stem: str, expr: ir.Expr, indent: str) -> Iterator[str]:
+        names = (f"{stem}_{n}" if n > 1 else stem for n in count(1))
+        local = next(each for each in names if each not in self._speller.locals.values())
+        yield from self._branches(f"{local} = ", expr, indent)
+        self._speller.locals[expr] = local
+
+    def _splits(self, expr: ir.Expr, width: int) -> bool:
+        """Whether it reads better as `if` statements."""
+        is_open = is_op(expr, ir.Operator.IF) and expr not in self._speller.locals
+        return is_open and len(str(self.spelt(expr))) > width
+
+    def _branches(self, lead: str, expr: ir.Expr, indent: str) -> Iterator[str]:
+        returns, keyword = lead == "return ", "if "
+        while self._splits(expr, _WIDTH - len(indent + lead) if keyword == "if " else 0):
+            test, then, expr = children(expr)
+            yield from _statement("if " if returns else keyword, self.spelt(test), ":", indent)
+            yield from self._branches(lead, then, indent + _INDENT)
+            keyword = "elif "
+        if keyword != "if " and not returns:
+            yield f"{indent}else:"
+            indent += _INDENT
+        yield from _statement(lead, self.spelt(expr), "", indent)
 
 
 def _repeated_folds(parts: Sequence[ir.Expr], tasks: Sequence[str]) -> list[ir.Fold]:
@@ -78,25 +104,6 @@ def _repeated_folds(parts: Sequence[ir.Expr], tasks: Sequence[str]) -> list[ir.F
             uses[child] += 1 if isinstance(expr, ir.Fold) else uses[expr]
     folds = (each for each in free if isinstance(each, ir.Fold))
     return [each for each in folds if uses[each] > 1 and free[each].issubset(tasks)]
-
-
-def _splits(speller: Speller, expr: ir.Expr, width: int) -> bool:
-    """Whether it reads better as `if` statements."""
-    is_if = isinstance(expr, ir.Op) and expr.operator is ir.Operator.IF
-    return is_if and expr not in speller.locals and len(str(speller(expr))) > width
-
-
-def _branches(speller: Speller, lead: str, expr: ir.Expr, indent: str) -> Iterator[str]:
-    returns, keyword, expr = lead == "return ", "if ", unnamed(expr)
-    while _splits(speller, expr, _WIDTH - len(indent + lead) if keyword == "if " else 0):
-        test, then, expr = map(unnamed, children(expr))
-        yield from _statement("if " if returns else keyword, speller(test), ":", indent)
-        yield from _branches(speller, lead, then, indent + _INDENT)
-        keyword = "elif "
-    if keyword != "if " and not returns:
-        yield f"{indent}else:"
-        indent += _INDENT
-    yield from _statement(lead, speller(expr), "", indent)
 
 
 def _statement(lead: str, text: Text, end: str, indent: str) -> Iterator[str]:

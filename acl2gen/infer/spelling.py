@@ -1,178 +1,174 @@
-"""Expressions as the Python that the front end would read them from."""
+"""Guarded expressions as the Python that the front end would read them from."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from enum import Enum, IntEnum, auto
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from enum import Enum
 from itertools import count
-from types import FunctionType, ModuleType
+from typing import NamedTuple
 
 from acl2gen import ir
-from acl2gen.ir.walk import children, unnamed
+from acl2gen.infer import build
+from acl2gen.infer.glossary import Glossary
+from acl2gen.infer.namespaces import globals_of, name_in
+from acl2gen.infer.text import Binding, Text, led, listed, word
+from acl2gen.ir.kinds import NOBODY, Constants, Kind, Record, Reference, Scalar, Variants
+from acl2gen.ir.walk import children, is_op
 
 _O = ir.Operator
+_ROLE_TEST = "is of role "
 
 
-class Binding(IntEnum):
-    """How tightly Python holds a piece of text together."""
+class Bound(NamedTuple):
+    """What each task variable is called, and its role."""
 
-    CONDITIONAL = auto()
-    OR = auto()
-    AND = auto()
-    NOT = auto()
-    COMPARISON = auto()
-    SUM = auto()
-    PRODUCT = auto()
-    ATOM = auto()
+    names: Mapping[str, str]
+    roles: Mapping[str, int]
 
 
-@dataclass(frozen=True)
-class Text:
-    """`parts` are joined by spaces, or each go on a line of their own, between two brackets."""
-
-    parts: tuple["Text | str", ...]
-    binding: Binding = Binding.ATOM
-    opening: str = ""
-    closing: str = ""
-
-    def __str__(self) -> str:
-        return self.opening + " ".join(map(str, self.parts)) + self.closing
-
-    def within(self, opening: str, closing: str, binding: Binding = Binding.ATOM) -> "Text":
-        return Text(self.parts, binding, opening + self.opening, self.closing + closing)
-
-    def tighter_than(self, binding: Binding) -> "Text":
-        return self if self.binding > binding else self.bracketed()
-
-    def bracketed(self) -> "Text":
-        return Text((self,) if self.opening or self.closing else self.parts, Binding.ATOM, "(", ")")
-
-    def lines(self, indent: str, width: int) -> Iterator[str]:
-        """It must stand inside brackets, or have its own."""
-        if len(indent + str(self)) <= width or not self.parts:
-            yield indent + str(self)
-            return
-        inner = indent + "    " * bool(self.closing)
-        if self.closing:
-            yield indent + self.opening
-        if self.closing and len(inner + (flat := str(Text(self.parts)))) <= width:
-            yield inner + flat
-        else:
-            for place, part in enumerate(self.parts):
-                text = _word(part) if isinstance(part, str) else part
-                lead = self.opening * (place == 0 and not self.closing)
-                yield from text.within(lead, "").lines(inner, width)
-        if self.closing:
-            yield indent + self.closing
+def is_of_role(role: int) -> ir.Expr:
+    """Of `self`, whose class may play several."""
+    return build.read_shared(ir.Field(f"{_ROLE_TEST}{role}", ir.BOOL, build.SPAN))
 
 
-def _word(text: str, binding: Binding = Binding.ATOM) -> Text:
-    return Text((), binding, text)
+def _negated(text: Text, negated: bool = True) -> Text:
+    if not negated:
+        return text
+    return text.tighter_than(Binding.COMPARISON).within("not ", "", Binding.NOT)
 
 
-def _led(word: str, text: Text) -> Text:
-    return text.within(f"{word} ", "", text.binding)
+def _compared(left: Text, symbol: str, right: Text) -> Text:
+    sides = (each.tighter_than(Binding.COMPARISON) for each in (left, right))
+    return Text((next(sides), led(symbol, next(sides))), Binding.COMPARISON)
 
 
-def listed(opening: str, items: Iterable[Text], closing: str = ")") -> Text:
-    *first, last = items
-    parts = (x.within("", ",") if x.closing else _word(f"{x},") for x in first)
-    return Text((*parts, last), Binding.ATOM, opening, closing)
+def _among(subject: Text, values: Sequence[Text], negated: bool) -> Text:
+    if len(values) > 1:
+        return _compared(subject, "not in" if negated else "in", listed("(", values))
+    symbols = ("is", "is not") if str(values[0]) == "None" else ("==", "!=")
+    return _compared(subject, symbols[negated], values[0])
 
 
-def _is(expr: ir.Expr, operator: ir.Operator) -> bool:
-    return isinstance(expr, ir.Op) and expr.operator is operator
-
-
-def _globals_of(cls: type) -> Mapping[str, object]:
-    """Those of its methods, since a model's module is gone once it is loaded."""
-    methods = (getattr(each, "function", each) for each in vars(cls).values())
-    return next((each.__globals__ for each in methods if isinstance(each, FunctionType)), {})
-
-
-def _name_in(names: Mapping[str, object], wanted: type) -> str:
-    """What a module calls a class: perhaps an alias, or a member of a module or a class."""
-    direct = (name for name in (wanted.__name__, *names) if names.get(name) is wanted)
-    holders = ((name, x) for name, x in names.items() if isinstance(x, ModuleType | type))
-    held = (f"{name}.{key}" for name, x in holders for key, y in vars(x).items() if y is wanted)
-    return next(direct, None) or next(held, wanted.__name__)
-
-
-def _type_names(system: ir.System, module: Mapping[str, object]) -> dict[ir.Type, str]:
-    names: dict[ir.Type, str] = {}
-    for each in system.refinements:
-        names |= _type_names(each.spec, module)
-    for field in (*system.fields[1:], *system.shared):
-        if isinstance(default := getattr(system.origin, field.name, None), Enum):
-            names[field.type] = _name_in(module, type(default))
-    return names | {system.fields[0].type: _name_in(module, system.origin)}
+def _quoted(text: str) -> Text:
+    return word(json.dumps(text, ensure_ascii=False) if text.isprintable() else repr(text))
 
 
 class Speller:
-    def __init__(self, system: ir.System) -> None:
-        self.module = _globals_of(system.origin)
-        self._types = _type_names(system, self.module)
+    def __init__(self, glossary: Glossary, role: int | None) -> None:
+        """For the class of a role, or with None for that of the `System`."""
+        self._glossary, self._roles, self._home = glossary, glossary.roles, role
+        system = glossary.system
+        self.cls = system.origin if role is None else self._roles[role].origin
+        self.module = globals_of(self.cls, (each.origin for each in self._roles))
+        self._system = "self" if role is None else "self.system"
+        self._kinds = dict(self._enums(glossary))
         self.locals: dict[ir.Expr, str] = {}
 
-    def __call__(self, expr: ir.Expr, bound: Mapping[str, str] | None = None) -> Text:
-        """`bound` names the variables of the enclosing folds."""
-        expr, bound = unnamed(expr), bound or {}
+    def _enums(self, glossary: Glossary) -> Iterator[tuple[ir.Type, type | Constants]]:
+        for each in glossary.system.refinements:
+            yield from self._enums(Glossary(each.spec))
+        for entry in glossary.entries.values():
+            if isinstance(entry.kind, Constants):
+                yield entry.field.type, entry.kind
+            elif isinstance(entry.kind, Scalar) and entry.kind.enum:
+                yield entry.field.type, entry.kind.enum
+        yield glossary.system.fields[0].type, glossary.system.origin
+
+    def __call__(self, expr: ir.Expr, bound: Bound) -> Text:
         if expr in self.locals:
-            return _word(self.locals[expr])
+            return word(self.locals[expr])
+        if (role := self._glossary.role_of(expr, bound.roles)) is not None:
+            return word(f"{self._task(expr, role, bound)}.index")
         match expr:
             case ir.Const(type=ir.EnumType() as enum):
-                owner, member = self._types.get(enum, enum.name), enum.members[expr.value]
-                return _word(
-                    f"{owner}.{member}" if member.isidentifier() else f"{owner}[{member!r}]"
-                )
+                return self._member_of(enum, expr.value)
             case ir.Const():
-                return _word(repr(expr.value))
-            case ir.Var():
-                return _word(f"{self._task(expr, bound)}.index")
+                return word(repr(expr.value))
             case ir.Count():
-                return _word("len(self.tasks)")
-            case ir.Read():
-                return _word(f"{self._task(expr.task, bound)}.{expr.field}")
-            case ir.ReadShared():
-                return _word(f"self.{expr.field}")
+                sizes = [self._size(role) for role in range(len(self._roles))]
+                return word(" + ".join(sizes), Binding.SUM if sizes[1:] else Binding.ATOM)
+            case ir.Read() | ir.ReadShared():
+                return self._read(expr, bound)
             case ir.Fold():
                 return self._fold(expr, bound)
         assert isinstance(expr, ir.Op), "a choice has no place in a claim or a measure"
         return self._operation(expr, bound)
 
-    def _task(self, index: ir.Expr, bound: Mapping[str, str]) -> str:
-        index = unnamed(index)
-        if isinstance(index, ir.Var):
-            return bound.get(index.name, index.name)
-        return f"self.tasks[{self(index, bound)}]"
+    def _member_of(self, enum: ir.EnumType, position: int) -> Text:
+        kind, member = self._kinds.get(enum), enum.members[position]
+        if isinstance(kind, Constants):
+            return self._constant(kind.values[position])
+        return self._attribute(name_in(self.module, kind) if kind else enum.name, member)
 
-    def _fold(self, fold: ir.Fold, outer: Mapping[str, str]) -> Text:
-        taken = {*outer.values(), *self._types.values()}
+    def _constant(self, value: object) -> Text:
+        if isinstance(value, Enum):
+            return self._attribute(name_in(self.module, type(value)), value.name)
+        return _quoted(value) if isinstance(value, str) else word(repr(value))
+
+    def _attribute(self, owner: str, member: str) -> Text:
+        return word(f"{owner}.{member}" if member.isidentifier() else f"{owner}[{member!r}]")
+
+    def _group(self, role: int) -> str:
+        return "self.tasks" if role == self._home else f"{self._system}.{self._roles[role].name}"
+
+    def _size(self, role: int) -> str:
+        return "1" if self._roles[role].lone else f"len({self._group(role)})"
+
+    def _task(self, index: ir.Expr, role: int, bound: Bound) -> str:
+        if self._glossary.role_of(index, bound.roles) == role:
+            if isinstance(index, ir.Var):
+                return bound.names[index.name]
+            return str(self._read(index, bound))
+        if self._roles[role].lone:
+            return "self" if role == self._home else self._group(role)
+        return f"{self._group(role)}[{self(index, bound)}]"
+
+    def _read(self, read: ir.Expr, bound: Bound) -> Text:
+        """A field that names a task gives that task."""
+        assert isinstance(read, ir.Read | ir.ReadShared)
+        if (sized := self._glossary.sized_by(read)) is not None:
+            return word(self._size(sized))
+        if read.field.startswith(_ROLE_TEST):
+            role = self._roles[int(read.field.removeprefix(_ROLE_TEST))]
+            symbol = "==" if role.lone else "in"
+            return _compared(word("self"), symbol, word(f"self.system.{role.name}"))
+        entry = self._glossary.entry_of(read)
+        whose, path = (entry.role, entry.path) if entry else (0, ir.LOC)
+        if whose is None:
+            return word(f"{self._system}.{path}")
+        if isinstance(read, ir.Read):
+            return word(f"{self._task(read.task, whose, bound)}.{path}")
+        owner = "self" if whose == self._home else self._task(build.number(0), whose, bound)
+        return word(f"{owner}.{path}")
+
+    def _fold(self, fold: ir.Fold, outer: Bound) -> Text:
+        role, classes = int(fold.label), (x for x in self._kinds.values() if isinstance(x, type))
+        taken = {*outer.names.values(), *(name_in(self.module, each) for each in classes)}
         names = (f"{letter}{n or ''}" for n in count() for letter in "tuv")
-        bound = {**outer, fold.var: next(each for each in names if each not in taken)}
+        name = next(each for each in names if each not in taken)
+        bound = Bound({**outer.names, fold.var: name}, {**outer.roles, fold.var: role})
 
         def skips_self(test: ir.Expr) -> bool:
-            sides = children(children(test)[0]) if _is(test, _O.NOT) else ()
+            sides = children(children(test)[0]) if is_op(test, _O.NOT) else ()
             named = {each.name for each in sides if isinstance(each, ir.Var)}
-            return named == {fold.var, ir.SELF} and _is(children(test)[0], _O.EQ)
+            is_apart = named == {fold.var, ir.SELF} and is_op(children(test)[0], _O.EQ)
+            return is_apart and role == self._home
 
-        tests = children(fold.where) if _is(fold.where, _O.AND) else (fold.where,)
+        tests = children(fold.where) if is_op(fold.where, _O.AND) else (fold.where,)
         tests = tuple(x for x in tests if not (isinstance(x, ir.Const) and x.value))
-        source = "others" if any(map(skips_self, tests)) else "tasks"
-        parts = [self(fold.body, bound), _word(f"for {bound[fold.var]} in self.{source}")]
+        source = "self.others" if any(map(skips_self, tests)) else self._group(role)
+        parts = [self(fold.body, bound), word(f"for {name} in {source}")]
         if filters := [each for each in tests if not skips_self(each)]:
-            parts.append(_led("if", self._joined("and", Binding.AND, filters, bound)))
+            parts.append(led("if", self._joined("and", Binding.AND, filters, bound)))
         if tests and fold.kind in (ir.FoldKind.MAX, ir.FoldKind.MIN):
             generator = Text(tuple(parts), Binding.ATOM, "(", ")")
-            return listed(f"{fold.kind}(", (generator, _word("default=0")))
+            return listed(f"{fold.kind}(", (generator, word("default=0")))
         return Text(tuple(parts), Binding.ATOM, f"{fold.kind}(", ")")
 
-    def _joined(
-        self, word: str, binding: Binding, args: Iterable[ir.Expr], bound: Mapping[str, str]
-    ) -> Text:
+    def _joined(self, lead: str, binding: Binding, args: Iterable[ir.Expr], bound: Bound) -> Text:
         """Tests of one subject against several constants become one."""
-        is_or, groups = word == "or", dict[str | ir.Expr, list[ir.Expr]]()
-        for arg in map(unnamed, args):
-            test = arg if is_or else children(arg)[0] if _is(arg, _O.NOT) else None
+        is_or, groups = lead == "or", dict[str | ir.Expr, list[ir.Expr]]()
+        for arg in args:
+            test = arg if is_or else children(arg)[0] if is_op(arg, _O.NOT) else None
             subject = test and self._tested(test, bound)
             groups.setdefault(subject or arg, []).append(test if test and subject else arg)
         texts = [
@@ -182,40 +178,83 @@ class Speller:
         if len(texts) == 1:
             return texts[0].tighter_than(Binding.CONDITIONAL)
         first, *rest = (each.tighter_than(Binding.AND) for each in texts)
-        return Text((first, *(_led(word, each) for each in rest)), binding)
+        return Text((first, *(led(lead, each) for each in rest)), binding)
 
-    def _tested(self, test: ir.Expr, bound: Mapping[str, str]) -> str | None:
+    def _tested(self, test: ir.Expr, bound: Bound) -> str | None:
         """The subject of `subject == constant`, or of several such tests."""
-        if _is(test, _O.OR):
+        if is_op(test, _O.OR):
             subjects = {self._tested(each, bound) for each in children(test)}
             return subjects.pop() if len(subjects) == 1 else None
-        if _is(test, _O.EQ) and isinstance(children(test)[1], ir.Const):
-            return str(self(children(test)[0], bound))
-        return None
-
-    def _member(self, tests: list[ir.Expr], negated: bool, bound: Mapping[str, str]) -> Text:
-        while any(_is(each, _O.OR) for each in tests):
-            tests = [x for each in tests for x in (children(each) if _is(each, _O.OR) else [each])]
-        subject = unnamed(children(tests[0])[0])
-        values = [self(children(each)[1]) for each in tests]
+        if not is_op(test, _O.EQ) or not isinstance(constant := children(test)[1], ir.Const):
+            return None
+        subject = children(test)[0]
         if isinstance(subject, ir.Read) and subject.field == ir.LOC:
-            at = listed(f"{self._task(subject.task, bound)}.at(", values)
-            return at.within("not ", "", Binding.NOT) if negated else at
-        left = self(subject, bound).tighter_than(Binding.COMPARISON)
-        right = (
-            _led("not in" if negated else "in", listed("(", values))
-            if len(values) > 1
-            else _led("!=" if negated else "==", values[0])
-        )
-        return Text((left, right), Binding.COMPARISON)
+            return f"{self._task(subject.task, self._glossary.role_at(constant.value), bound)}.at"
+        entry = self._glossary.entry_of(subject)
+        if entry and isinstance(entry.kind, Variants):
+            return f"{self._read(subject, bound)} is case {constant.value}"
+        if self._glossary.reference(subject) and constant.value == NOBODY:
+            return str(self._read(subject, bound))
+        return str(self(subject, bound))
 
-    def _operation(self, expr: ir.Op, bound: Mapping[str, str]) -> Text:
-        operator, args = expr.operator, tuple(map(unnamed, expr.args))
+    def _member(self, tests: list[ir.Expr], negated: bool, bound: Bound) -> Text:
+        while any(is_op(each, _O.OR) for each in tests):
+            tests = [x for y in tests for x in (children(y) if is_op(y, _O.OR) else [y])]
+        subject, constants = children(tests[0])[0], [children(each)[1] for each in tests]
+        values = [each.value for each in constants if isinstance(each, ir.Const)]
+        entry = self._glossary.entry_of(subject)
+        if isinstance(subject, ir.Read) and subject.field == ir.LOC:
+            return self._at(subject.task, values, negated, bound)
+        if entry and isinstance(entry.kind, Variants):
+            return self._case(self._read(subject, bound), entry.kind, values[0], negated)
+        if self._glossary.reference(subject) and values[0] == NOBODY:
+            return _among(self._read(subject, bound), [word("None")], negated)
+        return _among(self(subject, bound), [self(each, bound) for each in constants], negated)
+
+    def _at(self, task: ir.Expr, places: Sequence[int], negated: bool, bound: Bound) -> Text:
+        """A name also stands for the later awaits that share it, which are `name#2` and so on."""
+        glossary, steps = self._glossary, self._glossary.system.steps
+        number = glossary.role_at(places[0])
+        call, role = f"{self._task(task, number, bound)}.at(", self._roles[number]
+        if glossary.has_step_values:
+            kind = glossary.system.fields[0].type
+            assert isinstance(kind, ir.EnumType)
+            return _negated(listed(call, (self._member_of(kind, x) for x in places)), negated)
+        names = {x: steps[x].name.removeprefix(f"{role.name}.") for x in role.places}
+        chosen = [names[each] for each in places]
+        implied = [x for x in names.values() if "#" in x and x.partition("#")[0] in chosen]
+        at = listed(call, (_quoted(each) for each in chosen if each not in implied))
+        if unwanted := [_quoted(each) for each in implied if each not in chosen]:
+            at = Text((at, led("and not", listed(call, unwanted))), Binding.AND)
+        return _negated(at, negated)
+
+    def _case(self, value: Text, kind: Variants, case: int, negated: bool) -> Text:
+        option, rest = kind.options[case], [*kind.options[:case], *kind.options[case + 1 :]]
+        if len(rest) == 1 and isinstance(rest[0], Constants):
+            option, negated = rest[0], not negated
+        if isinstance(option, Constants):
+            return _among(value, [self._constant(each) for each in option.values], negated)
+        test = listed("isinstance(", (value, word(self._class_of(option))))
+        if option == Scalar(ir.INT) and Scalar(ir.BOOL) in rest:
+            is_flag = listed("isinstance(", (value, word("bool")))
+            test = Text((test, led("and not", is_flag)), Binding.AND)
+        return _negated(test, negated)
+
+    def _class_of(self, kind: Kind) -> str:
+        match kind:
+            case Record(origin=cls) | Scalar(enum=type() as cls):
+                return name_in(self.module, cls)
+            case Reference():
+                return name_in(self.module, self._roles[kind.role].origin)
+        return "int" if kind == Scalar(ir.INT) else "bool"
+
+    def _operation(self, expr: ir.Op, bound: Bound) -> Text:
+        operator, args = expr.operator, expr.args
         if operator in (_O.AND, _O.OR):
             return self._joined(operator, Binding[operator.name], args, bound)
         if operator is _O.IF:
             test, then = (self(each, bound).tighter_than(Binding.CONDITIONAL) for each in args[:2])
-            parts = (then, _led("if", test), _led("else", self(args[2], bound)))
+            parts = (then, led("if", test), led("else", self(args[2], bound)))
             return Text(parts, Binding.CONDITIONAL)
         negated = operator is _O.NOT
         test_ = args[0] if negated else expr
@@ -225,14 +264,15 @@ class Speller:
         if negated and isinstance(test_, ir.Op) and test_.operator in _OPPOSITES:
             symbol, args = _OPPOSITES[test_.operator], test_.args
         elif negated:
-            return (
-                self(test_, bound).tighter_than(Binding.COMPARISON).within("not ", "", Binding.NOT)
-            )
-        binding = _ARITHMETIC.get(operator, Binding.COMPARISON)
+            return _negated(self(test_, bound))
         left, right = (self(each, bound) for each in args)
+        role, other = (self._glossary.role_of(each, bound.roles) for each in args)
+        if is_op(test_, _O.EQ) and role is not None and role == other:
+            left, right = (word(self._task(each, role, bound)) for each in args)
+        binding = _ARITHMETIC.get(operator, Binding.COMPARISON)
         chains = binding is not Binding.COMPARISON and left.binding is binding
         left = left if chains else left.tighter_than(binding)
-        return Text((left, _led(symbol, right.tighter_than(binding))), binding)
+        return Text((left, led(symbol, right.tighter_than(binding))), binding)
 
 
 _OPPOSITES = {_O.EQ: "!=", _O.LT: ">=", _O.LE: ">"}

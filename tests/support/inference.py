@@ -1,9 +1,12 @@
 """Runs inference on a model's text, and proves what it prints."""
 
+import re
 from pathlib import Path
 
+from acl2gen.checker.reading import for_proofs
 from acl2gen.infer import infer
 from acl2gen.ir import ClaimKind
+from acl2gen.logic.reach import out_of_reach
 from acl2gen.logic.theory import Theories
 from acl2gen.smt.proof import prove_system
 from tests.support.sources import model_text, system_of
@@ -18,7 +21,8 @@ def bare(name):
 
 
 def every_claim(system):
-    return (system.well_formed, *system.claims)
+    """Those of which a proof is attempted."""
+    return (system.well_formed, *(x for x in system.claims if not out_of_reach(system, x)))
 
 
 def safety(system):
@@ -33,12 +37,22 @@ def unproved(system, claims):
 
 
 def inferred(text, claims=every_claim, **options):
-    system = system_of(text)
+    system = for_proofs(system_of(text))
     return infer(system, claims(system), **{"cache": False, **options})
 
 
+def with_source(text, source):
+    """The model, with each group of methods at the end of the class that it names, or the last."""
+    first, *groups = re.split(r"    # In class (\w+):\n", source)
+    text = model_text(text) + "\n" + first
+    for name, methods in zip(groups[::2], groups[1::2], strict=True):
+        end = re.search(rf"^class {name}\b.*\n((    .*)?\n)*", text, re.MULTILINE).end()
+        text = f"{text[:end]}{methods}\n{text[end:]}"
+    return text
+
+
 def pasted(text, inference):
-    return system_of(model_text(text) + "\n" + inference.source)
+    return for_proofs(system_of(with_source(text, inference.source)))
 
 
 def assert_completes(text, claims=every_claim):

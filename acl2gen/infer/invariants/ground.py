@@ -44,10 +44,11 @@ class Ground:
         after = next_world(self.theory)
         self._after = [self._fields(self._unfold(after, {SELF: each})) for each in self._indices]
         values = [x for fields in self._after for terms in fields.values() for x in terms]
+        given = [self._unfold(each.holds(W)) for each in self.theory.given]
         self._given = [
             EQUAL(N, number(tasks)),
-            self._unfold(self.theory.typed.holds(W)),
-            *self._facts(*values),
+            *given,
+            *self._facts(*values, *given),
         ]
         self._holds: dict[Property, Term] = {}
         self._broken: dict[Obligation, Term] = {}

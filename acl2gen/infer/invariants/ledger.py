@@ -13,12 +13,13 @@ from acl2gen.infer.invariants.phrases import operator_of, size, ties
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.safety import invariant_obligations
 from acl2gen.logic.theory import Property, Theory
+from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.smt.prover import Prover, Status
 from acl2gen.smt.solver import Answer
 
 EVERY = 0
 """In the place of a number of tasks: any number."""
-_MANY_TASKS = 5
+_FEW_COUNTS, _MANY_MORE = 3, 4
 _MOST_SHUNNED = 3
 _PATIENCE_WITH_GUESS = 0.4
 _LARGEST_BOUND = 4
@@ -68,7 +69,9 @@ class Outcome:
 class Ledger:
     def __init__(self, theory: Theory) -> None:
         self.theory, self.prover = theory, Prover(theory)
-        self.counts = [theory.system.tasks] if theory.system.tasks else [1, 2, 3]
+        fewest = fewest_tasks(theory.system)
+        self.counts = list(range(fewest, fewest + (1 if theory.system.tasks else _FEW_COUNTS)))
+        self._many = fewest + _MANY_MORE
         self.larger: dict[Obligation, list[int]] = {}
         """Further numbers of tasks, with which an obligation has been seen to fail."""
         self.shunned: dict[Obligation, frozenset[object]] = {}
@@ -113,7 +116,7 @@ class Ledger:
         # A lemma is only a guess, and another may be easier.
         is_guess = any(obligation in each.obligations for each in self._of_lemma.values())
         patience = PATIENCE * (_PATIENCE_WITH_GUESS if is_guess else 1)
-        attempt = budget.prove(self.prover, obligation, [self.theory.typed, *usable], patience)
+        attempt = budget.prove(self.prover, obligation, [*self.theory.given, *usable], patience)
         if attempt.failure:
             return Outcome(fails_at=attempt.failure.tasks)
         if attempt.status is Status.PROVED or obligation.name in self.theory.system.hints:
@@ -139,9 +142,9 @@ class Ledger:
             del self._cores[obligation]
             return True
         counts = self.counts_for(obligation)
-        if self.theory.system.tasks or not counts or _MANY_TASKS in counts:
+        if self.theory.system.tasks or not counts or self._many in counts:
             return False
-        self.larger.setdefault(obligation, []).append(_MANY_TASKS)
+        self.larger.setdefault(obligation, []).append(self._many)
         return True
 
     def retract(self, facts: Iterable[Fact]) -> None:

@@ -54,10 +54,14 @@ def _stated(equation: _Equation) -> ir.Expr:
     return build.equal(*(build.add(*side) for side in sides))
 
 
+def _is_number(phrases: Phrases, value: ir.Expr) -> bool:
+    return value.type is ir.INT and not phrases.is_name(value)
+
+
 def among_fields(phrases: Phrases, samples: Sequence[States]) -> list[ir.Expr]:
     """Those that hold at some location, and say more than that two values are about equal."""
     system = phrases.system
-    own = [each for each in phrases.values.values() if each.type is ir.INT]
+    own = [each for each in phrases.values.values() if _is_number(phrases, each)]
     terms = [_ONE, build.COUNT, build.SELF, *reversed(own)]
     table = all_values([phrases.values[ir.LOC], *terms], samples, 1)
     found = []
@@ -84,10 +88,17 @@ def _summands(phrases: Phrases) -> list[_Summand]:
     system = phrases.system
     flags = [build.read(each) for each in system.fields if each.type is ir.BOOL]
     flags += [x for x in phrases.conditions if tasks_in(x) == [ir.SELF] and not has_fold(x)]
+    modes = [
+        build.one_of(build.read(each), [value])
+        for each in phrases.modes
+        if isinstance(each.type, ir.EnumType)
+        for value in (*range(1, len(each.type.members)), 0)
+    ]
+    numbers = (build.read(each) for each in system.fields if each.type is ir.INT)
     return [
         _Summand(build.TRUE, _ONE),
-        *(_Summand(flag, _ONE) for flag in list(dict.fromkeys(flags))[:_MOST_FLAGS]),
-        *(_Summand(build.TRUE, build.read(each)) for each in system.fields if each.type is ir.INT),
+        *(_Summand(flag, _ONE) for flag in (*modes, *list(dict.fromkeys(flags))[:_MOST_FLAGS])),
+        *(_Summand(build.TRUE, x) for x in numbers if not phrases.glossary.reference(x)),
     ]
 
 
@@ -96,13 +107,15 @@ def with_sums(phrases: Phrases, samples: Sequence[States]) -> list[ir.Expr]:
     system = phrases.system
     closed = [each for each in phrases.quantities if not tasks_in(each)]
     sums = [each for each in closed if isinstance(each, ir.Fold) and each.kind is ir.FoldKind.SUM]
-    targets = [*sums, *(each for each in closed if isinstance(each, ir.ReadShared))]
+    shared = [x for x in closed if isinstance(x, ir.ReadShared) and _is_number(phrases, x)]
+    sizes = [each for each in shared if phrases.glossary.sized_by(each) is not None]
+    targets = [*sums, *(each for each in shared if each not in sizes)]
     if not targets:
         return []
-    # The first location comes last, where N and the others already account for its count.
-    places = [*range(1, len(system.steps)), 0]
+    # A role's first location comes last, where its size and the others account for its count.
+    places = [x for role in system.roles for x in (*role.places[1:], role.places[0])]
     features = [(each, place) for each in _summands(phrases) for place in places][:_MOST_SUMMANDS]
-    plain = [_ONE, build.COUNT]
+    plain = [_ONE, build.COUNT, *sizes]
     terms = [*plain, *(each.over(system, [place]) for each, place in features), *targets]
     table, first_target = all_values(terms, samples, 1), len(terms) - len(targets)
 

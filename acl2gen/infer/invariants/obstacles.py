@@ -15,7 +15,6 @@ from acl2gen.smt.counterexample import explain
 
 _STATES_TRIED = 150
 """Of each sample, in looking for a reachable state that breaks an obligation."""
-_MOST_TASKS_TRIED = 3
 
 
 def violation(
@@ -58,7 +57,7 @@ def of_impasse(ledger: Ledger, impasse: Impasse, known: Sequence[States]) -> Obs
         detail = f"Z3 cannot tell whether, for any number of tasks, {obligation.summary}"
         return Obstacle(Cause.UNDECIDED, INVARIANT, detail)
     for states in known if obligation.assumes_invariants else ():
-        if states.tasks <= (theory.system.tasks or _MOST_TASKS_TRIED):
+        if states.tasks <= ledger.counts[-1]:
             near = np.arange(min(len(states), _STATES_TRIED))
             some = states.take(np.union1d(near, near * len(states) // len(near)))
             if failure := ledger.ground(states.tasks).failure(obligation, some):

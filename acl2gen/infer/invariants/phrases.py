@@ -6,11 +6,13 @@ from weakref import WeakKeyDictionary
 
 from acl2gen import ir
 from acl2gen.infer import build
+from acl2gen.infer.glossary import Glossary
 from acl2gen.ir.walk import children, free_variables, has_fold, nodes
 
 TASKS = (ir.SELF, ir.OTHER, ir.THIRD)
 _LARGEST_PHRASE = 70
 _COMPARISONS = (ir.Operator.EQ, ir.Operator.LT, ir.Operator.LE)
+_ORDERING = (ir.Operator.LT, ir.Operator.LE, ir.Operator.ADD, ir.Operator.SUB)
 _PEER = "peer"
 _SIZES: WeakKeyDictionary[ir.Expr, int] = WeakKeyDictionary()
 
@@ -106,7 +108,9 @@ class Phrases:
     """Every phrase speaks of `self` first, then `other`, then `third`."""
 
     def __init__(self, system: ir.System) -> None:
-        self.system = system
+        self.system, self.glossary = system, Glossary(system)
+        self._ordered: set[str] = set()
+        self._stepping: set[ir.Expr] = set()
         self.conditions: dict[ir.Expr, None] = {}
         self.quantities: dict[ir.Expr, None] = {}
         self.offsets: dict[ir.Expr, set[int]] = {}
@@ -115,9 +119,16 @@ class Phrases:
         self._sources: dict[ir.Expr, list[ir.Expr]] = {}
         self.values = {each.name: build.read(each) for each in system.fields}
         self.values |= {each.name: build.read_shared(each) for each in system.shared}
-        for value in (*self.values.values(), build.SELF):
+        self.of_lone_tasks = list(self._of_lone_tasks())
+        """Their locations and locals, which any lemma can read as it does shared fields."""
+        for value in (*self.values.values(), build.SELF, *self.of_lone_tasks):
             self._note_quantity(value)
-        for action in (system.init, *(step.action for step in system.steps)):
+        for value in (*self.values.values(), *self.of_lone_tasks):
+            if self.glossary.reference(value):
+                self._meet(build.SELF, value)
+        for value in self.of_lone_tasks:
+            self._meet(self.values[fields_in(value)[0]], value)
+        for action in (system.init, *(move.action for _, move in system.moves)):
             self._read_action(action)
         for expr in self._claimed():
             self._read(expr)
@@ -127,12 +138,18 @@ class Phrases:
                 for each in outcomes:
                     self._meet(each, outcomes[0])
 
+    def _of_lone_tasks(self) -> Iterator[ir.Expr]:
+        for number, role in enumerate(self.system.roles):
+            if role.lone and len(role.places) > 1:
+                fields = (self.system.fields[0], *self.glossary.fields_of(number))
+                yield from (build.read(each, self.glossary.start(number)) for each in fields)
+
     def _claimed(self) -> Iterator[ir.Expr]:
         system, task, whole = self.system, self.system.task_measures, self.system.system_measures
-        for step in system.steps:
-            yield from filter(None, (step.guard, step.blocker))
+        for _, step in system.moves:
+            yield from filter(None, (step.guard, step.blocker, step.action.passes))
             yield from (each.condition for each in step.guard_hazards)
-        yield from (clause for each in system.invariants for clause in each.clauses)
+        yield from (x for each in (*system.invariants, *system.assumptions) for x in each.clauses)
         yield from filter(None, (task.noblk, whole.noblk, whole.starver))
         ranks = (*(each.rank for each in system.steps), *(each.rank for each in system.refinements))
         for measure in filter(None, (task.nlock, task.nstrv, whole.nstrv, *ranks)):
@@ -141,7 +158,7 @@ class Phrases:
     def _read_action(self, action: ir.Action) -> None:
         for hazard in action.hazards:
             self._read(hazard.condition)
-        for name, update in action.updates.items():
+        for name, update in (*action.updates.items(), *action.writes.items()):
             for outcome in _outcomes(self._read(update)):
                 values = [outcome]
                 if isinstance(outcome, ir.Chosen):
@@ -149,6 +166,8 @@ class Phrases:
                     values = [self._read(each) for each in (choice.low, choice.high) if each]
                 for value in values if update.type is ir.INT else ():
                     self._meet(self.values[name], value)
+                    if without_offset(value) in ((self.values[name], 1), (self.values[name], -1)):
+                        self._stepping.add(self.values[name])
                     source = self._note_quantity(value)
                     self._sources.setdefault(self.values[name], []).extend(filter(None, [source]))
 
@@ -159,6 +178,8 @@ class Phrases:
         def by_peer(expr: ir.Expr) -> ir.Expr:
             if not isinstance(expr, ir.Read) or isinstance(expr.task, ir.Var):
                 return expr
+            if expr in self.of_lone_tasks:
+                return expr
             pointers.append(build.equal(build.var(_PEER), expr.task))
             return build.substitute(self.values[expr.field], {ir.SELF: build.var(_PEER)})
 
@@ -166,6 +187,10 @@ class Phrases:
         for expr in nodes(root, *pointers):
             if operator_of(expr) in _COMPARISONS and children(expr)[0].type is ir.INT:
                 self._meet(*children(expr))
+            if operator_of(expr) in _ORDERING:
+                self._ordered |= {
+                    x.field for x in children(expr) if isinstance(x, ir.Read | ir.ReadShared)
+                }
             if isinstance(expr, ir.Fold):
                 self._note_quantity(expr)
             if expr.type is ir.BOOL:
@@ -215,6 +240,16 @@ class Phrases:
     def are_akin(self, left: ir.Expr, right: ir.Expr) -> bool:
         return self._kind(left) is self._kind(right)
 
+    def is_name(self, quantity: ir.Expr) -> bool:
+        """Whether it is a task or None, of which the model asks only whether it is the same."""
+        is_task = self.glossary.reference(quantity) is not None
+        return is_task and self._ordered.isdisjoint(fields_in(quantity))
+
+    def sweeps(self, quantity: ir.Expr) -> bool:
+        """Whether it is a shared field that goes along the tasks one by one."""
+        is_index = isinstance(quantity, ir.ReadShared) and self.are_akin(quantity, build.SELF)
+        return is_index and quantity in self._stepping
+
     def wraps(self, quantity: ir.Expr) -> bool:
         """Whether it goes round a ring, on which order means little. An index is still ordered."""
         remainders = (each for each in self.quantities if operator_of(each) is ir.Operator.MOD)
@@ -232,9 +267,17 @@ class Phrases:
         return sorted({0}.union(*akin))
 
     @cached_property
+    def modes(self) -> list[ir.Field]:
+        """The enums of tasks that have actions, which do the work of a location."""
+        acting = (number for number, role in enumerate(self.system.roles) if role.acts)
+        fields = (each for role in acting for each in self.glossary.fields_of(role))
+        return [each for each in fields if isinstance(each.type, ir.EnumType)]
+
+    @cached_property
     def steering(self) -> frozenset[ir.Expr]:
         """The quantities that decide who waits and where a step leads, now or later."""
-        deciding = [x for s in self.system.steps for x in (s.guard, s.action.updates[ir.LOC])]
+        moves = (move for _, move in self.system.moves)
+        deciding = [x for each in moves for x in (each.unblocked, each.action.updates[ir.LOC])]
         read = (self.values[name] for name in fields_in(*deciding))
         found = {build.SELF, *(each for each in read if each.type is ir.INT)}
         pending = list(found)

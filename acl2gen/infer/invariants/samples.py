@@ -9,17 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from acl2gen import ir
-from acl2gen.infer.invariants.phrases import TASKS
 from acl2gen.results import Counterexample
 from acl2gen.search import States, evaluate_all
+from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.limits import Limits
 from acl2gen.search.plans import Plan, Plans
 from acl2gen.search.runs import RandomRuns
+from acl2gen.search.settings import Values, parameters, small_values
 from acl2gen.search.states import Array
 from acl2gen.search.store import CHUNK
 
 _MOVES_PER_STATE = 100
+_FEW_COUNTS = 3
+_MOST_SHUFFLED = 4_000_000
 _MOST_VIEWS, _MOST_VALUES = 20_000, 12_000_000
 
 
@@ -38,11 +41,29 @@ _PLANS = {
     4: _Plan(30, 1_500, 200, 140),
     6: _Plan(20, 300, 60, 160),
 }
+"""By the number of tasks, where the fewest that the system can have count as one."""
 _PLAN_FOR_FIXED_COUNT = _Plan(300, 20_000, 300, 300)
 
 
 def _plans(system: ir.System) -> dict[int, _Plan]:
-    return {system.tasks: _PLAN_FOR_FIXED_COUNT} if system.tasks else _PLANS
+    if system.tasks:
+        return {system.tasks: _PLAN_FOR_FIXED_COUNT}
+    return {fewest_tasks(system) + tasks - 1: plan for tasks, plan in _PLANS.items()}
+
+
+def are_few(system: ir.System, tasks: int) -> bool:
+    return tasks < fewest_tasks(system) + _FEW_COUNTS
+
+
+def _values(system: ir.System, tasks: int) -> Values:
+    """Parameters grow with the tasks, so that what they bound does not seem to have few values."""
+    if are_few(system, tasks) and not system.tasks:
+        return small_values(system)
+    values = dict(small_values(system, far=True))
+    for each in parameters(system):
+        if each.high is None or each.low + tasks <= each.high:
+            values[each.name] = tuple(sorted({*values[each.name], each.low + tasks}))
+    return values
 
 
 def retracing(system: ir.System, example: Counterexample) -> Plans:
@@ -53,14 +74,14 @@ def retracing(system: ir.System, example: Counterexample) -> Plans:
     plan = _plans(system).get(example.task_count, _PLANS[max(_PLANS)])
     states = max(plan.nearest, CHUNK)
     limits = Limits(plan.depth + 1, states, _MOVES_PER_STATE * states)
-    return {example.task_count: Plan(limits, plan.runs, plan.steps, aims=aims)}
+    return {example.task_count: Plan(limits, plan.runs, plan.steps, aims=aims, far=True)}
 
 
 def sample(system: ir.System) -> list[States]:
     found = []
     for tasks, plan in _plans(system).items():
         limits = Limits(plan.depth, plan.nearest, _MOVES_PER_STATE * plan.nearest)
-        near = BreadthFirst(system, tasks, limits, keep_edges=False)
+        near = BreadthFirst(system, tasks, limits, False, _values(system, tasks))
         near.run()
         found.append(near.store.states(np.arange(min(near.store.count, plan.nearest))))
         if near.stop:
@@ -82,9 +103,14 @@ def views(states: States, arity: int, width: int) -> tuple[Array, Array]:
     The more values that each is to have, its `width`, the fewer there are.
     """
     ways = perm(states.tasks, arity)
-    picked = np.arange(len(states) * ways)
-    if len(picked) > (most := min(_MOST_VIEWS, _MOST_VALUES // max(width, 1))):
-        picked = np.random.RandomState(0).permutation(picked)[:most]
+    total, most = len(states) * ways, min(_MOST_VIEWS, _MOST_VALUES // max(width, 1))
+    if total > _MOST_SHUFFLED:
+        random = np.random.RandomState(0)
+        tasks = random.rand(most, states.tasks).argsort(axis=1)[:, :arity]
+        return random.randint(len(states), size=most), tasks
+    picked = (
+        np.random.RandomState(0).permutation(total)[:most] if total > most else np.arange(total)
+    )
     return picked // max(ways, 1), orders(states.tasks, arity)[picked % max(ways, 1)]
 
 
@@ -93,7 +119,7 @@ def values(exprs: Sequence[ir.Expr], states: States, arity: int) -> Array:
     rows, tasks = views(states, arity, len(exprs))
     if not len(rows) or not exprs:
         return np.zeros((len(exprs), len(rows)), bool)
-    bindings = dict(zip(TASKS, tasks.T, strict=False))
+    bindings = dict(zip(ir.TASKS, tasks.T, strict=False))
     return np.array(evaluate_all(exprs, states.take(rows), bindings))
 
 

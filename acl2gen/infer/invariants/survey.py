@@ -43,7 +43,7 @@ def _guess_until_implied(strengthener: Strengthener, table: Table, budget: Budge
     summary = ir.Invariant("summary", build.SPAN, TASKS[: table.arity], (clause,), inferred=True)
     holds = ledger.theory.state_invariant(summary).holds(W)
     obligation = Obligation("summary", "", "", build.SPAN, (), holds, ())
-    ground = ledger.ground(ledger.theory.system.tasks or 2)
+    ground = ledger.ground(ledger.counts[:2][-1])
     while True:
         assumed = [each.stated for each in strengthener.assumed]
         if ground.check(ground.broken(obligation), assumed, budget) is not Answer.SAT:

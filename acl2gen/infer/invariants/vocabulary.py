@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, permutations
+from itertools import combinations, islice, permutations, product
 
 import numpy as np
 
@@ -11,16 +11,18 @@ from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.invariants import linear
 from acl2gen.infer.invariants.phrases import TASKS, Phrases, size, tasks_in
-from acl2gen.infer.invariants.samples import all_values
+from acl2gen.infer.invariants.samples import all_values, are_few
+from acl2gen.ir.kinds import NOBODY
 from acl2gen.ir.walk import has_fold
 from acl2gen.search import States
 
 _SMALL_RANGE = 12
-_FEW_TASKS = 3
 _MOST_OFFSETS = 3
 _MOST_CONSTANTS = 8
 _MOST_ATOMS = 2_500
 _MOST_WITNESS_TESTS = 40
+_COST_THROUGH = 1.4
+_NONE = build.number(NOBODY)
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,11 @@ class Selection:
     cost: float
     witness: ir.Expr | None = None
     """Speaks of that task as `third`, as does `subject`."""
+    provided: ir.Expr = build.TRUE
+    """Where this is false, it has none of them."""
 
     def among(self, values: Iterable[int]) -> ir.Expr:
-        test = build.one_of(self.subject, values)
+        test = build.and_(self.provided, build.one_of(self.subject, values))
         if self.witness is None:
             return test
         return build.fold(ir.FoldKind.ANY, ir.THIRD, build.TRUE, build.and_(test, self.witness))
@@ -101,11 +105,13 @@ class Vocabularies:
     @cached_property
     def _ranges(self) -> dict[ir.Expr, tuple[int, ...]]:
         """The values of each field that has few, however many tasks there are."""
-        found, few = {}, [each for each in self.samples if each.tasks <= _FEW_TASKS] or self.samples
-        for value in self.phrases.values.values():
+        found, phrases = {}, self.phrases
+        few = [each for each in self.samples if are_few(self.system, each.tasks)] or self.samples
+        endless = [phrases.values[x.field] for x in self.system.parameters if x.high is None]
+        for value in (*phrases.values.values(), *phrases.of_lone_tasks):
             if isinstance(value.type, ir.EnumType):
                 found[value] = tuple(range(len(value.type.members)))
-            elif value.type is ir.INT:
+            elif value.type is ir.INT and value not in endless:
                 seen = np.unique(all_values([value], self.samples, 1))
                 early = np.unique(all_values([value], few, 1))
                 if len(seen) == len(early) <= _SMALL_RANGE:
@@ -127,16 +133,18 @@ class Vocabularies:
             for task in (tasks if tasks_in(value) else tasks[:1])
         ]
         if rich:
-            selections += self._witnesses(arity)
+            selections += (*self._witnesses(arity), *self._selections_through(tasks))
         atoms: dict[ir.Expr, Atom] = {}
         found = (*self._conditions(tasks, rich), *self._relations(tasks, rich))
+        found += tuple(self._atoms_through(tasks)) if rich else ()
         for atom in sorted(found, key=lambda each: each.cost):
             if not isinstance(atom.expr, ir.Const):
                 atoms.setdefault(atom.expr, atom)
         return Vocabulary(arity, selections, list(atoms.values())[:_MOST_ATOMS])
 
     def _conditions(self, tasks: Sequence[str], rich: bool) -> Iterator[Atom]:
-        flags = [each for each in self.phrases.values.values() if each.type is ir.BOOL]
+        values = (*self.phrases.values.values(), *self.phrases.of_lone_tasks)
+        flags = [each for each in values if each.type is ir.BOOL]
         for condition in (*flags, *self.phrases.conditions):
             if has_fold(condition) and not rich:
                 continue
@@ -165,6 +173,10 @@ class Vocabularies:
             return (Atom(each.expr, each.cost + extra, steers) for each in atoms)
 
         for term, quantity in origin.items():
+            if phrases.glossary.reference(quantity):
+                yield Atom(build.equal(term, _NONE), 1, steers=True, is_basic=True)
+            if phrases.is_name(quantity):
+                continue
             constants = phrases.constants(quantity)
             for constant in constants[:_MOST_CONSTANTS]:
                 yield from weighed(_comparisons(term, build.number(constant), ()), 0.02, term)
@@ -176,13 +188,56 @@ class Vocabularies:
                 yield from weighed((Atom(each, 1.3) for each in tests), 0, term)
         for left, right in combinations(origin, 2):
             akin = phrases.are_akin(origin[left], origin[right])
-            if akin or (rich and len(tasks) < len(TASKS)):
+            if phrases.is_name(origin[left]) or phrases.is_name(origin[right]):
+                if self._may_be_same(origin[left], origin[right]):
+                    yield Atom(build.equal(left, right), 1, steers=True, is_basic=True)
+            elif akin or (rich and len(tasks) < len(TASKS)):
                 offsets = {1, *phrases.offsets[origin[left]], *phrases.offsets[origin[right]]} - {0}
                 atoms = _comparisons(left, right, sorted(offsets)[: _MOST_OFFSETS * akin])
                 if phrases.wraps(origin[left]):
                     same = build.equal(left, right)
                     atoms = (x if x.expr is same else replace(x, cost=x.cost + 1) for x in atoms)
                 yield from weighed(atoms, 0 if akin else 0.6, left, right)
+
+    def _may_be_same(self, left: ir.Expr, right: ir.Expr) -> bool:
+        """Of two quantities, one of which names a task."""
+        kinds = [self.phrases.glossary.reference(each) for each in (left, right)]
+        if kinds[0] and kinds[1]:
+            return kinds[0].role == kinds[1].role
+        plain = all(isinstance(x, ir.Var | ir.Read | ir.ReadShared) for x in (left, right))
+        return plain and self.phrases.are_akin(left, right)
+
+    def _through(self, tasks: Sequence[str]) -> Iterator[tuple[ir.Expr, ir.Expr, ir.Expr]]:
+        """A field of `self`, the same of a task that some field names, and that it names one."""
+        glossary = self.phrases.glossary
+        for value in (*self.phrases.values.values(), *self.phrases.of_lone_tasks):
+            if kind := glossary.reference(value):
+                moves = len(self.system.roles[kind.role].places) > 1
+                fields = (*self.system.fields[:moves], *glossary.fields_of(kind.role))
+                for named in dict.fromkeys(_of(value, task) for task in tasks):
+                    exists = build.not_(build.equal(named, _NONE))
+                    yield from ((build.read(x), build.read(x, named), exists) for x in fields)
+
+    def _selections_through(self, tasks: Sequence[str]) -> Iterator[Selection]:
+        for own, theirs, exists in self._through(tasks):
+            if isinstance(own.type, ir.EnumType):
+                yield Selection(theirs, self._ranges[own], _COST_THROUGH, provided=exists)
+
+    def _atoms_through(self, tasks: Sequence[str]) -> Iterator[Atom]:
+        phrases = self.phrases
+        plain = [x for x in phrases.quantities if isinstance(x, ir.Var | ir.Read | ir.ReadShared)]
+        for own, theirs, exists in self._through(tasks):
+            tests = [theirs] * (own.type is ir.BOOL)
+            tests += [build.equal(theirs, _NONE)] * bool(phrases.glossary.reference(own))
+            for quantity in plain if own.type is ir.INT else ():
+                for term in dict.fromkeys(_of(quantity, task) for task in tasks):
+                    if phrases.is_name(own) or phrases.is_name(quantity):
+                        tests += [build.equal(theirs, term)] * self._may_be_same(own, quantity)
+                    elif phrases.are_akin(own, quantity):
+                        tests += (each.expr for each in _comparisons(theirs, term, ()))
+            for test in tests:
+                yield Atom(build.and_(exists, test), _COST_THROUGH)
+                yield Atom(build.and_(exists, build.not_(test)), _COST_THROUGH)
 
     def _witnesses(self, arity: int) -> list[Selection]:
         """That some task, at one of some locations, passes a test."""
@@ -198,11 +253,22 @@ class Vocabularies:
                     shifts = (build.shifted(mine, by) for by in (0, 1, -1))
                     tests += [build.equal(_of(theirs, ir.THIRD), each) for each in shifts]
         tests += [build.not_(each) for each in tests if isinstance(each, ir.Read)]
-        location = phrases.values[ir.LOC]
+        tests = list(dict.fromkeys(tests))[:_MOST_WITNESS_TESTS]
+        tests += islice(self._on_one_side(), _MOST_WITNESS_TESTS * (arity == 1))
+        subjects = [(phrases.values[ir.LOC], each) for each in tests]
+        subjects += ((build.read(each), build.TRUE) for each in self.phrases.modes)
         return [
-            Selection(_of(location, ir.THIRD), self._ranges[location], 1.4 + 0.02 * size(x), x)
-            for x in list(dict.fromkeys(tests))[:_MOST_WITNESS_TESTS]
+            Selection(_of(subject, ir.THIRD), self._ranges[subject], 1.4 + 0.02 * size(test), test)
+            for subject, test in subjects
         ]
+
+    def _on_one_side(self) -> Iterator[ir.Expr]:
+        """That a flag is set in a task that a sweep has passed, or has yet to."""
+        flags = [build.read(x, build.THIRD) for x in self.system.fields if x.type is ir.BOOL]
+        for mark in filter(self.phrases.sweeps, self.phrases.quantities):
+            for compare, flag in product((build.at_most, build.less), flags):
+                for side in (compare(build.THIRD, mark), compare(mark, build.THIRD)):
+                    yield from (build.and_(side, flag), build.and_(side, build.not_(flag)))
 
     def _whole(self, count: int) -> Vocabulary:
         """Names each of a fixed number of tasks, so that it can describe any finite state."""

@@ -11,9 +11,14 @@ from acl2gen import ir
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.measures.seeker import Finding, Seeker
-from acl2gen.infer.outcome import Obstacle
+from acl2gen.infer.outcome import INVARIANT, Cause, Obstacle
+from acl2gen.infer.rules import has_nlock_rule, has_progress_rule, needs_progress
 
 __all__ = ["infer_measures"]
+
+_NO_WITNESS = Obstacle(
+    Cause.WEAK_INVARIANT, INVARIANT, "the invariants do not show that some task can always move"
+)
 
 
 def infer_measures(
@@ -29,12 +34,13 @@ def infer_measures(
         return system, {}
     filler = _Filler(system, budget, progress)
     own = {claim: filler.rank(claim) for claim in wanted}
-    needed = any(each.kind.needs_fairness for each in wanted)
+    needed = any(needs_progress(system, each) for each in wanted)
     starving = filler.starvation() if needed else None
     obstacles = {}
     for claim in wanted:
         if claim.kind is ir.ClaimKind.DEADLOCK:
-            found = None if needed and not starving else filler.deadlock()
+            is_settled = needs_progress(system, claim) or (needed and not starving)
+            found = starving if is_settled else filler.deadlock()
         else:
             found = starving or own[claim]
         if found:
@@ -80,8 +86,10 @@ class _Filler:
         self.system = replace(self.system, task_measures=measures)
 
     def deadlock(self) -> Obstacle | None:
-        if not self.system.pairwise:
-            return None if self._seeker.never_deadlocks(self._budget) else self._whole()
+        if not has_nlock_rule(self.system):
+            if self._seeker.never_deadlocks(self._budget):
+                return None
+            return self.starvation() if has_progress_rule(self.system) else _NO_WITNESS
         obstacle = self._order_blockers()
         if obstacle and self._seeker.never_deadlocks(self._budget):
             self._set_nlock(None)

@@ -11,6 +11,7 @@ import numpy as np
 from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.rules import is_bound_to_move
 from acl2gen.logic import progress, refinement
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.terms import OTHER, SELF, TASK_AT, W
@@ -107,13 +108,18 @@ def blocker(system: ir.System) -> ir.Expr:
 
 def unblocked(system: ir.System, task: ir.Expr, places: Sequence[int]) -> ir.Expr:
     """Whether the task is at one of the steps, and can take it."""
-    guards = {at: build.substitute(system.steps[at].guard, {ir.SELF: task}) for at in places}
+    guards = {at: build.substitute(system.steps[at].unblocked, {ir.SELF: task}) for at in places}
     if len(places) > 1:
         guards = {
             at: build.or_(build.not_(build.at(system, [at], task)), guard)
             for at, guard in guards.items()
         }
     return build.and_(build.at(system, places, task), *guards.values())
+
+
+def due(system: ir.System, task: ir.Expr, places: Sequence[int]) -> ir.Expr:
+    """Whether it also must, and so can be waited for."""
+    return unblocked(system, task, [at for at in places if is_bound_to_move(system.steps[at])])
 
 
 class Blocking(Goal):
@@ -165,7 +171,7 @@ class Waiting(Goal):
             replace(each, hypotheses=(*each.hypotheses, self.theory.at(self.wait, waiter)))
             for each in obligations
             for waiter in [TASK_AT(OTHER if each.steps else SELF, W)]
-            if not each.name.endswith("/nlock-falls")
+            if not each.name.endswith(("/nlock-falls", "/rests-aside"))
         ]
 
 
@@ -188,7 +194,8 @@ class WaitingForAll(Waiting):
 
     def able(self, helper: ir.Expr) -> ir.Expr:
         system = self.theory.system
-        return build.and_(super().able(helper), unblocked(system, helper, range(len(system.steps))))
+        can_help = unblocked if helper is build.SELF else due
+        return build.and_(super().able(helper), can_help(system, helper, range(len(system.steps))))
 
     def links(self, samples: Samples) -> Links:
         links = self._steps(samples)
@@ -206,7 +213,8 @@ class Recurring(Goal):
 
     def __init__(self, theory: Theory, place: int) -> None:
         super().__init__(theory)
-        self._place, self._there = place, build.at(theory.system, [place])
+        apart = (x for role in theory.system.roles if place not in role.places for x in role.places)
+        self._place, self._there = place, build.at(theory.system, [place, *apart])
 
     def links(self, samples: Samples) -> Links:
         links = self._steps(samples)

@@ -6,7 +6,7 @@ from itertools import product
 from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.build import COUNT, OTHER, SELF
-from acl2gen.infer.measures.goals import unblocked
+from acl2gen.infer.measures.goals import due, unblocked
 from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, variables
 from acl2gen.infer.measures.samples import Samples
 from acl2gen.ir.walk import has_fold, nodes
@@ -21,7 +21,7 @@ _TASK = build.var("task")
 def leaders(mine: Mine, samples: Sequence[Samples]) -> list[ir.Expr]:
     """The likeliest first."""
     stretches, system = _stretches(mine), mine.system
-    running = [unblocked(system, _TASK, places) for places in stretches]
+    running = [due(system, _TASK, places) for places in stretches]
     inside = [build.at(system, places, _TASK) for places in stretches[:_BEST_STRETCHES]]
     oldest = [_oldest(among, field) for among, field in product(inside, _priorities(mine))]
     passing = [build.and_(among, test) for among, test in product(inside, _branches(mine))]

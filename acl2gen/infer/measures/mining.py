@@ -73,10 +73,12 @@ class Mine:
         self.system = system
         self.updates = [
             {name: build.canonical(value) for name, value in step.action.updates.items()}
-            for step in system.steps
+            for _, step in system.moves
         ]
-        self.guards = [build.canonical(step.guard) for step in system.steps]
+        self.guards = [build.canonical(step.unblocked) for step in system.steps]
         self.code = [*self.guards, *(value for each in self.updates for value in each.values())]
+        self._writes = [move.action.writes for _, move in system.moves]
+        self.code += (build.canonical(value) for each in self._writes for value in each.values())
         self.shared_numbers = [build.read_shared(x) for x in system.shared if x.type is ir.INT]
         self.claimed = [
             clause for each in system.invariants if not each.inferred for clause in each.clauses
@@ -86,8 +88,8 @@ class Mine:
     @cached_property
     def gates(self) -> list[int]:
         """The steps that may hold a task back: its waits, and the branches of its polling loops."""
-        jumps = enumerate(each[ir.LOC] for each in self.updates)
-        forks = [place for place, jump in jumps if not isinstance(jump, ir.Const)]
+        moves = zip(self.system.moves, self.updates, strict=True)
+        forks = [place for (place, _), each in moves if not isinstance(each[ir.LOC], ir.Const)]
         return list(dict.fromkeys((*self.waits, *forks)))
 
     @cached_property
@@ -111,7 +113,7 @@ class Mine:
         """Integers that are compared with each other, or copied from each other."""
         groups = [
             {name, *_sources(value)}
-            for updates in (*self.updates, self.system.init.updates)
+            for updates in (*self.updates, *self._writes, self.system.init.updates)
             for name, value in updates.items()
             if value.type is ir.INT
         ]

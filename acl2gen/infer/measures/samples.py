@@ -7,7 +7,8 @@ import numpy as np
 
 from acl2gen import ir
 from acl2gen.search import States, reachable
-from acl2gen.search.moves import moves, waits
+from acl2gen.search.beginnings import fewest_tasks
+from acl2gen.search.moves import Waits, moves
 from acl2gen.search.states import Array, states_of
 
 _STATES = {2: 500, 3: 600, 4: 500}
@@ -43,7 +44,9 @@ def crowded_samples(system: ir.System) -> list[Samples]:
 
 
 def _sampled(system: ir.System, sizes: Mapping[int, int]) -> list[Samples]:
-    found = (reachable(system, tasks, most) for tasks, most in sizes.items())
+    """Where the number of tasks is open, the fewest that the system can have count as one."""
+    more = 0 if system.tasks else fewest_tasks(system) - 1
+    found = (reachable(system, tasks + more, most) for tasks, most in sizes.items())
     return [_with_steps(system, states) for states in found if len(states)]
 
 
@@ -51,19 +54,14 @@ def _with_steps(system: ir.System, states: States) -> Samples:
     """The states, followed by those that one step leads to."""
     blocks = [states.columns]
     sources, movers = [np.empty(0, np.intp)], [np.empty(0, np.intp)]
-    shared = {each.name for each in system.shared}
     room = _MOST_MOVES_PER_STATE * len(states)
-    for _, piece in moves(system, waits(system, states).ready):
+    for _, piece in moves(system, Waits(system, states).ready):
         fine = (~piece.raises).nonzero()[0]
-        piece = piece.take(fine[:: 1 + len(fine) // room])
-        rows, tasks = piece.frame.rows, piece.frame.bindings[ir.SELF]
-        after = dict(states.take(rows).columns)
-        for name, values in piece.updates.items():
-            after[name] = after[name].astype(np.result_type(after[name], values))
-            after[name][0 if name in shared else tasks, np.arange(len(rows))] = values
-        blocks.append(after)
-        sources.append(rows)
-        movers.append(tasks)
+        if len(fine):
+            piece = piece.take(fine[:: 1 + len(fine) // room])
+            blocks.append(piece.after().columns)
+            sources.append(piece.frame.rows)
+            movers.append(piece.frame.bindings[ir.SELF])
     columns = {name: np.hstack([block[name] for block in blocks]) for name in states.columns}
     source = np.concatenate(sources)
     target = len(states) + np.arange(len(source))

@@ -11,12 +11,12 @@ from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.safety import next_world
 from acl2gen.logic.terms import OTHER, SELF, SHARED_OF, TASK_AT, Term, W, negate, number
 from acl2gen.logic.theory import Theories
+from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.search.states import Array, integer_type, magnitude_of, states_of
 from acl2gen.smt.instances import Instances
 from acl2gen.smt.prover import Attempt, Prover, Status
 from acl2gen.smt.solver import Answer, Model, Solver
 
-_FIRST_COUNTS = (2, 3)
 _MOST_TASKS = 16
 _UNITS_PER_GUESS = 5
 _UNITS_PER_STATE = 2
@@ -26,9 +26,9 @@ class Teacher:
     def __init__(self, system: ir.System) -> None:
         self.theory = theory = Theories()(system)
         self._prover = Prover(theory)
-        self._invariants = [theory.typed, *theory.declared, *theory.inferred]
-        fixed = system.tasks
-        self.counts = [fixed] * (fixed <= _MOST_TASKS) if fixed else list(_FIRST_COUNTS)
+        self._invariants = [*theory.given, *theory.declared, *theory.inferred]
+        fixed, fewest = system.tasks, fewest_tasks(system)
+        self.counts = [fixed] * (fixed <= _MOST_TASKS) if fixed else [fewest + 1, fewest + 2]
         """The task counts at which guesses are tried."""
         self._solvers: dict[int, Solver] = {}
 

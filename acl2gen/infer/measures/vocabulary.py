@@ -13,7 +13,7 @@ from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.build import COUNT, OTHER, SELF
 from acl2gen.infer.measures.abstraction import Role, Word
-from acl2gen.infer.measures.goals import unblocked
+from acl2gen.infer.measures.goals import due
 from acl2gen.infer.measures.leaders import counts, leaders, obstructions
 from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, variables
 from acl2gen.infer.measures.samples import Samples
@@ -133,11 +133,13 @@ class Vocabularies:
         yield self._of_leaders(self._leaders, words)
 
     def _runs_during(self, wait: int, task: ir.Expr) -> bool:
-        """Whether the task can step in every sample in which task 0 is blocked at the wait."""
+        """Whether the task must step in every sample in which a task is blocked at the wait."""
         system = self.system
         held = build.and_(build.at(system, [wait]), build.not_(self.mine.guards[wait]))
-        idle = build.and_(held, build.not_(unblocked(system, task, range(len(system.steps)))))
-        return not any(evaluate(idle, each.states, {ir.SELF: 0}).any() for each in self._samples)
+        idle = build.and_(held, build.not_(due(system, task, range(len(system.steps)))))
+        samples = [each.states for each in self._samples]
+        waiters = ((x, n) for x in samples for n in range(x.tasks if system.has_roles else 1))
+        return not any(evaluate(idle, states, {ir.SELF: n}).any() for states, n in waiters)
 
     def _of_leaders(self, tasks: Sequence[ir.Expr], words: Sequence[Word]) -> list[Word]:
         """For a wait with several stages, each of which has its own leader."""

@@ -1,0 +1,136 @@
+"""What each scalar field is to the user: a part of which value, of which role, and live where."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from acl2gen import ir, language
+from acl2gen.infer import build
+from acl2gen.ir import kinds
+from acl2gen.ir.kinds import Constants, Kind, Record, Reference, Variants
+
+_HIDDEN = "_outer"
+"""Follows the name of a local, once for each inner call that has one of that name."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One way in which Python reads a scalar field."""
+
+    field: ir.Field
+    """Its name is unique among the entries, and is the field's own for the first of them."""
+    role: int | None
+    """Whose attribute it is. None is the `System`."""
+    path: str
+    """From there to the value, such as `local.message.sender`."""
+    kind: Kind
+    """That of `Variants` if the field says which of them the value is."""
+    places: tuple[int, ...]
+    """Elsewhere the field is blank. A shared field has none."""
+    cases: "tuple[tuple[Entry, int], ...]" = ()
+    """It is also blank unless each of these has that value."""
+    may_be_unset: bool = False
+
+    def read(self, task: ir.Expr) -> ir.Expr:
+        return build.read(self.field, task) if self.places else build.read_shared(self.field)
+
+
+class Glossary:
+    def __init__(self, system: ir.System) -> None:
+        self.system, self.roles = system, system.roles
+        self._fields = {each.name: each for each in (*system.fields, *system.shared)}
+        self.readings: dict[str, list[Entry]] = {}
+        """By the field. A local may have another name or kind at each step."""
+        self.entries: dict[str, Entry] = {}
+        for variable in system.variables:
+            self._add(None, variable.name, variable, ())
+        for number, role in enumerate(self.roles):
+            for variable in role.variables:
+                is_own = any(each.name in variable.fields for each in system.fields)
+                self._add(number, variable.name, variable, role.places * is_own)
+            live: dict[tuple[str, ir.Variable], list[int]] = {}
+            for place in role.places:
+                for local in _locals(system.steps[place]):
+                    live.setdefault(local, []).append(place)
+            for (name, variable), places in live.items():
+                self._add(number, f"local.{name}", variable, tuple(places))
+
+    def _add(
+        self, role: int | None, path: str, variable: ir.Variable, places: tuple[int, ...]
+    ) -> None:
+        names = iter(variable.fields)
+
+        def add(entry: Entry) -> None:
+            kind = entry.kind
+            if isinstance(kind, Record):
+                for name, part in zip(kind.names, kind.parts, strict=True):
+                    step = f"[{name}]" if kind.origin is tuple else f".{name}"
+                    add(replace(entry, path=entry.path + step, kind=part))
+            elif kinds.width(kind):
+                field = self._fields[next(names)]
+                readings = self.readings.setdefault(field.name, [])
+                entry = replace(entry, field=replace(field, name=field.name + "'" * len(readings)))
+                readings.append(entry)
+                self.entries[entry.field.name] = entry
+                for case, option in enumerate(kind.options if isinstance(kind, Variants) else ()):
+                    add(replace(entry, kind=option, cases=(*entry.cases, (entry, case))))
+
+        kind = variable.kind
+        add(Entry(self.system.fields[0], role, path, kind, places, (), _may_be_unset(kind)))
+
+    @property
+    def has_step_values(self) -> bool:
+        """Whether a task's location is a value, `loc`, that is one of `Class.step`."""
+        first = getattr(self.system.origin, self.system.steps[0].name, None)
+        return isinstance(first, language.Step) and not first.is_action
+
+    def entry_of(self, expr: ir.Expr) -> Entry | None:
+        return self.entries.get(expr.field) if isinstance(expr, ir.Read | ir.ReadShared) else None
+
+    def reference(self, expr: ir.Expr) -> Reference | None:
+        """The kind of the field that it reads, if that names a task."""
+        entry = self.entry_of(expr)
+        return entry.kind if entry and isinstance(entry.kind, Reference) else None
+
+    def role_of(self, expr: ir.Expr, variables: Mapping[str, int]) -> int | None:
+        """Of a task variable, or of the task that a field names."""
+        if isinstance(expr, ir.Var):
+            return variables[expr.name]
+        return kind.role if (kind := self.reference(expr)) else None
+
+    def fields_of(self, role: int) -> list[ir.Field]:
+        """Those that each of its tasks has, `loc` aside."""
+        return [x for x in self.system.fields[1:] if self.readings[x.name][0].role == role]
+
+    def role_at(self, place: int) -> int:
+        return next(number for number, role in enumerate(self.roles) if place in role.places)
+
+    def sized_by(self, expr: ir.Expr) -> int | None:
+        """The role whose size it reads."""
+        sizes = [role.size for role in self.roles]
+        is_size = isinstance(expr, ir.ReadShared) and expr.field in sizes
+        return sizes.index(expr.field) if is_size and isinstance(expr, ir.ReadShared) else None
+
+    def start(self, role: int) -> ir.Expr:
+        """The number of its first task, or of all the tasks for the role after the last."""
+        if role == len(self.roles):
+            return build.number(self.system.tasks) if self.system.tasks else build.COUNT
+        return build.add(*(self._size(each.size) for each in self.roles[:role]))
+
+    def _size(self, size: int | str | None) -> ir.Expr:
+        assert size, "only the last role takes the tasks that are left"
+        return (
+            build.number(size) if isinstance(size, int) else build.read_shared(self._fields[size])
+        )
+
+
+def _locals(step: ir.Step) -> Iterator[tuple[str, ir.Variable]]:
+    inner: list[str] = []
+    for call in reversed(step.stack):
+        held = [*call.stored, *(x for each in call.loops for x in (each.position, each.rest) if x)]
+        yield from ((each.name + _HIDDEN * inner.count(each.name), each) for each in held)
+        inner += {*call.implied, *(each.name for each in held)}
+
+
+def _may_be_unset(kind: Kind) -> bool:
+    options: Sequence[Kind] = kind.options if isinstance(kind, Variants) else (kind,)
+    return any(isinstance(x, Constants) and kinds.Unset.UNSET in x.values for x in options)

@@ -1,0 +1,127 @@
+"""Shares what was inferred out among the user's classes, as methods."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import count, product
+
+from acl2gen import ir, language
+from acl2gen.infer import build
+from acl2gen.infer.additions import Additions, names_in_use
+from acl2gen.infer.glossary import Glossary
+from acl2gen.infer.guarding import Guard, Unspeakable
+from acl2gen.infer.spelling import is_of_role
+from acl2gen.ir.walk import free_variables
+
+_ONE, _PAIR = (ir.SELF,), (ir.SELF, ir.OTHER)
+
+
+@dataclass(frozen=True)
+class Method:
+    role: int | None
+    """The first of those that its class plays, or None for the class of the `System`."""
+    name: str
+    tasks: tuple[str, ...]
+    parts: tuple[ir.Expr, ...]
+    """What it returns, guarded. Several are a tuple."""
+    is_invariant: bool = False
+    left_out: str = ""
+    """Why it cannot be written."""
+    rivals: "tuple[Method, ...]" = ()
+    """What it is for the other roles that the class plays."""
+
+
+def methods(glossary: Glossary, additions: Additions) -> Iterator[Method]:
+    system, guard = glossary.system, Guard(glossary)
+    taken = names_in_use(system)
+    for invariant in additions.invariants:
+        stem = invariant.name
+        try:
+            found = dict.fromkeys(_by_roles(glossary, guard, invariant))
+        except Unspeakable as why:
+            found = {Method(0, stem, (), (), left_out=str(why)): None}
+        others = taken | {each.name for each in additions.invariants if each is not invariant}
+        names = (x for n in count(1) if (x := f"{stem}_{n}" if n > 1 else stem) not in others)
+        for method, name in zip(found, names, strict=False):
+            taken.add(name)
+            yield replace(method, name=name)
+    for name, tasks, parts, roles in _measures(glossary, additions):
+        by_class: dict[type, list[Method]] = {}
+        for role in roles:
+            method = _measure(glossary, guard, Method(role, name, tasks, parts))
+            by_class.setdefault(system.roles[role].origin, []).append(method)
+        yield from (replace(first, rivals=tuple(rest)) for first, *rest in by_class.values())
+
+
+def _by_roles(glossary: Glossary, guard: Guard, invariant: ir.Invariant) -> Iterator[Method]:
+    """What it says for each way in which its tasks can have roles."""
+    roles, whole = glossary.roles, build.and_(*map(build.canonical, invariant.clauses))
+    if not glossary.system.has_roles:
+        value = guard(whole, dict.fromkeys(invariant.tasks, 0))
+        yield Method(0, "", invariant.tasks, (value,), is_invariant=True)
+        return
+    for cast in product(range(len(roles)), repeat=len(invariant.tasks)):
+        if any(isinstance(x.size, int) and cast.count(n) > x.size for n, x in enumerate(roles)):
+            continue
+        assigned = dict(zip(invariant.tasks, cast, strict=True))
+        if (value := guard(whole, assigned)) is not build.TRUE:
+            # Each role has a task, so one that is not spoken of matters only beside another.
+            spoken = free_variables(value)[value]
+            needed = [x for x, role in assigned.items() if x in spoken or cast.count(role) > 1]
+            yield _in_one_class(glossary, guard, whole, assigned, needed)
+
+
+def _in_one_class(
+    glossary: Glossary,
+    guard: Guard,
+    whole: ir.Expr,
+    assigned: Mapping[str, int],
+    needed: Sequence[str],
+) -> Method:
+    """The tasks of one role are its parameters, and it folds over the others."""
+    home = min((assigned[each] for each in needed), default=None)
+    own = [each for each in needed if assigned[each] == home]
+    names = {each: f"task {each}" for each in assigned} | dict(zip(own, ir.TASKS, strict=False))
+    rest = [each for each in needed if each not in own]
+    names |= {each: f"task {at}" for at, each in enumerate(rest)}
+    renamed = build.substitute(whole, {old: build.var(new) for old, new in names.items()})
+    value = guard(renamed, {names[each]: role for each, role in assigned.items()})
+    while rest:
+        task = rest.pop()
+        alike = (build.var(names[each]) for each in rest if assigned[each] == assigned[task])
+        apart = build.and_(*(build.not_(build.equal(build.var(names[task]), x)) for x in alike))
+        value = guard.over(ir.FoldKind.ALL, names[task], assigned[task], apart, value)
+    if home is not None:
+        heirs = [x for x in glossary.roles if issubclass(x.origin, glossary.roles[home].origin)]
+        value = build.or_(build.not_(is_of_role(home)), value) if heirs[1:] else value
+    return Method(home, "", ir.TASKS[: len(own) or 1], (value,), is_invariant=True)
+
+
+def _measures(
+    glossary: Glossary, additions: Additions
+) -> Iterator[tuple[str, tuple[str, ...], tuple[ir.Expr, ...], Sequence[int]]]:
+    """Each with its name, its tasks, and the roles that have it."""
+    every = range(len(glossary.roles))
+    for measures in (additions.task_measures, additions.system_measures):
+        for name, each in vars(measures).items():
+            tasks = _PAIR if measures is additions.task_measures and name != "nlock" else _ONE
+            if each:
+                yield name, tasks, each.parts if isinstance(each, ir.Measure) else (each,), every
+    places = {step.name: at for at, step in enumerate(glossary.system.steps) if step.recurs}
+    for name, rank in additions.ranks.items():
+        role = glossary.role_at(places[name]) if name in places else 0
+        title = name.removeprefix(f"{glossary.roles[role].name}.")
+        yield language.RANK_OF + title, _ONE, rank.parts, [role]
+        if rank.helper:
+            yield language.HELPER_OF + title, _ONE, (rank.helper,), [role]
+
+
+def _measure(glossary: Glossary, guard: Guard, method: Method) -> Method:
+    role, parts = method.role or 0, method.parts
+    if method.name == "starver" or method.name.startswith(language.HELPER_OF):
+        # The front end counts an index from the first task of the method's own role.
+        parts = (build.subtract(build.canonical(parts[0]), glossary.start(role)),)
+    try:
+        roles = dict.fromkeys(method.tasks, role)
+        return replace(method, parts=tuple(guard(each, roles) for each in parts))
+    except Unspeakable as why:
+        return replace(method, left_out=str(why))

@@ -1,0 +1,25 @@
+"""Which of the library's rules can prove a system's claims of progress."""
+
+from acl2gen import ir
+from acl2gen.logic.reach import out_of_reach, rests_on_progress
+
+
+def has_nlock_rule(system: ir.System) -> bool:
+    """Whether `nlock` alone shows that it is free of deadlock."""
+    return system.pairwise and not any(step.final for step in system.steps)
+
+
+def has_progress_rule(system: ir.System) -> bool:
+    return not out_of_reach(system, ir.Claim(ir.ClaimKind.STARVATION, "starvation", system.span))
+
+
+def needs_progress(system: ir.System, claim: ir.Claim) -> bool:
+    """Whether the claim is to be proved from starvation freedom."""
+    if claim.kind is ir.ClaimKind.DEADLOCK:
+        return system.pairwise and not has_nlock_rule(system) and has_progress_rule(system)
+    return rests_on_progress(system, claim)
+
+
+def is_bound_to_move(step: ir.Step) -> bool:
+    """Whether a task there that is not blocked may be a starver: the rules let it take no rest."""
+    return not (step.final or step.actions or step.fair is ir.Fairness.NONE)
