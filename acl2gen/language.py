@@ -37,6 +37,8 @@ RANK_OF = "rank_of_"
 """Where `rank=` is not given, a method named this plus the step's or the map's name is the rank."""
 HELPER_OF = "helper_of_"
 """Likewise names the method that gives the task on whose steps that rank waits."""
+PENDING_OF = "pending_of_"
+"""Likewise, for an `@eventually` claim, what holds from its trigger until its goal."""
 
 chooser: ContextVar[Callable[[int, int | None], int]] = ContextVar("chooser")
 """Set by whoever runs a step: picks an integer between two bounds."""

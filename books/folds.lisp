@@ -29,6 +29,8 @@ the sum is at least the terms of @('j1') and @('j2') plus @('bound') for each ot
 <li>@('f/at-most'): its mirror image, with @('f/above');</li>
 <li>@('f/moves'): the sums for @('p ... w') and @('p-2 ... w-2') differ as the terms of @('j1')
 do, unless those of another task, @('(f/differs j1 p ... w p-2 ... w-2)'), differ too;</li>
+<li>@('f/grows'): the second of those sums exceeds the first by no more than the terms of @('j1')
+and @('j2') do, unless that of another task, @('(f/rises j1 j2 p ... w p-2 ... w-2)'), rises;</li>
 <li>@('f/only'): the sum is the terms of @('j1') and @('j2'), unless that of another task,
 @('(f/stray j1 j2 p ... w)'), is not 0;</li>
 <li>@('f/in-order'): how @('(f/loop j1 p ... w)'), the sum of the first @('j1') terms, grows to the
@@ -104,6 +106,10 @@ whole.</li>
          ,@(fold-search (fold-name f '/above) (cons 'bound params) w `(> ,term bound))
          ,@(fold-search (fold-name f '/stray) `(j1 j2 ,@params) w
                         `(and (not (equal %i j1)) (not (equal %i j2)) (not (equal ,term 0))))
+         ,@(fold-search (fold-name f '/rises) `(j1 j2 ,@params ,@copies) w
+                        `(and (not (equal %i j1))
+                              (not (equal %i j2))
+                              (< ,term (,(fold-name f-2 '/term) %i ,@copies))))
          ,@(fold-search (fold-name f '/differs) `(j1 ,@params ,@copies) w
                         `(and (not (equal %i j1))
                               (not (equal ,term (,(fold-name f-2 '/term) %i ,@copies))))))))))
@@ -156,11 +162,13 @@ whole.</li>
          (above `(,(fold-name f '/above) bound ,@params))
          (stray `(,(fold-name f '/stray) j1 j2 ,@params))
          (loop (fold-name f '/loop))
+         (rises `(,(fold-name f '/rises) j1 j2 ,@params ,@copies))
          (differs `(,(fold-name f '/differs) j1 ,@params ,@copies)))
     `((/type (integerp (,f ,@params)))
       (/below/type (integerp ,below))
       (/above/type (integerp ,above))
       (/differs/type (integerp ,differs))
+      (/rises/type (integerp ,rises))
       (/stray/type (integerp ,stray))
       (/loop/type (integerp (,loop j1 ,@params)))
       (/only
@@ -178,6 +186,17 @@ whole.</li>
                      (equal (,f ,@params) (,loop (task-count ,w) ,@params)))))
       (/at-least ,(fold-bound-formula f params below '<))
       (/at-most ,(fold-bound-formula f params above '>))
+      (/grows
+       (implies (equal (task-count ,w) (task-count ,(car (last copies))))
+                (or (and (task-p ,rises ,w)
+                         (not (equal ,rises j1))
+                         (not (equal ,rises j2))
+                         (< (,term ,rises ,@params) (,term-2 ,rises ,@copies)))
+                    (<= (- (,f-2 ,@copies) (,f ,@params))
+                        (+ (if (task-p j1 ,w) (- (,term-2 j1 ,@copies) (,term j1 ,@params)) 0)
+                           (if (and (task-p j2 ,w) (not (equal j1 j2)))
+                               (- (,term-2 j2 ,@copies) (,term j2 ,@params))
+                             0))))))
       (/moves
        (implies (and (equal (task-count ,w) (task-count ,(car (last copies)))) (task-p j1 ,w))
                 (or (and (task-p ,differs ,w)
@@ -239,6 +258,9 @@ whole.</li>
                  (/stray j1 j2) (/stray/loop %n j1 j2))
          '%fold/sum f params)
       ,@(fold-substitution sum '%fold/sum-2 f copies)
+      (%fold/sum/rises (lambda (j1 j2 %w %w-2) (,(fold-name f '/rises) j1 j2 ,@both)))
+      (%fold/sum/rises/loop
+       (lambda (%n j1 j2 %w %w-2) (,(fold-name f '/rises/loop) %n j1 j2 ,@both)))
       (%fold/sum/differs (lambda (j1 %w %w-2) (,(fold-name f '/differs) j1 ,@both)))
       (%fold/sum/differs/loop
        (lambda (%n j1 %w %w-2) (,(fold-name f '/differs/loop) %n j1 ,@both))))))
@@ -364,6 +386,17 @@ whole.</li>
               (or (not (integerp bound))
                   (and (within k n) (> (%fold/sum/term k %w) bound))
                   (<= (%fold/sum/loop n %w) (estimate n bound j1 j2 %w)))))
+  (/grows (let ((k (%fold/sum/rises/loop n j1 j2 %w %w-2)))
+            (or (and (within k n)
+                     (not (equal k j1))
+                     (not (equal k j2))
+                     (< (%fold/sum/term k %w) (%fold/sum-2/term k %w-2)))
+                (<= (%fold/sum-2/loop n %w-2)
+                    (+ (%fold/sum/loop n %w)
+                       (if (within j1 n) (- (%fold/sum-2/term j1 %w-2) (%fold/sum/term j1 %w)) 0)
+                       (if (and (within j2 n) (not (equal j1 j2)))
+                           (- (%fold/sum-2/term j2 %w-2) (%fold/sum/term j2 %w))
+                         0))))))
   (/moves (let ((k (%fold/sum/differs/loop n j1 %w %w-2)))
             (or (and (within k n)
                      (not (equal k j1))

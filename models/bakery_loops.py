@@ -1,6 +1,6 @@
 """Lamport's Bakery as the textbooks print it. A task need never ask for the lock."""
 
-from acl2gen import Task, invariant, step, wait_until
+from acl2gen import Task, eventually, invariant, step, wait_until
 
 
 class LoopingBakery(Task):
@@ -33,6 +33,10 @@ class LoopingBakery(Task):
     @invariant
     def exclusive(self, other):
         return not (self.at("critical") and other.at("critical"))
+
+    @eventually(after=lambda self: self.choosing)
+    def served(self):
+        return self.at("critical")
 
     # The rest is the proof.
 

@@ -1,6 +1,16 @@
 """Dijkstra, Feijen and van Gasteren's probe, which detects that every node on a ring is idle."""
 
-from acl2gen import Shared, Task, action, choose, choose_from, choose_int, invariant, wait_until
+from acl2gen import (
+    Shared,
+    Task,
+    action,
+    choose,
+    choose_from,
+    choose_int,
+    eventually,
+    invariant,
+    wait_until,
+)
 
 
 class Node(Task, progress=False):
@@ -37,11 +47,35 @@ class Node(Task, progress=False):
         self.probe_tainted |= self.tainted
         self.tainted = False
 
+    def all_idle(self):
+        return not any(t.busy for t in self.tasks)
+
+    def announces(self):
+        first = self.tasks[0]
+        return self.probe == 0 and not (self.probe_tainted or first.tainted or first.busy)
+
     @invariant
     def never_early(self):
-        first = self.tasks[0]
-        announces = self.probe == 0 and not (self.probe_tainted or first.tainted or first.busy)
-        return not (announces and any(t.busy for t in self.tasks))
+        return self.all_idle() or not self.announces()
+
+    @eventually(after=all_idle)
+    def detected(self):
+        return self.announces()
+
+    # The rest is the proof.
+
+    def helper_of_detected(self):
+        return self.probe
+
+    def rank_of_detected(self):
+        """The laps that the probe may still need, and what is left of this one."""
+        fails = self.probe_tainted or any(t.tainted for t in self.tasks if t.index <= self.probe)
+        next_fails = any(t.tainted for t in self.tasks if t.index > self.probe)
+        return (1 + next_fails if fails else 0, self.probe)
+
+    @invariant
+    def probe_is_on_ring(self):
+        return 0 <= self.probe < len(self.tasks)
 
     @invariant
     def passed_nodes_idle(self):

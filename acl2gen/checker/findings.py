@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from acl2gen import ir
 from acl2gen.checker.verdicts import is_proved, verdict_on
 from acl2gen.infer import Cause, Obstacle
-from acl2gen.logic.reach import out_of_reach, rests_on_progress, unused_fairness
+from acl2gen.logic.reach import barred, out_of_reach, rests_on_progress, unused_fairness
 from acl2gen.logic.safety import CHANGES
 from acl2gen.logic.theory import Theory
 from acl2gen.results import (
@@ -68,7 +68,7 @@ class Findings:
         """The claims that were selected, and those that they rest on."""
         system = self.system
         starvation = ir.Claim(ir.ClaimKind.STARVATION, "starvation", system.span)
-        provable = (each for each in self.wanted if not out_of_reach(system, each))
+        provable = (each for each in self.wanted if not barred(system, each))
         rests = any(rests_on_progress(system, each) for each in provable)
         return list(dict.fromkeys((system.well_formed, *[starvation] * rests, *self.wanted)))
 
@@ -202,9 +202,9 @@ class Findings:
             if obstacle.cause in (Cause.FALSE, Cause.WRONG_MEASURE) and obstacle.counterexample:
                 example = replace(obstacle.counterexample, reachable=True)
             found = replace(found, counterexample=example)
-        if claim.kind is ir.ClaimKind.STARVATION and not proof.claims[claim].barred:
+        if claim.kind is ir.ClaimKind.STARVATION and not proof.claims[claim].ending:
             reasons.append(unused_fairness(self.system))
-        if self.is_out_of_time and not out_of_reach(proof.theory.system, claim):
+        if self.is_out_of_time and not barred(proof.theory.system, claim):
             reasons.append(self._out_of_time())
         if searched := self._decided.get(claim):
             reasons.append(f"It is true all the same ({searched.reason}).")

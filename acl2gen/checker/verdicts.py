@@ -13,7 +13,15 @@ _TITLES = {
     ir.ClaimKind.INVARIANT: "the invariant {}",
     ir.ClaimKind.DEADLOCK: "freedom from deadlock",
     ir.ClaimKind.STARVATION: "freedom from starvation",
+    ir.ClaimKind.EVENTUALLY: "the claim {}",
 }
+_GUIDE = (
+    "No plain argument works. Write `rank_of_{0}`, and `helper_of_{0}` if another task lowers it;"
+    " or first claim a step on the way, with another `@eventually`"
+)
+_GUIDE_FOR_STARVATION = (
+    "No plain argument works. Claim, with `@eventually`, that a task which waits goes on"
+)
 
 
 def is_proved(claim: ir.Claim, system: SystemProof) -> bool:
@@ -67,6 +75,9 @@ def verdict_on(
         return replace(result, reason=reason)
     example = explain(system.theory, obligation, attempt.failure)
     reason = f"the obligation {obligation.name} fails: {example.summary}"
+    if proof.is_guessed:
+        outcome = proof.ending and proof.ending.ending.outcome
+        reason += "\n" + (_GUIDE.format(outcome.shown) if outcome else _GUIDE_FOR_STARVATION)
     return replace(result, reason=reason, counterexample=example)
 
 

@@ -4,17 +4,19 @@ Starting ACL2 costs more than most proofs, so those that Z3 has completed share 
 fail has its own, so that its failure reaches only what rests on it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from acl2gen import ir
-from acl2gen.emitter import lemmas, statements
+from acl2gen.emitter import endings, lemmas, statements
 from acl2gen.emitter.definitions import define_system
 from acl2gen.emitter.drafts import Draft, Drafter, Theorem
 from acl2gen.emitter.events import Definer, Event
 from acl2gen.emitter.invariants import InvariantBooks, Layer
 from acl2gen.emitter.layout import Form
-from acl2gen.emitter.returning import and_returns, last_map_returns
+from acl2gen.emitter.returning import and_returns, joined, last_map_returns
 from acl2gen.logic.argument import Argument
+from acl2gen.logic.leads_to import Ending
 from acl2gen.logic.terms import W
 from acl2gen.logic.theory import Theory
 from acl2gen.smt.proof import Proof, SystemProof
@@ -50,6 +52,7 @@ class ClaimBooks:
                 ir.ClaimKind.STARVATION: self._starvation,
                 ir.ClaimKind.RECURS: self._recurs,
                 ir.ClaimKind.REFINEMENT: self._refinement,
+                ir.ClaimKind.EVENTUALLY: self._eventually,
             }
             self.books[claim] = draw[claim.kind](claim, self.proof.claims[claim])
         return self.books[claim]
@@ -158,8 +161,65 @@ class ClaimBooks:
             progress=progress and progress.theorem.name,
         )  # fmt: skip
 
+    def _ending(
+        self, claim: ir.Claim, proof: Proof, theorem: Theorem, closing: Callable[[str], list[Event]]
+    ) -> ClaimBook:
+        """`closing` gives, for an invariant, the events that follow from `def-ending`."""
+        assert proof.argument and proof.ending
+        layer = self.invariants.lowest(proof.attempts)
+        beneath = (each for each in proof.rests_on if each != self.system.well_formed)
+        includes = [layer.draft, *(self.book(each).draft for each in beneath)]
+        definer, inv = self.drafter.definer(includes), layer.predicate.name
+        freedom = self._progress().theorem.name if proof.ending.plan.needs_freedom else None
+        return self._finish(
+            claim, proof.argument, definer, layer, theorem, includes, ("leads-to",),
+            obligations=self._obligations(definer, proof, layer),
+            theorems=[endings.ends(proof.ending, inv, freedom), *closing(inv)],
+        )  # fmt: skip
+
+    def _eventually(self, claim: ir.Claim, proof: Proof) -> ClaimBook:
+        assert proof.ending
+        ending = proof.ending.ending
+        name, own = f"{ending.prefix}/eventually", f"eventually-{ending.prefix.rpartition('.')[2]}"
+        theorem = whole = Theorem(
+            name,
+            endings.comes_to_hold(ending, name),
+            endings.in_words(ending),
+            claim.span,
+            self.drafter.path(self._home(claim, "progress", own)),
+        )
+        returns, lemma = endings.never_raises(ending), f"{ending.prefix}/returns-always"
+        if returns:
+            whole, joining = joined(theorem, {lemma: returns}, "the claim does not raise")
+
+        def closing(inv: str) -> list[Event]:
+            events = [endings.eventually(ending, name, inv)]
+            if returns:
+                at = statements.world(self.theory)
+                uses = (f"{inv}/always", (":instance", f"{ending.prefix}/returns", ("w", at)))
+                events += (lemmas.by_rules(lemma, returns, uses), joining)
+            return events
+
+        return replace(self._ending(claim, proof, theorem, closing), theorem=whole)
+
+    def _starvation_by_moves(self, claim: ir.Claim, proof: Proof, ending: Ending) -> ClaimBook:
+        theorem = Theorem(
+            f"{self.theory.key}/starvation-free",
+            endings.moves_or_is_at_ease(ending),
+            "After every time, every task moves again, rests or has finished",
+            claim.span,
+            self.drafter.path(self._home(claim, "progress", "starvation")),
+        )
+        uses = [(":instance", f"{ending.prefix}/ends", (ending.subjects[0].head.name, "self"))]
+        last = lemmas.by_rules(
+            theorem.name, theorem.statement, uses, (ending.pending.name, "task-p")
+        )
+        return self._ending(claim, proof, theorem, lambda _: [last])
+
     def _starvation(self, claim: ir.Claim, proof: Proof) -> ClaimBook:
         assert proof.argument
+        if proof.ending:
+            return self._starvation_by_moves(claim, proof, proof.ending.ending)
         theory, proper = self.theory, self.proof.claims[self.system.well_formed].attempts
         layer = self.invariants.lowest((*proof.attempts, *proper))
         includes = [layer.draft, self.book(self.system.well_formed).draft]

@@ -2,6 +2,7 @@
 
 from acl2gen import ir
 from acl2gen.emitter.events import Definer, Event, call, record
+from acl2gen.emitter.layout import Form
 from acl2gen.logic.theory import Theory
 from acl2gen.smt.example import Example
 
@@ -33,12 +34,23 @@ def define_system(theory: Theory, definer: Definer) -> tuple[list[Event], list[E
     return state, steps, call("def-system", theory.key, *options)
 
 
+def define_moves(theory: Theory, definer: Definer) -> list[Event]:
+    """What the run's fairness to each move speaks of, if it has that."""
+    if not (fairness := theory.fairness):
+        return []
+    events = definer.define(fairness.takes, fairness.changes, fairness.is_fair, fairness.is_strong)
+    definer.known.update(each.name for each in fairness.from_library)
+    return [*events, call("def-moves", theory.key)]
+
+
 def define_run(theory: Theory, example: Example | None) -> Event:
+    form: tuple[Form, ...] = ("def-fair-run", theory.key)
+    if theory.fairness:
+        form = ("def-run-fair-to-moves", theory.key, str(len(theory.all_moves)))
     if not theory.system.restricts_init:
-        return call("def-fair-run", theory.key)
+        return call(*form)
     # Without an example nothing is proved, and ACL2 rejects this one.
-    choices = tuple(tuple(map(str, each)) for each in example or [()])
-    return call("def-fair-run", theory.key, ":example", choices)
+    return call(*form, ":example", tuple(tuple(map(str, each)) for each in example or [()]))
 
 
 def define_claims(theory: Theory, definer: Definer) -> list[Event]:
@@ -47,6 +59,8 @@ def define_claims(theory: Theory, definer: Definer) -> list[Event]:
         *((ends.all_finished, ends.all_halted) if ends else ()),
         *(each.holds for each in theory.declared),
         *theory.at_recurring.values(),
+        *([theory.fairness.at_ease] if theory.fairness and theory.system.progress else []),
+        *(x for each in theory.outcomes for x in (each.goal, each.trigger, each.raises) if x),
         *(each.image for each in theory.mappings),
         *(each.raises for each in theory.mappings if each.raises),
     )

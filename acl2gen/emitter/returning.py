@@ -10,7 +10,7 @@ from dataclasses import replace
 from acl2gen.emitter import statements
 from acl2gen.emitter.drafts import Theorem
 from acl2gen.emitter.events import Event, call
-from acl2gen.emitter.layout import layout
+from acl2gen.emitter.layout import Form, layout
 from acl2gen.logic.theory import Mapping, Theory
 
 
@@ -36,14 +36,19 @@ def and_returns(
     chains = [maps[: place + 1] for place, each in enumerate(maps) if each.raises]
     if not chains:
         return theorem, []
-    returns = (statements.map_returns(theory, each) for each in chains)
+    returns = {_lemma(each): statements.map_returns(theory, each) for each in chains}
+    whole, event = joined(theorem, returns, "no map raises")
+    return whole, [event]
+
+
+def joined(theorem: Theorem, lemmas: dict[str, Form], summary: str) -> tuple[Theorem, Event]:
     whole = replace(
         theorem,
         name=f"{theorem.name}-and-returns",
-        statement=("and", *returns, theorem.statement),
-        summary=f"{theorem.summary}, and no map raises",
+        statement=("and", *lemmas.values(), theorem.statement),
+        summary=f"{theorem.summary}, and {summary}",
     )
-    uses = (theorem.name, *map(_lemma, chains))
+    uses = (theorem.name, *lemmas)
     hints = (('"Goal"', ":use", uses, ":in-theory", ("theory", "'minimal-theory")),)
     event = ("defthm", whole.name, whole.statement, ":rule-classes", "nil", ":hints", hints)
-    return whole, [Event(whole.name, layout(event), whole.summary, whole.span)]
+    return whole, Event(whole.name, layout(event), whole.summary, whole.span)

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 from acl2gen import ir
 from acl2gen.emitter import statements
 from acl2gen.emitter.claims import ClaimBooks
-from acl2gen.emitter.definitions import define_claims, define_run, define_system
+from acl2gen.emitter.definitions import define_claims, define_moves, define_run, define_system
 from acl2gen.emitter.drafts import Draft, Drafter, Theorem
 from acl2gen.emitter.events import Event, call
 from acl2gen.emitter.invariants import InvariantBooks, invariant_uses
 from acl2gen.emitter.layout import layout
 from acl2gen.emitter.returning import and_returns, last_map_returns
 from acl2gen.emitter.samples import Sampler
-from acl2gen.logic.reach import out_of_reach
 from acl2gen.logic.theory import Mapping
 from acl2gen.manifest import ClaimEntry, SystemEntry
 from acl2gen.results import ClaimResult, SystemResult, Verdict
 from acl2gen.smt.proof import SystemProof
 
+_VOCABULARY = ("records", "folds", "division", "lex", "system", "world-map", "fair-run")
 _PASSED = (Verdict.PROVED, Verdict.BOUNDED)
 
 
@@ -54,26 +54,28 @@ class SystemBooks:
             claim: self._theorem(claim)
             for claim in (self.system.well_formed, *self.system.claims)
             if unchecked or (claim.kind, claim.name) in self.passed
-            if not out_of_reach(self.system, claim)
+            if claim == self.system.well_formed or not proof.claims[claim].barred
         }
 
     def _definitions(self) -> Draft:
         includes = [each.definitions for each in self.specs.values()]
         definer = self.drafter.definer(includes)
         state, steps, system = define_system(self.theory, definer)
+        moves = define_moves(self.theory, definer)
         run = define_run(self.theory, self.proof.example)
         claims = define_claims(self.theory, definer)
-        self.trusted += [each.lisp for each in (*state, *steps, system, run, *claims)]
+        self.trusted += [each.lisp for each in (*state, *steps, system, *moves, run, *claims)]
         return self.drafter.add_section(
             "definitions",
             "definitions",
             definer,
             includes,
-            ("records", "folds", "division", "lex", "system", "world-map", "fair-run"),
+            (*_VOCABULARY, *["fair-moves"] * bool(moves)),
             doc=self.system.doc.strip().partition("\n\n")[0],
             state=state,
             steps=steps,
             system=system,
+            moves=moves,
             run=run,
             claims=claims,
         )

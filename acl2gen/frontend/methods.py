@@ -94,14 +94,14 @@ def _call(m: Machine, function: object, count: int, span: Span) -> Value:
     return value
 
 
-def _pure(
+def pure(
     unit: Unit, holder: Holder, function: object, count: int, span: Span
 ) -> tuple[Machine, Value]:
     m = _machine(unit, holder)
     return m, _call(m, function, count, span)
 
 
-def _condition(m: Machine, name: str, value: Value, span: Span) -> ir.Expr:
+def condition(m: Machine, name: str, value: Value, span: Span) -> ir.Expr:
     """`a and a.x` is a condition, though it may be None; a tuple or nothing at all is a slip."""
     found = [option for _, option in values.options(value, span)]
     is_slip = any(isinstance(x, Items | values.Bound) or x is values.NOTHING for x in found)
@@ -131,8 +131,8 @@ def _owner(unit: Unit, holder: Holder, name: str) -> ir.Owner | None:
 
 def invariant(unit: Unit, holder: Holder, name: str, title: str) -> ir.Invariant:
     function, span, tasks = _subjects(unit, holder, name)
-    m, value = _pure(unit, holder, function, len(tasks), span)
-    holds, applies = _condition(m, name, value, span), _applies(unit, holder, tasks, span)
+    m, value = pure(unit, holder, function, len(tasks), span)
+    holds, applies = condition(m, name, value, span), _applies(unit, holder, tasks, span)
     safe = [build.not_(each.condition, each.span) for each in m.effects.hazards]
     clauses = tuple(build.implies(applies, x, x.span) for x in (*safe, *build.conjuncts(holds)))
     check_depth(clauses, span)
@@ -147,11 +147,11 @@ def eventuality(
     if type(claim.stays) is not bool:
         raise Refusal("arguments", "`stays=` must be True or False", span)
     with m.assuming(applies):
-        goal = _condition(m, name, _call(m, function, len(tasks), span), span)
+        goal = condition(m, name, _call(m, function, len(tasks), span), span)
         if claim.after is not None:
             trigger = language.overriding(holder.shape.cls, claim.after)
             count = arity(unit, trigger, range(1, len(tasks) + 1), span)
-            after = _condition(m, "after=", _call(m, trigger, count, span), span)
+            after = condition(m, "after=", _call(m, trigger, count, span), span)
     hazards = tuple(m.effects.hazards)
     check_depth(filter(None, (goal, after, *(each.condition for each in hazards))), span)
     goal, owner = build.implies(applies, goal, span), _owner(unit, holder, name)
@@ -172,7 +172,7 @@ def refinement(
     measure = None
     with unit.shapes.errors.collecting():
         measure = rank(unit, holder, name, claim.rank, span) if claim.progress else None
-    m, image = _pure(unit, holder, holder.shape.members[name], 1, span)
+    m, image = pure(unit, holder, holder.shape.members[name], 1, span)
     if not (isinstance(image, values.Image) and image.spec is claim.spec):
         wanted = f"`{name}` to return `{claim.spec.__name__}(loc=..., ...)`"
         raise values.mismatch(wanted, image, span)
@@ -219,7 +219,10 @@ def rank(
 
 
 def measure(unit: Unit, part: Part, function: object, count: int, span: Span) -> ir.Measure:
-    m, value = _pure(unit, part, function, count, span)
+    return as_measure(*pure(unit, part, function, count, span), span)
+
+
+def as_measure(m: Machine, value: Value, span: Span) -> ir.Measure:
     found = [option for _, option in values.options(value, span)]
     if len(found) > 1 and any(isinstance(each, Items) for each in found):
         help = "pad the shorter ones with zeros"
@@ -232,20 +235,24 @@ def measure(unit: Unit, part: Part, function: object, count: int, span: Span) ->
 
 
 def noblk(unit: Unit, part: Part, count: int, span: Span) -> ir.Expr:
-    m, value = _pure(unit, part, part.shape.members["noblk"], count, span)
-    result = _condition(m, "noblk", value, span)
+    m, value = pure(unit, part, part.shape.members["noblk"], count, span)
+    result = condition(m, "noblk", value, span)
     check_depth((result,), span)
     return result
 
 
 def named_task(unit: Unit, part: Part, function: object, name: str, span: Span) -> ir.Expr:
-    m, value = _pure(unit, part, function, 1, span)
+    return as_task(*pure(unit, part, function, 1, span), name, span)
 
+
+def as_task(m: Machine, value: Value, name: str, span: Span) -> ir.Expr:
     def index(option: Value) -> ir.Expr:
         if isinstance(option, TaskRef):
             return option.index
+        if not m.part:
+            raise values.mismatch(f"a task from `{name}`", option, span)
         number = scalars.exactly(m, option, ir.INT, f"or a task from `{name}`", span)
-        return build.plus(groups.bounds(m, part, span)[0], number, span)
+        return build.plus(groups.bounds(m, m.part, span)[0], number, span)
 
     value = scalars.narrowed(m, value, lambda each: each is not values.NONE, "is no task", span)
     result = values.each_option(value, index, span)

@@ -4,13 +4,13 @@ import ast
 import inspect
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from types import FunctionType
 from typing import TypeVar
 
 from acl2gen import ir, language
-from acl2gen.frontend import beginnings, coroutines, facts, limits, measures, methods, moves
+from acl2gen.frontend import beginnings, coroutines, facts, guides, limits, measures, methods, moves
 from acl2gen.frontend.interpreter import Interpreter
 from acl2gen.frontend.layout import Holder, Layout, Part
 from acl2gen.frontend.machine import Purpose, Unit
@@ -77,6 +77,8 @@ class Compiler:
             self._check_unused(holder.shape, called)
         if init is None or self._errors.count > errors:
             raise AlreadyRefused
+        eventualities = tuple(each for each in found if isinstance(each, ir.Eventuality))
+        guides.check_names(filter(None, steps), eventualities)
         self._layouts[shape.cls] = layout
         options, fields = shape.options, layout.fields.values()
         stated = [each for each in found if isinstance(each, ir.Invariant)]
@@ -109,7 +111,7 @@ class Compiler:
             assumptions=tuple(assumed),
             fewest=1 if layout.tasks else layout.fewest,
             facts=facts.of_system(unit),
-            eventualities=tuple(each for each in found if isinstance(each, ir.Eventuality)),
+            eventualities=eventualities,
             prints=unit.prints,
             claims_starvation=options.progress != "deadlock",
         )
@@ -180,10 +182,16 @@ def _claims(unit: Unit, specs: dict[type, ir.System | None]) -> Iterator[Callabl
     def assumption(holder: Holder, name: str, title: str) -> _Assumption:
         return _Assumption(methods.invariant(unit, holder, name, title))
 
+    def eventuality(
+        holder: Holder, name: str, title: str, claim: language.Eventual
+    ) -> ir.Eventuality:
+        stated = methods.eventuality(unit, holder, name, title, claim)
+        return replace(stated, guide=guides.of_claim(unit, holder, name, len(stated.tasks)))
+
     for holder, name, claim in found:
         title = f"{holder.name}.{name}" if copies[name] > 1 and holder.name else name
         if isinstance(claim, language.Eventual):
-            yield partial(methods.eventuality, unit, holder, name, title, claim)
+            yield partial(eventuality, holder, name, title, claim)
         elif isinstance(claim, language.Assumed):
             yield partial(assumption, holder, name, title)
         elif claim.spec:

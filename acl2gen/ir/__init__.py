@@ -35,6 +35,7 @@ from acl2gen.ir.system import (
     Eventuality,
     Fairness,
     Field,
+    Guide,
     Hazard,
     Invariant,
     Measure,
@@ -50,8 +51,8 @@ from acl2gen.ir.system import (
 __all__ = [
     "BOOL", "INT", "LOC", "OTHER", "SELF", "TARGET", "TASKS", "THIRD", "WELL_FORMED", "Action",
     "Activation", "Choice", "Chosen", "Claim", "ClaimKind", "Const", "Count", "EnumType",
-    "Eventuality", "Expr", "Fairness", "Field", "Fold", "FoldKind", "Hazard", "Invariant", "Loop",
-    "Measure", "Model", "Named", "Op", "Operator", "Owner", "Parameter", "Read", "ReadShared",
-    "Refinement", "Role", "Step", "Sweep", "System", "SystemMeasures", "TaskMeasures", "Type",
-    "Var", "Variable",
+    "Eventuality", "Expr", "Fairness", "Field", "Fold", "FoldKind", "Guide", "Hazard", "Invariant",
+    "Loop", "Measure", "Model", "Named", "Op", "Operator", "Owner", "Parameter", "Read",
+    "ReadShared", "Refinement", "Role", "Step", "Sweep", "System", "SystemMeasures", "TaskMeasures",
+    "Type", "Var", "Variable",
 ]  # fmt: skip

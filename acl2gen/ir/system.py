@@ -158,6 +158,19 @@ class Invariant:
 
 
 @dataclass(frozen=True)
+class Guide:
+    """What a model writes for the proof of an eventuality, each of its tasks."""
+
+    pending: Expr | None = None
+    """True from the trigger until the goal."""
+    rank: Measure | None = None
+    helper: Expr | None = None
+    """The task that lowers the rank."""
+    by: tuple[tuple[Expr, str], ...] = ()
+    """In each case, the helper's move that does so, or the earlier claim that it waits for."""
+
+
+@dataclass(frozen=True)
 class Eventuality:
     """That `goal` comes true of every choice of distinct tasks."""
 
@@ -170,6 +183,11 @@ class Eventuality:
     stays: bool
     hazards: tuple[Hazard, ...]
     owner: Owner | None = None
+    guide: Guide = Guide()
+
+    @property
+    def shown(self) -> str:
+        return self.owner.method if self.owner else self.name
 
 
 @dataclass(frozen=True)
@@ -288,7 +306,12 @@ class System:
     @property
     def brisk(self) -> bool:
         """Whether a task that is not blocked always goes on to change something."""
-        return all(step.brisk for step in self.steps)
+        return all(step.brisk for step in self.steps) and not self.redirects
+
+    @property
+    def redirects(self) -> bool:
+        """Whether a move may change the next step of another task."""
+        return any(LOC in move.action.writes for _, move in self.moves)
 
     @property
     def restricts_init(self) -> bool:

@@ -24,6 +24,8 @@ class Argument:
     span: Span
     functions: list[Defined] = field(default_factory=list)
     obligations: list[Obligation] = field(default_factory=list)
+    named: Mapping[Term, str] = field(default_factory=dict)
+    """The tasks that its obligations are about, with the user's names for them."""
 
     def function(
         self, suffix: str, params: Iterable[Term], body: Term, span: Span | None = None
@@ -65,6 +67,7 @@ class Argument:
                 assumes_invariants,
                 steps,
                 shown=shown or {},
-                tasks=tasks,
+                tasks=(*self.named, *tasks),
+                named=self.named,
             )
         )

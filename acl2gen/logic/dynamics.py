@@ -8,7 +8,7 @@ from functools import cached_property
 
 from acl2gen import ir
 from acl2gen.logic.guesses import guess_choices
-from acl2gen.logic.moves import STEP, Move, selector_slot
+from acl2gen.logic.moves import STEP, Move
 from acl2gen.logic.names import Namespace
 from acl2gen.logic.properties import Property, stated
 from acl2gen.logic.quantifiers import Fold, SomeChoices
@@ -17,7 +17,6 @@ from acl2gen.logic.terms import (
     EQUAL,
     FALSE,
     LE,
-    LIST,
     NO_RECORD,
     ONE,
     OTHER,
@@ -31,7 +30,6 @@ from acl2gen.logic.terms import (
     TASK_AT,
     TASK_COUNT,
     TRUE,
-    ZERO,
     A,
     B,
     Defined,
@@ -208,12 +206,11 @@ class Dynamics:
     def moves(self) -> SomeChoices:
         """Only a specification needs it, and none writes other tasks."""
         assert not self.step_peer
-        slot, guesses = selector_slot(self.system), list[Term]()
-        for move in self.all_moves:
-            for guess in guess_choices(self.translator, move.source.action, Scope()):
-                unused = [ZERO] * (slot - len(guess.args))
-                chosen = LIST(*guess.args, *unused, number(move.number))
-                guesses.append(chosen if move.is_optional else guess)
+        guesses = (
+            move.selecting(guess)
+            for move in self.all_moves
+            for guess in guess_choices(self.translator, move.source.action, Scope())
+        )
         return SomeChoices(
             f"{self.key}/moves", Sort.BOOL, (SELF, TASK, SHARED, W),
             conjoin(EQUAL(TASK, self.step_task(*STEP)), EQUAL(SHARED, self.step_shared(*STEP))),

@@ -8,11 +8,26 @@ from itertools import islice, product
 
 from acl2gen import ir
 from acl2gen.ir.walk import nodes, unnamed
-from acl2gen.logic.terms import LIST, SHARED, SUB, TASK, ZERO, Sort, Term, number, value_of
+from acl2gen.logic.quantifiers import KNOWN_TASK
+from acl2gen.logic.terms import (
+    ADD,
+    LIST,
+    ONE,
+    SHARED,
+    SUB,
+    TASK,
+    ZERO,
+    Sort,
+    Term,
+    number,
+    value_of,
+)
 from acl2gen.logic.translate import Scope, Translator
 
 _WIDEST_RANGE = 64
 _MOST_GUESSES = 256
+_NARROW_RANGE = 4
+_FEW_GUESSES = 16
 
 
 def guess_choices(translator: Translator, action: ir.Action, scope: Scope) -> Iterator[Term]:
@@ -23,6 +38,22 @@ def guess_choices(translator: Translator, action: ir.Action, scope: Scope) -> It
         for slot in range(len(action.choices))
     ]
     return (LIST(*values) for values in islice(product(*options), _MOST_GUESSES))
+
+
+def guess_any_choices(translator: Translator, action: ir.Action) -> Iterator[Term]:
+    """Lists of choices that may get through the action's waits, whatever state they lead to."""
+    scope = Scope()
+    scope.values.update(dict.fromkeys(range(len(action.choices)), ZERO))
+
+    def options(choice: ir.Choice) -> list[Term]:
+        ends = [translator.term(end, scope) for end in (choice.low, choice.high) if end]
+        low, high = value_of(ends[0]), value_of(ends[-1])
+        if choice.high and low is not None and high is not None and high - low < _NARROW_RANGE:
+            return [*map(number, range(low, max(low, high) + 1))]
+        return [*[KNOWN_TASK] * choice.picks, *ends, ADD(ends[0], ONE)]
+
+    every = product(*map(options, action.choices))
+    return (LIST(*values) for values in islice(every, _FEW_GUESSES))
 
 
 def _options(translator: Translator, action: ir.Action, slot: int, scope: Scope) -> Iterator[Term]:

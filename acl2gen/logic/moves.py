@@ -9,11 +9,13 @@ from acl2gen.logic.terms import (
     CHOICES,
     EQUAL,
     FALSE,
+    LIST,
     SELF,
     SHARED_OF,
     TARGET,
     TASK_AT,
     TRUE,
+    ZERO,
     Term,
     W,
     conjoin,
@@ -53,7 +55,17 @@ class Move:
     @property
     def is_optional(self) -> bool:
         """Whether it is taken only when the selector is its number. Otherwise the task rests."""
-        return self.is_action or self.source.fair is ir.Fairness.NONE
+        is_unfair = self.source.fair is ir.Fairness.NONE
+        return self.is_action or is_unfair or self.system.redirects
+
+    @property
+    def is_fair(self) -> bool:
+        return self.source.fair is not ir.Fairness.NONE and not self.source.final
+
+    def selecting(self, choices: Term) -> Term:
+        """A list of the move's own choices, with the one that selects it."""
+        unused = [ZERO] * (selector_slot(self.system) - len(choices.args))
+        return LIST(*choices.args, *unused, number(self.number)) if self.is_optional else choices
 
     @property
     def _title(self) -> str:

@@ -36,3 +36,5 @@ class Obligation:
     """Values that help to explain a failure."""
     tasks: tuple[Term, ...] = ()
     """Further tasks that the proof is likely to need."""
+    named: Mapping[Term, str] = field(default_factory=dict)
+    """The user's names for its tasks, where those are not `self` and `other`."""

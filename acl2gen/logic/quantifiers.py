@@ -44,6 +44,8 @@ from acl2gen.logic.terms import (
 
 WITNESS = variable("%witness")
 """Stands in a lemma's formula for its `witness`."""
+KNOWN_TASK = variable("%known")
+"""Stands in a guess for each task that a proof has named."""
 BOUND, J1, J2 = map(variable, ("bound", "j1", "j2"))
 
 
@@ -162,13 +164,32 @@ class Fold(Symbol):
         return Lemma(f"{self.name}/in-order", (*self.params, J1), IMPLIES(TASK_P(J1, W), facts))
 
     @cached_property
+    def _twins(self) -> dict[Term, Term]:
+        return {each: variable(f"{each.head.name}-2", each.sort) for each in self.params}
+
+    def _change(self, term: Term) -> Term:
+        return SUB(substitute(term, self._twins), term)
+
+    @cached_property
+    def sum_grows(self) -> Lemma:
+        """A sum grows by no more than two of its summands do, unless another one grows."""
+        first, second, stray = (self._change(self.summand(each)) for each in (J1, J2, WITNESS))
+        most = ADD(
+            IF(TASK_P(J1, W), first, ZERO), IF(AND(TASK_P(J2, W), differ(J1, J2)), second, ZERO)
+        )
+        elsewhere = AND(TASK_P(WITNESS, W), differ(WITNESS, J1), differ(WITNESS, J2))
+        formula = IMPLIES(
+            EQUAL(self._change(TASK_COUNT(W)), ZERO),
+            OR(LE(self._change(self(*self.params)), most), AND(elsewhere, LT(ZERO, stray))),
+        )
+        both = (*self.params, *self._twins.values())
+        witness = self._helper("rises", J1, J2, *both)
+        return Lemma(f"{self.name}/grows", (*both, J1, J2), formula, witness)
+
+    @cached_property
     def sum_moves(self) -> Lemma:
         """Two sums that differ in one summand differ by as much."""
-        twins = {each: variable(f"{each.head.name}-2", each.sort) for each in self.params}
-
-        def change(term: Term) -> Term:
-            return SUB(substitute(term, twins), term)
-
+        twins, change = self._twins, self._change
         elsewhere = AND(
             TASK_P(WITNESS, W), differ(WITNESS, J1), differ(change(self.summand(WITNESS)), ZERO)
         )

@@ -10,10 +10,30 @@ from acl2gen.ir.walk import nodes
 _SEARCHED = "; `acl2gen check --tasks N` decides it for N tasks"
 
 
-def out_of_reach(system: ir.System, claim: ir.Claim) -> str | None:
+def barred(system: ir.System, claim: ir.Claim) -> str | None:
     """Why no proof of the claim is attempted."""
+    return None if is_by_moves(system, claim) else out_of_reach(system, claim)
+
+
+def out_of_reach(system: ir.System, claim: ir.Claim) -> str | None:
+    """Why the rules that need only fairness to tasks cannot prove the claim."""
     why = _why(system, claim)
     return why and f"no proof for every number of tasks is attempted, as {why}{_SEARCHED}"
+
+
+def is_by_moves(system: ir.System, claim: ir.Claim) -> bool:
+    """Whether only the rule for `@eventually` can prove it."""
+    is_starvation = claim.kind is ir.ClaimKind.STARVATION and claim in system.claims
+    return claim.kind is ir.ClaimKind.EVENTUALLY or (is_starvation and bool(_why(system, claim)))
+
+
+def is_fair_to_moves(system: ir.System) -> bool:
+    """Whether a proof may need more of the run than fairness to tasks."""
+    is_strong = any(move.fair is ir.Fairness.STRONG for _, move in system.moves)
+    return any(
+        is_by_moves(system, each) or (is_strong and each.kind is ir.ClaimKind.STARVATION)
+        for each in system.claims
+    )
 
 
 def rests_on_progress(system: ir.System, claim: ir.Claim) -> bool:
@@ -27,7 +47,10 @@ def unused_fairness(system: ir.System) -> str | None:
     """What the language grants, and a proof of progress cannot use."""
     for _, move in system.moves:
         if move.fair is ir.Fairness.STRONG:
-            return f"The proof takes `{move.shown}` to be weakly fair, and not strongly."
+            return (
+                f"This argument takes `{move.shown}` to be weakly fair. To use more, claim with"
+                " `@eventually` that a task which waits there goes on."
+            )
         passes = move.action.passes
         if passes and any(isinstance(each, ir.Chosen) for each in nodes(passes)):
             return f"The proof lets `{move.shown}` go on making choices that its wait rejects."
@@ -36,7 +59,7 @@ def unused_fairness(system: ir.System) -> str | None:
 
 def _why(system: ir.System, claim: ir.Claim) -> str | None:
     if claim.kind is ir.ClaimKind.EVENTUALLY:
-        return "the books have no rule for `@eventually`"
+        return "it needs fairness to each move"
     if claim.kind is ir.ClaimKind.DEADLOCK:
         return _inexact(system)
     if not rests_on_progress(system, claim):
@@ -60,6 +83,6 @@ def _unfair_to_tasks(system: ir.System) -> str | None:
     for step in system.steps:
         fair = [each.shown for each in step.actions if each.fair is not ir.Fairness.NONE]
         if len(fair) > 1:
-            return f"the books are fair to tasks, not to `{fair[0]}` and `{fair[1]}` apart"
+            return f"its rule is fair to tasks, not to `{fair[0]}` and `{fair[1]}` apart"
     name = next((move.shown for _, move in system.moves if ir.LOC in move.action.writes), None)
-    return name and f"the books are fair to tasks, and `{name}` changes another's next step"
+    return name and f"its rule is fair to tasks, and `{name}` changes another's next step"

@@ -5,11 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from acl2gen import ir
+from acl2gen.diagnostics import Span
 from acl2gen.ir.walk import beyond_pair, free_variables, nodes
 from acl2gen.logic.dynamics import EACH, Dynamics
+from acl2gen.logic.fairness import Fairness
 from acl2gen.logic.names import TAKEN_KEYS, Namespace
 from acl2gen.logic.properties import Property
 from acl2gen.logic.quantifiers import Fold
+from acl2gen.logic.reach import is_fair_to_moves
 from acl2gen.logic.terms import (
     EQUAL,
     FALSE,
@@ -34,9 +37,9 @@ from acl2gen.logic.terms import (
     disjoin,
     number,
 )
-from acl2gen.logic.translate import Scope, local_scope, record_of
+from acl2gen.logic.translate import TASK_VARIABLES, Scope, local_scope, record_of
 
-__all__ = ["Mapping", "Property", "Theories", "Theory", "is_local"]
+__all__ = ["Mapping", "Outcome", "Property", "Theories", "Theory", "is_local"]
 
 
 def is_local(exprs: Iterable[ir.Expr]) -> bool:
@@ -66,6 +69,22 @@ class Finishing:
     all_halted: Fold
 
 
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """An `@eventually` claim, as predicates of its tasks."""
+
+    source: ir.Eventuality
+    prefix: str
+    goal: Defined
+    trigger: Defined | None
+    raises: Defined | None
+    hazards: tuple[tuple[Term, Span, str], ...]
+
+    @property
+    def shown(self) -> str:
+        return self.source.shown
+
+
 class Theory(Dynamics):
     def __init__(self, system: ir.System, key: str, theory_of: Callable[[ir.System], "Theory"]):
         super().__init__(system, key)
@@ -77,9 +96,29 @@ class Theory(Dynamics):
         declared = [each for each in system.invariants if not each.inferred]
         self.declared = [self.state_invariant(each) for each in declared]
         self.mappings = [self.mapping(each, theory_of(each.spec)) for each in system.refinements]
+        self.outcomes = [self._outcome_of(each) for each in system.eventualities]
+        self.fairness = Fairness(self) if is_fair_to_moves(system) else None
         self.given = [self.typed, *(self.state_invariant(x, "invariant") for x in _lasting(system))]
         """The invariants that nobody need write or infer."""
         self.inferred = [self.state_invariant(each) for each in system.invariants if each.inferred]
+
+    def _outcome_of(self, source: ir.Eventuality) -> Outcome:
+        prefix, term = self._member(source.name), self.translator.term
+        params = (*(TASK_VARIABLES[each] for each in source.tasks), W)
+
+        def function(suffix: str, body: Term) -> Defined:
+            comment = f"The {suffix} of {source.name}" * (suffix != "raises")
+            return define(f"{prefix}/{suffix}", params, body, comment, source.span)
+
+        hazards = tuple((term(each.condition), each.span, each.reason) for each in source.hazards)
+        return Outcome(
+            source,
+            prefix,
+            function("goal", term(source.goal)),
+            function("trigger", term(source.after)) if source.after else None,
+            function("raises", disjoin(*(each[0] for each in hazards))) if hazards else None,
+            hazards,
+        )
 
     def _at_or_of_another_role(self, place: int) -> Term:
         others = (x for role in self.system.roles if place not in role.places for x in role.places)

@@ -127,6 +127,8 @@ class _Explanation:
         matter = {model.point(leaf) for leaf in leaves}
         free = set(subterms(*obligation.hypotheses))
         roles = {model(each): each.head.name for each in (OTHER, SELF) if each in free}
+        if obligation.named:
+            roles = {model(each): name for each, name in obligation.named.items()}
         if obligation.subjects:
             roles = dict(zip(subjects, ir.TASKS, strict=False))
         mover = model(SELF) if SELF in free and W in free else None

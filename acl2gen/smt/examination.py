@@ -23,6 +23,7 @@ from acl2gen.logic.terms import (
     Term,
     Variable,
     W,
+    WorldMap,
     number,
     variable,
 )
@@ -75,6 +76,7 @@ class Examination:
         for remedy in (
             self._add_divisions,
             self._write_out_sums,
+            self._compare_sums,
             lambda: self._add_witnesses(_SHALLOW_WITNESS),
             lambda: self._bound_sums(lambda *_: (0, 1)),
             lambda: self._add_witnesses(_DEEPEST_WITNESS),
@@ -231,10 +233,30 @@ class Examination:
                 self._try(Instance(app.head.sum_in_order, (*app.args, number(task))))
         self._follow(())
 
+    def _compare_sums(self) -> None:
+        """Bounds how far a sum moves, each way, in a step that may write several tasks."""
+        for app in list(filter(is_sum, self._leaves)):
+            if self._follows_writes(app.args[-1]):
+                before = app.head(*app.args[:-1], W)
+                self._bound_growth(before, app)
+                self._bound_growth(app, before)
+        self._follow(())
+
+    def _bound_growth(self, first: Term, second: Term) -> None:
+        assert isinstance(first.head, Fold)
+        old, new = self._summands(first), self._summands(second)
+        changed = sorted((x for x in old if old[x] != new[x]), key=lambda x: old[x] - new[x])
+        if not any(new[each] > old[each] for each in changed[2:]):
+            pair = (*changed, _NO_TASK, _NO_TASK)[:2]
+            self._try(Instance(first.head.sum_grows, (*first.args, *second.args, *pair)))
+
     def _follows_step(self, world: Term) -> bool:
+        return self._unfold.open(world).head is PUT_TASK
+
+    def _follows_writes(self, world: Term) -> bool:
+        # A refinement's image is a map too, but of the world alone.
         opened = self._unfold.open(world)
-        # A refinement's image takes the world alone.
-        return opened.head is PUT_TASK or len(opened.args) > 1
+        return isinstance(opened.head, WorldMap) and len(opened.args) > 1
 
     def _other_bounds(self, app: Term, summands: Iterable[int]) -> list[int]:
         """The values of the summands, as when all start at 5, until too many have been tried."""

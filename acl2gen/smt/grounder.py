@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from acl2gen.ir import FoldKind
 from acl2gen.logic.quantifiers import (
     DIVISION_FACTS,
+    KNOWN_TASK,
     PRODUCT_FACTS,
     SMALL_QUOTIENT,
     SMALL_REMAINDER,
@@ -72,8 +73,10 @@ def for_each(app: Term, tasks: Iterable[Term]) -> Iterator[Instance]:
         yield from (Instance(head.at, (*app.args, task)) for task in tasks)
     elif isinstance(head, SomeChoices):
         bindings = dict(zip(head.params, app.args, strict=True))
+        known = [{KNOWN_TASK: each} for each in tasks]
         for guess in head.guesses:
-            yield Instance(head.at, (*app.args, substitute(guess, bindings)))
+            for task in known if KNOWN_TASK in guess.args else [{}]:
+                yield Instance(head.at, (*app.args, substitute(guess, bindings | task)))
 
 
 class Grounder:

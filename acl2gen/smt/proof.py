@@ -3,6 +3,7 @@
 import time
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
 from math import inf
 
@@ -10,13 +11,15 @@ from acl2gen import clock, ir
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.logic import progress as progress_rules
 from acl2gen.logic.argument import Argument
+from acl2gen.logic.leads_to import Ending
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.reach import out_of_reach, rests_on_progress
+from acl2gen.logic.reach import barred, out_of_reach, rests_on_progress
 from acl2gen.logic.refinement import recurrence, refinement, simulation, two_state_refinement
 from acl2gen.logic.safety import invariant_obligations, well_formed_obligations
 from acl2gen.logic.theory import Property, Theory
 from acl2gen.results import SystemResult
 from acl2gen.smt.example import NO_EXAMPLE, Example, first_choices
+from acl2gen.smt.liveness import Found, Liveness
 from acl2gen.smt.prover import SHARE_OF_TIME, Attempt, Prover, Status
 from acl2gen.smt.relevance import Relevance
 
@@ -27,6 +30,9 @@ _BRIEF_PATIENCE = 1_000_000
 _FEW_INVARIANTS = 12
 """Leaving out no more than these is not worth a try of its own."""
 _HOPEFUL_SECONDS = 2.5
+_NEEDS_WEAK_FAIRNESS = (
+    "its rule needs a proof of freedom from starvation that does without strong fairness"
+)
 
 
 class Setback(Exception):
@@ -47,6 +53,10 @@ class Proof:
     """Unproved invariants that would complete it."""
     cycle: "tuple[Theory, Proof] | None" = None
     """For `recurs`: the two-state specification, and the refinement of it."""
+    ending: Found | None = None
+    """For what is proved from the fairness of moves."""
+    is_guessed: bool = False
+    """Whether it fails with a plan that the model did not write."""
     barred: str | None = None
     """Why there can be no proof, whatever invariants and measures are added."""
 
@@ -242,6 +252,34 @@ class _SystemProver:
             return proof
         return replace(proof, cycle=(spec, matched))
 
+    def _add_liveness(self, claims: dict[ir.Claim, Proof]) -> None:
+        """Each comes after those that it may rest on."""
+        by_tasks = claims[self.starvation]
+        has_freedom = not (by_tasks.barred or _open_attempt(self.system, by_tasks.attempts))
+        starves = self.starvation in self.wanted and not has_freedom
+        briefly = partial(self._attempt, invariants=self.sound, patience=_BRIEF_PATIENCE)
+        liveness, argued = Liveness(self.theory, briefly, has_freedom), dict[Ending, ir.Claim]()
+
+        def proof_of(found: Found, is_guided: bool) -> Proof:
+            rests_on = [argued[each] for each in found.plan.earlier]
+            rests_on += [self.starvation] * found.plan.needs_freedom
+            proof = self._argue(found.argument, *rests_on)
+            is_open = _open_attempt(self.system, proof.attempts)
+            return replace(proof, ending=found, is_guessed=bool(is_open and not is_guided))
+
+        stated = [x for x in self.system.claims if x.kind is ir.ClaimKind.EVENTUALLY]
+        while stated and not (starves or stated[-1] in self.wanted):
+            stated.pop()
+        for claim, outcome in zip(stated, self.theory.outcomes, strict=False):
+            found = liveness.eventually(outcome)
+            claims[claim] = proof_of(found, outcome.source.guide.rank is not None)
+            argued[found.ending] = claim
+        if starves:
+            by_moves = proof_of(liveness.starvation(), is_guided=False)
+            if by_tasks.barred or not by_moves.is_guessed:
+                del claims[self.starvation]
+                claims[self.starvation] = by_moves
+
     def _refinement(self, name: str) -> Proof:
         mapping = next(each for each in self.theory.mappings if each.source.name == name)
         if not mapping.source.progress:
@@ -258,20 +296,28 @@ class _SystemProver:
         if system.restricts_init and not example:
             proper = replace(proper, barred=NO_EXAMPLE)
         claims = {system.well_formed: proper}
-        barred = {claim: out_of_reach(system, claim) for claim in self.wanted}
+        reasons = {claim: barred(system, claim) for claim in self.wanted}
         if any(
-            not why and (claim.kind is ir.ClaimKind.DEADLOCK or rests_on_progress(system, claim))
-            for claim, why in barred.items()
+            claim.kind in (ir.ClaimKind.DEADLOCK, ir.ClaimKind.EVENTUALLY)
+            or rests_on_progress(system, claim)
+            for claim, why in reasons.items()
+            if not why
         ):
-            claims[self.starvation] = self._starvation()
-        for claim, why in barred.items():
+            claims[self.starvation] = by_tasks = self._starvation()
+            if theory.fairness:
+                self._add_liveness(claims)
+        for claim, why in reasons.items():
             if why:
                 claims[claim] = Proof((), barred=why)
+            elif claim in claims:
+                continue
+            elif rests_on_progress(system, claim) and claims[self.starvation].ending:
+                claims[claim] = Proof((), barred=_NEEDS_WEAK_FAIRNESS)
             elif claim.kind is ir.ClaimKind.INVARIANT:
                 stated = next(each for each in theory.declared if each.name == claim.name)
                 claims[claim] = replace(invariants[stated], rests_on=(system.well_formed,))
             elif claim.kind is ir.ClaimKind.DEADLOCK:
-                claims[claim] = self._deadlock(claims[self.starvation])
+                claims[claim] = self._deadlock(by_tasks)
             elif claim.kind is ir.ClaimKind.RECURS:
                 claims[claim] = self._recurs([s.name for s in system.steps].index(claim.name))
             elif claim.kind is ir.ClaimKind.REFINEMENT:

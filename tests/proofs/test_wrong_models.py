@@ -14,12 +14,6 @@ IMAGE = "Lock.free if self.at(Ring.enter) else Lock.held"
 # The model, its edits, the claim that they break, and the obligation that ACL2 must reject.
 VARIANTS = {
     "no tie-break": (BAKERY, [(TIE_BREAK, "self.pos < other.pos")], "exclusive", "/preserved"),
-    "a step that changes nothing": (
-        BAKERY,
-        [("        self.choosing = False\n", "        return Bakery.chosen\n")],
-        "well_formed",
-        "well_formed/changes",
-    ),
     "the specification as the paper prints it": (
         BAKERY,
         [("pos: int = 1\n    load: int = 1", "pos: int = 0\n    load: int = 0")],

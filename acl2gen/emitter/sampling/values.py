@@ -12,6 +12,7 @@ from acl2gen.logic.terms import (
     MOD,
     NOT,
     OR,
+    SHARED_OF,
     TASK_AT,
     Accessor,
     Literal,
@@ -67,6 +68,8 @@ class Evaluation:
         if isinstance(head, Accessor):
             fields = self._record(args[0])
             return self._fields.encoded(head.field, fields[head.field]) if fields else 0
+        if head is SHARED_OF:
+            return 0  # Only where there are no shared fields is it compared whole, with nil.
         if head is CHOICE:
             slot, choices = self(args[0]), self.sample.choices
             return int(choices[slot]) if slot < len(choices) else 0

@@ -174,3 +174,29 @@ class Clock(System):
     @invariant
     def is_not_negative(self):
         return self.now >= 0
+
+
+class Purse(Task, progress=False):
+    """Sums that change in two tasks at once, and in all."""
+
+    coins: int = 3
+    is_lucky: bool = False
+
+    @action
+    def pay(self):
+        wait_until(self.coins > 0)
+        choose_from(self.others).coins += 1
+        self.coins -= 1
+
+    @action
+    def draw(self):
+        for t in self.tasks:
+            t.is_lucky = t == self
+
+    @invariant
+    def coins_are_kept(self):
+        return sum(t.coins for t in self.tasks) == 3 * len(self.tasks)
+
+    @invariant
+    def one_is_lucky(self):
+        return sum(t.is_lucky for t in self.tasks) <= 1

@@ -1,0 +1,114 @@
+"""What a run that is fair to each move demands, in the terms of the library's `def-moves`."""
+
+from functools import cached_property
+
+from acl2gen import ir
+from acl2gen.logic.dynamics import Dynamics
+from acl2gen.logic.guesses import guess_any_choices
+from acl2gen.logic.moves import STEP, Move
+from acl2gen.logic.quantifiers import Fold, SomeChoices
+from acl2gen.logic.terms import (
+    CHOICES,
+    EQUAL,
+    SELF,
+    SHARED_OF,
+    TARGET,
+    TASK_AT,
+    Constant,
+    Constructor,
+    Defined,
+    Sort,
+    Symbol,
+    Term,
+    W,
+    conjoin,
+    define,
+    differ,
+    disjoin,
+    negate,
+    variable,
+)
+
+MOVE = variable("move")
+
+
+def _differs(record: Constructor, new: Term, old: Term) -> Term:
+    return disjoin(*(differ(each(new), each(old)) for each in record.accessors))
+
+
+class Fairness:
+    def __init__(self, dynamics: Dynamics) -> None:
+        self._dynamics, key = dynamics, dynamics.key
+        self.numbers: dict[Move, Term] = {
+            move: Constant(f"*{move.name}/move*", Sort.INT, number)()
+            for number, move in enumerate(dynamics.all_moves)
+        }
+        self.fair_moves = [each for each in self.numbers if each.is_fair]
+        self.is_fair = self._among("is-fair", self.fair_moves, "The moves that are fair")
+        strong = [each for each in self.fair_moves if each.source.fair is ir.Fairness.STRONG]
+        self.is_strong = self._among("is-strong", strong, "Those that are strongly fair")
+        self.takes, self.changes = self._takes(), self._changes()
+        params, takes = (SELF, MOVE, W), self.takes(SELF, MOVE, CHOICES, W)
+        guesses = tuple(
+            dict.fromkeys(
+                move.selecting(guess)
+                for move in dynamics.all_moves
+                for guess in guess_any_choices(dynamics.translator, move.source.action)
+            )
+        )
+        self.can_move, can_stutter = (
+            SomeChoices(f"{key}/{name}", Sort.BOOL, params, conjoin(takes, outcome), guesses)
+            for name, outcome in (
+                ("can-move", self.changes(*STEP)),
+                ("can-stutter", negate(self.changes(*STEP))),
+            )
+        )
+        demanded = conjoin(self.is_fair(MOVE), self.can_move(*params), negate(can_stutter(*params)))
+        self.demanded = define(f"{key}/demanded", params, demanded)
+        self.from_library: set[Symbol] = {self.can_move, can_stutter, self.demanded}
+
+    def _among(self, name: str, moves: list[Move], comment: str) -> Defined:
+        body = disjoin(*(EQUAL(MOVE, self.numbers[each]) for each in moves))
+        return define(f"{self._dynamics.key}/{name}", (MOVE,), body, comment)
+
+    def _takes(self) -> Defined:
+        dynamics, me = self._dynamics, TASK_AT(SELF, W)
+        cases = (
+            conjoin(EQUAL(MOVE, number), dynamics.at(move.place, me), move.goes)
+            for move, number in self.numbers.items()
+        )
+        body = conjoin(negate(dynamics.blocked(SELF, W)), disjoin(*cases))
+        comment = "Whether these choices take task SELF through the waits of a move"
+        return define(f"{dynamics.key}/takes", (SELF, MOVE, CHOICES, W), body, comment)
+
+    def _changes(self) -> Defined:
+        dynamics = self._dynamics
+        task, shared = dynamics.translator.task, dynamics.translator.shared
+        parts = [
+            _differs(task, dynamics.step_task(*STEP), TASK_AT(SELF, W)),
+            _differs(shared, dynamics.step_shared(*STEP), SHARED_OF(W)),
+        ]
+        if dynamics.step_peer:
+            some = Fold(
+                f"{dynamics.key}/changes-another", Sort.BOOL, ir.FoldKind.ANY, STEP, TARGET,
+                differ(TARGET, SELF),
+                _differs(task, dynamics.step_peer(TARGET, *STEP), TASK_AT(TARGET, W)),
+            )  # fmt: skip
+            parts.append(some(*STEP))
+        comment = "Whether the step changes some field"
+        return define(f"{dynamics.key}/changes", STEP, disjoin(*parts), comment)
+
+    @cached_property
+    def at_ease(self) -> Defined:
+        dynamics, me = self._dynamics, TASK_AT(SELF, W)
+        cases = []
+        for place, step in enumerate(dynamics.system.steps):
+            here = {x: number for x, number in self.numbers.items() if x.place == place}
+            can_move = disjoin(*(self.can_move(SELF, number, W) for number in here.values()))
+            due = disjoin(*(self.demanded(SELF, n, W) for x, n in here.items() if x.is_fair))
+            if step.final:
+                cases.append(dynamics.at(place, me))
+            elif any(not x.is_fair or x.source.may_stutter for x in here):
+                cases.append(conjoin(dynamics.at(place, me), can_move, negate(due)))
+        comment = "Whether task SELF has finished, or can move and need not"
+        return define(f"{dynamics.key}/at-ease", (SELF, W), disjoin(*cases), comment)

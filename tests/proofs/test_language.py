@@ -1,0 +1,172 @@
+"""Each construct of the language is certified, and ACL2 rejects a false variant of each rule."""
+
+import pytest
+
+from tests.support.commands import ROOT, command, edited, with_acl2, write_model
+
+DEPOT, LIVELY = (ROOT / f"tests/proofs/models/{name}.py" for name in ("depot", "lively"))
+BAKERY, SEMAPHORE, PROBE, SNOOPING = (
+    ROOT / f"models/{name}.py"
+    for name in ("bakery_loops", "counting_semaphore", "termination_probe", "mesi_snooping")
+)
+
+
+@pytest.mark.parametrize("model", [DEPOT, LIVELY], ids=lambda each: each.stem)
+def test_every_claim_is_certified(model, tmp_path):
+    ran = with_acl2("prove", model, "--out", tmp_path, "--no-infer")
+    assert {each["verdict"] for each in ran.document["systems"]} == {"certified"}, ran.out
+    assert ran.status == 0
+
+
+def test_the_published_bakery_goes_through_sumners_macros(tmp_path):
+    assert command("emit", BAKERY, "--out", tmp_path, "--no-infer").status == 0
+    book = (tmp_path / "looping-bakery/progress.lisp").read_text()
+    assert "(def-valid-tr-system looping-bakery/starvation)" in book
+
+
+# The model, its system, the edits, the claim that they break, its verdict, and what ACL2 rejects.
+VARIANTS = {
+    "a broadcast that misses": (
+        SNOOPING, "SnoopingCache",
+        [('in ("shared", "invalid"):\n', 'in ("invalid",):\n')],
+        "owner_is_alone", "refuted", "/preserved",
+    ),
+    "a write to another task that is lost": (
+        DEPOT, "Purse", [(".coins += 1", ".coins += 2")], "coins_are_kept", "refuted", "/preserved",
+    ),
+    "an assumption that is dropped": (
+        DEPOT, "Named", [("self.name != other.name", "self.name >= 0")],
+        "at_most_three", "refuted", "at_most_three/preserved",
+    ),
+    "a parameter that may be too small": (
+        DEPOT, "Depot", [("parameter(2)", "parameter(0)")],
+        "as_stock", "refuted", "as_stock/starts",
+    ),
+    "an action that the specification lacks": (
+        DEPOT, "Depot", [("self.level -= 1", "self.level = 0")],
+        "as_stock", "refuted", "as_stock/matches",
+    ),
+    "some finish and the rest are blocked": (
+        DEPOT, "Relay", [("self.index - 1].done)", "self.index - 1].done and self.index != 1)")],
+        "deadlock", "refuted", "deadlock/some-task-runs",
+    ),
+    "a task that rests while it blocks": (
+        BAKERY, "LoopingBakery", [('step("critical")', 'step("critical", fair=False)')],
+        "starvation", "refuted", "starvation/rests-aside",
+    ),
+    "a semaphore with weak fairness": (
+        SEMAPHORE, "CountingSemaphore", [(', fair="strong"', "")], "served", "refuted", "served/",
+    ),
+    "a helper that need not move": (
+        PROBE, "Node", [("@action\n    def forward", "@action(fair=False)\n    def forward")],
+        "detected", "refuted", "detected/has-helper",
+    ),
+    "a rank that does not fall": (
+        PROBE, "Node", [("1 + next_fails if", "1 if")],
+        "detected", "unproved", "detected/rank-falls",
+    ),
+    "a pending region that the trigger is outside": (
+        LIVELY, "Countdown", [("other.left > 0\n", "other.left > 1\n")],
+        "agree", "unproved", "agree/begins",
+    ),
+    "a pending region that a step leaves": (
+        PROBE, "Node",
+        [("    def helper_of_", "    def pending_of_detected(self):\n"
+          "        return self.all_idle() or self.probe == 1\n\n    def helper_of_")],
+        "detected", "unproved", "detected/",
+    ),
+    "a claim that does not stay": (
+        LIVELY, "Party", [("def chat(self):\n        pass", "def chat(self):\n"
+                           "        self.is_served = False")],
+        "all_are_served", "refuted", "all_are_served/",
+    ),
+    "a claim that raises": (
+        LIVELY, "Stages", [("1 // self.divisor >= 0", "1 // (self.divisor - 1) >= 0")],
+        "second", "refuted", "second/returns",
+    ),
+}  # fmt: skip
+
+
+def assert_acl2_rejects(out, claim, system, obligation):
+    certified = with_acl2("certify", "--out", out)
+    found = certified.claim(claim, system)
+    assert (certified.status, found["verdict"] == "certified") == (1, False)
+    assert "ACL2 rejected" in found["reason"]
+    assert obligation in found["reason"]
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_wrong_model_fails_twice_over(variant, tmp_path):
+    base, system, edits, claim, verdict, obligation = VARIANTS[variant]
+    model, out = edited(base, tmp_path, *edits), tmp_path / "out"
+    emitted = command("emit", model, "--system", system, "--out", out, "--no-infer", "--unchecked")
+    assert emitted.claim(claim, system)["verdict"] == verdict
+    assert_acl2_rejects(out, claim, system, obligation)
+
+
+ALTERNATION = """
+from acl2gen import eventually
+
+class Alternation(Task, tasks=2):
+    turn: Shared[int] = 0
+
+    async def run(self):
+        while True:
+            await step("idle", fair=False)
+            await step("wait")
+            wait_until(self.turn == self.index)
+            await step("critical")
+            self.turn = 1 - self.index
+
+    @eventually(after=lambda self: self.at("wait"))
+    def served(self):
+        return self.at("critical")
+"""
+
+
+def test_strict_alternation_is_no_fair_lock(tmp_path):
+    model, out = write_model(tmp_path, ALTERNATION), tmp_path / "out"
+    emitted = command("emit", model, "--out", out, "--no-infer", "--unchecked")
+    for claim in ("served", "starvation"):
+        assert emitted.claim(claim)["verdict"] == "refuted"
+        assert_acl2_rejects(out, claim, None, f"{claim}/")
+
+
+RESTING = """
+class Resting(Task):
+    @step(fair=False)
+    def idle(self):
+        pass
+
+    @step(recurs=True)
+    def work(self):
+        pass
+"""
+
+
+def test_a_claim_without_a_rule_gets_no_theorem_even_unchecked(tmp_path):
+    model, out = write_model(tmp_path, RESTING), tmp_path / "out"
+    ran = with_acl2("prove", model, "--out", out, "--unchecked")
+    assert ran.verdicts() == {
+        "well_formed": "certified",
+        "deadlock": "certified",
+        "starvation": "certified",
+        "work": "refuted",
+    }
+    assert not any("recurs-for-ever" in each.read_text() for each in out.glob("resting/*.lisp"))
+
+
+RARE_STUTTER = """
+class Rare(Task):
+    x: int = 0
+
+    @step
+    def count(self):
+        if self.x < 5000 or choose(True, False):
+            self.x += 1
+"""
+
+
+def test_a_stutter_that_short_runs_miss_is_no_fault(tmp_path):
+    ran = with_acl2("prove", write_model(tmp_path, RARE_STUTTER), "--out", tmp_path / "out")
+    assert set(ran.verdicts().values()) == {"certified"}, ran.out
