@@ -456,6 +456,20 @@ def overriding(cls: type, given: _Method) -> _Method:
     return getattr(cls, name) if is_member else given
 
 
+def with_inner(outer: Mapping[str, _T], inner: Mapping[str, _T]) -> dict[str, _T]:
+    """What `task.local` shows of two calls. A local that is hidden is `NAME_outer`."""
+    found = dict(outer)
+
+    def put(name: str, value: _T) -> None:
+        if name in found:
+            put(f"{name}_outer", found[name])
+        found[name] = value
+
+    for name, value in inner.items():
+        put(name, value)
+    return found
+
+
 def _claim(method: _Method, claim: Claimed, form: str) -> _Method:
     if not isinstance(method, FunctionType) or claim_of(method):
         raise TypeError(f"write {form} directly above a method, with no other decorator")

@@ -4,7 +4,7 @@ from acl2gen import ir
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import build, encoding, groups, values
 from acl2gen.frontend.layout import Holder
-from acl2gen.frontend.machine import Machine, Purpose
+from acl2gen.frontend.machine import Machine, Purpose, Reading
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
 from acl2gen.frontend.values import TaskRef, Value
 from acl2gen.ir.walk import unnamed
@@ -13,31 +13,32 @@ WRITTEN = "written "
 """Starts the made-up field that says whether a loop's turn has written one of its task's."""
 
 
-def _turn_of(m: Machine, task: TaskRef | None) -> str | None:
-    index = task and unnamed(task.index)
-    return index.name if isinstance(index, ir.Var) and index.name in m.turns else None
+def _turn_of(m: Machine, task: TaskRef) -> str | None:
+    """The loop whose turn this task has, if that loop sees it in the same way."""
+    index = unnamed(task.index)
+    if not (isinstance(index, ir.Var) and index.name in m.turns):
+        return None
+    seen = (each.live for each in m.turns[index.name] if each.role == task.role)
+    return index.name if any(build.same(each, task.live) for each in seen) else None
 
 
 def read_field(m: Machine, task: TaskRef | None, name: str, span: Span) -> ir.Expr:
     """Of a task, or of the system."""
     if task is None or (name in m.layout.shared and not m.stale_views):
         return m.current(ir.SELF, name, span)
-    if build.is_const(task.live, True):
-        m.effects.reads.append((name, groups.me(span)))
+    if build.is_const(task.live, True) and m.purpose is not Purpose.PURE:
+        m.effects.reads.append(Reading(name, groups.me(span), None, m.path))
         return m.current(ir.SELF, name, span)
-    m.effects.reads.append((name, task.index))
-    turn = _turn_of(m, task)
+    turn, is_me = _turn_of(m, task), groups.is_me(m, task, span)
+    m.effects.reads.append(Reading(name, task.index, turn, m.path))
+    own, seen = (m.store.get(each, name) for each in (ir.SELF, ir.TARGET))
+    if own and m.stale_views and (name in m.layout.shared or not build.is_const(is_me, False)):
+        m.stale_read = m.stale_read or span
     if turn and (held := m.store.get(turn, name)):
         return held
-    own, seen = (m.store.get(each, name) for each in (ir.SELF, ir.TARGET))
     theirs = m.renamed(seen, ir.TARGET, task.index) if seen else None
     theirs = theirs or m.layout.read(task.index, name, span)
-    if own is None:
-        return theirs
-    is_me = groups.is_me(m, task, span)
-    if m.stale_views and (name in m.layout.shared or not build.is_const(is_me, False)):
-        m.stale_read = m.stale_read or span
-    return build.if_(task.live if m.stale_views else is_me, own, theirs, span)
+    return build.if_(task.live if m.stale_views else is_me, own, theirs, span) if own else theirs
 
 
 def _check_init_reads(m: Machine, task: TaskRef | None, is_shared: bool, span: Span) -> None:
@@ -108,7 +109,7 @@ def assign(m: Machine, owner: Value, name: str, value: Value, span: Span) -> Non
         )
     if name in holder.refused:
         raise AlreadyRefused
-    if not m.frame.may_write:
+    if m.generators or not m.frame.may_write:
         place = "a generator" if m.generators else f"`{m.label}`"
         message = f"{place} cannot assign a field here: only a move or init can"
         help = "claims, measures and generators only compute; to write in a loop, use `for`"

@@ -3,31 +3,40 @@
 import ast
 import inspect
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from acl2gen import ir, language
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, calls, coroutines, flow, values
+from acl2gen.frontend import build, calls, coroutines, flow, scalars, values
 from acl2gen.frontend.flow import NO_EXITS, Code, Exits, Jump
+from acl2gen.frontend.liveness import awaits_in
 from acl2gen.frontend.machine import Frame, Machine
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.frontend.shapes import fairness
 from acl2gen.frontend.values import Bound, Static, Value
 
 RunBody = Callable[[Machine, Sequence[ast.stmt], Span], tuple[Value, Exits]]
+Awaiting = ast.Await | ast.BoolOp | ast.IfExp
+_OUTCOME = "the outcome"
+"""The made-up local in which the branches of an expression leave its value."""
 
 
 def has_await(*nodes: ast.AST) -> bool:
-    return any(isinstance(each, ast.Await) for node in nodes for each in ast.walk(node))
+    return any(map(awaits_in, nodes))
 
 
 def holds(node: ast.AST, site: ast.Await) -> bool:
-    return any(each is site for each in ast.walk(node))
+    return site in awaits_in(node)
 
 
-def evaluated_first(node: ast.AST | None) -> ast.Await | None:
-    """The `await` before which nothing is evaluated, so that no half-made value must be kept."""
+def evaluated_first(node: ast.AST | None) -> Awaiting | None:
+    """The part that awaits with nothing evaluated before it, so that no value must be kept."""
     match node:
         case ast.Await():
+            return node
+        case ast.BoolOp(values=[_, *rest]) if has_await(*rest):
+            return node
+        case ast.IfExp() if has_await(node.body, node.orelse):
             return node
         case (
             ast.Expr(value=first)
@@ -51,25 +60,58 @@ def evaluated_first(node: ast.AST | None) -> ast.Await | None:
 
 
 def misplaced(span: Span) -> Refusal:
-    message = "an `await` must be the first thing that its statement evaluates"
+    message = "a value would have to be kept, half computed, while this `await` waits"
     return Refusal(
         "misplaced-await", message, span, "write `result = await ...` on the line before"
     )
 
 
-def before(m: Machine, site: ast.Await | None, rest: Code, run_body: RunBody) -> Exits:
-    """Performs an `await`, if there is one, and then the code that uses its value."""
+def before(m: Machine, site: Awaiting | None, rest: Code, run_body: RunBody) -> Exits:
+    """Performs what awaits, if anything does, and then the code that uses its value."""
     if site is None:
         return rest()
     span, frame = m.span(site), m.frame
 
     def perform() -> Exits:
-        frame.awaiting = site
-        value, exits = _resume(m, run_body) if frame.seeking else _begin(m, site, run_body)
+        if isinstance(site, ast.Await):
+            frame.awaiting = site
+            value, exits = _resume(m, run_body) if frame.seeking else _begin(m, site, run_body)
+        else:
+            exits = _branching(m, site, run_body)
+            value = frame.locals.get(_OUTCOME, values.REFUSED)
+            frame.locals = {k: v for k, v in frame.locals.items() if k != _OUTCOME}
         frame.awaited = {site: value}
         return exits
 
     return flow.sequence(m, (perform, rest), span)
+
+
+def _branching(m: Machine, node: ast.BoolOp | ast.IfExp, run_body: RunBody) -> Exits:
+    """Compiles `a and b`, `a or b` or `a if b else c` as the statements that they stand for."""
+    span, site = m.span(node), m.frame.seeking
+
+    def operand(first: ast.expr, if_true: Code | None, if_false: Code | None) -> Exits:
+        def rest() -> Exits:
+            value = m.evaluate(first)
+            m.frame.locals = m.frame.locals | {_OUTCOME: value}
+            if not (if_true or if_false):
+                return NO_EXITS
+            test = scalars.truth(m, value, m.span(first))
+            return flow.branch(m, test, if_true or flow.nothing, if_false or flow.nothing, span)
+
+        return before(m, evaluated_first(first), rest, run_body)
+
+    def chain(operands: Sequence[ast.expr]) -> Exits:
+        later = partial(chain, operands[1:]) if operands[1:] else None
+        is_and = isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And)
+        return operand(operands[0], later if is_and else None, None if is_and else later)
+
+    if isinstance(node, ast.BoolOp):
+        start = next(at for at, each in enumerate(node.values) if not site or holds(each, site))
+        return chain(node.values[start:])
+    if site and not holds(node.test, site):
+        return chain([node.body if holds(node.body, site) else node.orelse])
+    return operand(node.test, partial(chain, [node.body]), partial(chain, [node.orelse]))
 
 
 def run(m: Machine, frame: Frame, run_body: RunBody, span: Span) -> tuple[Value, Exits]:

@@ -1,6 +1,6 @@
 """Compiles what gives the first state: declared values, parameters, and each `init`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
@@ -21,7 +21,8 @@ def init(unit: Unit) -> ir.Action:
     span, errors = layout.shape.spans.get("init", layout.shape.span), unit.shapes.errors.count
     _choose_parameters(m, span)
     missing = _declare_values(m)
-    layout.initial[ir.LOC] = ir.Const(layout.loc, span, 0)
+    starts = {part: ir.Const(layout.loc, span, part.places[0].number) for part in layout.parts}
+    layout.initial[ir.LOC] = _by_role(m, starts, span)
     if layout.whole:
         _run(m, layout.whole, values.WHOLE)
         for part in (each for each in layout.parts if each.lone):
@@ -35,7 +36,9 @@ def init(unit: Unit) -> ir.Action:
         raise AlreadyRefused
     updates = {name: _first_value(m, name, own, span) for name in layout.fields}
     action = methods.action(m, {}, span, updates)
-    _check(m, action, missing, choices, span)
+    _check(m, action, missing, span)
+    if layout.whole:
+        _check_agreement(m, action, own, choices)
     return action
 
 
@@ -120,11 +123,17 @@ def _is_in(m: Machine, part: Part, span: Span) -> ir.Expr:
 
 def _of_role(m: Machine, part: Part, span: Span) -> Mapping[str, ir.Expr]:
     """The fields of a task, if it is of this role."""
-    start = ir.Const(m.layout.loc, span, part.places[0].number)
-    given = m.store.get(ir.SELF, ir.LOC)
-    if given and len(m.layout.parts) > 1:
-        # The system's init may have placed some of the tasks.
-        given = build.rewrite(given, lambda x: start if x is m.layout.initial[ir.LOC] else x)
+    start, given = ir.Const(m.layout.loc, span, part.places[0].number), m.store.get(ir.SELF, ir.LOC)
+    lone = {groups.bounds(m, x, span)[0]: x is part for x in m.layout.parts if x.lone}
+
+    def in_role(expr: ir.Expr) -> ir.Expr:
+        for index, is_it in lone.items():
+            if build.same(expr, build.equal(index, groups.me(span), span)):
+                return build.boolean(is_it, span)
+        return expr
+
+    if given and m.layout.whole:  # The system's init may have placed some of the tasks.
+        given = build.rewrite(build.replaced(given, m.layout.initial[ir.LOC], start), in_role)
     m.store = m.store.set(ir.SELF, ir.LOC, given or start)
     with m.assuming(_is_in(m, part, span)):
         if not part.lone:
@@ -134,26 +143,30 @@ def _of_role(m: Machine, part: Part, span: Span) -> Mapping[str, ir.Expr]:
     return m.store.of(ir.SELF)
 
 
+def _by_role(m: Machine, given: Mapping[Part, ir.Expr], span: Span) -> ir.Expr:
+    *earlier, (_, last) = given.items()
+    for part, value in reversed(earlier):
+        last = build.if_(_is_in(m, part, span), value, last, span)
+    return last
+
+
 def _first_value(
     m: Machine, name: str, own: Mapping[Part, Mapping[str, ir.Expr]], span: Span
 ) -> ir.Expr:
     layout = m.layout
-    *earlier, last = (
-        fields.get(name) or layout.declared_value(name, span)
+    found = {
+        part: fields.get(name) or layout.declared_value(name, span)
         if name == ir.LOC or name in layout.shared or name.startswith(part.prefix)
         else layout.blank(name, span)
         for part, fields in own.items()
-    )
-    for part, value in reversed(list(zip(own, earlier, strict=False))):
-        last = build.if_(_is_in(m, part, span), value, last, span)
-    return last
+    }
+    return _by_role(m, found, span)
 
 
 def _check(
     m: Machine,
     action: ir.Action,
     missing: Mapping[ir.Expr, tuple[Declared, ir.Variable]],
-    common_choices: int,
     span: Span,
 ) -> None:
     layout = m.layout
@@ -173,23 +186,31 @@ def _check(
             message = f"the first value of the shared field `{name}` depends on the task's index"
             help = "every task runs init, so give it the same value in each"
             raise Refusal("shared-init", message, value.span, help)
-    own = [value for name, value in action.updates.items() if name not in shared]
-    own += (
-        x for each in action.choices[common_choices:] for x in (each.when, each.low, each.high) if x
-    )
-    if layout.whole and (slot := _hidden_choice(own, shared.values(), common_choices)) is not None:
-        message = "the tasks' first values rest on this choice, which no shared field records"
-        help = "assign the choice itself to a field of the system"
-        raise Refusal("shared-init", message, action.choices[slot].span, help)
 
 
-def _hidden_choice(own: Sequence[ir.Expr], shared: Iterable[ir.Expr], common: int) -> int | None:
+def _check_agreement(
+    m: Machine, action: ir.Action, own: Mapping[Part, Mapping[str, ir.Expr]], common: int
+) -> None:
     """The tasks agree on the system's choices only as far as those show in the shared fields."""
+    shared = [value for name, value in action.updates.items() if name in m.layout.shared]
+    bounds = [x for each in action.choices[common:] for x in (each.when, each.low, each.high) if x]
+    is_taken = False
+    for part, fields in own.items():
+        first = [value for name, value in fields.items() if name not in m.layout.shared]
+        tests = () if part.lone else bounds
+        hidden = {x for x in _hidden_choices([*first, *tests], shared) if x < common}
+        if hidden and (is_taken or not part.lone):  # One task alone needs no agreement.
+            message = "the tasks' first values rest on this choice, which no shared field records"
+            help = "assign the choice itself to a field of the system"
+            raise Refusal("shared-init", message, action.choices[min(hidden)].span, help)
+        is_taken |= bool(hidden)
+
+
+def _hidden_choices(own: Sequence[ir.Expr], shared: Iterable[ir.Expr]) -> Iterator[int]:
     seen, pending = set(map(unnamed, shared)), list(own)
     while pending:
         if (expr := unnamed(pending.pop())) not in seen:
             seen.add(expr)
-            if isinstance(expr, ir.Chosen) and 0 <= expr.slot < common:
-                return expr.slot
+            if isinstance(expr, ir.Chosen) and expr.slot >= 0:
+                yield expr.slot
             pending += children(expr)
-    return None

@@ -18,7 +18,7 @@ from acl2gen.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.frontend.store import Slot, Store
 from acl2gen.frontend.values import Group, TaskRef, Value
 from acl2gen.ir import kinds
-from acl2gen.ir.walk import nodes, unnamed
+from acl2gen.ir.walk import nodes
 
 _ADVICE = (
     "a turn may write its own task, and add to a sum, a maximum or a flag; use"
@@ -82,7 +82,7 @@ class _Loop:
     def _run(self, store: Store, held: dict[str, Value]) -> _Turn:
         """One turn, to wherever it ends."""
         m, span, outer = self.m, self.span, self.m.turns
-        before, m.turns = (m.store, m.frame.locals), (*m.turns, self.var.name)
+        before, m.turns = (m.store, m.frame.locals), {**m.turns, self.var.name: self._tasks()}
         m.store, m.frame.locals = store, held
         try:
             with m.apart() as effects:
@@ -105,34 +105,30 @@ class _Loop:
         stale, errors = m.stale_read, m.shapes.errors.count
         start = self._own_slots()
         m.stale_read = stale
-        trial = self._run(start, held)
-        if m.shapes.errors.count > errors:
-            raise AlreadyRefused
-        if trial.effects.choices:
-            message = "a loop over the tasks cannot choose in each turn, unless it awaits in each"
-            raise Refusal("misplaced-choice", message, trial.effects.choices[0].span)
-        changed = [x for x, value in trial.store.slots.items() if value is not start.slots.get(x)]
-        carried = {
-            x: self._unknown(trial.store.slots[x].type) for x in changed if x.task != self.var.name
-        }
-        if any(x.task == ir.TARGET and x.field not in m.layout.shared for x in carried):
-            raise self._refusal("one writes a task other than its own")
+        facts = liveness.liveness_of(m.definition)
         assigned = liveness.assigned_in(self.node.target, *self.node.body)
-        live = sorted(assigned & liveness.liveness_of(m.definition).around_loop[self.node])
-        kept = {name: self._kind(name, held, trial) for name in live}
-        read = liveness.liveness_of(m.definition).read_by_turn[self.node]
-        parts = {
-            name: [self._unknown(each.type) for each in kinds.leaves(kind)]
-            for name, kind in kept.items()
-            if name in read
-        }
-        loaded = {name: encoding.load(m, kept[name], parts[name], span) for name in parts}
-        loaded = dict.fromkeys(kept, _KEPT) | loaded
-        turn = (
-            self._run(Store({**start.slots, **carried}), held | loaded)
-            if loaded or carried
-            else trial
-        )
+        live = sorted(assigned & facts.around_loop[self.node])
+        carried: dict[Slot, ir.Expr] = {}
+        kept: dict[str, kinds.Kind] = {}
+        parts: dict[str, list[ir.Expr]] = {}
+        while True:  # What is known before the first turn may hide what a later one does.
+            given = Store({**start.slots, **carried})
+            loaded = {name: encoding.load(m, kept[name], parts[name], span) for name in parts}
+            turn = self._run(given, held | dict.fromkeys(kept, _KEPT) | loaded)
+            if m.shapes.errors.count > errors:
+                raise AlreadyRefused
+            changed = self._changed(given, turn)
+            wider = {name: self._kind(name, held, turn, kept.get(name)) for name in live}
+            if wider == kept and changed.keys() <= carried.keys():
+                break
+            carried |= {x: self._unknown(changed[x].type) for x in changed if x not in carried}
+            kept = wider
+            parts = {
+                name: [self._unknown(each.type) for each in kinds.leaves(kind)]
+                for name, kind in kept.items()
+                if name in facts.read_by_turn[self.node]
+            }
+        self._check_own_task(turn, carried)
         turns = self._turns(turn)
         self._lift_effects(turn, turns)
         results = {
@@ -148,14 +144,46 @@ class _Loop:
         }
         return self._leaving(turn)
 
-    def _kind(self, name: str, held: dict[str, Value], trial: _Turn) -> kinds.Kind:
-        ends = [each.get(name, values.UNSET) for each in (held, trial.locals)]
+    def _changed(self, given: Store, turn: _Turn) -> dict[Slot, ir.Expr]:
+        """What a turn writes outside its own task."""
+        if turn.effects.choices:
+            message = "a loop over the tasks cannot choose in each turn, unless it awaits in each"
+            help = "choose before the loop, or let each task choose in a move of its own"
+            raise Refusal("misplaced-choice", message, turn.effects.choices[0].span, help)
+        found = {
+            slot: value
+            for slot, value in turn.store.slots.items()
+            if value is not given.slots.get(slot) and slot.task != self.var.name
+        }
+        if any(x.task == ir.TARGET and x.field not in self.m.layout.shared for x in found):
+            raise self._refusal("one writes a task other than its own")
+        return found
+
+    def _kind(
+        self, name: str, held: dict[str, Value], turn: _Turn, known: kinds.Kind | None
+    ) -> kinds.Kind:
+        ends = [each.get(name, values.UNSET) for each in (held, turn.locals)]
         if values.REFUSED in ends:
             raise AlreadyRefused
-        found = [encoding.kind_of(self.m, each, self.span) for each in ends]
+        options = [x for each in ends for _, x in values.options(each, self.span) if x is not _KEPT]
+        found = [encoding.kind_of(self.m, each, self.span) for each in options]
         if not all(found):
             raise self._refusal(f"`{name}` is carried from one to the next")
-        return kinds.union(filter(None, found))
+        return kinds.union(filter(None, (known, *found)))
+
+    def _check_own_task(self, turn: _Turn, carried: dict[Slot, ir.Expr]) -> None:
+        """In the mover's own turn, what was written through `self` would show."""
+        m, me = self.m, groups.me(self.span)
+        is_seen = [
+            x.live if m.stale_views else groups.is_me(m, x, self.span) for x in self._tasks()
+        ]
+        for each in turn.effects.reads:
+            is_own = each.turn == self.var.name and each.field not in m.layout.shared
+            if is_own and Slot(ir.SELF, each.field) in carried:
+                when = build.and_(self.span, each.when, build.or_(self.span, *is_seen))
+                if not build.is_const(self._at(when)(me), False):
+                    field = each.field.rpartition(".")[2]
+                    raise self._refusal(f"one reads the `{field}` that another writes in `self`")
 
     def _independent(self, expr: ir.Expr, what: str) -> ir.Expr:
         if not self.unknowns.isdisjoint(nodes(expr)):
@@ -247,7 +275,7 @@ class _Loop:
             for name in (x for each in part.variables.values() for x in each.fields):
                 if access.WRITTEN + name not in own:
                     continue
-                self._check_alone(name, task, turn, Slot(ir.SELF, name) in carried)
+                self._check_alone(name, turn, Slot(ir.SELF, name) in carried)
                 value, written = (
                     self._at(self._independent(own[each], f"what one writes in `{name}`"))
                     for each in (name, access.WRITTEN + name)
@@ -264,13 +292,14 @@ class _Loop:
                     message = "a task's init can assign only its own fields"
                     raise Refusal("foreign-write", message, self.span)
 
-    def _check_alone(self, name: str, task: TaskRef, turn: _Turn, is_carried: bool) -> None:
+    def _check_alone(self, name: str, turn: _Turn, is_carried: bool) -> None:
         """No turn may see the field of a task that has a turn of its own."""
-        me = groups.me(self.span)
-        seen = [index for field, index in turn.effects.reads if field == name]
-        for index in (*seen, *([me] * is_carried)):
-            is_skipped = self.group.skip and build.same(index, self.group.skip)
-            if unnamed(index) is not self.var and not is_skipped:
+        span, own = self.span, self.var.name
+        written = self._at(turn.store.of(own)[access.WRITTEN + name])
+        seen = [x.task for x in turn.effects.reads if x.field == name and x.turn != own]
+        for index in (*seen, *([groups.me(span)] * is_carried)):
+            when = build.and_(span, groups.passes(self.group, index, span), written(index))
+            if not build.is_const(when, False):
                 field = name.rpartition(".")[2]
                 raise self._refusal(f"one reads the `{field}` that another may write")
 

@@ -199,6 +199,17 @@ def substitute(root: Expr, var: str, value: Expr) -> Expr:
     return rewrite(root, lambda e: value if isinstance(e, Var) and e.name == var else e)
 
 
+def rebound(root: Expr, var: str, new: Var) -> Expr:
+    """With the variable of some folds renamed."""
+
+    def change(expr: Expr) -> Expr:
+        if isinstance(expr, Fold) and expr.var == var:
+            return replace(expr, var=new.name)
+        return new if isinstance(expr, Var) and expr.name == var else expr
+
+    return rewrite(root, change)
+
+
 def replaced(root: Expr, old: Expr, new: Expr) -> Expr:
     """With one node, known by its identity, replaced."""
     return rewrite(root, lambda e: new if e is old else e)

@@ -3,10 +3,23 @@
 import ast
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from enum import EnumType
+from functools import reduce
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, classes, folds, groups, names, scalars, values
+from acl2gen.frontend import (
+    build,
+    classes,
+    comprehensions,
+    folds,
+    groups,
+    names,
+    operators,
+    scalars,
+    text,
+    values,
+)
 from acl2gen.frontend.machine import Machine
 from acl2gen.frontend.refusal import Refusal
 from acl2gen.frontend.values import Group, Items, TaskRef, Value
@@ -21,7 +34,7 @@ FOLDS = {
 }
 _KNOWN = (
     "any, all, sum, max, min, abs, len, int, bool, range, enumerate, zip, reversed, tuple, list,"
-    " isinstance, print"
+    " isinstance, next, divmod, str, print"
 )
 
 Caller = Callable[[Value, Sequence[Value]], Value]
@@ -37,6 +50,10 @@ def fold(
         if not (is_extreme and keyword.arg in allowed):
             raise Refusal("arguments", f"`{kind}` cannot take this keyword here", m.span(keyword))
     folder = folds.Folder(m, kind, span, _key(m, given["key"], call) if "key" in given else None)
+    if kind is FoldKind.SUM and len(node.args) == 2 and not isinstance(node.args[0], ast.Starred):
+        alone = ast.copy_location(ast.Call(node.func, node.args[:1], []), node)
+        start = scalars.number(m, _unhurried(m, node.args[1]), span)
+        return build.plus(start, scalars.number(m, m.evaluate(alone), span), span)
     only = node.args[0] if len(node.args) == 1 else None
     found = [] if isinstance(only, folds.Comprehension) else args()
     default = m.evaluate(given["default"]) if "default" in given else None
@@ -51,6 +68,25 @@ def fold(
         return values.merge(result.present, result.value, default, span)
     m.hazard(build.not_(result.present, span), f"`{kind}` has nothing to choose from", span)
     return result.value
+
+
+def _unhurried(m: Machine, node: ast.expr) -> Value:
+    """An argument that is compiled out of its turn, and so may do nothing but raise."""
+    with folds.own_scope(m), folds.nested(m, m.span(node)):
+        return m.evaluate(node)
+
+
+def first(m: Machine, node: ast.Call, generator: ast.GeneratorExp) -> Value:
+    """`next(generator)`, or with a default."""
+    span = m.span(node)
+    if node.keywords or node.args[2:]:
+        raise Refusal("arguments", "`next` takes a generator and a default", span)
+    default = _unhurried(m, node.args[1]) if node.args[1:] else None
+    found = folds.First(m, span).of_generator(generator)
+    if default is not None:
+        return values.merge(found.present, found.value, default, span)
+    m.hazard(build.not_(found.present, span), "`next` finds nothing", span)
+    return found.value
 
 
 def _key(m: Machine, node: ast.expr, call: Caller) -> Callable[[Value], Value]:
@@ -94,6 +130,11 @@ def builtin(
             number, zero = scalars.number(m, value, span), build.integer(0, span)
             negated = build.minus(zero, number, span)
             return build.if_(build.less(number, zero, span), negated, number, span)
+        case [a, b] if target is divmod:
+            parts = (operators.binary(m, each, a, b, span) for each in (ast.FloorDiv(), ast.Mod()))
+            return values.items(list(parts), span)
+        case [value] if target is str or target is repr:
+            return text.made(m, target, [value], span)
         case [value] if target is int:
             return scalars.number(m, value, span)
         case [value] if target is bool:
@@ -118,6 +159,8 @@ def builtin(
             return replace(
                 group, container=target, sweep=sweep if sweep is ir.Sweep.TASKS else None
             )
+        case [values.Flat(parts=Items()) as flat] if target is tuple or target is list:
+            return replace(flat, container=target)
         case [source] if target is tuple or target is list:
             return values.items(folds.sequence(m, source, span), span, target)
         case [] if target is super:
@@ -126,8 +169,18 @@ def builtin(
     help = f"a model may call {_KNOWN} and its helpers"
     if type(getattr(target, "__self__", None)).__module__ == "random":
         help = "use `choose`, `choose_int` or `choose_from`"
-    elif target is sorted or target is next:
-        help = "take the first with `min(..., key=...)`"
+    elif target is sorted:
+        help = "take the first with `min(..., key=...)`, or compare neighbours with `pairwise`"
+    elif target is next:
+        help = "write the generator in the call: next((t for t in self.others if ...), None)"
+    elif target in (set, frozenset, dict):
+        help = "a model holds no collections; test with `in`, `any` and `all`, or `len({...})`"
+    elif target is map or target is filter:
+        help = "write a generator, or a list comprehension"
+    elif target is type:
+        help = "use `isinstance`, or `match`"
+    elif name == "sleep":
+        help = "other tasks run between any two steps: begin a new one, or use `wait_until`"
     raise Refusal("unsupported-call", f"a model cannot call `{name}` like this", span, help)
 
 
@@ -137,6 +190,15 @@ def _length(m: Machine, value: Value, span: Span) -> ir.Expr:
             return build.integer(len(value.items), span)
         case Group() if value.container is not Iterator:
             return groups.size(m, value, span)
+        case Items(container=cls) if cls is set:
+            return comprehensions.count_distinct(m, value, span)
+        case values.Table() | values.Static(value=EnumType()):
+            return build.integer(len(folds.sequence(m, value, span)), span)
+        case values.Static(value=str(known)):
+            return build.integer(len(known), span)
+        case values.Flat(parts=Items(items=parts)) if value.container is not Iterator:
+            lengths = [_length(m, each, span) for each in parts]
+            return reduce(lambda a, b: build.plus(a, b, span), lengths)
     help = "count with sum(1 for t in self.tasks if ...)"
     raise values.mismatch("a group of tasks, a list or a tuple", value, span, help)
 

@@ -3,6 +3,7 @@
 import ast
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from enum import Enum
 
 from acl2gen import ir, language
 from acl2gen.diagnostics import Span
@@ -13,8 +14,10 @@ from acl2gen.frontend import (
     classes,
     comprehensions,
     folds,
-    groups,
     images,
+    iterators,
+    lookups,
+    names,
     output,
     ranges,
     records,
@@ -39,7 +42,14 @@ def call(m: Machine, node: ast.Call) -> Value:
     if target is language.wait_until:
         return _wait(m, only, span)
     if output.is_output(target):
-        return output.call(m, node)
+        assert callable(target)
+        return output.call(m, target, node)
+    if target is next and node.args and isinstance(node.args[0], ast.GeneratorExp):
+        return builtin_calls.first(m, node, node.args[0])
+    if target is len and (items := comprehensions.set_of(m, only)):
+        return comprehensions.count_distinct(m, m.evaluate(items), span)
+    if only and isinstance(callee, Bound) and callee.function is str.join:
+        return lookups.call(m, callee, [m.evaluate(output.as_list(only))], {}, span)
     if isinstance(only, folds.Comprehension):
         if target is language.choose_from:
             return comprehensions.choose_from_generator(m, only, span)
@@ -68,7 +78,9 @@ def apply(
             bind(callee.function, [task, *args], keywords, span)
             return _at(m, task, args, span)
         case Bound() if classes.is_replace(callee.function):
-            return classes.replaced([callee.receiver, *args], keywords, span)
+            return classes.replaced(m, [callee.receiver, *args], keywords, span, tuples=True)
+        case Bound() if lookups.is_method(callee):
+            return lookups.call(m, callee, args, keywords, span)
         case Bound():
             return m.inline(callee.function, [callee.receiver, *args], keywords, span)
         case Static() if target is language.choose:
@@ -84,9 +96,13 @@ def apply(
             help = "write `await step(...)`, in `async def run(self)` or a helper that it awaits"
             raise Refusal("missing-await", "`step` does nothing unless it is awaited", span, help)
         case Static() if classes.is_replace(target):
-            return classes.replaced(args, keywords, span)
+            return classes.replaced(m, args, keywords, span, tuples=False)
         case Static(value=type() as spec) if issubclass(spec, language.Task):
             return images.image(m, spec, args, keywords, span)
+        case Static(value=type() as enum) if issubclass(enum, Enum) and len(args) == 1:
+            return names.subscript(m, lookups.members(m, enum, span, by_name=False), args[0], span)
+        case Static() if getattr(target, "__module__", None) == "itertools" and not keywords:
+            return iterators.call(m, target, args, span)
         case Static() if records.is_record(target):
             return classes.make(m, target, args, keywords, span)
         case Static() if inspect.isfunction(target) or hasattr(target, "__wrapped__"):
@@ -105,7 +121,7 @@ def elements(m: Machine, nodes: Sequence[ast.expr]) -> list[Value]:
     found: list[Value] = []
     for node in nodes:
         if isinstance(node, ast.Starred):
-            found += folds.sequence(m, m.evaluate(node.value), m.span(node))
+            found += folds.sequence(m, m.evaluate(output.as_list(node.value)), m.span(node))
         else:
             found.append(m.evaluate(node))
     return found
@@ -113,19 +129,17 @@ def elements(m: Machine, nodes: Sequence[ast.expr]) -> list[Value]:
 
 def display(m: Machine, nodes: Sequence[ast.expr], container: type, span: Span) -> Value:
     """A tuple, list or set that is written out."""
-    if container is set or not nodes or not all(isinstance(x, ast.Starred) for x in nodes):
+    if container is set or not any(isinstance(each, ast.Starred) for each in nodes):
         return values.items(elements(m, nodes), span, container)
-    parts = [m.evaluate(each.value) for each in nodes if isinstance(each, ast.Starred)]
-    match parts:
-        case [Group() as first, Group() as second] if both := groups.chained(
-            m, first, second, span
-        ):
-            return builtin_calls.builtin(m, container, [both], {}, span)
-        case [Group() as only]:
-            return builtin_calls.builtin(m, container, [only], {}, span)
-    return values.items(
-        [x for each in parts for x in folds.sequence(m, each, span)], span, container
-    )
+    parts = [
+        m.evaluate(output.as_list(each.value))
+        if isinstance(each, ast.Starred)
+        else values.items([m.evaluate(each)], span)
+        for each in nodes
+    ]
+    if len(parts) == 1 and isinstance(parts[0], Group):
+        return builtin_calls.builtin(m, container, parts, {}, span)
+    return iterators.joined(m, [folds.known(m, each, span) for each in parts], container, span)
 
 
 def arguments(m: Machine, node: ast.Call) -> tuple[list[Value], dict[str, Value]]:
@@ -157,7 +171,7 @@ def require_lasting(value: Value, span: Span) -> Value:
     """An iterator that had a name could be used twice, and would be empty the second time."""
     parts = [value, *(value.items if isinstance(value, Items) else ())]
     for _, each in (option for part in parts for option in values.options(part, span)):
-        if isinstance(each, Items | Group) and each.container is Iterator:
+        if isinstance(each, Items | Group | values.Flat) and each.container is Iterator:
             message = "an iterator must be used where it is made"
             raise Refusal("unsupported", message, span, "wrap it in `tuple(...)`")
     return value
@@ -198,8 +212,7 @@ def _at(m: Machine, task: TaskRef, steps: Sequence[Value], span: Span) -> Value:
         if not m.layout.settled:
             return m.unknown(span)
         name = given if isinstance(given, str) else given.name
-        places = [each for each in part.places if name and name in (each.title, each.name)]
-        places = [each for each in places if each.name == name] if "#" in name else places
+        places = [each for each in part.places if name in each.names]
         if not places:
             known = dict.fromkeys(each.title for each in part.places if each.title)
             advice = did_you_mean(name, known, f"it has {', '.join(known)}" if known else None)

@@ -20,11 +20,22 @@ def differs(new: ir.Expr, old: ir.Expr, span: Span) -> ir.Expr:
         if is_op(expr, Operator.IF):
             test, then, otherwise = children(expr)
             return build.if_(test, visit(then), visit(otherwise), span)
-        if _offset(expr, old) or (is_op(expr, Operator.NOT) and build.same(children(expr)[0], old)):
+        if _surely_differs(expr, old):
             return build.boolean(True, span)
         return build.not_(build.equal(expr, old, span), span)
 
     return visit(new)
+
+
+def _surely_differs(new: ir.Expr, old: ir.Expr) -> bool:
+    match new:
+        case ir.Op(operator=Operator.NOT, args=(rest,)):
+            return build.same(rest, old)
+        case ir.Op(operator=Operator.MOD, args=(rest, ir.Const(value=modulus))) if modulus:
+            return bool((_offset(rest, old) or 0) % modulus)
+        case ir.Op(operator=Operator.SUB, args=(ir.Const(value=total), rest)):
+            return total % 2 == 1 and build.same(rest, old)
+    return bool(_offset(new, old))
 
 
 def _offset(expr: ir.Expr, base: ir.Expr) -> int | None:

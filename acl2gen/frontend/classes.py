@@ -42,6 +42,8 @@ def _class_of(m: Machine, value: Value, span: Span) -> type:
             cls is not set and not inspect.isabstract(cls)
         ):
             return cls
+        case _ if value is values.TEXT:
+            return str
         case Static(value=None | str()):
             return NoneType if value.value is None else str
     raise values.mismatch("a value that a field could hold", value, span)
@@ -70,12 +72,30 @@ def is_replace(function: object) -> bool:
     )
 
 
-def replaced(args: Sequence[Value], keywords: Mapping[str, Value], span: Span) -> Value:
-    record = args[0] if len(args) == 1 else values.NONE
-    if not (isinstance(record, Items) and records.is_record(record.container)):
-        raise values.mismatch("one record", record, span)
-    parts = dict(zip(records.field_names(record.container, span), record.items, strict=True))
-    for name in keywords.keys() - parts.keys():
-        message = f"`{record.container.__name__}` has no field `{name}`"
-        raise Refusal("unknown-field", message, span, did_you_mean(name, parts))
-    return values.items([*(parts | dict(keywords)).values()], span, record.container)
+def replaced(
+    m: Machine, args: Sequence[Value], keywords: Mapping[str, Value], span: Span, *, tuples: bool
+) -> Value:
+    """`_replace` is for `tuples`, and `replace` for dataclasses."""
+
+    def names_in(record: Value) -> tuple[str, ...]:
+        is_record = isinstance(record, Items) and records.is_record(record.container)
+        if isinstance(record, Items) and is_record and record.is_tuple == tuples:
+            return records.field_names(record.container, span)
+        return ()
+
+    def new(record: Value) -> Value:
+        if not (isinstance(record, Items) and names_in(record)):
+            raise values.mismatch("one dataclass", record, span, "a NamedTuple has `_replace`")
+        parts = dict(zip(names_in(record), record.items, strict=True))
+        for name in keywords.keys() - parts.keys():
+            message = f"`{record.container.__name__}` has no field `{name}`"
+            raise Refusal("unknown-field", message, span, did_you_mean(name, parts))
+        return values.items([*(parts | dict(keywords)).values()], span, record.container)
+
+    def fits(record: Value) -> bool:
+        return bool(names_in(record)) and keywords.keys() <= set(names_in(record))
+
+    given = args[0] if len(args) == 1 else values.NONE
+    return scalars.for_each(
+        m, scalars.narrowed(m, given, fits, "lacks those fields", span), new, span
+    )

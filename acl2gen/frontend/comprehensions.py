@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, folds, groups, ranges, scalars, values
+from acl2gen.frontend import build, encoding, folds, groups, ranges, scalars, values
 from acl2gen.frontend.folds import Comprehension
 from acl2gen.frontend.machine import Machine, Purpose
 from acl2gen.frontend.unsupported import unsupported
@@ -93,6 +93,40 @@ def count(m: Machine, node: ast.ListComp, span: Span) -> ir.Expr:
         return scalars.number(m, folds.Folder(m, FoldKind.SUM, span).of_generator(ones).value, span)
 
 
+def set_of(m: Machine, node: ast.expr | None) -> ast.expr | None:
+    """The sequence of whose items an expression makes a set."""
+    match node:
+        case ast.Call(func=ast.Name() as name, args=[items], keywords=[]):
+            if getattr(m.evaluate(name), "value", None) not in (set, frozenset):
+                return None
+            node = items
+        case _ if not isinstance(node, ast.SetComp):
+            return None
+    if isinstance(node, ast.SetComp | ast.GeneratorExp):
+        return ast.copy_location(ast.ListComp(node.elt, node.generators), node)
+    return node
+
+
+def count_distinct(m: Machine, source: Value, span: Span) -> ir.Expr:
+    if not isinstance(source, Group):
+        items = source.items if isinstance(source, Items) else folds.sequence(m, source, span)
+        if not items:
+            return build.integer(0, span)
+        source = _of_some([(build.boolean(True, span), each) for each in items], list, span)
+    group = source
+    if not encoding.kind_of(m, sample := group.element(m.unknown(span, ir.INT)), span):
+        raise values.mismatch("values that a field could hold, to count", sample, span)
+
+    def is_new(number: ir.Expr) -> ir.Expr:
+        def repeats(earlier: ir.Expr) -> ir.Expr:
+            same = scalars.equal(m, group.element(earlier), group.element(number), span)
+            return build.and_(span, groups.precedes(group, earlier, number, span), same)
+
+        return build.not_(groups.some(m, group, repeats, span), span)
+
+    return groups.count(m, group, is_new, span)
+
+
 def choose_from_generator(m: Machine, node: Comprehension, span: Span) -> Value:
     """CPython makes every item before it picks one, so any of them may raise."""
     with folds.own_scope(m), m.trying():
@@ -121,15 +155,19 @@ def _choose_from(m: Machine, source: Value, as_given: bool, span: Span) -> Value
         # Of a range, CPython asks for the number itself.
         picks = not (as_given and source.container is range)
         return source.element(_choose_number(m, source, picks, span))
+    if isinstance(source, values.Flat):
+        row = _choose_from(m, source.parts, False, span)
+        return choose_from(m, row, span, as_given=False)
     if isinstance(source, Items) and source.container is set:
         options = source.items
     elif isinstance(source, values.Table):
         options = tuple(key for key, _ in source.entries)
     else:
         options = folds.sequence(m, source, span)
-    m.wait(build.boolean(bool(options), span), span)
     if not options:
-        raise values.mismatch("something to choose from", source, span, "write wait_until(False)")
+        m.touched = True
+        m.wait(build.boolean(False, span), span)
+        return build.integer(0, span)
     if as_given and isinstance(source, Items) and (numbers := scalars.as_range(source)):
         return _choose_from(m, scalars.as_group(m, numbers, span), as_given, span)
     positions = [build.integer(at, span) for at in range(len(options))]

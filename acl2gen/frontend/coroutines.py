@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from types import FunctionType
 
-from acl2gen import ir
+from acl2gen import ir, language
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import build, encoding, groups, likeness, limits, ranges, values
 from acl2gen.frontend.layout import Layout, Part
@@ -19,10 +19,11 @@ from acl2gen.frontend.liveness import liveness_of
 from acl2gen.frontend.loop_notes import Notes, is_forgettable, loops_around
 from acl2gen.frontend.machine import Frame, Machine, Purpose
 from acl2gen.frontend.places import FINISHED, START, Call, Held, Implied, Place, Unstorable
-from acl2gen.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
+from acl2gen.frontend.refusal import AlreadyRefused, Refusal, did_you_mean, fault
 from acl2gen.frontend.values import Group, Items, TaskRef, Value
 from acl2gen.ir import kinds
 from acl2gen.ir.kinds import Kind
+from acl2gen.ir.walk import has_fold
 
 
 def definition(m: Machine, function: FunctionType) -> ast.AsyncFunctionDef:
@@ -46,16 +47,22 @@ def _live(m: Machine, frame: Frame) -> dict[str, Value]:
     return found
 
 
-def place_for(part: Part, key: object, new: Place) -> Place:
-    if key not in part.found:
-        part.found[key] = new
-        part.pending[new] = None
-    return part.found[key]
+def _place_for(m: Machine, key: object, new: Place) -> Place:
+    assert m.part
+    if key not in m.part.found:
+        if m.layout.settled:
+            raise _unforeseen(m, "this step", new.span)
+        m.part.found[key] = new
+        m.part.pending[new] = None
+    return m.part.found[key]
+
+
+def _unforeseen(m: Machine, what: str, span: Span) -> Exception:
+    return AlreadyRefused() if m.shapes.errors.count else fault(f"{what} was not foreseen", span)
 
 
 def finish(m: Machine, span: Span) -> None:
-    assert m.part
-    _go_to(m, place_for(m.part, FINISHED, Place(FINISHED, span, final=True)), (), span)
+    _go_to(m, _place_for(m, FINISHED, Place(FINISHED, span, final=True)), (), span)
 
 
 def pause(m: Machine, title: str, fair: ir.Fairness, span: Span) -> None:
@@ -64,7 +71,7 @@ def pause(m: Machine, title: str, fair: ir.Fairness, span: Span) -> None:
         return
     sites = [(each.function, each.awaiting) for each in m.frames if each.awaiting]
     new = Place(title, span, fair, tuple(Call(*each) for each in sites))
-    place = place_for(m.part, (*sites, title, fair), new)
+    place = _place_for(m, (*sites, title, fair), new)
     _go_to(m, place, [_live(m, each) for each in m.frames], span)
 
 
@@ -73,7 +80,8 @@ def _go_to(
 ) -> None:
     if not m.layout.settled:
         for call, live in zip(place.calls, frames, strict=True):
-            _learn(m, place, call, live, span)
+            if m.purpose is not Purpose.INIT:  # There the parameters are choices.
+                _learn(m, place, call, live, span)
         return
     store = m.store.set(ir.SELF, ir.LOC, ir.Const(m.layout.loc, span, place.number))
     for variable in m.origin.stored if m.origin else ():
@@ -83,12 +91,24 @@ def _go_to(
         for name, held in call.held.items():
             if isinstance(held, Unstorable):
                 raise _unstorable(name, held, span)
+            if isinstance(held, Implied) and _is_belied(m, held, live.get(name)):
+                raise _unforeseen(m, f"the value of `{name}`", span)
         for name, variable in call.variables.items():
-            with m.apart():  # The value is of the kind, which was made for it.
+            with m.apart() as effects:
                 fields = encoding.encode(m, live[name], variable.kind, f"for `{name}`", span)
+            if effects.hazards:
+                raise _unforeseen(m, f"the kind of `{name}`", span)
             for each, value in zip(variable.fields, fields, strict=True):
                 store = store.set(ir.SELF, each, value)
     m.store = store
+
+
+def _is_belied(m: Machine, held: Implied, value: Value | None) -> bool:
+    """Folds, and the parameters in `init`, are written otherwise each time."""
+    if m.purpose is Purpose.INIT or not isinstance(held.value, ir.Expr | TaskRef):
+        return False
+    is_plain = not any(map(has_fold, likeness.scalars_in(held.value)))
+    return is_plain and m.unit.likeness.of(value) != held.signature
 
 
 def _unstorable(name: str, held: Unstorable, span: Span) -> Refusal:
@@ -118,11 +138,7 @@ def _learn(m: Machine, place: Place, call: Call, live: dict[str, Value], span: S
 def _held(m: Machine, value: Value | None, must_store: bool, span: Span) -> Held:
     if value is None:
         return None
-    if (
-        value is values.REFUSED
-        or not must_store
-        and likeness.is_stable(value, m.layout.fixed_fields)
-    ):
+    if value is values.REFUSED or (not must_store and m.is_stable(value)):
         return Implied(value, m.unit.likeness.of(value))
     return encoding.kind_of(m, value, span) or Unstorable(values.describe(value))
 
@@ -185,7 +201,8 @@ def local_of(m: Machine, task: TaskRef, name: str, span: Span) -> Value:
         found: dict[str, Value] = {}
         for call in place.calls:
             held = resumed(m, call, span, task.index).locals
-            found |= {x.name: held[key] for key, x in call.variables.items()} | held
+            inner = {x.name: held[key] for key, x in call.variables.items()} | held
+            found = language.with_inner(found, inner)
         known |= dict.fromkeys(each for each in found if each.isidentifier())
         if found.get(name, values.UNSET) is not values.UNSET:
             cases.setdefault(m.unit.likeness.of(found[name]), ([], found[name]))[0].append(place)
@@ -320,4 +337,5 @@ def loop_facts(m: Machine, place: Place) -> tuple[list[ir.Expr], list[ir.Expr]]:
 
 
 def start_place(part: Part, span: Span) -> Place:
-    return place_for(part, START, Place(START, span))
+    place = part.found[START] = Place(START, span)
+    return place

@@ -3,8 +3,9 @@
 import ast
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, is_dataclass, replace
 from enum import Enum
+from itertools import combinations
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
@@ -27,18 +28,55 @@ class Partial:
     value: Value
 
 
+def known(m: Machine, value: Value, span: Span) -> Value:
+    """A group whose length is known now, as a tuple."""
+    if not isinstance(value, Group) or value.skip or value.keeps:
+        return value
+    if (numbers := groups.constant_numbers(value, limits.UNROLLED)) is None:
+        return value
+    return values.items([value.element(build.integer(each, span)) for each in numbers], span)
+
+
+def _keys(m: Machine, table: values.Table, span: Span) -> tuple[Value, ...]:
+    keys = tuple(key for key, _ in table.entries)
+    for a, b in combinations(keys, 2) if table.is_written else ():
+        if not build.is_const(scalars.equal(m, a, b, span), False):
+            raise Refusal("unsupported", "two keys of this dict may be equal", span, "use a tuple")
+    return keys
+
+
 def sequence(m: Machine, value: Value, span: Span) -> tuple[Value, ...]:
     """The elements of something whose length and order are known now."""
-    match value := scalars.narrowed(m, value, lambda x: isinstance(x, Items), "has no parts", span):
+    value = scalars.narrowed(m, value, lambda each: not _is_atom(each), "has no parts", span)
+    match value := known(m, value, span):
         case Items() if value.is_sequence:
             return value.items
         case values.Static(value=type() as enum) if issubclass(enum, Enum):
             return tuple(scalars.lift(m, member, span) for member in enum)
-        case Group() if not (value.skip or value.keeps):
-            if (numbers := groups.constant_numbers(value, limits.UNROLLED)) is not None:
-                return tuple(value.element(build.integer(each, span)) for each in numbers)
+        case values.Table():
+            return _keys(m, value, span)
+        case values.Mixed() if len({len(getattr(x, "items", "")) for _, x in value.options}) == 1:
+            rows = [(when, values.items(sequence(m, x, span), span)) for when, x in value.options]
+            return sequence(m, values.select(rows, span), span)
+        case Items(container=cls) if cls is set:
+            message = "what this does would depend on the order of a set"
+            raise Refusal("unsupported", message, span, "use a tuple")
     help = "go over tasks with `for`, or a generator: max(t.pos for t in self.tasks)"
     raise values.mismatch("a tuple", value, span, help if isinstance(value, Group) else None)
+
+
+def _is_atom(value: Value) -> bool:
+    is_record = isinstance(value, Items) and is_dataclass(value.container)
+    is_scalar = isinstance(value, ir.Expr) and value.type in (ir.INT, ir.BOOL)
+    return is_record or is_scalar or values.is_none(value) or isinstance(value, values.TaskRef)
+
+
+def starred(found: Sequence[Value], star: int | None, size: int, span: Span) -> Sequence[Value]:
+    """The values for so many names, of which one may take all that the others leave."""
+    if star is None or len(found) < size - 1:
+        return found
+    stop = len(found) - (size - 1 - star)
+    return [*found[:star], values.items(found[star:stop], span, list), *found[stop:]]
 
 
 def unpacked(m: Machine, target: ast.expr, value: Value) -> list[tuple[ast.expr, Value]]:
@@ -50,11 +88,13 @@ def unpacked(m: Machine, target: ast.expr, value: Value) -> list[tuple[ast.expr,
         if isinstance(value, values.TaskRef):
             help = "use its `.index`, or go over `enumerate(self.tasks)`"
             raise values.mismatch("a tuple", value, span, help)
-        found = sequence(m, value, span)
+        star = next((at for at, x in enumerate(target.elts) if isinstance(x, ast.Starred)), None)
+        found = starred(sequence(m, value, span), star, len(target.elts), span)
         if len(found) != len(target.elts):
             raise values.mismatch(f"a tuple of {len(target.elts)}", value, span)
         parts = found
-    return [x for pair in zip(target.elts, parts, strict=True) for x in unpacked(m, *pair)]
+    names = [each.value if isinstance(each, ast.Starred) else each for each in target.elts]
+    return [x for pair in zip(names, parts, strict=True) for x in unpacked(m, *pair)]
 
 
 def bind(m: Machine, target: ast.expr, value: Value) -> None:
@@ -177,6 +217,14 @@ class Folder:
     def _over(self, source: Value, target: ast.expr | None, turn: Turn, at: Span) -> Partial:
         m, span = self.m, self.span
         total = _empty(self.kind, span)
+        if isinstance(source, values.Flat):
+
+            def row(part: Value, where: ir.Expr) -> Partial:
+                with m.assuming(where):
+                    inner = self._over(part, target, turn, at)
+                return Partial(build.and_(span, where, inner.present), inner.value)
+
+            return self._over(source.parts, None, row, at)
         if isinstance(source, Group):
             is_folded = source.bounded and m.purpose is not Purpose.INIT
             numbers = None if is_folded else groups.constant_numbers(source, limits.ITEMS)
@@ -187,9 +235,7 @@ class Folder:
                     part = turn(source.element(number), groups.passes(source, number, span))
                 total = self._join(total, part)
             return total
-        if isinstance(source, values.Mixed) and any(
-            isinstance(x, Group) for _, x in source.options
-        ):
+        if isinstance(source, values.Mixed) and not any(_is_atom(x) for _, x in source.options):
             for when, option in source.options:
                 with m.assuming(when):
                     part = self._over(option, target, turn, at)
@@ -251,7 +297,7 @@ class Folder:
         if not (self.key and isinstance(turn.value, Items)):
             return self._extreme(var, turn.present, turn.value)
         key, element = turn.value.items
-        best = self._extreme(var, turn.present, key)
+        best = key if isinstance(key, ir.Const) else self._extreme(var, turn.present, key)
         ties = build.and_(span, turn.present, scalars.equal(m, key, best, span))
         first = groups.earliest(m, group, lambda i: m.renamed(ties, var.name, i), span)
         chosen = values.mapped(element, lambda each: m.renamed(each, var.name, first))
@@ -303,6 +349,21 @@ class Folder:
                 both = values.merge(scalars.less(m, low, high, span), b.value, a.value, span)
         value = values.merge(b.present, values.merge(a.present, both, b.value, span), a.value, span)
         return Partial(build.or_(span, a.present, b.present), value)
+
+
+class First(Folder):
+    """For `next`: all keys tie, and nothing runs after the first element."""
+
+    def __init__(self, m: Machine, span: Span) -> None:
+        super().__init__(m, FoldKind.MIN, span, lambda _: build.integer(0, span))
+
+    def _stops(self, part: Partial) -> ir.Expr:
+        return part.present
+
+    def of_generator(self, node: Comprehension, *, for_hazards: bool = False) -> Partial:
+        self.stops_early = True
+        with own_scope(self.m):
+            return self._unkeyed(self._loop(node, node.generators, for_hazards))
 
 
 def _comparable(value: Value, span: Span) -> ir.Expr:

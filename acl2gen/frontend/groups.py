@@ -149,7 +149,7 @@ def _same(number: ir.Expr) -> ir.Expr:
     return number
 
 
-def _count(m: Machine, group: Group, test: Callable[[ir.Expr], ir.Expr], span: Span) -> ir.Expr:
+def count(m: Machine, group: Group, test: Callable[[ir.Expr], ir.Expr], span: Span) -> ir.Expr:
     def counts(number: ir.Expr) -> ir.Expr:
         return build.and_(span, has(m, group, number, span), test(number))
 
@@ -184,7 +184,7 @@ def size(m: Machine, group: Group, span: Span) -> ir.Expr:
     if group.size:
         return group.size
     if group.keeps:
-        return _count(m, group, lambda _: build.boolean(True, span), span)
+        return count(m, group, lambda _: build.boolean(True, span), span)
     width = build.minus(group.stop, group.start, span)
     if not ranges.at_least(width, ranges.ZERO, m.layout.tasks):
         width = _greater(width, build.integer(0, span), span)
@@ -205,7 +205,7 @@ def is_filled(m: Machine, group: Group, span: Span) -> ir.Expr:
 def position(m: Machine, group: Group, number: ir.Expr, span: Span) -> ir.Expr:
     """How many elements come before that of a number."""
     if group.keeps:
-        return _count(m, group, lambda i: precedes(group, i, number, span), span)
+        return count(m, group, lambda i: precedes(group, i, number, span), span)
     below = build.minus(number, group.start, span)
     below = build.minus(below, _skipped_before(group, number, span), span)
     if group.descending:

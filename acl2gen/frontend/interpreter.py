@@ -17,6 +17,7 @@ from acl2gen.frontend import (
     operators,
     scalars,
     statements,
+    text,
     values,
 )
 from acl2gen.frontend.machine import Frame, Machine, Purpose
@@ -38,7 +39,7 @@ class Interpreter(Machine):
     def test(self, node: ast.expr) -> ir.Expr:
         span = self.span(node)
         with self.compiling(span):
-            if not isinstance(node, ast.BoolOp):
+            if not isinstance(node, ast.BoolOp) or node in self.frame.awaited:
                 return scalars.truth(self, self._value(node, span), span)
             operands = self._operands(node, self.test)
             connect = build.and_ if isinstance(node.op, ast.And) else build.or_
@@ -89,6 +90,8 @@ class Interpreter(Machine):
         return Frame(function, source, given, may_write)
 
     def _value(self, node: ast.expr, span: Span) -> Value:
+        if node in self.frame.awaited:
+            return self.frame.awaited[node]
         match node:
             case ast.Constant(value=None | int() | str()):
                 return scalars.lift(self, node.value, span)
@@ -116,14 +119,13 @@ class Interpreter(Machine):
                 statements.set_local(self, node.target.id, value, span)
                 return self.frame.locals[node.target.id]
             case ast.Await():
-                if node not in self.frame.awaited:
-                    raise awaits.misplaced(span)
-                return self.frame.awaited[node]
+                raise awaits.misplaced(span)
+            case ast.JoinedStr() | ast.FormattedValue():
+                return text.formatted(self, node)
             case ast.Dict() if all(node.keys):
                 pairs = zip(node.keys, node.values, strict=True)
-                return values.Table(
-                    tuple((self.evaluate(k), self.evaluate(v)) for k, v in pairs if k)
-                )
+                entries = tuple((self.evaluate(k), self.evaluate(v)) for k, v in pairs if k)
+                return values.Table(entries, is_written=True)
             case ast.Call():
                 return calls.call(self, node)
             case ast.BinOp():
@@ -135,6 +137,8 @@ class Interpreter(Machine):
                 sign = ast.Sub() if isinstance(node.op, ast.USub) else ast.Add()
                 zero = build.integer(0, span)
                 return operators.binary(self, sign, zero, self.evaluate(node.operand), span)
+            case ast.UnaryOp(op=ast.Invert()):
+                return operators.inverted(self, self.evaluate(node.operand), span)
             case ast.BoolOp():
                 return self._short_circuit(node, span)
             case ast.Compare():

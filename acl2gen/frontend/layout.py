@@ -5,6 +5,7 @@ role, and leaves the others' blank. A lone task's fields are shared ones, so tha
 tasks can speak of it too.
 """
 
+import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -147,8 +148,9 @@ class Layout:
         members: list[str] = []
         for part in self.parts:
             taken: list[str] = []
+            unnamed = (f"step {each}" for each in itertools.count(1))
             for place in part.places:
-                taken.append(place.title or f"line {place.span.line}")
+                taken.append(place.title or next(unnamed))
                 copies = taken.count(taken[-1])
                 place.name = f"{taken[-1]}#{copies}" if copies > 1 else taken[-1]
                 place.number = len(members)

@@ -1,6 +1,6 @@
 """Tells when two values are written alike, and when a condition is true by its form alone."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterable
 
 from acl2gen import ir
 from acl2gen.frontend import build, values
@@ -9,6 +9,7 @@ from acl2gen.ir import Operator
 from acl2gen.ir.walk import children, is_op, nodes, unnamed
 
 _MOST_SPLITS = 200
+_FEW_MEMBERS = 6
 _CONNECTIVES = (Operator.NOT, Operator.AND, Operator.OR, Operator.IF)
 
 
@@ -20,8 +21,12 @@ class Likeness:
         self._known: dict[ir.Expr, int] = {}
 
     def of_expr(self, root: ir.Expr) -> int:
-        for expr in () if root in self._known else nodes(root):
-            if expr in self._known:
+        pending = [root]
+        while pending:
+            if (expr := pending.pop()) in self._known:
+                continue
+            if unseen := [each for each in children(expr) if each not in self._known]:
+                pending += (expr, *unseen)
                 continue
             parts = tuple(self._known[child] for child in children(expr))
             if isinstance(expr, ir.Named):
@@ -41,6 +46,8 @@ class Likeness:
                 return value.container, *map(self.of, value.items)
             case values.Table():
                 return dict, *(self.of(each) for entry in value.entries for each in entry)
+            case values.Flat():
+                return values.Flat, value.container, self.of(value.parts)
             case Mixed():
                 return Mixed, *(self.of(each) for option in value.options for each in option)
             case values.Bound():
@@ -62,13 +69,43 @@ class Likeness:
                 return True
             expr = unnamed(pending.pop())
             if not isinstance(expr, ir.Const):
-                pending += (self._assuming(expr, _first_atom(expr), x) for x in (True, False))
+                pending += self._cases(expr, _first_atom(expr))
             elif not expr.value:
                 break
         return False
 
-    def _assuming(self, expr: ir.Expr, atom: ir.Expr, truth: bool) -> ir.Expr:
-        wanted, value = self.of_expr(atom), build.boolean(truth, atom.span)
+    def clash(self, parts: Iterable[ir.Expr]) -> bool:
+        """Whether two of the conditions plainly exclude each other."""
+        denied, held, equals = set[int](), set[int](), dict[int, int]()
+        for part in map(unnamed, parts):
+            sides = children(part)
+            if is_op(part, Operator.NOT):
+                denied.add(self.of_expr(sides[0]))
+                continue
+            held.add(self.of_expr(part))
+            if is_op(part, Operator.EQ) and isinstance(constant := sides[1], ir.Const):
+                known = equals.setdefault(self.of_expr(sides[0]), constant.value)
+                if known != constant.value:
+                    return True
+        return not denied.isdisjoint(held)
+
+    def _cases(self, expr: ir.Expr, atom: ir.Expr) -> list[ir.Expr]:
+        """What is left of a condition in each case that one of its comparisons tells apart."""
+        true, false = (build.boolean(each, atom.span) for each in (True, False))
+        sides = children(atom) if is_op(atom, Operator.EQ) else ()
+        match sorted(sides, key=lambda each: isinstance(each, ir.Const)):
+            case [subject, ir.Const(type=ir.EnumType(members=members)) as known] if (
+                0 < len(members) <= _FEW_MEMBERS
+            ):
+                each = (ir.Const(known.type, atom.span, at) for at in range(len(members)))
+                return [self._assuming(expr, subject, member) for member in each]
+            case [subject, ir.Const() as known]:
+                equal = self._assuming(self._assuming(expr, atom, true), subject, known)
+                return [equal, self._assuming(expr, atom, false)]
+        return [self._assuming(expr, atom, each) for each in (true, false)]
+
+    def _assuming(self, expr: ir.Expr, part: ir.Expr, value: ir.Expr) -> ir.Expr:
+        wanted = self.of_expr(part)
         return build.rewrite(expr, lambda e: value if self.of_expr(e) == wanted else e)
 
 
@@ -88,9 +125,12 @@ def _detail(expr: ir.Expr) -> Hashable:
 
 
 def _first_atom(expr: ir.Expr) -> ir.Expr:
-    while is_op(expr := unnamed(expr), *_CONNECTIVES):
-        expr = children(expr)[0]
-    return expr
+    while True:
+        parts = children(expr := unnamed(expr))
+        if is_op(expr, *_CONNECTIVES) or (is_op(expr, Operator.EQ) and parts[0].type is ir.BOOL):
+            expr = parts[0]
+        else:
+            return expr
 
 
 def _parts(group: Group) -> tuple["Value | None", ...]:
@@ -111,6 +151,8 @@ def scalars_in(value: Value) -> list[ir.Expr]:
         match each := pending.pop():
             case Group():
                 pending += _parts(each)
+            case values.Flat():
+                pending.append(each.parts)
             case Items():
                 pending += each.items
             case Mixed():

@@ -1,11 +1,16 @@
 """Which locals of a function may still be read, at each statement. It looks at the syntax alone."""
 
 import ast
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 Names = frozenset[str]
 _SCOPES = (ast.GeneratorExp, ast.ListComp, ast.SetComp, ast.DictComp)
+
+
+@lru_cache(maxsize=4096)
+def awaits_in(node: ast.AST) -> frozenset[ast.Await]:
+    return frozenset(each for each in ast.walk(node) if isinstance(each, ast.Await))
 
 
 def assigned_in(*nodes: ast.AST) -> Names:
@@ -41,29 +46,44 @@ def read_in(node: ast.AST | None, without: ast.AST | None = None) -> Names:
     return found
 
 
-def _surely_assigned(node: ast.AST | None) -> Names:
+def _surely_assigned(node: ast.AST | None, without: ast.AST | None = None) -> Names:
     """Not by a `:=` that a short circuit may skip."""
+    parts: Iterable[ast.AST] = ()
     match node:
-        case None | ast.Lambda() | ast.GeneratorExp() | ast.ListComp() | ast.Assert():
-            return Names()
-        case ast.AnnAssign(value=None):
-            return Names()
+        case None | ast.Lambda() | ast.Assert() | ast.AnnAssign(value=None):
+            pass
         case ast.Name(ctx=ast.Store()):
             return Names([node.id])
         case ast.BoolOp(values=[first, *_]) | ast.IfExp(test=first):
-            return _surely_assigned(first)
+            parts = [first]
         case ast.Compare():
-            return _surely_assigned(node.left) | _surely_assigned(node.comparators[0])
-    return Names().union(*map(_surely_assigned, ast.iter_child_nodes(node)))
+            parts = [node.left, node.comparators[0]]
+        case _ if not isinstance(node, _SCOPES):
+            parts = ast.iter_child_nodes(node)
+    return Names().union(*(_surely_assigned(each) for each in parts if each is not without))
 
 
 def _through(node: ast.AST | None, live: Names, without: ast.AST | None = None) -> Names:
     """What is live before the node, given what is live after it."""
-    match node:
-        case ast.BoolOp(values=[first, *rest]):
-            later = Names().union(*(read_in(each, without) for each in rest))
-            return _through(first, live | later, without)
-    return (live - _surely_assigned(node)) | read_in(node, without)
+    if isinstance(node, ast.BoolOp) and without is None:
+        return _through(node.values[0], live.union(*map(read_in, node.values[1:])))
+    return (live - _surely_assigned(node, without)) | read_in(node, without)
+
+
+def _after_awaits(node: ast.AST, live: Names) -> Iterator[tuple[ast.Await, Names]]:
+    """What is live after each `await` in the node. It is first in its operand or its branch."""
+    if isinstance(node, ast.Await):
+        yield node, live
+    for child in ast.iter_child_nodes(node):
+        if not awaits_in(child):
+            continue
+        if isinstance(node, ast.BoolOp) and isinstance(child, ast.expr):
+            later = live.union(*map(read_in, node.values[node.values.index(child) + 1 :]))
+        elif isinstance(node, ast.IfExp) and child is not node.test:
+            later = live
+        else:
+            later = _through(node, live, child)
+        yield from _after_awaits(child, later)
 
 
 class Liveness:
@@ -82,9 +102,7 @@ class Liveness:
         return live
 
     def _evaluating(self, node: ast.AST | None, live: Names) -> Names:
-        for each in ast.walk(node) if node else ():
-            if isinstance(each, ast.Await):
-                self.after_await[each] = _through(node, live, each)
+        self.after_await.update(_after_awaits(node, live) if node and awaits_in(node) else ())
         return _through(node, live)
 
     def _statement(self, node: ast.stmt, live: Names, loop: tuple[Names, Names]) -> Names:

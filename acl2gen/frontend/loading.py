@@ -7,7 +7,7 @@ from types import ModuleType
 
 from acl2gen import ir
 from acl2gen.diagnostics import Diagnostic, Span
-from acl2gen.frontend import limits
+from acl2gen.frontend import limits, siblings
 from acl2gen.frontend.accounts import Account, Loose
 from acl2gen.frontend.census import systems_in
 from acl2gen.frontend.importer import imported
@@ -93,7 +93,8 @@ def _compile(
     loaded.is_library = not wanted
     loaded.imports = {each.path.resolve() for each in loaded.sources if each is not source}
     account = Account(shapes, compiler.units, modules)
-    loaded.loose, loaded.settled = account.loose, account.settled
+    loaded.loose = [*account.loose, *siblings.notes([shapes.of(x.origin) for x in loaded.systems])]
+    loaded.settled = account.settled
 
 
 def _add_specifications(run: Sequence[Loaded]) -> None:

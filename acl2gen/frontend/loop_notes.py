@@ -1,8 +1,8 @@
 """The made-up locals in which a `for` loop that awaits keeps its place."""
 
 import ast
-from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 from acl2gen import ir
 from acl2gen.frontend import folds, liveness, values
@@ -48,7 +48,7 @@ class Notes:
     def all(self) -> tuple[str, ...]:
         return self.position, self.source, self.end, self.first, self.skipped
 
-    @property
+    @cached_property
     def steady_variables(self) -> frozenset[str]:
         """The loop's variables that its body leaves alone."""
         return liveness.assigned_in(self.node.target) - liveness.assigned_in(*self.node.body)
@@ -77,8 +77,8 @@ def is_forgettable(name: str) -> bool:
     return name.endswith("?")
 
 
-def loops_around(function: ast.AST, site: ast.Await) -> Iterator[Notes]:
+@lru_cache(maxsize=4096)
+def loops_around(function: ast.AST, site: ast.Await) -> tuple[Notes, ...]:
     """The outermost first."""
-    for node in ast.walk(function):
-        if isinstance(node, ast.For) and any(x is site for y in node.body for x in ast.walk(y)):
-            yield Notes(node)
+    loops = (each for each in ast.walk(function) if isinstance(each, ast.For))
+    return tuple(Notes(x) for x in loops if any(site in liveness.awaits_in(y) for y in x.body))

@@ -14,7 +14,6 @@ from acl2gen.frontend import (
     flow,
     folds,
     groups,
-    likeness,
     limits,
     liveness,
     scalars,
@@ -24,7 +23,7 @@ from acl2gen.frontend.flow import Code, Exits, Jump
 from acl2gen.frontend.loop_notes import Notes
 from acl2gen.frontend.machine import Machine
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal
-from acl2gen.frontend.values import Group, Items, Static, Value
+from acl2gen.frontend.values import Group, Items, Value
 from acl2gen.ir.walk import children, is_op, nodes, unnamed
 
 Block = Callable[[Sequence[ast.stmt]], Exits]
@@ -115,6 +114,9 @@ def _whole(m: Machine, node: ast.For, source: Value, turn: Code) -> Exits:
     if isinstance(source, values.Mixed) and any(isinstance(x, Group) for _, x in source.options):
         options = [(when, partial(_whole, m, node, each, turn)) for when, each in source.options]
         return _written_out(m, node, options)
+    if isinstance(source, values.Flat) and isinstance(source.parts, Items):
+        pieces = (partial(_whole, m, node, each, turn) for each in source.parts.items)
+        return flow.sequence(m, pieces, span)
     if not isinstance(source, Group):
         always, found = build.boolean(True, span), folds.sequence(m, source, span)
         return _written_out(m, node, [(always, partial(turn_of, each)) for each in found])
@@ -141,6 +143,9 @@ class _Pausing:
         if any(held.get(name) is values.REFUSED for name in notes.all):
             raise AlreadyRefused
         source, position = held[notes.source], notes.number(held)
+        if isinstance(source, values.Mixed):
+            message = "this loop goes over tuples of different lengths"
+            raise Refusal("loop", message, m.span(self.node.iter), "give each its own loop")
         if isinstance(source, ir.Const):
             end = scalars.number(m, held[notes.end], self.span)
             bounds = (
@@ -158,22 +163,19 @@ class _Pausing:
         m.frame.locals = {k: v for k, v in m.frame.locals.items() if k not in notes.all}
         if isinstance(source, Items) and (numbers := scalars.as_range(source)):
             source = scalars.as_group(m, numbers, span)
-        if isinstance(source, Static):
-            raise values.mismatch("tasks, a range or a tuple", source, span, "write `tuple(...)`")
+        if isinstance(source, values.Flat):
+            raise _not_one_group(span)
         if not isinstance(source, Group):
-            container = getattr(source, "container", tuple)
+            container = getattr(source, "container", None)
             found = values.items(folds.sequence(m, source, span), span)
-            if container not in (tuple, list) and not likeness.is_stable(
-                found, m.layout.fixed_fields
-            ):
+            if container not in (tuple, list) and not m.is_stable(found):
                 raise _depends_on_state(span)
             self._note(notes.source, found)
             return found
         if source.sweep is None:
-            message = "a loop that awaits can go over one role's tasks, a range or a tuple"
-            raise Refusal("loop", message, span, "loop over the tasks, and compute the rest inside")
+            raise _not_one_group(span)
         is_loose = self.node in m.layout.loose_loops
-        if likeness.is_stable(source, m.layout.fixed_fields) and not is_loose:
+        if m.is_stable(source) and not is_loose:
             self._note(notes.source, source)
             return source
         if source.container is not range or source.keeps:
@@ -204,6 +206,7 @@ class _Pausing:
     def _from(self, source: Value, last: ir.Expr | None) -> Exits:
         """Takes the turns after that of `last`, up to the first that pauses."""
         m, span = self.m, self.span
+        m.frame.locals = {k: v for k, v in m.frame.locals.items() if k != self.notes.skipped}
         if isinstance(source, Items):
             stop = build.integer(len(source.items), span)
             every = groups.of_range(m, build.integer(0, span), stop)
@@ -270,6 +273,11 @@ def _sole_exception(test: ir.Expr, var: ir.Expr) -> ir.Expr | None:
         if unnamed(one) is var and var not in nodes(other):
             return other
     return None
+
+
+def _not_one_group(span: Span) -> Refusal:
+    message = "a loop that awaits can go over one role's tasks, a range or a tuple"
+    return Refusal("loop", message, span, "loop over the tasks, and compute the rest inside")
 
 
 def _depends_on_state(span: Span) -> Refusal:

@@ -7,14 +7,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from types import FunctionType
+from typing import NamedTuple
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import build, limits, store, values
 from acl2gen.frontend.layout import Layout, Part
-from acl2gen.frontend.likeness import Likeness
+from acl2gen.frontend.likeness import Likeness, is_stable
 from acl2gen.frontend.places import Place
-from acl2gen.frontend.refusal import Refusal
+from acl2gen.frontend.refusal import Refusal, faults_at
 from acl2gen.frontend.shapes import Shape, Shapes
 from acl2gen.frontend.sources import Source
 from acl2gen.frontend.store import Slot, Store
@@ -55,7 +56,15 @@ class Frame:
     """The `await` at which it has called the next frame, or is about to pause."""
     seeking: ast.Await | None = None
     """While it is resumed: the `await` to go on from."""
-    awaited: Mapping[ast.Await, Value] = field(default_factory=dict)
+    awaited: Mapping[ast.expr, Value] = field(default_factory=dict)
+
+
+class Reading(NamedTuple):
+    field: str
+    task: ir.Expr
+    turn: str | None
+    """The loop whose turn that task has."""
+    when: ir.Expr
 
 
 @dataclass
@@ -66,8 +75,7 @@ class Effects:
     choices: list[ir.Choice] = field(default_factory=list)
     waits: list[ir.Expr] = field(default_factory=list)
     """Those that read a choice, or follow one that does."""
-    reads: list[tuple[str, ir.Expr]] = field(default_factory=list)
-    """Each field that was read, and of which task."""
+    reads: list[Reading] = field(default_factory=list)
 
 
 class Machine(ABC):
@@ -96,8 +104,8 @@ class Machine(ABC):
         self.guard: ir.Expr = self.path
         self.guard_hazards: list[ir.Hazard] = []
         self.generators = 0
-        self.turns: tuple[str, ...] = ()
-        """The variables of the loops over tasks that are in progress."""
+        self.turns: Mapping[str, Sequence[values.TaskRef]] = {}
+        """By the variable of each loop in progress: the task whose turn it is, in each role."""
         self.touched = False
         """Whether it has read or written the state."""
         self.folded = False
@@ -168,8 +176,19 @@ class Machine(ABC):
         return build.fold(kind, var.name, where(var), body(var), self.label, span)
 
     def renamed(self, expr: ir.Expr, var: str, new: ir.Expr) -> ir.Expr:
-        self.spend(sum(1 for _ in nodes(expr)), expr.span)
+        found = list(nodes(expr))
+        self.spend(len(found), expr.span)
+        # A fold that lands inside a copy of itself needs a variable of its own.
+        inner = {each.var for each in nodes(new) if isinstance(each, ir.Fold)}
+        for name in dict.fromkeys(
+            x.var for x in found if isinstance(x, ir.Fold) and x.var in inner
+        ):
+            expr = build.rebound(expr, name, self.fresh(name.partition("#")[0], expr.span))
         return build.substitute(expr, var, new)
+
+    def is_stable(self, value: Value) -> bool:
+        """Whether it is the same for the whole run. `init` runs only code that sees no state."""
+        return self.purpose is Purpose.INIT or is_stable(value, self.layout.fixed_fields)
 
     def before(self, slot: Slot, span: Span) -> ir.Expr:
         """What a slot holds until it is written."""
@@ -290,7 +309,7 @@ class Machine(ABC):
             raise limits.TooLarge("this is nested too deeply", limits.NESTING, span)
         self._nesting += 1
         try:
-            with self.shapes.errors.collecting(within_system=True):
+            with self.shapes.errors.collecting(within_system=True), faults_at(span):
                 yield
         finally:
             self._nesting -= 1

@@ -152,6 +152,7 @@ def eventuality(
             trigger = language.overriding(holder.shape.cls, claim.after)
             count = arity(unit, trigger, range(1, len(tasks) + 1), span)
             after = condition(m, "after=", _call(m, trigger, count, span), span)
+            after = build.and_(span, applies, after)
     hazards = tuple(m.effects.hazards)
     check_depth(filter(None, (goal, after, *(each.condition for each in hazards))), span)
     goal, owner = build.implies(applies, goal, span), _owner(unit, holder, name)

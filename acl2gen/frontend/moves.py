@@ -30,14 +30,22 @@ _ACTING = "act"
 """Names the one step of a task that has several actions."""
 
 
+def list_places(part: Part) -> None:
+    """Those of a coroutine are found later."""
+    shape = part.shape
+    if shape.form is not Form.RUN:
+        titles = shape.steps or (shape.actions if len(shape.actions) == 1 else [_ACTING])
+        part.places = [
+            Place(each, shape.spans.get(each, shape.span), number=at)
+            for at, each in enumerate(titles)
+        ]
+
+
 def find_places(unit: Unit, part: Part) -> None:
     """Compiles each move once, to learn what it may store and where it may lead."""
     shape = part.shape
     if shape.form is Form.RUN:
         _explore(unit, part)
-        return
-    titles = shape.steps or (shape.actions if len(shape.actions) == 1 else [_ACTING])
-    part.places = [Place(each, shape.spans.get(each, shape.span)) for each in titles]
     for name in (shape.steps or shape.actions) if unit.layout.has_open_fields else ():
         with unit.shapes.errors.collecting(within_system=True):
             _run_method(unit, part, name)
@@ -51,6 +59,8 @@ def _explore(unit: Unit, part: Part) -> None:
         # `init` can stand in for code that sees no state, and needs no fold.
         if m.touched or m.folded:
             coroutines.start_place(part, span)
+    if not part.found:  # Its errors will be met again there.
+        coroutines.start_place(part, span)
     while part.pending:
         place = next(iter(part.pending))
         del part.pending[place]
@@ -147,11 +157,7 @@ def _awaited_step(unit: Unit, part: Part, place: Place) -> ir.Step:
     reader = Interpreter(unit, Purpose.PURE, part)
     _, others = coroutines.loop_facts(reader, place)
     move = _move(m, place, place.name, place.fair, place.span, others)
-    return replace(move, stack=tuple(coroutines.activations(reader, place)), title=_title(place))
-
-
-def _title(place: Place) -> str:
-    return place.title or place.name.partition("#")[0]
+    return replace(move, stack=tuple(coroutines.activations(reader, place)), title=place.shown)
 
 
 def _actions(unit: Unit, part: Part, place: Place) -> ir.Step:
@@ -197,7 +203,9 @@ def _move(
     action = methods.action(m, {ir.LOC: here}, span)
     methods.check_depth((m.guard, *(each.condition for each in m.guard_hazards)), span)
     own = changes.of_own(m, action.updates, place.number, span)
-    surely_own = m.unit.likeness.always(own)
+    waits = build.and_(span, m.guard, *m.effects.waits)
+    is_cancelled = build.not_(waits, span)
+    surely_own = m.unit.likeness.always(build.or_(span, own, is_cancelled))
     changed: ir.Expr = build.boolean(True, span)
     if not surely_own:
         changed = build.or_(span, own, changes.of_others(m, action.writes, span))

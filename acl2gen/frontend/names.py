@@ -9,7 +9,18 @@ from typing import Any
 
 from acl2gen import ir, language
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import access, build, coroutines, encoding, groups, records, scalars, values
+from acl2gen.frontend import (
+    access,
+    build,
+    coroutines,
+    encoding,
+    groups,
+    lookups,
+    records,
+    scalars,
+    text,
+    values,
+)
 from acl2gen.frontend.layout import Holder
 from acl2gen.frontend.machine import Machine
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
@@ -83,13 +94,15 @@ def _has(m: Machine, owner: Value, name: str) -> bool:
                 owner.container, "__dataclass_fields__", ()
             )
         case ir.Expr():
-            return m.shapes.enum_of(owner.type) is not None
+            return m.shapes.enum_of(owner.type) is not None or hasattr(int, name)
         case Static():
             return hasattr(owner.value, name)
     return True
 
 
 def _attribute(m: Machine, owner: Value, name: str, span: Span) -> Value:
+    if method := lookups.method(owner, name):
+        return method
     match owner:
         case TaskRef():
             return _of_task(m, owner, name, span)
@@ -120,6 +133,9 @@ def _attribute(m: Machine, owner: Value, name: str, span: Span) -> Value:
                 return scalars.by_member(owner, found, span)
             if not any(name in vars(member) for member in enum):
                 return _member(m, enum, enum.__mro__, owner, name, span)
+        case values.Table() if hasattr(dict, name):
+            message = f"a model cannot call `{name}` on a dict, which is a constant"
+            raise Refusal("unsupported-call", message, span, "keep what changes in fields")
         case Group(container=cls) | Items(container=cls) if cls in (list, set) and hasattr(
             cls, name
         ):
@@ -245,8 +261,16 @@ def _no_member(m: Machine, cls: type, receiver: "Value | None", name: str, span:
 
 
 def subscript(m: Machine, owner: Value, key: Value, span: Span) -> Value:
-    owner = scalars.narrowed(m, owner, _is_indexed, "has no items", span)
+    match owner:
+        case Static(value=type() as enum) if issubclass(enum, Enum):
+            owner = lookups.members(m, enum, span, by_name=True)
+    owner = scalars.narrowed(m, owner, _may_be_indexed, "has no items", span)
     return scalars.for_each(m, owner, lambda each: _item(m, each, key, span), span)
+
+
+def _may_be_indexed(owner: Value) -> bool:
+    """By CPython, which can do more than the compiler."""
+    return _is_indexed(owner) or isinstance(owner, values.Flat) or text.is_string(owner)
 
 
 def _is_indexed(owner: Value) -> bool:

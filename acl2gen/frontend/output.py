@@ -2,12 +2,17 @@
 
 import ast
 import logging
+from collections.abc import Callable, Sequence
+from functools import partial
+from io import StringIO
+from typing import Any
 
-from acl2gen.frontend import values
+from acl2gen.frontend import text, values
 from acl2gen.frontend.machine import Machine
+from acl2gen.frontend.refusal import Refusal
 
 _LEVELS = ("debug", "info", "warning", "error", "critical", "exception", "log")
-_SHOWING = ("str", "repr", "ascii", "format")
+_LOG_KEYWORDS = {"exc_info", "stack_info", "stacklevel", "extra"}
 
 
 def is_output(function: object) -> bool:
@@ -16,40 +21,28 @@ def is_output(function: object) -> bool:
     return function is print or (name in _LEVELS and (is_logger or function is vars(logging)[name]))
 
 
-def call(m: Machine, node: ast.Call) -> values.Value:
-    m.unit.prints = True
-    for each in (*node.args, *(keyword.value for keyword in node.keywords)):
-        _show(m, each)
+def call(m: Machine, function: Callable[..., object], node: ast.Call) -> values.Value:
+    m.unit.prints, span = True, m.span(node)
+    for each in node.args:
+        shown = each.value if isinstance(each, ast.Starred) else each
+        value = m.evaluate(shown if shown is each else as_list(shown))
+        if shown is not each and not isinstance(value, values.Items | values.Group):
+            raise values.mismatch("a tuple after `*`", value, span)
+    given = {str(keyword.arg): m.evaluate(keyword.value) for keyword in node.keywords}
+    if function is print:
+        given.pop("file", None)
+        text.made(m, partial(_try_print, list(given)), list(given.values()), span)
+    elif len(node.args) <= (function.__name__ == "log") or given.keys() - _LOG_KEYWORDS:
+        raise Refusal("arguments", f"wrong arguments for `{function.__name__}`", span)
     return values.NONE
 
 
-def _is_text(node: ast.expr) -> bool:
-    match node:
-        case ast.Constant(value=str()) | ast.JoinedStr():
-            return True
-        case ast.BinOp():
-            return _is_text(node.left) or _is_text(node.right)
-        case ast.Call(func=ast.Attribute(value=owner, attr="format" | "join")):
-            return _is_text(owner)
-        case ast.Call(func=ast.Name(id=name)):
-            return name in _SHOWING
-    return False
+def _try_print(names: Sequence[str], *given: Any) -> None:
+    print(**dict(zip(names, given, strict=True)), file=StringIO())
 
 
-def _show(m: Machine, node: ast.expr) -> None:
-    match node:
-        case ast.Constant():
-            pass
-        case ast.JoinedStr() | ast.FormattedValue() | ast.Starred():
-            for part in ast.iter_child_nodes(node):
-                if isinstance(part, ast.expr):
-                    _show(m, part)
-        case ast.BinOp() if _is_text(node):
-            _show(m, node.left)
-            _show(m, node.right)
-        case ast.Call() if _is_text(node):
-            call(m, node)
-        case ast.GeneratorExp():
-            m.evaluate(ast.copy_location(ast.ListComp(node.elt, node.generators), node))
-        case _:
-            m.evaluate(node)
+def as_list(node: ast.expr) -> ast.expr:
+    """For a generator that is surely run to its end."""
+    if isinstance(node, ast.GeneratorExp):
+        return ast.copy_location(ast.ListComp(node.elt, node.generators), node)
+    return node

@@ -1,11 +1,12 @@
 """The patterns of `match`."""
 
 import ast
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from acl2gen import ir
-from acl2gen.frontend import build, classes, records, scalars, values
+from acl2gen.diagnostics import Span
+from acl2gen.frontend import build, classes, folds, records, scalars, values
 from acl2gen.frontend.machine import Machine
 from acl2gen.frontend.refusal import Refusal
 from acl2gen.frontend.values import Items, Value
@@ -41,6 +42,8 @@ def match(m: Machine, pattern: ast.pattern, subject: Value) -> Matched:
                     inner = match(m, pattern.pattern, subject)
                 capture = {pattern.name: subject} if pattern.name else {}
                 return Matched(inner.test, inner.captures | capture, inner.constants)
+            case ast.MatchStar(name=name):
+                return Matched(build.boolean(True, span), {name: subject} if name else {})
             case ast.MatchOr():
                 options = [match(m, each, subject) for each in pattern.patterns]
                 captures = {
@@ -52,7 +55,9 @@ def match(m: Machine, pattern: ast.pattern, subject: Value) -> Matched:
                 constants = tuple(value for each in options for value in each.constants)
                 return Matched(build.or_(span, *(o.test for o in options)), captures, constants)
             case ast.MatchSequence(patterns=patterns):
-                return _of_options(m, subject, lambda each: _sequence(patterns, each), pattern)
+                return _of_options(
+                    m, subject, lambda each: _sequence(patterns, each, span), pattern
+                )
             case ast.MatchClass():
                 cls = m.evaluate(pattern.cls)
                 return _of_options(m, subject, lambda each: _class(m, pattern, cls, each), pattern)
@@ -80,11 +85,14 @@ def _of_options(
     return Matched(build.or_(span, *(test for test, _ in found)), captures)
 
 
-def _sequence(patterns: Sequence[ast.pattern], subject: Value) -> _Parts | None:
-    is_sequence = isinstance(subject, Items) and (subject.is_tuple or subject.container is list)
-    if isinstance(subject, Items) and is_sequence and len(subject.items) == len(patterns):
-        return list(zip(patterns, subject.items, strict=True))
-    return None
+def _sequence(patterns: Sequence[ast.pattern], subject: Value, span: Span) -> _Parts | None:
+    if isinstance(subject, values.Group | values.Flat):
+        raise values.mismatch("a tuple to match", subject, span, "test its length, and index it")
+    if not (isinstance(subject, Items) and subject.is_sequence) or subject.container is Iterator:
+        return None
+    star = next((at for at, x in enumerate(patterns) if isinstance(x, ast.MatchStar)), None)
+    found = folds.starred(subject.items, star, len(patterns), span)
+    return list(zip(patterns, found, strict=True)) if len(found) == len(patterns) else None
 
 
 def _class(m: Machine, pattern: ast.MatchClass, cls: Value, subject: Value) -> _Parts | None:

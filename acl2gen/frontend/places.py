@@ -54,5 +54,14 @@ class Place:
     """Unique within the role."""
 
     @property
+    def shown(self) -> str:
+        return self.title or f"line {self.span.line}"
+
+    @property
+    def names(self) -> tuple[str, str]:
+        """For `at`."""
+        return self.shown, self.name
+
+    @property
     def stored(self) -> list[ir.Variable]:
         return [each for call in self.calls for each in call.variables.values()]

@@ -96,7 +96,12 @@ class _Quantifier:
         def where(number: ir.Expr) -> ir.Expr:
             return build.boolean(True, self.span) if is_all else self._in_range(number)
 
-        return self.m.fold(FoldKind.ANY, where, lambda i: self._with(expr, i), self.span)
+        found = self.m.fold(FoldKind.ANY, where, lambda i: self._with(expr, i), self.span)
+        if is_all or ranges.at_least(build.minus(high, low, self.span), ranges.ZERO, tasks):
+            return found
+        # The range may be empty where the choice is not made.
+        is_empty = build.less(high, low, self.span)
+        return build.or_(self.span, found, build.and_(self.span, is_empty, self._with(expr, low)))
 
     def _at_points(self, expr: ir.Expr) -> ir.Expr | None:
         """The least value that will do is the lowest, or one at which a comparison turns."""

@@ -19,6 +19,22 @@ class AlreadyRefused(Exception):
     """The work needs something whose error has been reported."""
 
 
+def fault(what: str, span: Span | None) -> Refusal:
+    message = f"acl2gen failed to compile this, through a fault of its own: {what}"
+    return Refusal("internal", message, span, "write it more simply, and please report the model")
+
+
+@contextmanager
+def faults_at(span: Span | None) -> Iterator[None]:
+    """Even a slip of the compiler's is an error with a line."""
+    try:
+        yield
+    except (Refusal, AlreadyRefused):
+        raise
+    except Exception as error:
+        raise fault(f"{type(error).__name__}: {error}".removesuffix(": "), span) from error
+
+
 class Errors:
     """The diagnostics of one model, one to a place and code however often a helper is inlined."""
 
@@ -26,6 +42,7 @@ class Errors:
         self._found: dict[object, Diagnostic] = {}
         self.count = 0
         self._muted = False
+        self._last_muted: Refusal | None = None
 
     @contextmanager
     def muted(self, muted: bool = True) -> Iterator[None]:
@@ -39,6 +56,7 @@ class Errors:
     def add(self, refusal: Refusal) -> None:
         self.count += 1
         if self._muted:
+            self._last_muted = refusal
             return
         found = refusal.diagnostic
         is_in_class_line = found.code == "bad-option"
@@ -55,6 +73,11 @@ class Errors:
             self.add(refusal)
         except AlreadyRefused:
             self.count += 1
+
+    def explain(self, span: Span) -> None:
+        """After a failure: sees that something is said, so that no system is dropped in silence."""
+        if not self._found:
+            self.add(self._last_muted or fault("it gave no reason", span))
 
     def in_order(self) -> list[Diagnostic]:
         def place(found: Diagnostic) -> tuple[str, int, int]:

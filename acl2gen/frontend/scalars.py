@@ -4,6 +4,7 @@ import ast
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import is_dataclass
 from enum import Enum
+from functools import partial
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
@@ -128,7 +129,7 @@ def narrowed(
     if len(rest) in (0, len(found)) or any(each is values.NOTHING for _, each in found):
         return value
     for when, each in found:
-        if not fits(each):
+        if not (fits(each) or m.unit.likeness.clash([when, *build.conjuncts(m.path)])):
             m.hazard(when, f"{values.describe(each)} {use}", span)
     return values.doubted(rest[0][1] if len(rest) == 1 else Mixed(tuple(rest)))
 
@@ -168,8 +169,10 @@ def truth(m: Machine, value: Value, span: Span) -> ir.Expr:
     if value is values.REFUSED:
         return m.unknown(span)
     if isinstance(value, Mixed) and all(each is not values.NOTHING for _, each in value.options):
-        return values.each_option(value, lambda option: truth(m, option, span), span)
+        return values.each_option(value, lambda option: _truth_of_option(m, option, span), span)
     match value:
+        case ir.Expr() if _is_text_enum(m, value):
+            return _truth_of_option(m, value, span)
         case Static(value=None | str()) if value is not values.NOTHING:
             return build.boolean(bool(value.value), span)
         case TaskRef():
@@ -187,6 +190,28 @@ def truth(m: Machine, value: Value, span: Span) -> ir.Expr:
         help = "test a step with `self.at(...)`, and an enum with `==`"
         raise mismatch("a condition", value, span, help)
     raise mismatch("a condition", value, span)
+
+
+def _truth_of_option(m: Machine, value: Value, span: Span) -> ir.Expr:
+    """To test a member of an enum is a slip, unless the value may be something else."""
+    if not (isinstance(value, ir.Expr) and (enum := m.shapes.enum_of(value.type))):
+        return truth(m, value, span)
+    found = by_member(value, [build.boolean(bool(each), span) for each in enum], span)
+    assert isinstance(found, ir.Expr)
+    return found
+
+
+def _is_text_enum(m: Machine, value: Value) -> bool:
+    enum = m.shapes.enum_of(value.type) if isinstance(value, ir.Expr) else None
+    return enum is not None and issubclass(enum, str)
+
+
+def _as_text(m: Machine, value: Value, span: Span) -> Value:
+    """A member of a `StrEnum` is its string."""
+    if not (isinstance(value, ir.Expr) and _is_text_enum(m, value)):
+        return value
+    members = m.shapes.enum_of(value.type) or ()
+    return by_member(value, [Static(str.__str__(each)) for each in members], span)
 
 
 def exactly(m: Machine, value: Value, wanted: ir.Type, what: str, span: Span) -> ir.Expr:
@@ -235,11 +260,32 @@ def _options_equal(
     mixed, other = (a, b) if isinstance(a, Mixed) else (b, a)
     assert isinstance(mixed, Mixed)
     tests = {id(x): _options_equal(m, x, other, test, span) for _, x in mixed.options}
+    if any(
+        tests[id(x)] is None and not (_is_plain(m, x) and _is_plain(m, other))
+        for _, x in mixed.options
+    ):
+        return None
     is_telling = [x for _, x in mixed.options if tests[id(x)] and not values.is_none(x)]
     if not (is_telling or any(values.is_none(x) for _, x in values.options(other, span))):
         return None
     never = build.boolean(False, span)
     return values.each_option(mixed, lambda each: tests[id(each)] or never, span)
+
+
+def _is_plain(m: Machine, value: Value) -> bool:
+    """Whether it is unequal to all else that is plain, and that it cannot be compared with."""
+    match value:
+        case Mixed():
+            return all(_is_plain(m, each) for _, each in value.options)
+        case Items():
+            return value.container not in (range, Iterator)
+        case ir.Expr() if enum := m.shapes.enum_of(value.type):
+            return not issubclass(enum, tuple)
+    return (
+        isinstance(value, ir.Expr | TaskRef)
+        or isinstance(value, Static)
+        and (value.value is None or type(value.value) in (str, Step))
+    )
 
 
 def _equal(m: Machine, a: Value, b: Value, span: Span) -> ir.Expr | None:
@@ -249,6 +295,9 @@ def _equal(m: Machine, a: Value, b: Value, span: Span) -> ir.Expr | None:
             return build.equal(a, b, span)
         case _ if _is_number(m, a) and _is_number(m, b):
             return build.equal(number(m, a, span), number(m, b, span), span)
+        case _ if _is_text_enum(m, a) or _is_text_enum(m, b):
+            texts = (_as_text(m, each, span) for each in (a, b))
+            return _options_equal(m, next(texts), next(texts), partial(_equal, m, span=span), span)
         case TaskRef(), TaskRef():
             return build.equal(a.index, b.index, span) if a.role == b.role else _never(span)
         case _ if values.is_none(a) or values.is_none(b):
@@ -391,6 +440,11 @@ def contains(m: Machine, collection: Value, item: Value, span: Span) -> ir.Expr:
             found = tuple(key for key, _ in collection.entries)
         case Group():
             return _in_group(m, collection, item, span)
+        case values.Flat(parts=Items(items=parts)):
+            return build.or_(span, *(contains(m, each, item, span) for each in parts))
+        case Mixed():
+            collection = narrowed(m, collection, _is_not_none, "has no items", span)
+            return values.each_option(collection, lambda x: contains(m, x, item, span), span)
         case _:
             raise mismatch("a tuple after `in`", collection, span, "a tuple of one is `(x,)`")
     return build.or_(span, *(equal(m, item, each, span) for each in found))

@@ -168,7 +168,7 @@ def _result(m: Machine, value: Value, span: Span) -> Value:
 def _discard(m: Machine, node: ast.expr, span: Span) -> None:
     before = m.store, m.guard, len(m.effects.waits)
     value = m.evaluate(node)
-    acted = (m.store, m.guard, len(m.effects.waits)) != before or isinstance(node, ast.Await)
+    acted = (m.store, m.guard, len(m.effects.waits)) != before or awaits.has_await(node)
     if not (acted or value is values.REFUSED) and not all(
         values.is_none(each) for _, each in values.options(value, span)
     ):

@@ -15,7 +15,7 @@ from acl2gen.frontend.interpreter import Interpreter
 from acl2gen.frontend.layout import Holder, Layout, Part
 from acl2gen.frontend.machine import Purpose, Unit
 from acl2gen.frontend.overrides import overridden_claims
-from acl2gen.frontend.refusal import AlreadyRefused, Refusal
+from acl2gen.frontend.refusal import AlreadyRefused, Refusal, faults_at
 from acl2gen.frontend.shapes import Form, Shape, Shapes
 from acl2gen.language import claim_of
 
@@ -47,8 +47,11 @@ class Compiler:
         if cls not in self._done:
             self._done[cls] = self._layouts[cls] = None
             self._open.append(cls)
-            with self._errors.collecting():
+            span = self._shapes.span(cls)
+            with self._errors.collecting(), faults_at(span):
                 self._done[cls] = self._assemble(self._shapes.of(cls))
+            if self._done[cls] is None:
+                self._errors.explain(span)
             self._open.pop()
         return self._done[cls]
 
@@ -143,6 +146,8 @@ def _require_moves(shape: Shape) -> None:
 def _settle(unit: Unit) -> None:
     """Finds the places, the locals that need fields, and the strings that fields take."""
     layout, errors = unit.layout, unit.shapes.errors
+    for part in layout.parts:
+        moves.list_places(part)
     with errors.muted():
         for _ in range(limits.MEMBERS):
             layout.grew, unit.work = False, 0

@@ -5,14 +5,14 @@ import ast
 from acl2gen.diagnostics import Span
 from acl2gen.frontend.refusal import Refusal
 
-_FOLD = "pass a generator straight to any, all, sum, max, min or choose_from"
-_BITS = "a mask must be a constant whose bits are adjacent; otherwise keep each bit in a bool"
+_FOLD = "pass it straight to any, all, sum, max, min, next or choose_from; else write `[...]`"
+_BITS = "one side must be a constant; otherwise keep each bit in a bool"
 _SHIFT = "shift by a constant, or look the power up in a tuple"
 _ADVICE: dict[type[ast.AST], tuple[str, str | None]] = {
     ast.AsyncFor: ("`async for`", "write `for`, with `await step()` in its body"),
     ast.AsyncWith: ("`async with`", "await one helper to acquire, and another to release"),
     ast.Try: ("`try`", "test the condition with `if`"),
-    ast.With: ("`with`", "a step is already atomic"),
+    ast.With: ("`with`", "a move is already atomic"),
     ast.Raise: ("`raise`", "use `assert`, or an `@invariant`"),
     ast.Global: ("`global`", "declare a field `x: Shared[int] = 0`"),
     ast.Nonlocal: ("`nonlocal`", "declare a field `x: Shared[int] = 0`"),
@@ -23,20 +23,22 @@ _ADVICE: dict[type[ast.AST], tuple[str, str | None]] = {
     ast.AsyncFunctionDef: ("a nested function", "make it a method"),
     ast.Lambda: ("`lambda` here", "it serves as the `key=` of max or min; otherwise use a method"),
     ast.GeneratorExp: ("a generator here", _FOLD),
-    ast.ListComp: ("a list comprehension with several `for` here", _FOLD),
-    ast.SetComp: ("a set comprehension", "write a list comprehension, and test it with `in`"),
-    ast.DictComp: ("a dict comprehension", _FOLD),
-    ast.JoinedStr: ("an f-string here", "it serves in `assert`, `print` and logging"),
+    ast.ListComp: (
+        "a list comprehension with several `for` here",
+        "fold over it, or choose from it",
+    ),
+    ast.SetComp: ("a set comprehension here", "count it with `len`, or write `[...]`"),
+    ast.DictComp: ("a dict comprehension here", "make the dict a constant of the module"),
     ast.Slice: ("a slice here", None),
     ast.Starred: ("`*` here", "name each part"),
     ast.Div: ("`/`, which gives a float", "use `//`"),
     ast.Pow: ("`**` on anything but small constants", "multiply instead"),
     ast.BitAnd: ("`&` on these integers", _BITS),
-    ast.BitOr: ("`|` on integers", "use `or` on conditions, or `+` on bits that differ"),
-    ast.BitXor: ("`^` on integers", "use `!=`, or `1 - x`"),
+    ast.BitOr: ("`|` on these integers", _BITS),
+    ast.BitXor: ("`^` on these integers", _BITS),
     ast.LShift: ("`<<` by an unknown amount", _SHIFT),
     ast.RShift: ("`>>` by an unknown amount", _SHIFT),
-    ast.Invert: ("`~`", "use `not`"),
+    ast.Invert: ("`~` on anything but an int", "use `not`"),
 }
 
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, is_dataclass, replace
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import build, limits
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal
-from acl2gen.ir import BOOL, INT, Const, EnumType, Expr, Sweep, Type
+from acl2gen.ir import BOOL, INT, Const, EnumType, Expr, Sweep, Type, Var
 from acl2gen.language import Step
 
 
@@ -86,6 +86,16 @@ class Locals(Compound):
 @dataclass(frozen=True, eq=False)
 class Table(Compound):
     entries: tuple[tuple[Value, Value], ...]
+    is_written: bool = False
+    """Whether it is written out in a method, so that two of its keys may be equal."""
+
+
+@dataclass(frozen=True, eq=False)
+class Flat(Compound):
+    """The elements of each of some sequences in turn."""
+
+    parts: Items | Group
+    container: type
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +136,8 @@ NONE = Static(None)
 NOTHING = Static(None)
 """The `None` of a function that ends without `return`. To compute with it is surely a slip."""
 WHOLE = Whole()
+TEXT = Compound()
+"""A string that is made as the model runs, and is only good to print."""
 UNSET = Compound()
 REFUSED = Compound()
 """Stands for an expression whose error has been reported."""
@@ -246,7 +258,12 @@ def mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
         case Items():
             return replace(value, items=tuple(mapped(each, change) for each in value.items))
         case Table():
-            return Table(tuple((mapped(k, change), mapped(v, change)) for k, v in value.entries))
+            entries = tuple((mapped(k, change), mapped(v, change)) for k, v in value.entries)
+            return replace(value, entries=entries)
+        case Flat():
+            parts = mapped(value.parts, change)
+            assert isinstance(parts, Items | Group)
+            return replace(value, parts=parts)
         case Image():
             return Image(value.spec, {name: change(each) for name, each in value.fields.items()})
         case Bound() | Super():
@@ -260,12 +277,20 @@ def mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
                 value,
                 start=change(value.start),
                 stop=change(value.stop),
-                element=lambda number: mapped(element(number), change),
+                element=lambda number: _mapped_at(element, number, change),
                 skip=value.skip and change(value.skip),
-                keeps=(lambda number: change(keeps(number))) if keeps else None,
+                keeps=(lambda i: cast(Expr, _mapped_at(keeps, i, change))) if keeps else None,
                 size=value.size and change(value.size),
             )
     return value
+
+
+def _mapped_at(make: Callable[[Expr], Value], number: Expr, change: Callable[[Expr], Expr]) -> Value:
+    """The change is not for the number, which comes from elsewhere."""
+    if change(number) is number:
+        return mapped(make(number), change)
+    hole = Var(INT, number.span, f"hole#{id(number)}")
+    return mapped(make(hole), lambda each: build.substitute(change(each), hole.name, number))
 
 
 def doubted(value: Value) -> Value:
@@ -294,7 +319,9 @@ def describe(value: Value) -> str:
     match value:
         case Expr():
             return describe_type(value.type)
-        case Items(container=cls) | Group(container=cls) if cls is Iterator:
+        case _ if value is TEXT:
+            return "a string that is made as the model runs"
+        case Items(container=cls) | Group(container=cls) | Flat(container=cls) if cls is Iterator:
             return "an iterator"
         case Items(container=cls) if is_dataclass(cls) or hasattr(cls, "_fields"):
             return f"a `{cls.__name__}`"
@@ -322,6 +349,7 @@ def describe(value: Value) -> str:
 _NOUNS: Mapping[type, str] = {
     TaskRef: "a task",
     Group: "a group of tasks",
+    Flat: "several groups joined",
     Table: "a dict",
     Whole: "the system",
     Locals: "a task's locals",
@@ -335,6 +363,8 @@ def mismatch(wanted: str, value: Value, span: Span, help: str | None = None) -> 
         return AlreadyRefused()
     if isinstance(value, Bound):
         help = f"call it: `{value.function.__name__}(...)`"
+    elif any(option is TEXT for _, option in options(value, span)):
+        help = "such a string can only be printed; keep its parts in a tuple"
     elif any(option is NOTHING for _, option in options(value, span)):
         help = "a function that ends without `return` gives None: return a value on every path"
     return Refusal("type", f"expected {wanted}, but this is {describe(value)}", span, help)

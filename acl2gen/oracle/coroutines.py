@@ -4,10 +4,10 @@ CPython cannot copy a coroutine or jump into one. So each move that takes one so
 remembered, and a fresh one is led there by the same moves. Its locals are then set from the state.
 """
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from random import Random
-from types import SimpleNamespace
 from weakref import WeakKeyDictionary
 
 from acl2gen import ir, language
@@ -191,20 +191,25 @@ def _look_for(world: World, number: int) -> None:
 
 def locals_of(world: World, number: int) -> object:
     """`task.local`."""
-    step, found = world.step_of(number), dict[str, object]()
-    implied: dict[str, int] = {}
+    step, found = world.step_of(number), dict[str, Callable[[], object]]()
+
+    def implied(depth: int, name: str) -> object:
+        values = frames.locals_of(frames.calls(_resumed(world, number))[depth])
+        return values.get(name, Unset.UNSET)
+
     for depth, call in enumerate(step.stack):
+        inner: dict[str, Callable[[], object]] = {
+            x: partial(implied, depth, x) for x in call.implied
+        }
         loops = filter(None, (x for each in call.loops for x in (each.position, each.rest)))
         for each in (*loops, *call.stored):
-            found[each.name] = encoding.load(each, world.records[number], world)
-            implied.pop(each.name, None)
-        positions = {each.position.name for each in call.loops}
-        implied |= {name: depth for name in call.implied if name not in positions}
+            inner[each.name] = partial(encoding.load, each, world.records[number], world)
+        found = language.with_inner(found, inner)
 
-    class Locals(SimpleNamespace):
+    class Locals:
         def __getattr__(self, name: str) -> object:
-            if name not in implied:
+            if (value := found[name]() if name in found else Unset.UNSET) is Unset.UNSET:
                 raise UnboundLocalError(f"the local `{name}` has no value at `{step.shown}`")
-            return frames.locals_of(frames.calls(_resumed(world, number))[implied[name]])[name]
+            return value
 
-    return Locals(**{k: v for k, v in found.items() if k not in implied and v is not Unset.UNSET})
+    return Locals()

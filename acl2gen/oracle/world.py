@@ -86,13 +86,14 @@ class World:
         if not (wanted and self.system.prints):
             yield
             return
-        level = logging.root.manager.disable
+        level, handlers = logging.root.manager.disable, list(logging.root.handlers)
         logging.disable()
         try:
             with redirect_stdout(StringIO()), redirect_stderr(StringIO()):
                 yield
         finally:
             logging.disable(level)
+            logging.root.handlers[:] = handlers  # `logging.info` adds one, on the muted stream.
 
     @property
     def state(self) -> State:
@@ -142,14 +143,16 @@ class World:
             value = getattr(type(owner), title)
         else:
             value = self.hold(number, variable_of[name], value)
-            is_shared = not (self.whole or self.shared.keys().isdisjoint(variable_of[name].fields))
+            is_shared = not self.shared.keys().isdisjoint(variable_of[name].fields)
             if is_shared and owner is self.views[number]:
-                readers = [*self.views, *self.live]
+                readers = [*owner.tasks, *(self.live[self.number(each)] for each in owner.tasks)]
         for each in readers:
             vars(each)[name] = value
 
     def place_of(self, task: language.Actor) -> tuple[str, ...]:
-        return (self.step_of(self.number(task)).shown,)
+        number = self.number(task)
+        step, role = self.step_of(number), self.role_of(number).name
+        return step.shown, step.name.removeprefix(f"{role}." if role else "")
 
     def locals_of(self, task: language.Actor) -> object:
         return self._locals_of(self, self.number(task))
