@@ -7,8 +7,10 @@ from enum import StrEnum
 from acl2gen.diagnostics import Span
 from acl2gen.ir import LOC, WELL_FORMED, ClaimKind
 
-Value = int | bool | str
-"""A field's value as the user sees it. An enum member or a step is its name."""
+Rows = tuple[tuple[int, ...], ...]
+"""A table's rows, in order: each has its keys and then its values. A member is its position."""
+Value = int | bool | str | Rows
+"""A field's value. An enum member or a step is its name."""
 
 TIME_LIMIT, INTERRUPTED = "time limit", "interrupt"
 """Values of `stopped_by`."""

@@ -21,6 +21,7 @@ from acl2gen.ir.expr import (
     Operator,
     Read,
     ReadShared,
+    TableType,
     Type,
     Var,
 )
@@ -47,12 +48,14 @@ from acl2gen.ir.system import (
     SystemMeasures,
     TaskMeasures,
 )
+from acl2gen.ir.tables import Drop, Empty, Get, Has, Key, Merge, Put, Size
 
 __all__ = [
     "BOOL", "INT", "LOC", "OTHER", "SELF", "TARGET", "TASKS", "THIRD", "WELL_FORMED", "Action",
-    "Activation", "Choice", "Chosen", "Claim", "ClaimKind", "Const", "Count", "EnumType",
-    "Eventuality", "Expr", "Fairness", "Field", "Fold", "FoldKind", "Guide", "Hazard", "Invariant",
-    "Loop", "Measure", "Model", "Named", "Op", "Operator", "Owner", "Parameter", "Read",
-    "ReadShared", "Refinement", "Role", "Step", "Sweep", "System", "SystemMeasures", "TaskMeasures",
-    "Type", "Var", "Variable",
+    "Activation", "Choice", "Chosen", "Claim", "ClaimKind", "Const", "Count", "Drop", "Empty",
+    "EnumType", "Eventuality", "Expr", "Fairness", "Field", "Fold", "FoldKind", "Get", "Guide",
+    "Has", "Hazard", "Invariant", "Key", "Loop", "Measure", "Merge", "Model", "Named", "Op",
+    "Operator", "Owner", "Parameter", "Put", "Read", "ReadShared", "Refinement", "Role", "Size",
+    "Step", "Sweep", "System", "SystemMeasures", "TableType", "TaskMeasures", "Type", "Var",
+    "Variable",
 ]  # fmt: skip

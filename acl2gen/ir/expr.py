@@ -1,8 +1,8 @@
 """Typed expressions over one state of a system.
 
-Helpers, locals, tuples and control flow are compiled away, so every expression is a scalar. A task
-is denoted by its index. Expressions form a DAG and compare by identity: a pass that does not
-memoise by node takes exponential time.
+Helpers, locals, tuples and control flow are compiled away, so every expression is a scalar or a
+table. A task is denoted by its index. Expressions form a DAG and compare by identity: a pass that
+does not memoise by node takes exponential time.
 
 Every expression has a value, even where CPython would raise; a `Hazard` says when it would.
 """
@@ -26,7 +26,15 @@ class EnumType:
     members: tuple[str, ...]
 
 
-Type = Primitive | EnumType
+@dataclass(frozen=True)
+class TableType:
+    """See `ir.tables`. There is at least one key."""
+
+    keys: tuple[Primitive | EnumType, ...]
+    values: tuple[Primitive | EnumType, ...]
+
+
+Type = Primitive | EnumType | TableType
 INT = Primitive.INT
 BOOL = Primitive.BOOL
 
@@ -119,6 +127,8 @@ class FoldKind(StrEnum):
     SUM = "sum"
     MAX = "max"
     MIN = "min"
+    UNION = "union"
+    """Of tables. Where two of them share keys but not values, which is kept is unspecified."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -135,6 +145,8 @@ class Fold(Expr):
     body: Expr
     label: str
     """The method or function in which the fold is written."""
+    over: Expr | None = None
+    """A table, in which `var` is not free. Then `var` is each of its rows, and `Key` reads it."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from acl2gen.diagnostics import Span
 from acl2gen.ir.cast import Activation, Parameter, Role
-from acl2gen.ir.expr import Expr, Type
+from acl2gen.ir.expr import Expr, TableType, Type
 from acl2gen.ir.kinds import Variable
 
 LOC = "loc"
@@ -42,6 +42,17 @@ class Choice:
     span: Span
     picks: bool = False
     """Whether it stands for the item that `choose_from` picks, which CPython numbers otherwise."""
+    among: Expr | None = None
+    """A table. This choice and those that follow it, one for each key, are then the keys of a row.
+
+    They all `pick`, have the types of their columns, and ignore `low` and `high`. Any other values
+    fail the action's `passes`, which says that the table has the row.
+    """
+    column: int = 0
+
+    @property
+    def exprs(self) -> Iterator[Expr]:
+        return filter(None, (self.when, self.low, self.high, self.among))
 
 
 @dataclass(frozen=True)
@@ -60,7 +71,7 @@ class Action:
     def exprs(self) -> Iterator[Expr]:
         yield from (*self.updates.values(), *self.writes.values())
         yield from (each.condition for each in self.hazards)
-        yield from (x for each in self.choices for x in (each.when, each.low, each.high) if x)
+        yield from (x for each in self.choices for x in each.exprs)
         yield from filter(None, [self.passes])
 
 
@@ -109,8 +120,8 @@ class Step:
     """
     exact: bool = True
     brisk: bool = True
-    """Whether, when it is enabled, it must be taken, and any choices change the task or the shared
-    fields."""
+    """Whether, when it is enabled, it must be taken, and any choices change a scalar field of the
+    task, or a shared one."""
     actions: tuple["Step", ...] = ()
     """The moves that a task may take here, in place of `action`."""
     final: bool = False
@@ -319,13 +330,18 @@ class System:
         return bool(self.common or self.assumptions or self.fewest > 1 or self.init.passes)
 
     @property
+    def has_tables(self) -> bool:
+        return any(isinstance(each.type, TableType) for each in (*self.fields, *self.shared))
+
+    @property
     def has_roles(self) -> bool:
         return any(role.name for role in self.roles)
 
     @property
     def may_be_strict(self) -> bool:
         """Whether only a stutter, which may never happen, keeps its guards from saying it all."""
-        is_plain = not (self.restricts_init or self.writes_others or self.strict) and not any(
+        is_new = self.restricts_init or self.writes_others or self.has_tables
+        is_plain = not (is_new or self.strict) and not any(
             step.actions or step.final or step.action.passes or step.fair is Fairness.NONE
             for step in self.steps
         )

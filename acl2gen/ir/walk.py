@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from acl2gen.ir.expr import Expr, Fold, Named, Op, Operator, Read, ReadShared, Var
+from acl2gen.ir.tables import Drop, Get, Has, Key, Merge, Put, Size
 
 
 def children(expr: Expr) -> tuple[Expr, ...]:
@@ -12,9 +13,17 @@ def children(expr: Expr) -> tuple[Expr, ...]:
         case Read():
             return (expr.task,)
         case Fold():
-            return (expr.where, expr.body)
+            return (expr.where, expr.body, *filter(None, [expr.over]))
         case Named():
             return (expr.value,)
+        case Put():
+            return (expr.table, *expr.keys, *expr.values)
+        case Drop() | Has() | Get():
+            return (expr.table, *expr.keys)
+        case Merge():
+            return (expr.first, expr.second)
+        case Size():
+            return (expr.table,)
     return ()
 
 
@@ -33,12 +42,14 @@ def nodes(*roots: Expr) -> Iterator[Expr]:
 
 
 def free_variables(*roots: Expr) -> dict[Expr, frozenset[str]]:
-    """The task variables that are free in each node under the roots."""
+    """The variables, of tasks and of rows, that are free in each node under the roots."""
     free: dict[Expr, frozenset[str]] = {}
     for expr in nodes(*roots):
         names = frozenset[str]().union(*(free[child] for child in children(expr)))
         if isinstance(expr, Var):
             names = frozenset({expr.name})
+        elif isinstance(expr, Key):
+            names = frozenset({expr.row})
         elif isinstance(expr, Fold):
             names -= {expr.var}
         free[expr] = names
