@@ -18,6 +18,13 @@ class Empty(Expr):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
+class Positions(Expr):
+    """The keys from 0 to before a list's `length`, with no values. Folds over lists go over it."""
+
+    length: Expr
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Put(Expr):
     """`table` with this row, in place of any that has the same keys."""
 

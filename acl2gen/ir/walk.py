@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from acl2gen.ir.expr import Expr, Fold, Named, Op, Operator, Read, ReadShared, Var
-from acl2gen.ir.tables import Drop, Get, Has, Key, Merge, Put, Size
+from acl2gen.ir.tables import Drop, Get, Has, Key, Merge, Positions, Put, Size
 
 
 def children(expr: Expr) -> tuple[Expr, ...]:
@@ -22,6 +22,8 @@ def children(expr: Expr) -> tuple[Expr, ...]:
             return (expr.table, *expr.keys)
         case Merge():
             return (expr.first, expr.second)
+        case Positions():
+            return (expr.length,)
         case Size():
             return (expr.table,)
     return ()
