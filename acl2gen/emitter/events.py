@@ -10,6 +10,7 @@ from acl2gen.emitter.forms import Printer
 from acl2gen.emitter.layout import Form, comment, layout
 from acl2gen.logic.names import Namespace
 from acl2gen.logic.quantifiers import Fold
+from acl2gen.logic.tables import TableFold
 from acl2gen.logic.terms import (
     OTHER,
     SELF,
@@ -59,7 +60,7 @@ def call(*form: Form) -> Event:
 
 
 def record(constructor: Constructor, summary: str, span: Span) -> Event:
-    kinds = {Sort.INT: ":int", Sort.BOOL: ":bool"}
+    kinds = {Sort.INT: ":int", Sort.BOOL: ":bool", Sort.TABLE: ":table"}
     fields = ((each.name, kinds[each.sort]) for each in constructor.accessors)
     return Event(constructor.name, layout(("def-record", constructor.name, *fields)), summary, span)
 
@@ -101,6 +102,18 @@ class Definer:
             where = () if symbol.where is TRUE else (":where", form(symbol.where))
             lisp = layout(("def-fold", *header, form(symbol.body), *where))
             yield Event(name, lisp, symbol.comment, symbol.span)
+        elif isinstance(symbol, TableFold):
+            yield from self.define_used(symbol.where, symbol.body, *filter(None, [symbol.over]))
+            yield Event(name, layout(self._table_fold(symbol)), symbol.comment, symbol.span)
+
+    def _table_fold(self, fold: TableFold) -> Form:
+        form = self._body_printer.form
+        params, keys = (tuple(map(form, each)) for each in (fold.params, fold.keys))
+        where = () if fold.where is TRUE else (":where", form(fold.where))
+        if not fold.over:
+            return ("def-task-union", fold.name, params, *keys, form(fold.body), *where)
+        header = (fold.name, params, f":{fold.kind}", keys)
+        return ("def-table-fold", *header, form(fold.body), ":over", form(fold.over), *where)
 
     def theorem(self, attempt: Attempt, given: Iterable[Term], hints: str | None) -> list[Event]:
         """The obligation as a theorem, under the invariants `given`, after what it uses."""

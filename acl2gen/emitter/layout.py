@@ -6,7 +6,14 @@ from functools import lru_cache
 Form = str | tuple["Form", ...]
 WIDTH = 99
 
-_HEADER_LENGTH = {"defun-open": 2, "def-fold": 4, "let": 1, "let*": 1}
+_HEADER_LENGTH = {
+    "defun-open": 2,
+    "def-fold": 4,
+    "def-table-fold": 4,
+    "def-task-union": 3,
+    "let": 1,
+    "let*": 1,
+}
 _NAMED = "def"
 _SLACK = 30
 """The room that an argument should have, beyond its least, before it is aligned."""

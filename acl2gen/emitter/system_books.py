@@ -8,11 +8,12 @@ from acl2gen.emitter import statements
 from acl2gen.emitter.claims import ClaimBooks
 from acl2gen.emitter.definitions import define_claims, define_moves, define_run, define_system
 from acl2gen.emitter.drafts import Draft, Drafter, Theorem
-from acl2gen.emitter.events import Event, call
+from acl2gen.emitter.events import Definer, Event, call
 from acl2gen.emitter.invariants import InvariantBooks, invariant_uses
 from acl2gen.emitter.layout import layout
 from acl2gen.emitter.returning import and_returns, last_map_returns
 from acl2gen.emitter.samples import Sampler
+from acl2gen.logic.tables import POSITIONS, PUT
 from acl2gen.logic.theory import Mapping
 from acl2gen.manifest import ClaimEntry, SystemEntry
 from acl2gen.results import ClaimResult, SystemResult, Verdict
@@ -20,6 +21,10 @@ from acl2gen.smt.proof import SystemProof
 
 _VOCABULARY = ("records", "folds", "division", "lex", "system", "world-map", "fair-run")
 _PASSED = (Verdict.PROVED, Verdict.BOUNDED)
+
+
+def _uses_tables(system: ir.System, definer: Definer) -> bool:
+    return system.has_tables or any(each.name in definer.known for each in (PUT, POSITIONS))
 
 
 @dataclass(frozen=True)
@@ -70,7 +75,11 @@ class SystemBooks:
             "definitions",
             definer,
             includes,
-            (*_VOCABULARY, *["fair-moves"] * bool(moves)),
+            (
+                *_VOCABULARY,
+                *["fair-moves"] * bool(moves),
+                *["table-folds"] * _uses_tables(self.system, definer),
+            ),
             doc=self.system.doc.strip().partition("\n\n")[0],
             state=state,
             steps=steps,

@@ -7,13 +7,16 @@ from acl2gen.logic.dynamics import Dynamics
 from acl2gen.logic.guesses import guess_any_choices
 from acl2gen.logic.moves import STEP, Move
 from acl2gen.logic.quantifiers import Fold, SomeChoices
+from acl2gen.logic.tables import GET, TableFold, has
 from acl2gen.logic.terms import (
     CHOICES,
     EQUAL,
+    LIST,
     SELF,
     SHARED_OF,
     TARGET,
     TASK_AT,
+    TRUE,
     Constant,
     Constructor,
     Defined,
@@ -26,22 +29,19 @@ from acl2gen.logic.terms import (
     differ,
     disjoin,
     negate,
+    number,
     variable,
 )
 
 MOVE = variable("move")
 
 
-def _differs(record: Constructor, new: Term, old: Term) -> Term:
-    return disjoin(*(differ(each(new), each(old)) for each in record.accessors))
-
-
 class Fairness:
     def __init__(self, dynamics: Dynamics) -> None:
         self._dynamics, key = dynamics, dynamics.key
         self.numbers: dict[Move, Term] = {
-            move: Constant(f"*{move.name}/move*", Sort.INT, number)()
-            for number, move in enumerate(dynamics.all_moves)
+            move: Constant(f"*{move.name}/move*", Sort.INT, position)()
+            for position, move in enumerate(dynamics.all_moves)
         }
         self.fair_moves = [each for each in self.numbers if each.is_fair]
         self.is_fair = self._among("is-fair", self.fair_moves, "The moves that are fair")
@@ -74,25 +74,45 @@ class Fairness:
     def _takes(self) -> Defined:
         dynamics, me = self._dynamics, TASK_AT(SELF, W)
         cases = (
-            conjoin(EQUAL(MOVE, number), dynamics.at(move.place, me), move.goes)
-            for move, number in self.numbers.items()
+            conjoin(EQUAL(MOVE, constant), dynamics.at(move.place, me), move.goes)
+            for move, constant in self.numbers.items()
         )
         body = conjoin(negate(dynamics.blocked(SELF, W)), disjoin(*cases))
         comment = "Whether these choices take task SELF through the waits of a move"
         return define(f"{dynamics.key}/takes", (SELF, MOVE, CHOICES, W), body, comment)
 
+    def _differs(self, record: Constructor, new: Term, old: Term, *target: Term) -> Term:
+        tests = []
+        for field in record.accessors:
+            kind = self._dynamics.translator.types[field]
+            if not isinstance(kind, ir.TableType):
+                tests.append(differ(field(new), field(old)))
+                continue
+            keys = tuple(variable(f"k{column + 1}") for column in range(len(kind.keys)))
+            cells = ([GET(number(column), LIST(*keys), field(x)) for x in (new, old)]
+                     for column in range(len(kind.values)))  # fmt: skip
+            gained = disjoin(negate(has(keys, field(old))), *(differ(*each) for each in cells))
+            lost, params = negate(has(keys, field(new))), (*target, *STEP)
+            for how, over, body in (("gains", new, gained), ("loses", old, lost)):
+                name = f"{field.name}/{'peer-' * len(target)}{how}"
+                fold = TableFold(
+                    name, Sort.BOOL, ir.FoldKind.ANY, params, keys, field(over), TRUE, body
+                )
+                tests.append(fold(*params))
+        return disjoin(*tests)
+
     def _changes(self) -> Defined:
         dynamics = self._dynamics
         task, shared = dynamics.translator.task, dynamics.translator.shared
         parts = [
-            _differs(task, dynamics.step_task(*STEP), TASK_AT(SELF, W)),
-            _differs(shared, dynamics.step_shared(*STEP), SHARED_OF(W)),
+            self._differs(task, dynamics.step_task(*STEP), TASK_AT(SELF, W)),
+            self._differs(shared, dynamics.step_shared(*STEP), SHARED_OF(W)),
         ]
         if dynamics.step_peer:
             some = Fold(
                 f"{dynamics.key}/changes-another", Sort.BOOL, ir.FoldKind.ANY, STEP, TARGET,
                 differ(TARGET, SELF),
-                _differs(task, dynamics.step_peer(TARGET, *STEP), TASK_AT(TARGET, W)),
+                self._differs(task, dynamics.step_peer(TARGET, *STEP), TASK_AT(TARGET, W), TARGET),
             )  # fmt: skip
             parts.append(some(*STEP))
         comment = "Whether the step changes some field"
@@ -103,8 +123,8 @@ class Fairness:
         dynamics, me = self._dynamics, TASK_AT(SELF, W)
         cases = []
         for place, step in enumerate(dynamics.system.steps):
-            here = {x: number for x, number in self.numbers.items() if x.place == place}
-            can_move = disjoin(*(self.can_move(SELF, number, W) for number in here.values()))
+            here = {x: n for x, n in self.numbers.items() if x.place == place}
+            can_move = disjoin(*(self.can_move(SELF, each, W) for each in here.values()))
             due = disjoin(*(self.demanded(SELF, n, W) for x, n in here.items() if x.is_fair))
             if step.final:
                 cases.append(dynamics.at(place, me))

@@ -9,6 +9,7 @@ from itertools import islice, product
 from acl2gen import ir
 from acl2gen.ir.walk import nodes, unnamed
 from acl2gen.logic.quantifiers import KNOWN_TASK
+from acl2gen.logic.tables import KNOWN_KEY
 from acl2gen.logic.terms import (
     ADD,
     LIST,
@@ -52,8 +53,14 @@ def guess_any_choices(translator: Translator, action: ir.Action) -> Iterator[Ter
             return [*map(number, range(low, max(low, high) + 1))]
         return [*[KNOWN_TASK] * choice.picks, *ends, ADD(ends[0], ONE)]
 
-    every = product(*map(options, action.choices))
+    every = product(*(_known_key(translator, x, scope) or options(x) for x in action.choices))
     return (LIST(*values) for values in islice(every, _FEW_GUESSES))
+
+
+def _known_key(translator: Translator, choice: ir.Choice, scope: Scope) -> list[Term]:
+    if not choice.among:
+        return []
+    return [KNOWN_KEY(number(choice.column), translator.term(choice.among, scope))]
 
 
 def _options(translator: Translator, action: ir.Action, slot: int, scope: Scope) -> Iterator[Term]:

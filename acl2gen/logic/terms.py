@@ -15,6 +15,7 @@ class Sort(Enum):
     RECORD = auto()
     WORLD = auto()
     LIST = auto()
+    TABLE = auto()
 
 
 class Term:
@@ -113,6 +114,7 @@ TASK_COUNT = Symbol("task-count", Sort.INT)
 TASK_AT = Symbol("task-at", Sort.RECORD)
 SHARED_OF = Symbol("shared-of", Sort.RECORD)
 PUT_TASK = Symbol("put-task", Sort.WORLD)
+MAKE_WORLD = Symbol("make-world", Sort.WORLD)
 
 TRUE = Literal("t", Sort.BOOL, True)()
 FALSE = Literal("nil", Sort.BOOL, False)()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from acl2gen import ir
 from acl2gen.ir.walk import free_variables, nodes
-from acl2gen.logic import terms
+from acl2gen.logic import tables, terms
 from acl2gen.logic.names import Namespace, lisp_name
 from acl2gen.logic.quantifiers import Fold
 from acl2gen.logic.terms import (
@@ -24,6 +24,7 @@ from acl2gen.logic.terms import (
     Constructor,
     N,
     Sort,
+    Symbol,
     Term,
     W,
     conjoin,
@@ -53,8 +54,14 @@ _OPERATORS: Mapping[ir.Operator, Callable[..., Term]] = {
     ir.Operator.MOD: terms.MOD,
 }
 
+Name = str | int | tuple[str, int]
+"""A task variable, the slot of a choice, or a row's variable and one of its columns."""
+_TAKEN_IN_TABLE_FOLDS = ("key", "column")
+
 
 def sort_of(kind: ir.Type) -> Sort:
+    if isinstance(kind, ir.TableType):
+        return Sort.TABLE
     return Sort.BOOL if kind == ir.BOOL else Sort.INT
 
 
@@ -62,9 +69,9 @@ def sort_of(kind: ir.Type) -> Sort:
 class Scope:
     """What the free names of an expression stand for."""
 
-    values: dict[str | int, Term] = field(default_factory=lambda: dict(TASK_VARIABLES.items()))
-    """Task variables by name, and choices by slot."""
+    values: dict[Name, Term] = field(default_factory=lambda: dict(TASK_VARIABLES.items()))
     count: Term = TASK_COUNT(W)
+    world: Term = W
     records: Mapping[Term, Term] = field(default_factory=dict)
     """The states of tasks that are passed as arguments, and not found in the world."""
     done: dict[ir.Expr, Term] = field(default_factory=dict)
@@ -72,7 +79,8 @@ class Scope:
 
 def local_scope() -> Scope:
     """For functions of `(self a other b n)` or a part of these, which see no world."""
-    return Scope(count=N, records={terms.SELF: A, terms.OTHER: B})
+    blank = terms.MAKE_WORLD(N, terms.NO_RECORD, terms.NO_RECORD)
+    return Scope(count=N, world=blank, records={terms.SELF: A, terms.OTHER: B})
 
 
 class Translator:
@@ -85,8 +93,8 @@ class Translator:
         self.constants: dict[ir.EnumType, tuple[Term, ...]] = {}
         self._type_names = Namespace()
         self._fold_names = Namespace()
-        self._folds: dict[tuple[object, ...], Fold] = {}
-        self._closed: dict[ir.Fold, tuple[Fold, list[str | int]]] = {}
+        self._folds: dict[tuple[object, ...], Symbol] = {}
+        self._closed: dict[ir.Fold, tuple[Symbol, list[Name]]] = {}
         names = Namespace()
 
         def record(name: str, fields: tuple[ir.Field, ...]) -> Constructor:
@@ -101,6 +109,7 @@ class Translator:
         self.accessors = {
             each.field: each for each in (*self.task.accessors, *self.shared.accessors)
         }
+        self.types = {self.accessors[x.name]: x.type for x in (*system.fields, *system.shared)}
         for each in (*system.fields, *system.shared):
             if isinstance(each.type, ir.EnumType):
                 self.members(each.type, "loc" if each.name == ir.LOC else each.type.name)
@@ -132,7 +141,8 @@ class Translator:
         for slot, choice in enumerate(action.choices):
             given, low = CHOICE(number(slot), CHOICES), self.term(choice.low, scope)
             below = [LE(given, self.term(choice.high, scope))] if choice.high else []
-            scope.values[slot] = ite(conjoin(LE(low, given), *below), given, low)
+            in_range = TRUE if choice.among else conjoin(LE(low, given), *below)
+            scope.values[slot] = ite(in_range, given, low)
             self.labels.setdefault(scope.values[slot], "chosen")
         return scope
 
@@ -164,38 +174,85 @@ class Translator:
                 if expr not in self._closed:
                     self._closed[expr] = self._close(expr)
                 fold, free = self._closed[expr]
-                return fold(*[scope.values[name] for name in free], W)
+                return fold(*[scope.values[name] for name in free], scope.world)
+        return self._of_table(expr, scope)
+
+    def _of_table(self, expr: ir.Expr, scope: Scope) -> Term:
+        def term(part: ir.Expr) -> Term:
+            return self.term(part, scope)
+
+        def row(parts: Iterable[ir.Expr]) -> Term:
+            return terms.LIST(*map(term, parts))
+
+        match expr:
+            case ir.Key():
+                return scope.values[expr.row, expr.column]
+            case ir.Empty():
+                return tables.NO_TABLE
+            case ir.Positions():
+                return tables.POSITIONS(term(expr.length))
+            case ir.Put():
+                return tables.PUT(row(expr.keys), row(expr.values), term(expr.table))
+            case ir.Drop():
+                return tables.DROP(row(expr.keys), term(expr.table))
+            case ir.Merge():
+                return tables.MERGE(term(expr.first), term(expr.second))
+            case ir.Has():
+                return tables.HAS(row(expr.keys), term(expr.table))
+            case ir.Get():
+                return tables.GET(number(expr.column), row(expr.keys), term(expr.table))
+            case ir.Size():
+                return tables.SIZE(number(arity(expr.table.type)), term(expr.table))
         raise TypeError(f"not an expression: {type(expr).__name__}")
 
-    def _close(self, expr: ir.Fold) -> tuple[Fold, list[str | int]]:
+    def _close(self, expr: ir.Fold) -> tuple[Symbol, list[Name]]:
         """The fold as a function of its free names. Folds that are alike become one function."""
         outer = free_variables(expr)[expr]
-        free: dict[str | int, None] = {}
+        free: dict[Name, None] = {}
         for node in nodes(expr):
             if isinstance(node, ir.Chosen):
                 free[node.slot] = None
             elif isinstance(node, ir.Var) and node.name in outer:
                 free[node.name] = None
-        names = Namespace(name for name in TASK_VARIABLES if name in free)
+            elif isinstance(node, ir.Key) and node.row in outer:
+                free[node.row, node.column] = None
+        is_plain = not expr.over and expr.kind is not ir.FoldKind.UNION
+        taken = [name for name in TASK_VARIABLES if name in free]
+        names = Namespace(taken if is_plain else (*taken, *_TAKEN_IN_TABLE_FOLDS))
 
-        def spelt(name: str | int) -> Term:
+        def spelt(name: Name) -> Term:
             if name in TASK_VARIABLES:
                 return TASK_VARIABLES[str(name)]
+            if isinstance(name, tuple):
+                return variable(names.take_variable(f"{name[0].partition('#')[0]} k{name[1] + 1}"))
             wanted = "chosen" if isinstance(name, int) else name.partition("#")[0]
             return variable(names.take_variable("peer" if wanted == "t" else wanted))
 
-        scope = Scope({name: spelt(name) for name in (*free, expr.var)})
-        *params, var = scope.values.values()
+        bound: list[Name] = [expr.var]
+        if expr.over:
+            bound = [(expr.var, column) for column in range(arity(expr.over.type))]
+        scope = Scope({name: spelt(name) for name in (*free, *bound)})
+        anonymous = {x: variable(f"%{place}") for place, x in enumerate(scope.values.values())}
+        params, keys = (tuple(scope.values[x] for x in each) for each in (free, bound))
         where, body = self.term(expr.where, scope), self.term(expr.body, scope)
-        anonymous = {each: variable(f"%{place}") for place, each in enumerate((*params, var))}
-        shape = (expr.kind, len(params), substitute(terms.LIST(where, body), anonymous))
+        over = self.term(expr.over, scope) if expr.over else None
+        text = substitute(terms.LIST(where, body, *filter(None, [over])), anonymous)
+        shape = (expr.kind, len(params), len(keys), text)
         if shape not in self._folds:
             name = self._fold_names.claim(f"{self.key}.{lisp_name(expr.label)}/{expr.kind}")
-            self._folds[shape] = Fold(
-                name, sort_of(expr.type), expr.kind, (*params, W), var, where, body,
-                f"The {expr.kind}(...) in {expr.label}", expr.span,
-            )  # fmt: skip
+            head = (name, sort_of(expr.type), expr.kind, (*params, W))
+            rest = (where, body, f"The {expr.kind}(...) in {expr.label}", expr.span)
+            self._folds[shape] = (
+                Fold(*head, keys[0], *rest)
+                if is_plain
+                else tables.TableFold(*head, keys, over, *rest)
+            )
         return self._folds[shape], list(free)
+
+
+def arity(kind: ir.Type) -> int:
+    assert isinstance(kind, ir.TableType)
+    return len(kind.keys)
 
 
 def by_case(cases: list[tuple[Term, Term]]) -> Term:

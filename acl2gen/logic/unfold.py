@@ -1,7 +1,7 @@
 """Opens definitions until only connectives, linear arithmetic and opaque leaves remain.
 
-Records, worlds and lists stay as they are written and are opened when something reads them, so
-that the arguments of a leaf are short enough to print in a book.
+Records, worlds, lists and tables stay as they are written and are opened when something reads them,
+so that the arguments of a leaf are short enough to print in a book.
 """
 
 import operator
@@ -10,6 +10,8 @@ from functools import reduce
 
 from acl2gen.ir import FoldKind
 from acl2gen.logic.quantifiers import Fold
+from acl2gen.logic.table_rules import READERS, TableRules
+from acl2gen.logic.tables import MERGE, NO_TABLE, Row, TableFold
 from acl2gen.logic.terms import (
     ADD,
     AND,
@@ -25,6 +27,7 @@ from acl2gen.logic.terms import (
     LEX_LT,
     LIST,
     LT,
+    MAKE_WORLD,
     MOD,
     MUL,
     NO_RECORD,
@@ -69,6 +72,7 @@ _ON_CONSTANTS: Mapping[Symbol, Callable[[int, int], int]] = {
     MOD: lambda a, b: a % b if b else a,
 }
 _SCALAR = (Sort.INT, Sort.BOOL)
+_MOST_ROWS = 3
 
 
 def is_leaf(term: Term) -> bool:
@@ -85,6 +89,7 @@ class Unfolder:
     def __init__(self, tasks: int | None = None) -> None:
         """With `tasks`, every world has that many, and folds are written out."""
         self.tasks = tasks
+        self.tables = TableRules(self, tasks and min(tasks + 1, _MOST_ROWS))
         # What the books rely on must be no more than ACL2's procedure does, and it never divides.
         self._computed = ARITHMETIC if tasks is None else _ON_CONSTANTS
         self._applied: dict[tuple[Symbol, tuple[Term, ...]], Term] = {}
@@ -122,13 +127,15 @@ class Unfolder:
             return disjoin(negate(args[0]), args[1])
         if head in self._computed:
             return self._binary(head, *args)
-        if isinstance(head, Accessor):
+        if isinstance(head, Accessor) and head.sort in _SCALAR:
             return self._read(head, self.open(args[0]))
+        if head in READERS:
+            return self.tables.read(head, args)
         if isinstance(head, Defined) and head.sort in _SCALAR:
             return self._body(head, args)
         if isinstance(head, Constant):
             return number(head.value or 0)
-        if isinstance(head, Fold) and self.tasks is not None:
+        if isinstance(head, Fold | TableFold) and self.tasks is not None:
             return self._written_out(head, args, self.tasks)
         if head is INTEGERP:
             return TRUE
@@ -156,7 +163,7 @@ class Unfolder:
         return head(left, right)
 
     def open(self, term: Term) -> Term:
-        """A record, world or list, with its outermost function a primitive one."""
+        """A record, world, list or table, with its outermost function a primitive one."""
         if term not in self._opened:
             self._opened[term] = self._open_once(term)
         return self._opened[term]
@@ -164,6 +171,9 @@ class Unfolder:
     def _open_once(self, term: Term) -> Term:
         if isinstance(term.head, Defined):
             return self.open(self._body(term.head, term.args))
+        if isinstance(term.head, Accessor):
+            table = self._read(term.head, self.open(term.args[0]))
+            return term if table is term else self.open(table)
         if term.head not in (TASK_AT, SHARED_OF):
             return term
         world = self.open(term.args[-1])
@@ -184,6 +194,8 @@ class Unfolder:
         if self.tasks is not None:
             return number(self.tasks)
         opened = self.open(world)
+        if opened.head is MAKE_WORLD:
+            return opened.args[0]
         return self._count(opened.args[-1]) if opened.args else TASK_COUNT(opened)
 
     def _read(self, accessor: Accessor, record: Term) -> Term:
@@ -218,13 +230,20 @@ class Unfolder:
             result = disjoin(self.apply(LT, a, b), conjoin(self.apply(EQUAL, a, b), result))
         return result
 
-    def _written_out(self, fold: Fold, args: tuple[Term, ...], tasks: int) -> Term:
+    def _written_out(self, fold: Fold | TableFold, args: tuple[Term, ...], tasks: int) -> Term:
+        given = dict(zip(fold.params, args, strict=True))
+        names = (fold.var,) if isinstance(fold, Fold) else fold.keys
+        rows: list[tuple[Term, Row]] = [(TRUE, (number(index),)) for index in range(tasks)]
+        if isinstance(fold, TableFold) and fold.over:
+            rows = self.tables.rows(self._unfold(fold.over, dict(given)), len(names))
         items = []
-        for index in range(tasks):
-            done = {**dict(zip(fold.params, args, strict=True)), fold.var: number(index)}
-            where = self._unfold(fold.where, done)
+        for is_there, row in rows:
+            done = {**given, **dict(zip(names, row, strict=True))}
+            where = conjoin(is_there, self._unfold(fold.where, done))
             if where is not FALSE:
                 items.append((where, self._unfold(fold.body, done)))
+        if fold.kind is FoldKind.UNION:
+            return reduce(MERGE, (ite(where, value, NO_TABLE) for where, value in items), NO_TABLE)
         if fold.kind is FoldKind.ALL:
             return conjoin(*[disjoin(negate(where), value) for where, value in items])
         if fold.kind is FoldKind.ANY:

@@ -7,11 +7,13 @@ from acl2gen import ir
 from acl2gen.logic.moves import selector_slot
 from acl2gen.logic.obligation import Obligation, Part
 from acl2gen.logic.safety import next_world
+from acl2gen.logic.tables import GET
 from acl2gen.logic.terms import (
     AND,
     CHOICE,
     CHOICES,
     LE,
+    LIST,
     OTHER,
     SELF,
     SHARED_OF,
@@ -26,7 +28,7 @@ from acl2gen.logic.terms import (
     subterms,
 )
 from acl2gen.logic.theory import Theory
-from acl2gen.results import Counterexample, TaskView, Value
+from acl2gen.results import Counterexample, Rows, TaskView, Value
 from acl2gen.smt.prover import Failure
 from acl2gen.smt.solver import Answer, Model
 
@@ -79,10 +81,22 @@ class _Explanation:
         return whole, self.unfold(whole.formula), ()
 
     def _value(self, accessor: Accessor, record: Term) -> Value:
-        value, kind = self.model(self.unfold(accessor(record))), self.types.get(accessor)
+        kind = self.types.get(accessor)
+        if isinstance(kind, ir.TableType):
+            return self._rows(self.unfold(accessor(record)), kind)
+        value = self.model(self.unfold(accessor(record)))
         if isinstance(kind, ir.EnumType) and 0 <= value < len(kind.members):
             return kind.members[value]
         return bool(value) if accessor.sort is Sort.BOOL else value
+
+    def _rows(self, table: Term, kind: ir.TableType) -> Rows:
+        found = []
+        for is_there, keys in self.unfold.tables.rows(table, len(kind.keys)):
+            columns = map(number, range(len(kind.values)))
+            values = (self.unfold.apply(GET, each, LIST(*keys), table) for each in columns)
+            if self.model(is_there):
+                found.append(tuple(int(self.model(each)) for each in (*keys, *values)))
+        return tuple(sorted(found))
 
     def _shown(self, term: Term) -> str:
         if term.sort is Sort.INT:
@@ -107,7 +121,9 @@ class _Explanation:
         before = {
             each.field: self._value(each, old)
             for each in record.accessors
-            if each.field in (ir.LOC, *changed) or self.model.point(each(old)) in matter
+            if each.field in (ir.LOC, *changed)
+            or each.sort is Sort.TABLE
+            or self.model.point(each(old)) in matter
         }
         return before, changed
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations
 
 from acl2gen.logic.quantifiers import DIVISION_FACTS, DIVISION_NEARBY, Fold, Instance, SomeChoices
+from acl2gen.logic.tables import SIZE, TableFold, Witness
 from acl2gen.logic.terms import (
     ADD,
     DIV,
@@ -37,6 +38,7 @@ from acl2gen.smt.grounder import (
     says_every,
     says_some,
 )
+from acl2gen.smt.rows import KnownRows
 from acl2gen.smt.solver import Model
 
 _WITNESSES_AT_ONCE = 2
@@ -81,6 +83,7 @@ class Examination:
             lambda: self._bound_sums(lambda *_: (0, 1)),
             lambda: self._add_witnesses(_DEEPEST_WITNESS),
             self._sum_few,
+            self._bound_sums_of_rows,
             lambda: self._bound_sums(self._other_bounds),
             lambda: self._add_witnesses(_DEEPEST_WITNESS, doubted=True),
             self._add_tasks,
@@ -116,7 +119,8 @@ class Examination:
         return bool(self._model(formula)) and (
             formula in self._ledger.chosen
             or not any(
-                isinstance(leaf.head, Fold | SomeChoices | Variable) or leaf.head in (DIV, MOD, MUL)
+                isinstance(leaf.head, Fold | SomeChoices | Variable | TableFold | Witness)
+                or leaf.head in (DIV, MOD, MUL, SIZE)
                 for leaf in self._model.reasons(formula, set())
                 if leaf not in self._ledger.ages
             )
@@ -131,14 +135,21 @@ class Examination:
                 found.setdefault(model(term), term)
         return found
 
+    def _known_rows(self) -> KnownRows:
+        return KnownRows(self._ledger, self._model, self._leaves, self._tasks.values())
+
     def _about_leaves(self) -> Iterator[Instance]:
+        rows = self._known_rows()
+        yield from rows.instances()
         for leaf in self._leaves:
             if is_sum(leaf):
                 yield from self._about_changes(leaf)
             elif is_quantifier(leaf):
                 truth = bool(self._model(leaf))
                 if says_every(leaf, truth):
-                    yield from for_each(leaf, self._tasks.values())
+                    yield from for_each(
+                        leaf, self._tasks.values(), lambda table, _: rows.of(self._unfold(table))
+                    )
                 if says_some(leaf, truth) and for_witness(leaf) in self._ledger:
                     yield for_witness(leaf)
 
@@ -181,9 +192,19 @@ class Examination:
             and depth(app) < deepest
             and (doubted or not self._is_witnessed(app))
         ]
-        wanting.sort(key=lambda app: (depth(app), self._age(app)))
-        for app in wanting[:_WITNESSES_AT_ONCE]:
-            ledger.add(for_witness(app))
+        named = [(app, for_witness(app)) for app in wanting]
+        rows = self._known_rows().witnesses()
+        named += (
+            (leaf, each) for leaf, each in rows if each not in ledger and depth(leaf) < deepest
+        )
+        named.sort(key=lambda each: (depth(each[0]), self._age(each[0])))
+        for _, instance in named[:_WITNESSES_AT_ONCE]:
+            ledger.add(instance)
+
+    def _bound_sums_of_rows(self) -> None:
+        for instance in list(self._known_rows().about_sums()):
+            self._try(instance)
+        self._follow(())
 
     def _is_witnessed(self, app: Term) -> bool:
         """A deeper task does not count, or the model could escape to ever deeper ones."""

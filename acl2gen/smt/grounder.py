@@ -1,6 +1,6 @@
 """Lemma instances as quantifier-free formulas, and the record of those that one proof uses."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from acl2gen.ir import FoldKind
 from acl2gen.logic.quantifiers import (
@@ -14,6 +14,7 @@ from acl2gen.logic.quantifiers import (
     Instance,
     SomeChoices,
 )
+from acl2gen.logic.tables import KNOWN_KEY, Row, Witness
 from acl2gen.logic.terms import (
     AND,
     DIV,
@@ -27,6 +28,7 @@ from acl2gen.logic.terms import (
     TASK_AT,
     TRUE,
     Accessor,
+    Sort,
     Term,
     substitute,
     value_of,
@@ -67,7 +69,10 @@ def for_witness(app: Term) -> Instance:
     return Instance(app.head.attained, app.args)
 
 
-def for_each(app: Term, tasks: Iterable[Term]) -> Iterator[Instance]:
+def for_each(
+    app: Term, tasks: Iterable[Term], rows: Callable[[Term, int], Iterable[Row]]
+) -> Iterator[Instance]:
+    """`rows` gives those worth trying of a table with so many keys."""
     head = app.head
     if isinstance(head, Fold):
         yield from (Instance(head.at, (*app.args, task)) for task in tasks)
@@ -76,7 +81,18 @@ def for_each(app: Term, tasks: Iterable[Term]) -> Iterator[Instance]:
         known = [{KNOWN_TASK: each} for each in tasks]
         for guess in head.guesses:
             for task in known if KNOWN_TASK in guess.args else [{}]:
-                yield Instance(head.at, (*app.args, substitute(guess, bindings | task)))
+                for choices in _with_rows(substitute(guess, bindings | task), rows):
+                    yield Instance(head.at, (*app.args, choices))
+
+
+def _with_rows(guess: Term, rows: Callable[[Term, int], Iterable[Row]]) -> Iterator[Term]:
+    keys = [each for each in guess.args if each.head is KNOWN_KEY]
+    if not keys:
+        yield guess
+        return
+    first = list(dict.fromkeys(each for each in keys if each.args[1] is keys[0].args[1]))
+    for row in rows(keys[0].args[1], len(first)):
+        yield from _with_rows(substitute(guess, dict(zip(first, row, strict=True))), rows)
 
 
 class Grounder:
@@ -138,7 +154,8 @@ class Ledger:
     def depth(self, term: Term) -> int:
         """How long a chain of witnesses leads to the term."""
         if term not in self._depths:
-            self._depths[term] = max(map(self.depth, term.args), default=0)
+            deepest = max(map(self.depth, term.args), default=0)
+            self._depths[term] = deepest + isinstance(term.head, Witness)
         return self._depths[term]
 
     def formula(self, instance: Instance) -> Term:
@@ -181,3 +198,5 @@ class Ledger:
                 yield leaf
             elif isinstance(leaf.head, Accessor) and leaf.args[0].head is TASK_AT:
                 yield leaf.args[0].args[0]
+            elif leaf.args and leaf.args[-1].sort is Sort.TABLE:
+                yield from self.tasks_in(leaf.args[-1:])

@@ -7,6 +7,7 @@ added, until it has none. Where no model is consulted, the obligation's shape gi
 from collections.abc import Iterable, Sequence
 
 from acl2gen.logic.quantifiers import DIVISION_FACTS, Instance, SomeChoices
+from acl2gen.logic.tables import Row
 from acl2gen.logic.terms import Term, number
 from acl2gen.smt.examination import Examination
 from acl2gen.smt.grounder import (
@@ -50,6 +51,11 @@ class Instances(Ledger):
         examination = Examination(self, model, self._seeds, self._listed)
         return examination.rules_out(self._goal, self._invariants)
 
+    def _slots(self, table: Term, arity: int) -> list[Row]:
+        """Only for a fixed count are a table's rows known without a model."""
+        unfold = self.grounder.unfold
+        return [row for _, row in unfold.tables.rows(unfold(table), arity)] if unfold.tasks else []
+
     def start(self, exhaustive: bool = False) -> None:
         """Adds the first set. For a fixed count, an `exhaustive` one is all that there is."""
         tasks = dict.fromkeys(self._seeds)
@@ -79,7 +85,7 @@ class Instances(Ledger):
             ]:
                 for app in fresh:
                     done.add((app, mark))
-                    for place, instance in enumerate(for_each(app, known)):
+                    for place, instance in enumerate(for_each(app, known, self._slots)):
                         if exhaustive or (len(self.chosen) < _FIRST_SET and place < _FIRST_GUESSES):
                             self.add(instance)
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from acl2gen import ir
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.quantifiers import Fold
+from acl2gen.logic.tables import TableFold
 from acl2gen.logic.terms import Accessor, Defined, Sort, Symbol, Term, subterms
 from acl2gen.logic.theory import Property
 
@@ -25,6 +26,8 @@ class Relevance:
                 found = frozenset({symbol.field}) - {ir.LOC}
             elif isinstance(symbol, Fold):
                 found = self._fields(symbol.where, symbol.body)
+            elif isinstance(symbol, TableFold):
+                found = self._fields(symbol.where, symbol.body, *filter(None, [symbol.over]))
             elif isinstance(symbol, Defined) and symbol.sort is not Sort.WORLD:
                 found = self._fields(symbol.body)
             self._read[symbol] = found

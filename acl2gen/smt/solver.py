@@ -12,6 +12,7 @@ from typing import Any
 import z3
 
 from acl2gen import clock
+from acl2gen.logic.tables import Witness
 from acl2gen.logic.terms import (
     ADD,
     AND,
@@ -20,6 +21,7 @@ from acl2gen.logic.terms import (
     IF,
     IFF,
     LE,
+    LIST,
     LT,
     MOD,
     MUL,
@@ -54,8 +56,26 @@ def split_leaf(leaf: Term) -> tuple[tuple[object, ...], Sequence[Term]]:
     if isinstance(leaf.head, Accessor) and leaf.args[0].head is TASK_AT:
         index, world = leaf.args[0].args
         return (leaf.head, world), (index,)
+    if isinstance(leaf.head, Witness) or any(arg.sort is Sort.TABLE for arg in leaf.args):
+        return _flattened(leaf)
     fixed = [arg for arg in leaf.args if arg.sort is not Sort.INT]
     return (leaf.head, *fixed), [arg for arg in leaf.args if arg.sort is Sort.INT]
+
+
+def _flattened(term: Term) -> tuple[tuple[object, ...], Sequence[Term]]:
+    """The integers inside its keys and its table count too, as ACL2 compares those."""
+    shape: list[object] = [term.head, len(term.args)]
+    numbers: list[Term] = []
+    for arg in term.args:
+        if arg.sort is Sort.INT:
+            numbers.append(arg)
+        elif arg.head in (LIST, TASK_AT) or (arg.sort is Sort.TABLE and arg.head is not IF):
+            inner, more = _flattened(arg)
+            shape.append(inner)
+            numbers += more
+        else:
+            shape.append(arg)
+    return tuple(shape), numbers
 
 
 def _as_function(leaf: Term) -> tuple[tuple[object, ...], Sequence[Term]]:

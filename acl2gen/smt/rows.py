@@ -1,0 +1,149 @@
+"""Finds the lemma instances about tables that one of Z3's models may violate."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from acl2gen.ir import FoldKind
+from acl2gen.logic.quantifiers import Instance
+from acl2gen.logic.tables import (
+    ABSENT,
+    DROP,
+    GET,
+    HAS,
+    POSITIONS,
+    PUT,
+    SIZE,
+    SIZE_IS_NATURAL,
+    Row,
+    TableFold,
+    size_attained,
+)
+from acl2gen.logic.terms import ADD, LIST, ONE, SUB, ZERO, Term, W, value_of
+from acl2gen.smt.grounder import Ledger
+from acl2gen.smt.solver import Model
+
+_MOST_ROWS = 12
+"""For one fold. What is said of one row may name the next, and so on without end."""
+_MOST_COUNTED = 3
+
+
+def _says_some(fold: TableFold, truth: bool) -> bool:
+    return fold.kind not in (FoldKind.ALL if truth else FoldKind.ANY, FoldKind.SUM)
+
+
+class KnownRows:
+    """The rows that the leaves on which a model relies speak of."""
+
+    def __init__(
+        self, ledger: Ledger, model: Model, leaves: Sequence[Term], tasks: Iterable[Term]
+    ) -> None:
+        self._ledger, self._model, self._unfold = ledger, model, ledger.grounder.unfold
+        self._leaves = list(leaves)
+        self._tasks: list[Row] = [(each,) for each in tasks]
+        self._read = [each for each in self._leaves if each.head in (HAS, GET)]
+        self._rows: dict[Term, list[Row]] = {}
+
+    def of(self, table: Term) -> list[Row]:
+        """Those that are in the table, each by its simplest name."""
+        if table not in self._rows:
+            simplest: dict[tuple[int, ...], Row] = {}
+            for row in sorted(dict.fromkeys(self._candidates(table)), key=self._cost):
+                if self._model(self._unfold.apply(HAS, LIST(*row), table)):
+                    simplest.setdefault(tuple(map(self._model, row)), row)
+            self._rows[table] = list(simplest.values())[:_MOST_ROWS]
+        return self._rows[table]
+
+    def _cost(self, row: Row) -> tuple[int, int]:
+        ages = self._ledger.ages
+        return max(map(self._ledger.depth, row)), sum(ages.get(each, 0) for each in row)
+
+    def _candidates(self, table: Term) -> Iterator[Row]:
+        for part in self._unfold.tables.parts(table):
+            if part.head is PUT:
+                yield part.args[0].args
+            elif part.head is POSITIONS:
+                yield from ((each.args[-2].args[-1],) for each in self._read)
+                yield from ((ZERO,), (self._unfold.apply(SUB, part.args[0], ONE),))
+            else:
+                yield from (x.args[-2].args for x in self._read if x.args[-1].head is part.head)
+                if isinstance(part.head, TableFold):
+                    for row in self._domain(part):
+                        yield from self._candidates(self._inside(part, part.head.body, row))
+
+    def _inside(self, app: Term, term: Term, row: Row = ()) -> Term:
+        assert isinstance(app.head, TableFold)
+        names = (*app.head.params, *app.head.keys)
+        return self._unfold(term, dict(zip(names, (*app.args, *row), strict=False)))
+
+    def _domain(self, app: Term) -> list[Row]:
+        assert isinstance(app.head, TableFold)
+        return self.of(self._inside(app, app.head.over)) if app.head.over else self._tasks
+
+    def instances(self) -> Iterator[Instance]:
+        """What the leaves say of known rows, and the witnesses that have been named."""
+        for leaf in self._leaves:
+            head = leaf.head
+            if head is GET:
+                yield Instance(ABSENT, leaf.args)
+            elif head is SIZE:
+                yield Instance(SIZE_IS_NATURAL, (leaf.args[0], self._less_known(leaf.args[1])))
+            elif head is HAS and isinstance(leaf.args[1].head, TableFold) and not self._model(leaf):
+                yield from self._about_absence(*leaf.args)
+            elif isinstance(head, TableFold) and _says_some(head, not self._model(leaf)):
+                yield from (Instance(head.at, (*leaf.args, *row)) for row in self._domain(leaf))
+        yield from (each for _, each in self.witnesses() if each in self._ledger)
+
+    def _less_known(self, table: Term) -> Term:
+        rest = table
+        for row in self.of(table)[:_MOST_COUNTED]:
+            rest = DROP(LIST(*row), rest)
+        return rest
+
+    def _about_absence(self, key: Term, union: Term) -> Iterator[Instance]:
+        """A row of a union most often comes from one with the same keys, or from its neighbour."""
+        fold = union.head
+        assert isinstance(fold, TableFold)
+        *first, last = key.args[-len(fold.keys) :]
+        near = (last, *(self._unfold.apply(shift, last, ONE) for shift in (ADD, SUB)))
+        guesses = [*((*first, each) for each in near), key.args[: len(fold.keys)]]
+        for row in (*self._domain(union), *(x for x in guesses if len(x) == len(fold.keys))):
+            if not self._model(
+                self._ledger.formula(at := Instance(fold.at, (*union.args, *row, key)))
+            ):
+                yield at
+
+    def witnesses(self) -> Iterator[tuple[Term, Instance]]:
+        """Each instance that names a row which some leaf says exists, with that leaf."""
+        for leaf in self._leaves:
+            head, table = leaf.head, leaf.args[-1] if leaf.args else leaf
+            if head is SIZE and self._model(leaf) > len(self.of(table)) < _MOST_COUNTED:
+                lemma = size_attained(value_of(leaf.args[0]) or 0)
+                yield leaf, Instance(lemma, (self._less_known(table),))
+            elif head in (HAS, GET) and isinstance(table.head, TableFold):
+                key, column = leaf.args[-2], leaf.args[0] if head is GET else ZERO
+                if self._model(HAS(key, table)):
+                    yield leaf, Instance(table.head.attained, (*table.args, key, column))
+            elif isinstance(head, TableFold) and _says_some(head, bool(self._model(leaf))):
+                yield leaf, Instance(head.attained, leaf.args)
+
+    def about_sums(self) -> Iterator[Instance]:
+        for app in self._leaves:
+            fold = app.head
+            if not (isinstance(fold, TableFold) and fold.kind is FoldKind.SUM):
+                continue
+            twins = [x for x in self._leaves if x.head is fold and x is not app]
+            twins += [fold(*app.args[:-1], W)] * (app.args[-1] is not W)
+            for twin in twins:
+                rows = [*self._domain(app), *self._domain(twin)]
+                changed = [x for x in rows if self._summand(app, x) != self._summand(twin, x)]
+                row = next(iter(changed), (ZERO,) * len(fold.keys))
+                yield Instance(fold.sum_moves, (*twin.args, *app.args, *row))
+            rows = sorted(self._domain(app), key=lambda each: -self._summand(app, each))
+            row = next(iter(rows), (ZERO,) * len(fold.keys))
+            yield from (
+                Instance(x, (*app.args, *row)) for x in (fold.sum_at_least, fold.sum_of_one)
+            )
+            yield from (Instance(fold.sum_at_most, (*app.args, bound)) for bound in (ZERO, ONE))
+
+    def _summand(self, app: Term, row: Row) -> int:
+        assert isinstance(app.head, TableFold)
+        return self._model(self._inside(app, app.head.summand(app.head.keys), row))
