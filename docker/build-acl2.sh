@@ -1,8 +1,11 @@
 #!/bin/sh
-# Builds saved_acl2 in the current folder, which holds the *.lisp files of Debian's acl2-source.
-# That package has neither ACL2's makefile nor the file acl2-characters.
+# Builds saved_acl2 in the current folder, from the package acl2-source. That has neither ACL2's
+# makefile nor the file acl2-characters.
 set -e
-rm -f acl2-proclaims.lisp
+apt-get -qq -o APT::Sandbox::User=root download acl2-source
+dpkg -x acl2-source_*.deb source
+cp source/usr/share/acl2-*/*.lisp .
+rm -rf source acl2-source_*.deb acl2-proclaims.lisp
 perl -e 'binmode STDOUT; print map chr, 0..255' > acl2-characters
 lisp() {
   printf '%s\n' '(load "init.lisp")' '(in-package "ACL2")' "$1" '(exit-lisp)' |

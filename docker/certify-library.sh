@@ -1,5 +1,6 @@
 #!/bin/sh
 # Certifies every book in the current folder, each after those that it includes, on all cores.
+# BOOK.acl2, if there is one, holds commands to run first.
 set -e
 export SBCL_USER_ARGS='--dynamic-space-size 800'
 
@@ -19,7 +20,8 @@ certify() (
   compile=nil
   head -n 1 "$1.lisp" | grep -q 'acl2gen:.*compile' && compile=t
   echo "certifying $1"
-  echo "(ld '((certify-book \"$1\" 0 $compile) (exit 0)) :ld-error-action :return) (exit 1)" |
+  events="$(cat "$1.acl2" 2> /dev/null || true) (certify-book \"$1\" ? $compile) (exit 0)"
+  echo "(ld '($events) :ld-error-action :return) (exit 1)" |
     /opt/acl2/saved_acl2 > "$1.log" 2>&1 && [ -f "$1.cert" ] || { tail -n 40 "$1.log"; exit 255; }
   mv "$1.log" "$1.cert.out"
 )

@@ -1,174 +1,168 @@
-"""Runs ACL2 in a container, and builds the image for it."""
+"""Runs ACL2 in a container. A job is copied in and out, so the daemon need not see our files."""
 
-import io
+import json
 import os
 import secrets
 import shlex
-import shutil
 import subprocess
-import tarfile
-from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
 
-from acl2gen import resources
-from acl2gen.certifier.job import Cancelled, Files, Job, Outcome, converse, execute, never, staged
+from acl2gen.certifier import closure, daemon, image
+from acl2gen.certifier.daemon import Daemon
+from acl2gen.certifier.job import (
+    Cancelled,
+    Files,
+    Job,
+    Outcome,
+    Stopped,
+    converse,
+    execute,
+    never,
+    staged,
+)
 from acl2gen.certifier.local import HEAP_SHARE, SETTINGS
-from acl2gen.certifier.locking import locked
 from acl2gen.certifier.options import Options
-from acl2gen.diagnostics import Diagnostic, Progress, ToolError
-from acl2gen.manifest import digest
-from acl2gen.storage import cache_folder
+from acl2gen.diagnostics import Diagnostic, Progress, ToolError, quiet
 
 LABEL = "acl2gen"
 """Marks our containers."""
 
-_MOUNT = PurePosixPath("/job")
+_VOLUME = PurePosixPath("/scratch")
+_JOB = PurePosixPath("job")
 _LIBRARY = "/opt/acl2gen"
-_DOCKER_FAILED = (125, 126, 127)
-_ANSWER_SECONDS = 30
-_BUILD_SECONDS = 3600
-_CONFINEMENT = (
-    *("--rm", "--init", "--pull=never", f"--label={LABEL}", "--network=none", "--read-only"),
-    *("--cap-drop=ALL", "--security-opt=no-new-privileges"),
-)
+_CONFINEMENT = ("--network=none", "--read-only", "--cap-drop=ALL")
+_NOT_IN_A_SNAP = ("--init", "--security-opt=no-new-privileges")
+"""Under the snap's own confinement, a container with either of these cannot start."""
 
 
 @dataclass(frozen=True)
 class Docker:
     image: str
     memory: int
-    cores: int
+    host: Daemon
+    is_ours: bool = False
+    """Whether we built the image, and so can add community books to it."""
+    progress: Progress = field(default=quiet, compare=False)
 
     def describe(self) -> str:
         return f"the Docker image {self.image}"
 
     def slots(self) -> int:
-        return self.cores
+        return max(1, min(self.host.cores, self.host.megabytes // self.memory))
 
     def run(self, job: Job, cancelled: Cancelled) -> Outcome:
-        name = f"acl2gen-{secrets.token_hex(8)}"
-        with staged(job.files) as root:
-            command = self._command(root, job.folder, f"--name={name}")
-            outcome = execute(job, root, command, cancelled, cleanup=["docker", "rm", "-f", name])
-        if outcome.status in _DOCKER_FAILED:
-            message = f"Docker could not run {self.image}: {_last_lines(outcome.log)}"
-            raise ToolError(Diagnostic("docker-failed", message))
-        return outcome
+        with self._container(job, cancelled) as name, staged({}) as root:
+            command = self.host.command("start", "--attach", "--interactive", name)
+            bare = replace(job, folder=".", outputs=())
+            try:
+                outcome = execute(bare, root, command, cancelled, cleanup=["docker", "kill", name])
+            except Stopped as stop:
+                raise Stopped(stop.so_far and self._with_outputs(stop.so_far, job, name)) from None
+            if outcome.status not in (0, None):
+                self._require_start(name, outcome.log)
+            return self._with_outputs(outcome, job, name)
 
     def interact(self, job: Job) -> int:
-        with staged(job.files) as root:
-            return converse(job, root, self._command(root, job.folder))
+        with self._container(job, never) as name, staged({}) as root:
+            command = ["docker", "start", "--attach", "--interactive", name]
+            return converse(replace(job, folder="."), root, command)
 
     def library(self) -> Files:
-        """The library's books and their products, if the image holds them."""
-        command = ["run", *_CONFINEMENT, "--entrypoint=tar", self.image, "-cC", _LIBRARY, "."]
-        done = _docker(*command)
-        if done.returncode:
-            return {}
-        with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-            members = {PurePosixPath(it.name).name: archive.extractfile(it) for it in archive}
-            return {name: file.read() for name, file in members.items() if file}
+        """The library's books and their products, if the image holds them as we would make them."""
+        with self._container(Job("", 0), never) as name:
+            done = daemon.ask("cp", f"{name}:{_LIBRARY}", "-")
+        files = {} if done.returncode else daemon.unpack(done.stdout)
+        return files if image.library_recipe().items() <= files.items() else {}
 
-    def _command(self, root: Path, folder: str, *flags: str) -> list[str]:
+    @contextmanager
+    def _container(self, job: Job, cancelled: Cancelled) -> Iterator[str]:
+        """The name of a new container that holds the job's files, and has not been started."""
+        source, name = self.image, f"acl2gen-{secrets.token_hex(8)}"
+        if self.is_ours and not closure.suffices_for(job.files):
+            source = image.build(self.host, self.progress, all_books=True, cancelled=cancelled)
+        files = {str(_JOB / path): content for path, content in job.files.items()}
+        with _finally(["docker", "rm", "--force", "--volumes", name]):
+            self._ask("create", f"--name={name}", *self._flags(job.folder), "--", source)
+            self._ask("cp", "-", f"{name}:{_VOLUME}", feed=daemon.pack(files, _JOB / job.folder))
+            yield name
+
+    def _flags(self, folder: str) -> list[str]:
         heap = f"--dynamic-space-size {int(self.memory * HEAP_SHARE)}"
-        variables = SETTINGS | {"HOME": str(_MOUNT), "SBCL_USER_ARGS": heap}
+        variables = SETTINGS | {"HOME": str(_VOLUME / _JOB), "SBCL_USER_ARGS": heap}
         user = [f"--user={os.getuid()}:{os.getgid()}"] if hasattr(os, "getuid") else []
-        # A rootless engine maps that user to another. The folder's parent keeps it private.
-        for path in (root, *root.rglob("*")):
-            path.chmod(0o777 if path.is_dir() else 0o644)
-        source = f"source={root}".replace('"', '""')
         return [
-            *("docker", "run", "--interactive", *_CONFINEMENT, *user),
+            *("--interactive", "--pull=never", f"--label={LABEL}", *_CONFINEMENT, *user),
+            *(() if self.host.is_snap else _NOT_IN_A_SNAP),
             *(f"--memory={self.memory}m", f"--memory-swap={self.memory}m"),
-            *(f'--mount=type=bind,"{source}",target={_MOUNT}', f"--workdir={_MOUNT / folder}"),
+            *(f"--mount=type=volume,target={_VOLUME}", f"--workdir={_VOLUME / _JOB / folder}"),
             *(f"--env={name}={value}" for name, value in variables.items()),
-            *flags,
-            self.image,
         ]
+
+    def _with_outputs(self, outcome: Outcome, job: Job, name: str) -> Outcome:
+        if not job.outputs:
+            return outcome
+        written = daemon.unpack(self._ask("cp", f"{name}:{_VOLUME / _JOB}", "-"))
+        return replace(outcome, outputs={it: written[it] for it in job.outputs if it in written})
+
+    def _require_start(self, name: str, log: str) -> None:
+        """The client's status does not tell its own failures from ACL2's."""
+        state = json.loads(self._ask("inspect", "--format={{json .State}}", name))
+        if state["Error"] or state["Status"] == "created" or state["ExitCode"] in (126, 127):
+            raise self._failure(daemon.last_lines(state["Error"] or log))
+
+    def _ask(self, *arguments: str, feed: bytes = b"") -> bytes:
+        done = daemon.ask(*arguments, feed=feed)
+        if done.returncode:
+            raise self._failure(daemon.complaint(done))
+        return done.stdout
+
+    def _failure(self, why: str) -> ToolError:
+        return ToolError(Diagnostic("docker-failed", f"Docker could not run {self.image}: {why}"))
 
 
 def engine(options: Options, progress: Progress, build: bool) -> Docker:
     """Raises `ToolError` without a daemon. With `build`, a missing image is built or pulled."""
-    cores = daemon_cores()
-    image = options.image or default_image()
-    if not _has(image):
+    host = daemon.find()
+    name = options.image or image.default_name()
+    if not image.exists(name):
         if not build:
-            message = f"the Docker image {image} is not here yet"
+            message = f"the Docker image {name} is not here yet"
             advice = "run `acl2gen setup --backend docker`"
             raise ToolError(Diagnostic("no-image", message, help=advice))
-        with locked(cache_folder() / "docker.lock"):
-            if options.image:
-                _pull(image, progress)
-            elif not _has(image):
-                _build(image, progress)
-    return Docker(image, options.memory, cores)
+        if options.image:
+            image.pull(host, name, progress)
+        else:
+            image.build(host, progress)
+    return Docker(name, options.memory, host, not options.image, progress)
 
 
 def daemon_cores() -> int:
     """Raises `ToolError` unless a daemon answers."""
-    if not shutil.which("docker"):
-        message = "there is no `docker` command on PATH"
-        raise ToolError(
-            Diagnostic("no-docker", message, help="install Docker, or use a local ACL2")
-        )
-    done = _docker("info", "--format={{.NCPU}}")
-    # Some clients exit with 0 when no daemon answers, and print 0 cores.
-    if done.returncode or not done.stdout.strip().isdigit() or not int(done.stdout):
-        message = f"no Docker daemon answers: {_last_lines(done.stderr.decode(errors='replace'))}"
-        advice = "start Docker and make sure that you may use it, or use a local ACL2"
-        raise ToolError(Diagnostic("no-docker", message, help=advice))
-    return int(done.stdout)
+    return daemon.find().cores
 
 
-def default_image() -> str:
-    """The name of our image, which changes with anything that goes into it."""
-    parts = [f"{name} {digest(content)}" for name, content in _context().items()]
-    return "acl2gen:" + digest("\n".join(parts).encode())[:16]
-
-
-def _context() -> Files:
-    recipe = (resources.DOCKER / name for name in ("Dockerfile", "closure.txt"))
-    files = (*recipe, *resources.DOCKER.glob("*.sh"), *resources.BOOKS.glob("*.lisp"))
-    return {f"{file.parent.name}/{file.name}": file.read_bytes() for file in sorted(files)}
-
-
-def _has(image: str) -> bool:
-    return _docker("image", "inspect", "--format={{.Id}}", "--", image).returncode == 0
-
-
-def _pull(image: str, progress: Progress) -> None:
-    progress(f"pulling the Docker image {image}")
-    _provide(
-        ["docker", "pull", "--", image], {}, f"pull {image}", "check the name given to --image"
+@contextmanager
+def _finally(command: list[str]) -> Iterator[None]:
+    """Runs the command on leaving, and also if acl2gen itself is killed."""
+    if os.name != "posix":
+        try:
+            yield
+        finally:
+            subprocess.run(command, capture_output=True)
+        return
+    # The pipe closes when this process dies, however it dies, and then `read` returns.
+    watchdog = subprocess.Popen(
+        ["/bin/sh", "-c", f"read _; exec {shlex.join(command)}"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
     )
-
-
-def _build(image: str, progress: Progress) -> None:
-    progress(f"building the Docker image {image}; the first time, this takes some minutes")
-    extra = shlex.split(os.environ.get("ACL2GEN_DOCKER_BUILD_FLAGS", ""))
-    command = ["docker", "build", "--force-rm", "--file=docker/Dockerfile", f"--tag={image}"]
-    advice = "the build needs the network; ACL2GEN_DOCKER_BUILD_FLAGS adds flags to `docker build`"
-    _provide([*command, *extra, "."], _context(), "build the image", advice)
-
-
-def _provide(command: list[str], files: Files, purpose: str, advice: str) -> None:
-    with staged(files) as root:
-        outcome = execute(Job("", _BUILD_SECONDS), root, command, never)
-    if outcome.status != 0:
-        message = f"Docker could not {purpose}: {_last_lines(outcome.log)}"
-        raise ToolError(Diagnostic("no-image", message, help=advice))
-
-
-def _docker(*arguments: str) -> subprocess.CompletedProcess[bytes]:
-    command = ["docker", *arguments]
     try:
-        return subprocess.run(
-            command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_ANSWER_SECONDS
-        )
-    except subprocess.TimeoutExpired:
-        message = f"`docker {arguments[0]}` gave no answer in {_ANSWER_SECONDS} s"
-        raise ToolError(Diagnostic("no-docker", message, help="restart Docker")) from None
-
-
-def _last_lines(output: str) -> str:
-    return " ".join(" ".join(output.strip().splitlines()[-4:]).split())[-600:]
+        yield
+    finally:
+        with suppress(subprocess.TimeoutExpired):
+            watchdog.communicate(timeout=60)

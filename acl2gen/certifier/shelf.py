@@ -8,7 +8,7 @@ from graphlib import TopologicalSorter
 from acl2gen import resources
 from acl2gen.book_files import LIBRARY_FOLDER, included_by
 from acl2gen.certifier.job import Files
-from acl2gen.manifest import Book
+from acl2gen.manifest import Book, unix_text
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Shelf:
 def library() -> Shelf:
     """The books that ship with acl2gen, at the paths that they have in an output folder."""
     sources = {
-        f"{LIBRARY_FOLDER}/{file.name}": file.read_bytes()
+        f"{LIBRARY_FOLDER}/{file.name}": unix_text(file.read_bytes())
         for file in sorted(resources.BOOKS.glob("*.lisp"))
     }
     includes = {path: tuple(included_by(path, text)) for path, text in sources.items()}

@@ -2,20 +2,24 @@
 
 import json
 import os
+import shlex
 import shutil
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from acl2gen import resources
-from acl2gen.certifier import Options
+from acl2gen.certifier import Options, image
 from acl2gen.certifier import docker as backend
+from acl2gen.certifier.job import Job, never
 from acl2gen.certifier.shelf import library
 from acl2gen.diagnostics import quiet
 from tests.support import docker, tiny
+from tests.support.community import certify_with_arithmetic_5
 from tests.support.tiny import ENDLESS, FALSE, GREEDY, claims, verdicts
 
 # They count the daemon's containers, so one worker runs them all.
@@ -31,6 +35,7 @@ def daemon(scratch, monkeypatch):
     backend.engine(Options(), quiet, build=True)
     yield
     assert docker.containers() == []
+    assert docker.run("volume", "ls", "--quiet") == ""
 
 
 def test_verdicts_are_as_on_a_local_acl2_whatever_the_path(tmp_path):
@@ -46,7 +51,7 @@ def test_the_image_holds_the_certified_library(tmp_path):
     status, document = tiny.finish(run)
     total = len(library().books)
     assert status == 0
-    assert document["checks"][-1]["detail"].startswith(f"{total} of {total} books certified")
+    assert document["checks"][-2]["detail"].startswith(f"{total} of {total} books certified")
 
 
 def test_the_bakery_certifies_and_a_false_model_fails(tmp_path):
@@ -69,12 +74,12 @@ def test_containers_are_confined_and_end_with_acl2gen(project, scratch):
     project.claim("safe", events=ENDLESS).emit()
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL):
         run = project.start(*DOCKER)
-        tiny.proving(scratch)
+        tiny.await_spinning(scratch)
         [container] = json.loads(docker.run("inspect", *docker.containers()))
         run.send_signal(number)
         run.communicate(timeout=60)
         if number == signal.SIGKILL:
-            tiny.until(lambda: not any(scratch.iterdir()))
+            tiny.until(lambda: not any(scratch.iterdir()) and not docker.containers())
         else:
             assert run.returncode == 128 + number
         assert docker.containers() == []
@@ -84,6 +89,7 @@ def test_containers_are_confined_and_end_with_acl2gen(project, scratch):
     assert (limits["NetworkMode"], limits["ReadonlyRootfs"]) == ("none", True)
     assert (limits["CapDrop"], limits["SecurityOpt"]) == (["ALL"], ["no-new-privileges"])
     assert limits["Memory"] == 1000 << 20
+    assert [each["Type"] for each in container["Mounts"]] == ["volume"]
 
 
 def test_limits(project):
@@ -109,7 +115,47 @@ def test_auto_falls_back_on_docker(project, tmp_path):
 
 def test_an_image_of_ones_own(project):
     project.claim("safe").emit()
-    assert project.certify("--image", backend.default_image())[0] == 0
+    assert project.certify("--image", image.default_name())[0] == 0
     status, document = project.certify("--image", "acl2gen-base:bookworm")
     assert status == 3
     assert "acl2gen-base:bookworm" in document["errors"][0]["message"]
+
+
+def test_a_model_may_name_any_community_book(tmp_path):
+    status, document = certify_with_arithmetic_5(tmp_path, *DOCKER)
+    assert (status, set(verdicts(document).values())) == (0, {"certified"})
+
+
+def test_a_recipe_with_crlf_line_ends_gives_the_same_acl2(tmp_path):
+    """Every layer is then the same, so the builder's cache serves them all."""
+    (tmp_path / "docker").mkdir()
+    for file in resources.DOCKER.iterdir():
+        copy = tmp_path / "docker" / file.name
+        copy.write_bytes(file.read_bytes().replace(b"\n", b"\r\n"))
+        copy.chmod(0o644)
+    flags = shlex.split(os.environ["ACL2GEN_DOCKER_BUILD_FLAGS"])
+    flags += ["--quiet", "--target=acl2", f"--file={tmp_path}/docker/Dockerfile"]
+    built = docker.run("build", *flags, tmp_path).strip()
+    ours, theirs = (
+        json.loads(docker.run("inspect", each))[0]["RootFS"]["Layers"]
+        for each in (image.default_name(), built)
+    )
+    assert ours[: len(theirs)] == theirs
+
+
+def test_the_way_of_running_a_snap_works_too():
+    """This daemon is no snap, so it shows only that the pipes carry all that the files would."""
+    engine = backend.engine(Options(), quiet, build=False)
+    engine = replace(engine, host=replace(engine.host, is_snap=True))
+    script = '(ld "in.lsp") (certify-book "a" ?) (exit 7)'
+    files = {"f/in.lsp": b'(cw "~x0" (* 1234 1000))', "f/a.lisp": b'(in-package "ACL2")'}
+    outcome = engine.run(Job(script, 120, files, "f", ("f/a.cert", "f/absent")), never)
+    assert (outcome.status, list(outcome.outputs)) == (7, ["f/a.cert"])
+    assert "1234000" in outcome.log
+
+
+def test_jobs_are_limited_by_the_daemons_memory():
+    engine = backend.engine(Options(), quiet, build=False)
+    assert engine.host.megabytes > 1000
+    small = replace(engine.host, cores=8, megabytes=2500)
+    assert replace(engine, host=small).slots() == 2

@@ -140,8 +140,12 @@ def processes_in(folder):
 
 def proving(scratch, book="lock"):
     """Wait for an ACL2 that is at work on the endless book, and return its process."""
-    until(lambda: any(b"(SPIN 0)" in log for log in _logs(scratch)))
+    await_spinning(scratch)
     return next(it for it in processes_in(scratch) if it.info["cwd"].endswith(book))
+
+
+def await_spinning(scratch):
+    until(lambda: any(b"(SPIN 0)" in log for log in _logs(scratch)))
 
 
 def _logs(scratch):
