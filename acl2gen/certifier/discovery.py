@@ -3,11 +3,11 @@
 import os
 import shutil
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from acl2gen.certifier import debian, docker
+from acl2gen.certifier import debian, docker, source_books
 from acl2gen.certifier.local import Local
 from acl2gen.certifier.options import Options
 from acl2gen.certifier.probe import BOOKS_HELP, Prover, probe
@@ -17,8 +17,8 @@ from acl2gen.diagnostics import Diagnostic, Progress, ToolError, UsageError
 _NO_ACL2 = Diagnostic(
     "no-acl2",
     "no ACL2 was found: not through --acl2 or $ACL2, nor as `acl2` on PATH",
-    help="on Debian or Ubuntu, run `acl2gen setup`. Elsewhere, start Docker; or install ACL2 8.5,"
-    " certify its book workshops/2017/sumners/support/trans-theory, and set $ACL2",
+    help="on Debian or Ubuntu, run `acl2gen setup`. Elsewhere, start Docker; or install ACL2 8.5"
+    " or later with its community books, and set $ACL2",
 )
 
 
@@ -63,7 +63,7 @@ def find(
     attempts: list[Callable[[], Prover]] = []
     if on_path := shutil.which("acl2"):
         attempts.append(lambda: _local(Path(on_path).absolute(), options, progress, install))
-    if own := debian.installed(options.memory):
+    if own := debian.installed(options.memory, progress):
         attempts.append(lambda: _with_books(probe(own)))
     fallbacks = [from_apt] if options.backend is Backend.LOCAL else [in_docker, from_apt]
     attempts += reversed(fallbacks) if prefer_local else fallbacks
@@ -92,19 +92,39 @@ def _local(executable: Path, options: Options, progress: Progress, install: bool
     prover = probe(Local(executable, options.memory))
     if prover.has_theory:
         return prover
-    lender = debian.installed(options.memory)
+    if not source_books.has_source(prover):
+        return _with_books(_borrowing(prover, executable, options, progress, install), install)
+    try:
+        adopted = source_books.adopt(prover, options.timeout, progress, install)
+        if adopted.has_theory:
+            return adopted
+    except ToolError:
+        # Debian's package of the sources lacks some files, but another has the certificates.
+        with suppress(ToolError):
+            return _with_books(_borrowing(prover, executable, options, progress, install))
+        raise
+    return _with_books(_borrowing(prover, executable, options, progress, install), install)
+
+
+def _borrowing(
+    prover: Prover, executable: Path, options: Options, progress: Progress, install: bool
+) -> Prover:
+    """On the books of the system's packages, if they are of its version."""
+    lender = debian.installed(options.memory, progress)
     if lender is None and install and debian.available():
         progress(f"{executable} lacks Sumners' certified books")
         lender = debian.obtain(options.memory, progress)
     if lender and lender.books and lender.books.parent.name.startswith(f"acl2-{prover.version}"):
-        prover = probe(replace(lender, executable=debian.unwrapped(executable)))
-    return _with_books(prover)
+        return probe(replace(lender, executable=debian.unwrapped(executable)))
+    return prover
 
 
-def _with_books(prover: Prover) -> Prover:
+def _with_books(prover: Prover, installed: bool = True) -> Prover:
+    """With `installed`, all that `setup` would do has been tried."""
     if prover.has_theory:
         return prover
     message = (
         f"{prover.engine.describe()} has no certified copy of Sumners' books in {prover.books}"
     )
-    raise ToolError(Diagnostic("no-books", message, help=f"run `acl2gen setup`; or {BOOKS_HELP}"))
+    advice = BOOKS_HELP if installed else f"run `acl2gen setup`; or {BOOKS_HELP}"
+    raise ToolError(Diagnostic("no-books", message, help=advice))

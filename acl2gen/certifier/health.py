@@ -43,7 +43,7 @@ def setup(options: Options, progress: Progress = quiet) -> tuple[Check, ...]:
             log.parent.mkdir(parents=True, exist_ok=True)
             log.write_bytes(built.products[LOG])
             message = f"{prover.name} cannot certify {path}: {built.failure.message}"
-            advice = f"see {log}; the library is tested with ACL2 8.5, as in --backend docker"
+            advice = f"see {log}; or use --backend docker, whose ACL2 the library is tested with"
             raise ToolError(Diagnostic("library-failed", message, help=advice))
     return (*_found(prover), _library(builder))
 

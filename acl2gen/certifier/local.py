@@ -2,17 +2,20 @@
 
 import os
 import shutil
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from acl2gen.certifier.job import (
     Cancelled,
+    Files,
     Job,
     Outcome,
     converse,
     cores,
     execute,
     has_wildcards,
+    never,
     staged,
 )
 from acl2gen.diagnostics import Diagnostic, ToolError
@@ -36,9 +39,11 @@ class Local:
     executable: Path
     memory: int
     books: Path | None = None
-    """Community books to use in place of its own."""
+    """Community books to use in place of its own. A relative path is among a job's files."""
     libraries: tuple[Path, ...] = ()
     """Folders of shared libraries that the system lacks."""
+    supply: Callable[[Files, Cancelled], None] = field(default=lambda *_: None, compare=False)
+    """Adds to `books` what a job's files include."""
 
     def describe(self) -> str:
         return str(self.executable)
@@ -47,6 +52,7 @@ class Local:
         return max(1, min(cores(), _physical_megabytes() // self.memory))
 
     def run(self, job: Job, cancelled: Cancelled) -> Outcome:
+        self.supply(job.files, cancelled)
         with staged(job.files) as root:
             environment = self._environment(root)
             try:
@@ -56,6 +62,7 @@ class Local:
                 raise ToolError(Diagnostic("broken-acl2", message)) from None
 
     def interact(self, job: Job) -> int:
+        self.supply(job.files, never)
         with staged(job.files) as root:
             return converse(job, root, [str(self.executable)], self._environment(root))
 
@@ -70,7 +77,8 @@ class Local:
             **_LATE_COLLECTION,
             "SBCL_USER_ARGS": f"--dynamic-space-size {heap}",
         }
-        if books := self.books:
+        if self.books:
+            books = root / self.books
             if has_wildcards(books.resolve()):
                 books = shutil.copytree(books, root.parent / "books")
             environment["ACL2_SYSTEM_BOOKS"] = str(books)
