@@ -1,6 +1,7 @@
 """Compares the CPU time of certification with that of another acl2gen, on the same ACL2.
 
 Each starts with an empty cache, certifies its own library, and then its own books of one model.
+The library's figure is that of the whole of `setup`.
 """
 
 import argparse
