@@ -285,7 +285,9 @@ def mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
     return value
 
 
-def _mapped_at(make: Callable[[Expr], Value], number: Expr, change: Callable[[Expr], Expr]) -> Value:
+def _mapped_at(
+    make: Callable[[Expr], Value], number: Expr, change: Callable[[Expr], Expr]
+) -> Value:
     """The change is not for the number, which comes from elsewhere."""
     if change(number) is number:
         return mapped(make(number), change)
