@@ -16,7 +16,7 @@ from acl2gen.search.actions import (
     outcomes,
     with_hazards,
 )
-from acl2gen.search.states import Array, Frame, States
+from acl2gen.search.states import Array, Frame, States, integer_type
 
 AMPLE, HURRIED = 1 << 24, 1 << 17
 """How many outcomes of one move are worked out just to see who is blocked."""
@@ -51,6 +51,7 @@ class Repertoire:
         self.moves: list[Move] = []
         self.at: list[list[Move]] = [[] for _ in system.steps]
         self.slots = max(len(step.moves) for step in system.steps)
+        self.places = np.arange(len(system.steps), dtype=integer_type(len(system.steps)))
         self.final = np.array([step.final for step in system.steps])
         self.finishes = bool(self.final.any())
         self.marks = np.zeros((self.slots, len(system.steps)), np.uint8)
@@ -67,6 +68,12 @@ class Repertoire:
             each.step.may_stutter or each.step.fair is ir.Fairness.NONE for each in self.moves
         )
         """Whether a task can ever rest, or finish."""
+        self._is_uniform = bool((self.marks == self.marks[0, 0]).all())
+
+    def marks_at(self, loc: Array) -> Array:
+        if self._is_uniform:
+            return np.full((self.slots, len(loc)), self.marks[0, 0])
+        return self.marks.take(loc, axis=1)
 
 
 repertoire = lru_cache(maxsize=64)(Repertoire)
@@ -98,19 +105,21 @@ class Waits:
     def __init__(self, system: ir.System, states: States) -> None:
         self._all, self._shape = repertoire(system), (states.tasks, len(states))
         self._loc = loc = states.columns[ir.LOC].ravel()
-        self._marks = self._all.marks.take(loc, axis=1)
+        self._marks = self._all.marks_at(loc)
         self.ready: dict[int, Frame] = {}
         """By the number of a move: the tasks whose guard holds, and in which states."""
         self.raising: tuple[int, int, int] | None = None
         """A state, a task, and the slot of a move whose guard raises."""
         self._unsettled: dict[Move, None] = {}
-        for place, moves_there in enumerate(self._all.at):
-            places = (loc == place).nonzero()[0]
-            if len(places):
-                tasks = places // len(states)
-                frame = Frame(states, places - tasks * len(states), {ir.SELF: tasks})
+        order = loc.argsort(kind="stable")
+        tasks = order // max(len(states), 1)
+        rows = order - tasks * len(states)
+        ends = loc.take(order).searchsorted(self._all.places, "right").tolist()
+        for moves_there, start, end in zip(self._all.at, [0, *ends], ends, strict=False):
+            if start < end:
+                frame = Frame(states, rows[start:end], {ir.SELF: tasks[start:end]})
                 for move in moves_there:
-                    self._try_guard(move, frame, places)
+                    self._try_guard(move, frame, order[start:end])
 
     def _try_guard(self, move: Move, frame: Frame, places: Array) -> None:
         step, marks = move.step, self._marks[move.slot]
@@ -203,21 +212,22 @@ class Waits:
         """With `most`, it gives up after about so many outcomes."""
         if not len(frame):
             return
-        sampling, marks, open_ = USUAL, self._marks[move.slot], []
+        sampling, marks = USUAL, self._marks[move.slot]
+        open_ = np.zeros(len(marks) * move.is_doubtful, np.uint8)
         if most is not None:
             share = max(most // len(frame), _FEWEST_PER_ENTRY)
             sampling, most = Sampling(min(share, WIDEST_CHOICE)), share * len(frame)
         for piece in outcomes(move.step.action, frame, None, sampling):
-            if sampled := bool(piece.sampled.any()):
-                open_.append(np.unique(piece.frame.places[piece.sampled]))
+            sampled = bool(move.step.action.choices and piece.sampled.any())
+            if sampled and move.is_doubtful:
+                open_[piece.frame.places[piece.sampled]] = _UNTRIED
             yield self._noted(move, piece), sampled
             if most is not None and (most := most - len(piece.frame)) < 0:
-                open_.append(frame.places[frame.places >= piece.frame.places[-1]])
+                open_[frame.places[frame.places >= piece.frame.places[-1]]] = _UNTRIED
                 break
         if move.is_doubtful:
-            marks[frame.places] &= ~np.uint8(_UNTRIED)
-            for places in open_:
-                marks[places] |= _UNTRIED
+            places = frame.places
+            marks[places] = marks[places] & ~np.uint8(_UNTRIED) | open_[places]
 
     def _noted(self, move: Move, piece: Outcomes) -> Outcomes:
         if not move.is_doubtful:

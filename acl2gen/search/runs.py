@@ -82,21 +82,17 @@ class RandomRuns(Space):
             able[piece.frame.bindings[ir.SELF], piece.frame.rows] = True
         clocks = self._random.standard_exponential(speeds.shape) / speeds
         first = np.where(able, clocks, np.inf).argmin(axis=0)
-        slots = self._slots(pieces, first)
-        picks = (
-            (
-                p,
-                (first[p.frame.rows] == p.frame.bindings[ir.SELF])
-                & (slots[p.frame.rows] == p.slot),
-            )
-            for p in pieces
-        )
-        return [piece.take(entries.nonzero()[0]) for piece, entries in picks if entries.any()]
+        picks = [(p, first[p.frame.rows] == p.frame.bindings[ir.SELF]) for p in pieces]
+        if repertoire(self.system).slots > 1:
+            slots = self._slots(pieces, first)
+            picks = [(p, entries & (slots[p.frame.rows] == p.slot)) for p, entries in picks]
+        picks = [(piece, entries.nonzero()[0]) for piece, entries in picks]
+        return [piece.take(entries) for piece, entries in picks if len(entries)]
 
     def _slots(self, pieces: list[Outcomes], tasks: Array) -> Array:
         """In each run, one of the moves that its task can take."""
         lots = np.zeros((repertoire(self.system).slots, len(tasks)))
-        for piece in pieces if len(lots) > 1 else ():
+        for piece in pieces:
             rows = piece.frame.rows[tasks[piece.frame.rows] == piece.frame.bindings[ir.SELF]]
             lots[piece.slot, rows] = 1 + self._random.random(len(rows))
         return lots.argmax(axis=0)  # type: ignore[no-any-return]

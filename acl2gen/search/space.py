@@ -112,7 +112,7 @@ class Space:
             self.sampled |= sampled
             if len(piece.frame):
                 self.taken.add(number)
-            if piece.raises.any():
+            if piece.action.hazards and piece.raises.any():
                 frame, at = piece.frame, int(piece.raises.argmax())
                 state, task = int(ids[frame.rows[at]]), int(frame.bindings[ir.SELF][at])
                 fault = Fault(state, task, piece.slot, choices_made(piece.action, frame, at))

@@ -12,12 +12,15 @@ from acl2gen.ir import SELF
 Array = NDArray[Any]
 
 _MACHINE_INTEGERS = tuple(np.dtype(f"int{bits}") for bits in (8, 16, 32, 64))
+_BY_BITS = tuple(
+    next((each for each in _MACHINE_INTEGERS if bits < 8 * each.itemsize), np.dtype(object))
+    for bits in range(65)
+)
 
 
 def integer_type(magnitude: int) -> np.dtype[Any]:
     """The narrowest type that holds plus and minus `magnitude`. Past a word, it is Python's."""
-    bits = magnitude.bit_length()
-    return next((each for each in _MACHINE_INTEGERS if bits < 8 * each.itemsize), np.dtype(object))
+    return _BY_BITS[min(magnitude.bit_length(), 64)]
 
 
 def magnitude_of(values: Array) -> int:
