@@ -2,7 +2,7 @@
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, encoding, groups, values
+from acl2gen.frontend import build, encoding, groups, scalars, values
 from acl2gen.frontend.layout import Holder
 from acl2gen.frontend.machine import Machine, Purpose, Reading
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
@@ -99,6 +99,16 @@ def _at(task: TaskRef, index: ir.Expr) -> TaskRef:
 
 def assign(m: Machine, owner: Value, name: str, value: Value, span: Span) -> None:
     """`owner.name = value`."""
+
+    def write(each: Value) -> Value:
+        _assign(m, each, name, value, span)
+        return values.NONE
+
+    owner = scalars.narrowed(m, owner, lambda x: not values.is_none(x), f"has no `{name}`", span)
+    scalars.for_each(m, owner, write, span)
+
+
+def _assign(m: Machine, owner: Value, name: str, value: Value, span: Span) -> None:
     task = owner if isinstance(owner, TaskRef) else None
     holder = m.layout.parts[task.role] if task else m.layout.whole
     if holder is None or (task is None and owner is not values.WHOLE):

@@ -147,10 +147,11 @@ def _begin(m: Machine, site: ast.Await, run_body: RunBody) -> tuple[Value, Exits
         return run(m, m.frame_for(function, [*receiver, *args], keywords, span), run_body, span)
     title = values.text_of(args[0]) if len(args) == 1 else "" if not args else None
     if title is None or "#" in title or keywords.keys() - {"fair"} or title == "finished":
-        help = 'write `await step("name")`, with a constant name other than "finished" and no `#`'
+        help = 'write `await step("name")`, with a name other than "finished" and no `#`'
         if "recurs" in keywords:
             help = "claim `@eventually` instead of `recurs`"
-        raise Refusal("bad-step", "an awaited step takes a name and `fair=`", span, help)
+        message = "an awaited step takes a constant name, and `fair=`"
+        raise Refusal("bad-step", message, span, help)
     given = keywords.get("fair", build.boolean(True, span))
     constant = given.value if isinstance(given, Static | ir.Const) else None
     coroutines.pause(m, title, fairness(constant, span), span)

@@ -9,13 +9,16 @@ from functools import reduce
 from acl2gen import ir
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import (
+    access,
     build,
     classes,
     comprehensions,
     folds,
     groups,
+    limits,
     names,
     operators,
+    output,
     scalars,
     text,
     values,
@@ -34,7 +37,7 @@ FOLDS = {
 }
 _KNOWN = (
     "any, all, sum, max, min, abs, len, int, bool, range, enumerate, zip, reversed, tuple, list,"
-    " isinstance, next, divmod, str, print"
+    " isinstance, next, sorted, divmod, getattr, setattr, str, print"
 )
 
 Caller = Callable[[Value, Sequence[Value]], Value]
@@ -89,6 +92,34 @@ def first(m: Machine, node: ast.Call, generator: ast.GeneratorExp) -> Value:
     return found.value
 
 
+def sort(m: Machine, node: ast.Call, call: Caller) -> Value:
+    """`sorted`, of a few items."""
+    span, given = m.span(node), {keyword.arg: keyword.value for keyword in node.keywords}
+    if len(node.args) != 1 or given.keys() - {"key", "reverse"}:
+        raise Refusal("arguments", "`sorted` takes the items, `key=` and `reverse=`", span)
+    source = folds.known(m, m.evaluate(output.as_list(node.args[0])), span)
+    if isinstance(source, Group | values.Flat):
+        help = "take the first with `min(..., key=...)`, or compare neighbours with `pairwise`"
+        raise Refusal("unsupported-call", "a model cannot sort any number of items", span, help)
+    found = list(folds.sequence(m, source, span))
+    if len(found) > limits.SORTED:
+        raise limits.TooLarge("there are too many items to sort", limits.SORTED, span)
+    key = _key(m, given["key"], call) if "key" in given else None
+    is_reversed = m.test(given["reverse"]) if "reverse" in given else build.boolean(False, span)
+    with folds.nested(m, span):
+        rows = [[key(each) if key else each, each] for each in found]
+    with m.apart() as effects:
+        for at in (i for stop in range(len(rows), 0, -1) for i in range(1, stop)):
+            a, b = rows[at - 1 : at + 1]
+            rises, falls = scalars.less(m, a[0], b[0], span), scalars.less(m, b[0], a[0], span)
+            swaps = build.if_(is_reversed, rises, falls, span)
+            for place, pair in ((at - 1, (b, a)), (at, (a, b))):
+                rows[place] = [values.merge(swaps, x, y, span) for x, y in zip(*pair, strict=True)]
+    if effects.hazards:
+        raise Refusal("type", "some of these items have no order", span, "sort by `x or 0`")
+    return values.items([each for _, each in rows], span, list)
+
+
 def _key(m: Machine, node: ast.expr, call: Caller) -> Callable[[Value], Value]:
     if not isinstance(node, ast.Lambda):
         function = m.evaluate(node)
@@ -130,6 +161,17 @@ def builtin(
             number, zero = scalars.number(m, value, span), build.integer(0, span)
             negated = build.minus(zero, number, span)
             return build.if_(build.less(number, zero, span), negated, number, span)
+        case [owner, field] if target is getattr:
+            return scalars.for_each(
+                m, field, lambda x: names.attribute(m, owner, _name(x, span), span), span
+            )
+        case [owner, field, value] if target is setattr:
+
+            def write(each: Value) -> Value:
+                access.assign(m, owner, _name(each, span), value, span)
+                return values.NONE
+
+            return scalars.for_each(m, field, write, span)
         case [a, b] if target is divmod:
             parts = (operators.binary(m, each, a, b, span) for each in (ast.FloorDiv(), ast.Mod()))
             return values.items(list(parts), span)
@@ -169,8 +211,6 @@ def builtin(
     help = f"a model may call {_KNOWN} and its helpers"
     if type(getattr(target, "__self__", None)).__module__ == "random":
         help = "use `choose`, `choose_int` or `choose_from`"
-    elif target is sorted:
-        help = "take the first with `min(..., key=...)`, or compare neighbours with `pairwise`"
     elif target is next:
         help = "write the generator in the call: next((t for t in self.others if ...), None)"
     elif target in (set, frozenset, dict):
@@ -182,6 +222,12 @@ def builtin(
     elif name == "sleep":
         help = "other tasks run between any two steps: begin a new one, or use `wait_until`"
     raise Refusal("unsupported-call", f"a model cannot call `{name}` like this", span, help)
+
+
+def _name(value: Value, span: Span) -> str:
+    if (name := values.text_of(value)) is None:
+        raise values.mismatch("the name of a field", value, span)
+    return name
 
 
 def _length(m: Machine, value: Value, span: Span) -> ir.Expr:

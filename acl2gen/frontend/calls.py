@@ -44,6 +44,8 @@ def call(m: Machine, node: ast.Call) -> Value:
     if output.is_output(target):
         assert callable(target)
         return output.call(m, target, node)
+    if target is sorted:
+        return builtin_calls.sort(m, node, lambda f, x: apply(m, f, x, {}, span))
     if target is next and node.args and isinstance(node.args[0], ast.GeneratorExp):
         return builtin_calls.first(m, node, node.args[0])
     if target is len and (items := comprehensions.set_of(m, only)):

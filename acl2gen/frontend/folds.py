@@ -268,10 +268,34 @@ class Folder:
         for hazard in effects.hazards:
             m.hazard(self._reached(group, hazard.condition, var, turn), hazard.reason, hazard.span)
         if self.kind in (FoldKind.MAX, FoldKind.MIN):
-            return Partial(self._some(var, turn.present), self._best(group, var, turn))
+            turn, is_none = self._without_none(var, turn)
+            best = self._best(group, var, turn)
+            if not build.is_const(is_none, False):
+                key, *rest = best.items if self.key and isinstance(best, Items) else (best,)
+                key = values.merge(is_none, values.NONE, key, span)
+                best = values.items([key, *rest], span) if rest else key
+            return Partial(self._some(var, turn.present), best)
         assert isinstance(turn.value, ir.Expr)
         total = build.fold(self.kind, var.name, turn.present, turn.value, m.label, span)
         return Partial(build.boolean(True, span), total)
+
+    def _without_none(self, var: ir.Var, turn: Partial) -> tuple[Partial, ir.Expr]:
+        """And whether the extreme is None, as it is if that stands alone. Otherwise it raises."""
+        m, span, never = self.m, self.span, build.boolean(False, self.span)
+        key, *rest = (
+            turn.value.items if self.key and isinstance(turn.value, Items) else (turn.value,)
+        )
+        match sorted(values.options(key, span), key=lambda each: each[1] is not values.NONE):
+            case [(when, values.NONE), (_, key)]:
+                turn = Partial(turn.present, values.items([key, *rest], span) if rest else key)
+            case _:
+                return turn, never
+        if m.unit.likeness.clash([when, *build.conjuncts(turn.present)]):
+            return turn, never
+        is_none, one = self._some(var, build.and_(span, turn.present, when)), build.integer(1, span)
+        count = build.fold(FoldKind.SUM, var.name, turn.present, one, m.label, span)
+        m.hazard(build.and_(span, is_none, build.less(one, count, span)), "None has no order", span)
+        return turn, is_none
 
     def _some(self, var: ir.Var, condition: ir.Expr) -> ir.Expr:
         always = build.boolean(True, self.span)
@@ -308,9 +332,13 @@ class Folder:
         if isinstance(body, Items) and records.is_ordered(body.container):
             parts = []
             for part in body.items:  # Each part is the best among the tasks that tie so far.
-                parts.append(self._extreme(var, where, _comparable(part, span)))
+                parts.append(self._extreme(var, where, part))
                 where = build.and_(span, where, scalars.equal(m, part, parts[-1], span))
             return values.items(parts, span, body.container)
+        if isinstance(body, ir.Expr) and (enum := m.shapes.enum_of(body.type)):
+            best = self._extreme(var, where, scalars.number(m, body, span))
+            members = [scalars.lift(m, each, span) for each in enum]
+            return values.select([(scalars.equal(m, best, x, span), x) for x in members], span)
         own = m.fresh(var.name.partition("#")[0], span)
         body = m.renamed(_comparable(body, span), var.name, own)
         where, number = m.renamed(where, var.name, own), scalars.number(m, body, span)

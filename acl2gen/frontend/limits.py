@@ -20,6 +20,7 @@ ROLES = 16
 CHOICES = 250
 """In one move."""
 RECORD_NESTING = 6
+SORTED = 6
 UNROLLED = 64
 """The turns of a loop that is written out, and the values of a choice that are tried one by one."""
 EXPANSION = 100_000

@@ -354,10 +354,13 @@ def _comparison_advice(a: Value, b: Value) -> str | None:
     return None
 
 
+def _texts(value: Value, span: Span) -> list[str | None]:
+    return [values.text_of(each) for _, each in values.options(value, span)]
+
+
 def less(m: Machine, a: Value, b: Value, span: Span, *, or_equal: bool = False) -> ir.Expr:
     a, b = (narrowed(m, each, _is_not_none, "has no order", span) for each in (a, b))
-    texts = [values.text_of(x) for each in (a, b) for _, x in values.options(each, span)]
-    if None not in texts:
+    if None not in (*_texts(a, span), *_texts(b, span)):
         return _in_alphabet(a, b, or_equal, span)
     if not (isinstance(a, Items) and isinstance(b, Items) and _are_alike(a, b)):
         return build.less(number(m, a, span), number(m, b, span), span, or_equal=or_equal)
@@ -445,6 +448,10 @@ def contains(m: Machine, collection: Value, item: Value, span: Span) -> ir.Expr:
         case Mixed():
             collection = narrowed(m, collection, _is_not_none, "has no items", span)
             return values.each_option(collection, lambda x: contains(m, x, item, span), span)
+        case Static(value=str(whole)) if None not in _texts(item, span):
+            return values.each_option(
+                item, lambda x: build.boolean(str(values.text_of(x)) in whole, span), span
+            )
         case _:
             raise mismatch("a tuple after `in`", collection, span, "a tuple of one is `(x,)`")
     return build.or_(span, *(equal(m, item, each, span) for each in found))
@@ -471,7 +478,7 @@ def _in_group(m: Machine, group: Group, item: Value, span: Span) -> ir.Expr:
 def _note_if_never(m: Machine, a: Value, b: Value, span: Span) -> None:
     """A misspelt string would make a claim vacuous."""
     for subject, other in ((a, b), (b, a)):
-        held = [values.text_of(each) for _, each in values.options(subject, span)]
+        held = _texts(subject, span)
         for each in other.items if isinstance(other, Items) else (other,):
             text = values.text_of(each)
             if text is not None and len(held) > 1 and any(held) and text not in held:
@@ -479,7 +486,8 @@ def _note_if_never(m: Machine, a: Value, b: Value, span: Span) -> None:
 
 
 def compare(m: Machine, operator: ast.cmpop, a: Value, b: Value, span: Span) -> ir.Expr:
-    if isinstance(operator, ast.Eq | ast.NotEq | ast.In | ast.NotIn) and m.layout.settled:
+    is_search = isinstance(operator, ast.In | ast.NotIn) and isinstance(b, Items)
+    if (is_search or isinstance(operator, ast.Eq | ast.NotEq)) and m.layout.settled:
         _note_if_never(m, a, b, span)
     match operator:
         case ast.Lt() | ast.LtE():

@@ -246,12 +246,7 @@ def _write(m: Machine, owner: Value, name: str, value: Value, span: Span) -> Non
             access.write_field(m, owner, ir.LOC, _step_of(m, owner, value, span), span)
             return
 
-    def write(each: Value) -> Value:
-        access.assign(m, each, name, value, span)
-        return values.NONE
-
-    owner = scalars.narrowed(m, owner, lambda x: not values.is_none(x), f"has no `{name}`", span)
-    scalars.for_each(m, owner, write, span)
+    access.assign(m, owner, name, value, span)
 
 
 def _step_of(m: Machine, task: TaskRef, value: Value, span: Span) -> ir.Expr:

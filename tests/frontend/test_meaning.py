@@ -144,6 +144,7 @@ BODIES = [
     "if (k := self.x) > 0: self.y = k",
     "match self:\n    case A(): self.x = 5",
     "self.clear()",
+    "self.level = max(t.level for t in self.tasks)",
 ]
 
 

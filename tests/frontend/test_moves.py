@@ -66,6 +66,12 @@ GROUPS = [
     "self.x = ('idle', 'busy').index(self.word) + (self.x, self.y).count(1)\nself.word = 'done'",
     "self.p = all(a.x <= b.x for a, b in itertools.pairwise(self.tasks))",
     "self.p = any(a.x == b.y for a, b in itertools.combinations(self.tasks, 2))",
+    "self.opt = max(t.opt for t in self.tasks if t.p)",
+    "self.x = min((t.opt for t in self.tasks if t.opt is not None), default=0)",
+    "self.peer = max((u for t in self.others for u in t.others if u.p), key=lambda t: t.opt)",
+    "self.x, self.y, _ = sorted([self.y, self.x, 1], reverse=self.p)",
+    "self.peer, self.owner = sorted((self, self.tasks[-1]), key=lambda t: t.p)",
+    "setattr(self.peer, choose('x', 'y'), getattr(self, 'turn'))\nself.p = self.word in 'bridle'",
     "self.x = len({t.x for t in self.tasks if t.p}) + len({self.x, self.y, 1})",
 ]
 CHOICES = [
