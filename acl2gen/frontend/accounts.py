@@ -14,7 +14,7 @@ from acl2gen.diagnostics import Diagnostic
 from acl2gen.frontend import marks
 from acl2gen.frontend.census import has_steps, is_system, named_classes
 from acl2gen.frontend.overrides import at, is_claim, overridden_claims
-from acl2gen.frontend.shapes import Shapes, function_of, own_bases
+from acl2gen.frontend.shapes import WAYS_TO_MOVE, Shapes, function_of, own_bases
 from acl2gen.frontend.sources import Source
 from acl2gen.frontend.systems import Compiled
 from acl2gen.language import Actor, Role, Step, claim_of, made_by
@@ -121,7 +121,7 @@ class Account:
             message = f"`{name}` has steps but is not a Task"
             error = Diagnostic("no-system", message, span, f"write `{name}(Task)`")
         elif issubclass(cls, Actor) and (is_own or claims):
-            why, help = "it has no steps", "put `@step` above each atomic action"
+            why, help = "it has no steps", WAYS_TO_MOVE
             error = Diagnostic("no-steps", f"`{name}` has no steps", span, help)
         else:
             return

@@ -54,6 +54,7 @@ def evaluated_first(node: ast.AST | None) -> Awaiting | None:
             | ast.BinOp(left=first)
             | ast.Compare(left=first)
             | ast.BoolOp(values=[first, *_])
+            | ast.Call(func=ast.Name(), args=[first, *_])
         ):
             return evaluated_first(first)
     return None

@@ -86,7 +86,10 @@ def _declared(m: Machine, declared: Declared, variable: ir.Variable) -> list[ir.
         wanted = encoding.describe(m, variable.kind).removeprefix("an ").removeprefix("a ")
         actual = type(declared.default).__name__
         message = f"the field `{declared.name}` is declared {wanted} but starts as {actual}"
-        raise Refusal("field-default", message, span, f"write, say, {_example(variable.kind)}")
+        help = "add `| None` to its type" if declared.default is None else None
+        raise Refusal(
+            "field-default", message, span, help or f"write, say, {_example(variable.kind)}"
+        )
     return None
 
 

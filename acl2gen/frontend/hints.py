@@ -13,7 +13,7 @@ from acl2gen.frontend import limits, records
 from acl2gen.frontend.refusal import Refusal
 from acl2gen.frontend.shapes import Shapes, annotations_of, evaluate_annotation
 from acl2gen.ir.kinds import Constants, Kind, Record, Reference, Scalar, union
-from acl2gen.language import Actor
+from acl2gen.language import SHARED, Actor
 
 _COLLECTIONS = (list, set, frozenset, dict, collections.deque, collections.defaultdict)
 _TYPES = (
@@ -45,6 +45,9 @@ class Hints:
         origin, args = get_origin(hint), get_args(hint)
         if type(hint).__name__ == "TypeAliasType":
             return self.kind(hint.__value__, owner, depth + 1)
+        if origin is Annotated and SHARED in args[1:]:
+            message = f"only the whole of `{self.name}` can be shared"
+            raise Refusal("field-type", message, self.span, "put `Shared[...]` around its type")
         if hasattr(hint, "__supertype__") or origin is Annotated:
             return self.kind(args[0] if args else hint.__supertype__, owner, depth)
         if hint is int or hint is bool:

@@ -1,5 +1,6 @@
 """Compiles claims and measures, and what every kind of method needs."""
 
+import ast
 from collections.abc import Iterable, Mapping, Sequence
 
 from acl2gen import ir, language
@@ -22,12 +23,18 @@ def arity(unit: Unit, function: object, allowed: Sequence[int], span: Span) -> i
         message = "a decorator wraps this method, so its source is not what would run"
         raise Refusal("opaque-function", message, span, "remove that decorator")
     _, node = unit.shapes.sources.function(function, span)
+    if isinstance(node, ast.AsyncFunctionDef) and node.name != "run":
+        message = f"`{node.name}` runs at once, so it cannot be `async`"
+        raise Refusal("signature", message, span, "only `run` and the helpers that it awaits are")
     count = len(node.args.posonlyargs) + len(node.args.args)
     if count not in allowed or node.args.defaults or node.args.vararg or node.args.kwonlyargs:
         wanted = " or ".join(_SIGNATURES[each - 1] for each in allowed if each <= len(_SIGNATURES))
         more = f", and so on up to {allowed[-1]} tasks" * (allowed[-1] > len(_SIGNATURES))
         name = getattr(node, "name", "lambda")
-        raise Refusal("signature", f"the parameters of `{name}` must be {wanted}{more}", span)
+        help = "a move picks its own arguments, as in `t = choose_from(self.others)`"
+        message = f"the parameters of `{name}` must be {wanted}{more}"
+        is_move = any(name in (*x.shape.steps, *x.shape.actions) for x in unit.layout.parts)
+        raise Refusal("signature", message, span, help if is_move else None)
     return count
 
 
@@ -149,6 +156,9 @@ def eventuality(
     with m.assuming(applies):
         goal = condition(m, name, _call(m, function, len(tasks), span), span)
         if claim.after is not None:
+            if not callable(claim.after):
+                help = 'write `after=lambda self: self.at("name")`'
+                raise Refusal("arguments", "`after=` takes a method or a lambda", span, help)
             trigger = language.overriding(holder.shape.cls, claim.after)
             count = arity(unit, trigger, range(1, len(tasks) + 1), span)
             after = condition(m, "after=", _call(m, trigger, count, span), span)

@@ -182,6 +182,9 @@ def _of_task(m: Machine, task: TaskRef, name: str, span: Span) -> Value:
             return values.WHOLE
         case "local" if part.shape.form is Form.RUN and name not in part.shape.members:
             return values.Locals(task)
+        case "local" if name not in part.shape.members:
+            message = f"`{cls.__name__}` has no `async def run`, so it keeps no locals"
+            raise Refusal("unknown-field", message, span, "keep the value in a field")
     return _member(m, cls, cls.__mro__, task, name, span)
 
 

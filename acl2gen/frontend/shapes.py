@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum, Flag, auto
-from types import FunctionType
-from typing import Annotated, ClassVar, Final, Generic, get_args, get_origin
+from types import FunctionType, UnionType
+from typing import Annotated, ClassVar, Final, Generic, Union, get_args, get_origin
 
 from acl2gen import ir, language
 from acl2gen.diagnostics import Span
@@ -28,8 +28,10 @@ _HARMLESS = (
     "__replace__",
 )
 _HOOKS = (FunctionType, property, classmethod, staticmethod)
-
-
+WAYS_TO_MOVE = (
+    "put `@step` or `@action` above each atomic move, or write `async def run(self)` with"
+    " `await step()` between them"
+)
 NO_DEFAULT = object()
 
 
@@ -164,8 +166,8 @@ class Shapes:
                     fields[name] = _field(cls, name, hint, base, default, spans[name])
                 refused.remove(name)
         for name, member in members.items():
-            if isinstance(member, Parameter) and name not in annotations:
-                message = f"the parameter `{name}` has no type"
+            if isinstance(member, Parameter) and name not in (*fields, *refused):
+                message = f"the parameter `{name}` must be a field"
                 self.errors.add(Refusal("field-type", message, spans[name], f"write `{name}: int`"))
                 refused.add(name)
         options, loc = read_options(cls, span, self.errors), self._register(cls, tuple(steps))
@@ -222,13 +224,17 @@ def _field(
     special = [*["system"] * issubclass(cls, Role), *["local"] * has_run(cls)]
     if name in (*RESERVED, ir.WELL_FORMED, *special):
         raise _reserved(name, span)
-    is_shared = False
-    if get_origin(hint) is Annotated:
-        hint, *marks = get_args(hint)
-        hint, is_shared = _unaliased(hint), SHARED in marks
-        if MANY in marks:
-            message = "only a `System` has roles, and they take no value"
-            raise Refusal("field-type", message, span)
+    # `Shared[int] | None` is a union, of which one part is marked.
+    parts = get_args(hint) if get_origin(hint) in (Union, UnionType) else (hint,)
+    marks = [x for each in parts if get_origin(each) is Annotated for x in get_args(each)[1:]]
+    is_shared = SHARED in marks
+    if MANY in marks:
+        message = "only a `System` has roles, and they take no value"
+        raise Refusal("field-type", message, span)
+    if is_shared and len(parts) > 1:
+        hint = Union[tuple(get_args(x)[0] if get_origin(x) is Annotated else x for x in parts)]  # noqa: UP007
+    elif marks:
+        hint = _unaliased(get_args(hint)[0]) if len(parts) == 1 else hint
     if isinstance(default, Step | FunctionType):
         message = f"`{name}` is both a field and a method"
         raise Refusal("duplicate", message, span, "rename one of them")
@@ -378,9 +384,13 @@ def _check_member(name: str, member: object, inherited: object, span: Span) -> N
     is_claim = claim_of(member) or (isinstance(member, Step) and member.recurs)
     if name in RESERVED or (is_claim and name in _CLAIM_NAMES):
         raise _reserved(name, span)
+    if name == "__slots__" and member:
+        raise Refusal("special-method", "a task cannot have slots", span, "remove `slots`")
     if _is_special(name, member):
         help = "declare fields as `pos: int = 0`, and compute first values in `def init(self)`"
         message = f"a task cannot define `{name}`"
+        if getattr(getattr(member, "__code__", None), "co_filename", "") == "<string>":
+            raise Refusal("special-method", message, span, "write `@dataclass` with no options")
         raise Refusal("special-method", message, span, help if "init" in name else None)
     if isinstance(member, Step):
         if member.name != name or claim_of(member.function):

@@ -16,7 +16,7 @@ from acl2gen.frontend.layout import Holder, Layout, Part
 from acl2gen.frontend.machine import Purpose, Unit
 from acl2gen.frontend.overrides import overridden_claims
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal, faults_at
-from acl2gen.frontend.shapes import Form, Shape, Shapes
+from acl2gen.frontend.shapes import WAYS_TO_MOVE, Form, Shape, Shapes
 from acl2gen.language import claim_of
 
 _T = TypeVar("_T")
@@ -139,8 +139,7 @@ class Compiler:
 
 def _require_moves(shape: Shape) -> None:
     if not (shape.steps or shape.actions or shape.form is Form.RUN):
-        help = "put `@step` or `@action` above each atomic move, or write `async def run(self)`"
-        raise Refusal("no-steps", f"`{shape.cls.__name__}` has no steps", shape.span, help)
+        raise Refusal("no-steps", f"`{shape.cls.__name__}` has no steps", shape.span, WAYS_TO_MOVE)
 
 
 def _settle(unit: Unit) -> None:

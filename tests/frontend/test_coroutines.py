@@ -38,6 +38,7 @@ BODIES = [
     "await step()\nif self.index and await self.attempt(): self.x = 1\nelse: self.x = 2",
     "while self.x < 2 and (self.p or not await self.attempt()):\n await step()\n self.x += 1",
     "await step()\nself.x = self.y if self.index else await self.fetch(self.tasks[-1])",
+    "await step()\nwait_until(await self.attempt())\nself.x = max(await self.fetch(self), self.y)",
     "for k in range(2):\n    await self.maybe(k + self.index)\nself.x = 1",
     "await self.tasks[0].attempt()\nawait step(fair=False)",
     "match self.index:\n case 0: await step('zero')\n case k:\n  await step('more')\n  self.x = k",

@@ -30,6 +30,7 @@ def helpers(count, form):
     return model(["self.x = self.h0()"], [*chain, f"def h{count}(s): return s.x"])
 
 
+RUN = "class B(Task):\n async def run(self):\n"
 TOO_LARGE = {
     "too many steps": model(members=[f"s{i} = step(lambda s: None)" for i in range(300)]),
     "too many fields": model(members=[f"f{i}: int = 0" for i in range(300)]),
@@ -42,6 +43,22 @@ TOO_LARGE = {
     "tuple has too many items": model(["k = (1, 2)", *["k = (k, k)"] * 99]),
     "constant has too many items": model(["self.x = sum(range(0, 10 ** 30, 2))"]),
     "generators are nested": model([f"self.x = sum(1 {'for t in self.tasks ' * 9})"]),
+    "too many choices": model(["for k in range(300): self.x = choose(k, 0)"]),
+    "too many items to sort": model(["self.x = sorted(range(7))[0]"]),
+    "too many runs of bits": model(["self.x &= 2**200 // 3"]),
+    "too many turns": RUN + "  for k in tuple(range(99)): await step()",
+    "`B` has too many steps": RUN
+    + "  await self.h0()\n"
+    + "".join(
+        f" async def h{i}(s):\n  await s.h{i + 1}()\n  await s.h{i + 1}()\n" for i in range(30)
+    )
+    + " async def h30(s): await step()",
+    "recursive, or nested": "from typing import *\nclass L(NamedTuple):\n rest: 'L | None'\n"
+    + model(members=["l: L | None = None"]),
+    "too many values": "from typing import Literal\n"
+    + model(members=["l: Literal[tuple(range(300))] = 0"]),
+    "too many roles": "class R(Role):\n go = step(lambda s: None)\nclass S(System):\n"
+    + "".join(f" r{i}: R\n" for i in range(17)),
     "too many bytes": model() + "#" * 2_000_000,
 }
 

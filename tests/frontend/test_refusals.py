@@ -8,7 +8,7 @@ from acl2gen.diagnostics import ModelError
 from tests.support.sources import load_text
 
 FRAME = """
-from acl2gen import *; from enum import *; import functools, random
+from acl2gen import *; from enum import *; import functools, random; from typing import Final
 Hue = Enum("Hue", "RED BLUE")
 class Spec(Task):
     n: int = 0
@@ -69,6 +69,18 @@ IN_A_STEP = [
     ("wait_until(lambda: True)", "arguments", "wait_until(lambda: True)", "no `lambda`"),
     ("self.pos = sum(choose(0, 1) for t in self.tasks)", "misplaced-choice", "choose(0, 1)", "gen"),
     ("self.pos = choose([1, 2])", "arguments", "choose([1, 2])", "choose(a, b, c)"),
+    ("for t in self.tasks: t.pos = choose(0, 1)", "misplaced-choice", "choose(0, 1)", "before"),
+    ("for t in self.others: self.tasks[0].pos = 1", "loop",
+     "for t in self.others: self.tasks[0].pos = 1", "other than its own"),
+    ("for t in self.others: t.pos = self.tasks[0].pos", "loop",
+     "for t in self.others: t.pos = self.tasks[0].pos", "another may write"),
+    ("for k in (t for t in self.tasks): pass", "unsupported", "(t for t in self.tasks)", "[...]"),
+    ("print('n=' + self.pos)", "type", "'n=' + self.pos", "f-string"),
+    ("self.pos = sorted(self.tasks)[0]", "unsupported-call", "sorted(self.tasks)", "min("),
+    ("self.pos = self.local.k", "unknown-field", "self.local", "in a field"),
+    ("step('a')", "missing-await", "step('a')", "await"),
+    ("self.pos = 1\nself.pos = sum(t.pos for t in self.tasks if t is self)", "identity",
+     "t is self", "`==`"),
     ("while self.flag: pass", "loop", "while self.flag: pass", "wait_until"),
     ("global count", "unsupported", "global count", "Shared"),
     ("raise ValueError", "unsupported", "raise ValueError", "assert"),
@@ -81,6 +93,15 @@ IN_A_CLASS = [
     ("x: Shared = 0", "field-type", "x: Shared = 0", "Shared[...]"),
     ("x: 'Nope' = 0", "field-type", "x: 'Nope' = 0", "Nope"),
     ("x: int", "field-default", "x: int", "add `= 0`"),
+    ("x: int = None", "field-default", "x: int = None", "`| None`"),
+    ("x: tuple[Shared[int], int] = 0, 0", "field-type", "x: tuple[Shared[int], int] = 0, 0",
+     "whole"),
+    ("x: Final = parameter(1)", "field-type", "x: Final = parameter(1)", "`x: int`"),
+    ("x: int = parameter(3, 1)", "field-default", "x: int = parameter(3, 1)", "parameter(1, 8)"),
+    ("async def run(self): pass", "mixed-forms", "async def run(self): pass", "only one"),
+    ("@step\nasync def go(self): pass", "signature", "async def go(self): pass", "`run`"),
+    ("@eventually(after='x')\ndef p(s): return True", "arguments", "def p(s): return True",
+     "lambda"),
     ("x: bool = 0", "field-default", "x: bool = 0", "= False"),
     ("index: int = 0", "reserved-name", "index: int = 0", "reserved"),
     ("loc: int", "reserved-name", "loc: int", "reserved"),
@@ -124,7 +145,37 @@ IN_A_CLASS = [
     ("@refines(Spec)\ndef m(s): return Spec(nn=1)", "unknown-field", "Spec(nn=1)", "`n`"),
     ("@refines(Spec)\ndef m(s): return Spec(loc=s.loc)", "unknown-step", "Spec(loc=s.loc)", "ent"),
 ]
+IN_A_COROUTINE = [
+    ("await step('a', recurs=True)", "bad-step", "await step('a', recurs=True)", "@eventually"),
+    ("await step(f'{self.pos}')", "bad-step", "await step(f'{self.pos}')", "constant name"),
+    ("self.read()", "missing-await", "self.read()", "write `await`"),
+    ("await abs(1)", "bad-await", "await abs(1)", "only `step(...)`"),
+    ("await self.run()", "recursion", "await self.run()", "calls itself"),
+    ("self.pos += await self.read()", "misplaced-await", "await self.read()", "line before"),
+    ("while True:\n for t in self.others: await step()", "loop", "while True:", "no turn at all"),
+    ("await step()\nwait_until(self.at('nope'))", "unknown-step", "self.at('nope')", "no step"),
+    ("for t in self.others:\n self.pos += 1\n if t.pos: await step()", "loop",
+     "for t in self.others:", "first in its body"),
+    ("for t in [u for u in self.others if u.pos]: await step()", "loop",
+     "[u for u in self.others if u.pos]", "test inside"),
+    ("k = 0\nfor t in self.tasks:\n if k: self.pos += 1\n k = len(self.tasks)", "loop",
+     "for t in self.tasks:", "depend on each other"),
+    ("for t in self.tasks: self.pos += t.pos", "loop", "for t in self.tasks: self.pos += t.pos",
+     "writes in `self`"),
+]
+COROUTINE = """
+class B(Task):
+    pos: int = 0
+    async def read(self):
+        await step()
+        return self.pos
+    async def run(self):
+"""
+ROLE = "class R(Role):\n x: int = 0\n @action\n def go(s): s.x = 1\nclass S(System):\n "
 IN_A_FILE = [
+    (ROLE + "r: list[R]", "no-roles", "class S(System):", "Many[Worker]"),
+    (ROLE + "r: R\n def init(s): s.r = None", "read-only", "s.r", "read-only"),
+    (ROLE + "r: R\n a: Many[A]", "field-type", "a: Many[A]", "A(Role)"),
     ("class B(Task): pass", "no-steps", "class B(Task): pass", "`@step`"),
     ("class A(Spec): pass", "duplicate", "class A(Spec): pass", "already defined"),
     ("class B:\n    @step\n    def go(s): pass", "no-system", "class B:", "B(Task)"),
@@ -162,6 +213,7 @@ def in_step(body):
 CASES = [
     *((in_step(body), *rest) for body, *rest in IN_A_STEP),
     *((textwrap.indent(body, "    "), *rest) for body, *rest in IN_A_CLASS),
+    *((COROUTINE + textwrap.indent(body, " " * 8), *rest) for body, *rest in IN_A_COROUTINE),
     *IN_A_FILE,
 ]
 
@@ -186,6 +238,12 @@ def test_all_errors_come_at_once_and_none_twice():
         ("unknown-step", 20),
         ("unsupported", 21),
     ]
+
+
+def test_a_fault_of_the_compilers_is_an_error_with_a_line(monkeypatch):
+    monkeypatch.setattr("acl2gen.frontend.operators.inverted", None)
+    (found,) = errors_of(FRAME + in_step("self.pos = ~self.pos"))
+    assert (found.code, found.span.line) == ("internal", 16)
 
 
 def test_a_file_with_no_system():

@@ -77,6 +77,17 @@ def test_a_task_with_a_parameter_and_an_assumption():
     assert_faithful(system, Random(0))
 
 
+def test_a_union_with_a_shared_part_is_shared():
+    system = system_of("""
+    class A(Task):
+        owner: Shared["A"] | None = None
+        @action
+        def take(self): self.owner = self
+    """)
+    assert [each.name for each in system.shared] == ["owner"]
+    assert_faithful(system, Random(0))
+
+
 SIBLINGS = """
 class Buffer(Task):
     count: Shared[int] = 0
