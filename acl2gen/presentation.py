@@ -1,6 +1,7 @@
 """Puts the scalar fields of a state back into the user's terms: roles, locals and Python values."""
 
-from collections import Counter
+import re
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields as declared_fields
 from dataclasses import is_dataclass, replace
@@ -36,6 +37,15 @@ def presented(system: ir.System, example: Counterexample) -> Counterexample:
         {**example.shared_before, **example.shared_after},
     )
     return replace(example, scenes=(scene(system, before), scene(system, after)))
+
+
+def by_variable(system: ir.System, sizes: Mapping[str, int]) -> dict[str, int]:
+    """For each field or local of the user's, the greatest of the numbers given for its parts."""
+    named = [(x.name, x) for x in system.variables]
+    named += ((f"{r.name}.{x.name}".lstrip("."), x) for r in system.roles for x in r.variables)
+    named += ((f"local.{x.name}", x) for step in system.steps for x in variables_of(step))
+    found = ((name, [sizes[part] for part in x.fields if part in sizes]) for name, x in named)
+    return {name: max(parts) for name, parts in found if parts}
 
 
 class Cast:
@@ -100,6 +110,14 @@ class Cast:
             case tuple():
                 names = getattr(value, "_fields", ())
                 return _record(type(value), names, list(map(self.shown, value)))
+            case set() | frozenset():
+                return _collection("set", sorted(map(self.shown, value), key=_in_order))
+            case list() | deque():
+                return _collection("list", list(map(self.shown, value)))
+            case dict():
+                pairs = ((self.shown(key), self.shown(each)) for key, each in value.items())
+                items = (Shown(f"{k.text}: {x.text}", [k.data, x.data]) for k, x in pairs)
+                return _collection("dict", sorted(items, key=_in_order))
         if is_dataclass(value):
             names = [each.name for each in declared_fields(value)]
             return _record(type(value), names, [self.shown(getattr(value, x)) for x in names])
@@ -140,11 +158,26 @@ class Cast:
             case kinds.Constants() if first in kind.type.members:
                 return self._constant(kind.values[kind.type.members.index(first)])
             case kinds.Reference():
-                return self.shown(None) if first == kinds.NOBODY else self._reference(int(first))
+                return (
+                    self.shown(None) if first == kinds.NOBODY else self._reference(int(str(first)))
+                )
         return Shown(str(first), first)
 
     def _constant(self, value: object) -> Shown:
         return _UNSET if value is kinds.Unset.UNSET else self.shown(value)
+
+
+def _collection(form: str, items: Sequence[Shown]) -> Shown:
+    inside = ", ".join(each.text for each in items)
+    text = (
+        f"[{inside}]" if form == "list" else f"{{{inside}}}" if items or form == "dict" else "set()"
+    )
+    return Shown(text, {form: [each.data for each in items]}, tuple(items))
+
+
+def _in_order(item: Shown) -> list[str]:
+    """As the texts go, but with 9 before 10."""
+    return [x.zfill(30) if x.isdigit() else x for x in re.split(r"(\d+)", item.text)]
 
 
 def _record(origin: type, names: Sequence[str], parts: Sequence[Shown]) -> Shown:

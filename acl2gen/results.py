@@ -37,7 +37,12 @@ class Shown:
 
     text: str
     data: object
-    """For JSON. A tuple is a list, a task `{"task": N}`, a record `{"type": T, "fields": F}`."""
+    """For JSON. A tuple is a list, a task `{"task": N}`, a record `{"type": T, "fields": F}`, and
+    a collection `{"set": [...]}`, `{"list": [...]}` or `{"dict": [[KEY, VALUE], ...]}`."""
+    items: "tuple[Shown, ...] | None" = field(default=None, compare=False)
+    """Of a collection. Those of a dict are its pairs."""
+    changes: tuple[str, ...] = field(default=(), compare=False)
+    """For a collection that a step changed, what follows its name: `+={1}`, `-={2}`."""
 
 
 @dataclass(frozen=True)

@@ -66,6 +66,12 @@ def _value(value: object) -> Any:
             return {"#tup": list(map(_value, value))}
         case {"type": name, "fields": fields}:
             return {"tag": name, "value": _record(fields)}
+        case {"set": list(items)}:
+            return {"#set": list(map(_value, items))}
+        case {"list": list(items)}:
+            return list(map(_value, items))
+        case {"dict": list(pairs)}:
+            return {"#map": [list(map(_value, pair)) for pair in pairs]}
         case dict():
             return _record(value)
     return {"#bigint": str(value)}

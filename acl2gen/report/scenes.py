@@ -34,7 +34,32 @@ def effects(trace: Trace) -> Iterator[tuple[TraceStep, Effect]]:
 
 
 def changed(before: Values, after: Values) -> dict[str, Shown]:
-    return {name: value for name, value in after.items() if before.get(name) != value}
+    differing = ((name, before.get(name), value) for name, value in after.items())
+    return {name: _with_difference(old, new) for name, old, new in differing if old != new}
+
+
+def _with_difference(old: Shown | None, new: Shown) -> Shown:
+    """What a collection lost and gained; for a list, if that was at its start and at its end."""
+    if not old or old.items is None or new.items is None or not isinstance(new.data, dict):
+        return new
+    if is_list := "list" in new.data:
+        before, after = old.items, new.items
+        dropped = next(n for n in range(len(before) + 1) if after[: len(before) - n] == before[n:])
+        removed, added = list(before[:dropped]), list(after[len(before) - dropped :])
+        if removed and added and dropped == len(before):
+            return new
+    else:
+        had, has = ({each.text for each in x} for x in (old.items, new.items))
+        removed = [each for each in old.items if each.text not in has]
+        added = [each for each in new.items if each.text not in had]
+    opening, closing = ("[", "]") if is_list else ("{", "}")
+    changes = (
+        f"{sign}={opening}{', '.join(each.text for each in items)}{closing}"
+        for sign, items in (("-", removed), ("+", added))
+        if items
+    )
+    lists = {"added": [x.data for x in added], "removed": [x.data for x in removed]}
+    return Shown(new.text, new.data | lists, new.items, tuple(changes))
 
 
 def with_locals(fields: Values, held: Values) -> dict[str, Shown]:
@@ -53,7 +78,11 @@ def whereabouts(task: ShownTask) -> str:
 
 
 def assignments(values: Values) -> str:
-    return " ".join(f"{name}={value.text}" for name, value in values.items())
+    return " ".join(
+        name + each
+        for name, value in values.items()
+        for each in value.changes or [f"={value.text}"]
+    )
 
 
 def data(values: Values) -> dict[str, object]:

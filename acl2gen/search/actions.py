@@ -87,7 +87,7 @@ class Outcomes:
             column = columns[name] = columns[name].astype(np.result_type(columns[name], values))
             owners = frame.bindings[ir.SELF] if len(column) > 1 else 0
             column[owners, np.arange(len(frame))] = values
-        return states_of(frame.states.tasks, {**columns, **self.writes})
+        return states_of(frame.states.tasks, {**columns, **self.writes}, frame.states.tables)
 
 
 def with_hazards(
@@ -102,9 +102,17 @@ def with_hazards(
 
 
 def outcomes(
-    action: ir.Action, frame: Frame, narrow: Narrow | None = None, sampling: Sampling = USUAL
+    action: ir.Action,
+    frame: Frame,
+    narrow: Narrow | None = None,
+    sampling: Sampling = USUAL,
+    draws: bool = False,
 ) -> Iterator[Outcomes]:
-    """In the order of the frame's entries, in pieces of bounded size, however many there are."""
+    """In the order of the frame's entries, in pieces of bounded size, however many there are.
+
+    If it `draws`, `narrow` also gives the position of each row that is picked from a table.
+    """
+    tabular = any(isinstance(each.type, ir.TableType) for each in action.updates.values())
     exprs = (*action.updates.values(), *filter(None, [action.passes]))
     pending = [iter([(frame, np.zeros(len(frame), bool))])]
     while pending:
@@ -115,12 +123,31 @@ def outcomes(
         frame, sampled = piece
         if len(frame.chosen) < len(action.choices):
             choice = action.choices[len(frame.chosen)]
-            pending.append(_choose(choice, frame, sampled, narrow, sampling))
+            if choice.among:
+                pending.append(_choose_row(choice, frame, sampled, narrow if draws else None))
+            else:
+                pending.append(_choose(choice, frame, sampled, narrow, sampling))
+        elif tabular and action.passes:
+            yield _sparingly(action, frame, sampled)
         else:
             values, raises = with_hazards(frame, exprs, action.hazards)
             updates = dict(zip(action.updates, values, strict=False))
             completes = values[-1] & ~raises if action.passes else ~raises
             yield Outcomes(action, frame, updates, raises, sampled, completes)
+
+
+def _sparingly(action: ir.Action, frame: Frame, sampled: Array) -> Outcomes:
+    """Makes no table for an outcome that is cancelled, since every table is kept."""
+    assert action.passes
+    (passes,), raises = with_hazards(frame, (action.passes,), action.hazards)
+    completes = passes & ~raises
+    updates = {name: np.zeros(len(frame), bool) for name in action.updates}
+    if len(entries := completes.nonzero()[0]):
+        found = values_in(frame.take(entries), tuple(action.updates.values()))
+        for name, values in zip(action.updates, found, strict=True):
+            updates[name] = np.zeros(len(frame), values.dtype)
+            updates[name][entries] = values
+    return Outcomes(action, frame, updates, raises, sampled, completes)
 
 
 def choices_made(action: ir.Action, frame: Frame, entry: int) -> tuple[int, ...]:
@@ -142,6 +169,26 @@ def choices_giving(
         if (found := piece.completes & wanted(piece)).any():
             return choices_made(action, piece.frame, int(found.argmax()))
     return ()
+
+
+def _choose_row(
+    choice: ir.Choice, frame: Frame, sampled: Array, draw: Narrow | None
+) -> Iterator[tuple[Frame, Array]]:
+    """Makes the choices of all its keys. With no row to pick, they are 0, and the move fails."""
+    assert choice.among and isinstance(choice.among.type, ir.TableType)
+    pool = frame.states.tables[choice.among.type]
+    made, tables = values_in(frame, (choice.when, choice.among))
+    counts = np.maximum(pool.size(tables) * made, 1).astype(np.int64)
+    first = np.zeros(len(frame), np.int64)
+    if draw:
+        first, counts = draw(frame, first, counts - 1)[1].astype(np.int64), np.ones_like(counts)
+    ends = counts.cumsum()
+    for start in range(0, int(counts.sum()), _PIECE):
+        numbers = np.arange(start, min(start + _PIECE, ends[-1]))
+        entries = ends.searchsorted(numbers, side="right")
+        rows = pool.row_at(tables[entries], (first + ends - 1)[entries] - numbers)
+        piece = frame.take(entries)
+        yield replace(piece, chosen=(*piece.chosen, *pool.keys(rows))), sampled[entries]
 
 
 def _choose(

@@ -13,8 +13,9 @@ from acl2gen.search import limits, settings
 from acl2gen.search.actions import USUAL, Outcomes, Sampling, choices_giving, choices_made, outcomes
 from acl2gen.search.invariants import holds
 from acl2gen.search.settings import Setting
-from acl2gen.search.states import Array, Frame, States, frame_of, integer_type, of_task, states_of
+from acl2gen.search.states import Array, Frame, States, column_of, frame_of, of_task, states_of
 from acl2gen.search.store import CHUNK
+from acl2gen.search.tables import Tables
 
 _MOST_SETTINGS = 4_096
 _REJECTED_PER_STATE = 30
@@ -26,9 +27,9 @@ _LANDMARKS = 12
 _COUNTS_TRIED = 12
 
 
-def init_frame(tasks: int, bound: Array, given: Sequence[Array] = ()) -> Frame:
+def init_frame(tasks: int, bound: Array, tables: Tables, given: Sequence[Array] = ()) -> Frame:
     """An entry for each of the bound tasks, in a state that `init` never reads."""
-    blank = States(tasks, {ir.LOC: np.zeros((tasks, len(bound)), np.int8)}, 0)
+    blank = States(tasks, {ir.LOC: np.zeros((tasks, len(bound)), np.int8)}, 0, tables)
     frame = frame_of(blank, {ir.SELF: bound})
     return Frame(blank, frame.rows, frame.bindings, tuple(given))
 
@@ -56,7 +57,7 @@ def init_choices(system: ir.System, state: States, task: int) -> tuple[int, ...]
         return np.logical_and.reduce([piece.updates[x] == value for x, value in wanted.items()])  # type: ignore[no-any-return]
 
     given = [state.columns[each.field][0] for each in system.parameters]
-    frame = init_frame(state.tasks, np.array([task]), given)
+    frame = init_frame(state.tasks, np.array([task]), state.tables, given)
     return choices_giving(system.init, frame, agrees, _sampling(system, state.tasks))
 
 
@@ -72,11 +73,6 @@ def _sampling(system: ir.System, tasks: int) -> Sampling:
     return Sampling(count=max(USUAL.count, tasks + 1), landmarks=tuple(islice(marks, _LANDMARKS)))
 
 
-def _column(values: Sequence[int], type: ir.Type = ir.INT) -> Array:
-    magnitude = max(map(abs, values), default=0)
-    return np.array(values, bool if type is ir.BOOL else integer_type(magnitude))
-
-
 class Beginnings:
     """Without `values`, the parameters take small ones and the roles every size that fits."""
 
@@ -84,6 +80,7 @@ class Beginnings:
         self, system: ir.System, tasks: int, most: int, values: settings.Values | None = None
     ) -> None:
         self._system, self._tasks, self._most = system, tasks, most
+        self._tables = Tables()
         self.values = settings.small_values(system) if values is None else values
         every = settings.combinations(system, Setting(tasks, self.values))
         given = list(islice(every, _MOST_SETTINGS))
@@ -101,7 +98,7 @@ class Beginnings:
                     groups[key] = [[] for _ in range(tasks)]
                 groups[key][task].append(number)
             self._columns.append(
-                {x.name: _column([o[at] for o in options], x.type) for at, x in enumerate(fields)}
+                {x.name: column_of([o[at] for o in options], x.type) for at, x in enumerate(fields)}
             )
         self._groups = [each for each in groups.values() if all(each)]
         """For each value of the common fields, each task's options that give it."""
@@ -109,8 +106,8 @@ class Beginnings:
     def _options_of(self, task: int, given: Sequence[tuple[int, ...]]) -> list[tuple[int, ...]]:
         system, tasks = self._system, self._tasks
         fields = _initialised(system, task, tasks)
-        chosen = [_column(each) for each in zip(*given, strict=True)]
-        frame = init_frame(tasks, np.full(len(given), task), chosen)
+        chosen = [column_of(each) for each in zip(*given, strict=True)]
+        frame = init_frame(tasks, np.full(len(given), task), self._tables, chosen)
         options: dict[tuple[int, ...], None] = {}
         tried = 0
         for piece in outcomes(system.init, frame, None, _sampling(system, tasks)):
@@ -175,7 +172,7 @@ class Beginnings:
             for fields, owners in ((system.fields, by_task), (system.shared, by_task[-1:]))
             for field in fields
         }
-        states = states_of(self._tasks, columns)
+        states = states_of(self._tasks, columns, self._tables)
         if not system.assumptions:
             return states
         return states.take(meets_assumptions(system, states).nonzero()[0])

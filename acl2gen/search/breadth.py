@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from acl2gen import ir
+from acl2gen import ir, presentation
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.results import Exploration
 from acl2gen.search import limits
@@ -43,6 +43,8 @@ class BreadthFirst(Space):
         self._bounds = bounds
         self._keep_edges = keep_edges
         self._standing: list[Standing] = []
+        self._longest = [dict(self.store.longest)]
+        """At each depth."""
         self._memory = bounds.memory or limits.default_memory()
         self._depth = self._moves = self._dropped = 0
         given = (value for each in self.beginnings.values.values() for value in each)
@@ -54,6 +56,13 @@ class BreadthFirst(Space):
         stopped_by = self.stop.value if self.stop else None
         states, values = self.store.count, self.beginnings.values
         return Exploration(self.tasks, states, not self.stop, self._depth, stopped_by, values)
+
+    @property
+    def growing(self) -> dict[str, int]:
+        """If it is incomplete: the collections that grew in its deeper half, with their sizes."""
+        midway = self._longest[len(self._longest) // 2]
+        grown = {x: n for x, n in self.store.longest.items() if self.stop and n > midway[x]}
+        return presentation.by_variable(self.system, grown)
 
     def graph(self) -> tuple[Edges, Standing]:
         self.edges = [joined(self.edges)]
@@ -81,6 +90,7 @@ class BreadthFirst(Space):
                 grown()
             if self.store.count > level_end and (inspected == level_end or self.stop):
                 self._depth, level_end = self._depth + 1, self.store.count
+                self._longest.append(dict(self.store.longest))
             now = (self._moves // _PROGRESS_MOVES, self._depth // _PROGRESS_LEVELS)
             if now != reported:
                 reported = now
@@ -135,7 +145,7 @@ class BreadthFirst(Space):
 
     def _should_stop(self, interrupted: Callable[[], bool]) -> bool:
         store, bounds = self.store, self._in_force()
-        used = store.bytes + _ARRIVAL_BYTES * store.count
+        used = store.bytes + store.tables.bytes + _ARRIVAL_BYTES * store.count
         if self._keep_edges:
             used += _EDGE_BYTES * self._moves + self._bytes_per_standing * store.count
         too_many = bounds.states is not None and store.count > bounds.states

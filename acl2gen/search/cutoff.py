@@ -65,7 +65,12 @@ def _tasks_are_independent(system: ir.System) -> bool:
         own += action.exprs
     blockers = [step.blocker for step in system.steps if step.blocker]
     folds = any(isinstance(expr, ir.Fold) for expr in walk.nodes(*own, *blockers))
-    return system.strictly().pairwise and not folds and _anonymous([*own, *blockers])
+    return (
+        system.strictly().pairwise
+        and not system.has_tables
+        and not folds
+        and _anonymous([*own, *blockers])
+    )
 
 
 def _anonymous(roots: Sequence[ir.Expr]) -> bool:

@@ -5,11 +5,12 @@ its own before that, the innermost fold's first, so that broadcasting lines them
 """
 
 from collections.abc import Callable, Mapping
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from acl2gen.ir import FoldKind, Operator
+from acl2gen.ir import FoldKind, Operator, TableType
 from acl2gen.search.states import Array, Frame
 
 
@@ -72,6 +73,62 @@ def read_shared(context: Context, field: str) -> Array:
     return _typed(context, context.frame.states.columns[field].take(context.frame.rows))
 
 
+def table_at(context: Context, field: str, place: Array) -> Array:
+    """The number of a table is no integer of the program's, and keeps a type of its own."""
+    return context.frame.states.columns[field].take(place).astype(np.int32)
+
+
+def own_place(context: Context) -> Array:
+    return context.frame.rows
+
+
+def empty(_context: Context) -> Array:
+    return np.zeros(1, np.int32)
+
+
+def positions(context: Context, type: TableType, lengths: Array) -> Array:
+    return context.frame.states.tables[type].positions(lengths)
+
+
+def rows_of(context: Context, type: TableType, axis: int, tables: Array) -> Array:
+    return context.frame.states.tables[type].rows(tables, axis)
+
+
+def find(context: Context, type: TableType, tables: Array, *keys: Array) -> Array:
+    return context.frame.states.tables[type].find(tables, keys)
+
+
+def is_row(rows: Array) -> Any:
+    return rows != 0
+
+
+def cell(context: Context, type: TableType, column: int, rows: Array) -> Array:
+    return _typed(context, context.frame.states.tables[type].cell(rows, column))
+
+
+def size(context: Context, type: TableType, tables: Array) -> Array:
+    return _typed(context, context.frame.states.tables[type].size(tables))
+
+
+def put(context: Context, type: TableType, tables: Array, *cells: Array) -> Array:
+    return context.frame.states.tables[type].put(tables, cells)
+
+
+def remove(context: Context, type: TableType, tables: Array, rows: Array) -> Array:
+    return context.frame.states.tables[type].remove(tables, rows)
+
+
+def merge(context: Context, type: TableType, first: Array, second: Array) -> Array:
+    return context.frame.states.tables[type].merge(first, second)
+
+
+def union(context: Context, type: TableType, axis: int, where: Array, body: Array) -> Array:
+    parts = body * where.view(np.int8)
+    if parts.ndim <= axis:
+        return parts
+    return reduce(context.frame.states.tables[type].merge, parts)
+
+
 def _bytewise(operation: np.ufunc) -> Callable[[Array, Array], Any]:
     # numpy vectorises a broadcast operand of bytes, but not one of booleans.
     def apply(left: Array, right: Array) -> Any:
@@ -119,11 +176,14 @@ OPERATIONS: Mapping[Operator, Callable[..., Any]] = {
 
 
 def fold(context: Context, kind: FoldKind, axis: int, where: Array, body: Array) -> Any:
+    """A fold over a table has its axis in `where`."""
+    length = len(where) if where.ndim > axis else context.tasks
+
     def across(values: Array) -> Array:
         if values.ndim > axis:
             return values
         padding = (1,) * (axis - values.ndim)
-        return np.broadcast_to(values, (context.tasks, *padding, *values.shape))
+        return np.broadcast_to(values, (length, *padding, *values.shape))
 
     if kind is FoldKind.ANY:
         return np.logical_or.reduce(across(_both(where, body)))

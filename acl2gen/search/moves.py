@@ -151,7 +151,7 @@ class Waits:
         """One outcome of each move that is not blocked. If the draw is in vain, any other."""
         for number, frame in self.ready.items():
             move = self._all.moves[number]
-            for piece in outcomes(move.step.action, frame, draw):
+            for piece in outcomes(move.step.action, frame, draw, draws=True):
                 yield number, self._noted(move, piece), False
             if not (move.is_doubtful and move.step.action.choices):
                 continue
@@ -242,8 +242,12 @@ class Waits:
 
 def _effects(move: Move, piece: Outcomes) -> tuple[Array, Array]:
     """Which outcomes change the state or raise, and which are stutters."""
-    changes = piece.changes() if move.step.may_stutter else np.ones(len(piece.frame), bool)
-    return piece.raises | (piece.completes & changes), piece.completes & ~changes
+    changes = piece.completes.copy()
+    if move.step.may_stutter and changes.all():
+        changes = piece.changes()
+    elif move.step.may_stutter and len(entries := changes.nonzero()[0]):
+        changes[entries] = piece.take(entries).changes()
+    return piece.raises | changes, piece.completes & ~changes
 
 
 def waits(system: ir.System, states: States) -> Waits:

@@ -7,6 +7,7 @@ import numpy as np
 
 from acl2gen import ir
 from acl2gen.search.states import Array, States, integer_type
+from acl2gen.search.tables import Tables
 
 _WORD = 64
 _WIDEST = 62
@@ -115,14 +116,14 @@ class Layout:
                 keys[word] |= bits
         return keys
 
-    def unpack(self, keys: Array, magnitude: int) -> States:
+    def unpack(self, keys: Array, magnitude: int, tables: Tables) -> States:
         columns = {}
         for name, code in self._codes.items():
             words, shifts = self._places[name]
             columns[name] = code.decode(
                 (keys if self.words == 1 else keys[words]) >> shifts[:, None]
             )
-        return States(self._tasks, columns, magnitude)
+        return States(self._tasks, columns, magnitude, tables)
 
     def assign_all(self, keys: Array, columns: Mapping[str, Array]) -> None:
         """In each key, sets these fields of every task."""

@@ -21,7 +21,7 @@ def image(refinement: ir.Refinement, states: States) -> tuple[States, Array]:
     values, raises = with_hazards(frame_of(states, {}), exprs, refinement.hazards, ir.SELF)
     columns = dict(zip(refinement.image, values, strict=True))
     columns |= {field.name: columns[field.name][:1] for field in refinement.spec.shared}
-    return states_of(states.tasks, columns), np.logical_or.reduce(raises)
+    return states_of(states.tasks, columns, states.tables), np.logical_or.reduce(raises)
 
 
 class RefinementCheck:
@@ -71,7 +71,7 @@ class RefinementCheck:
         spec = self._refinement.spec
         mapped, wrong = image(self._refinement, self._space.store.states(ids))
         for task in range(mapped.tasks):
-            frame = init_frame(mapped.tasks, np.full(len(ids), task))
+            frame = init_frame(mapped.tasks, np.full(len(ids), task), mapped.tables)
             found = match(spec.init, frame, set_by_init(spec, mapped, task))
             wrong |= ~(found.possible | found.undecided)
             self.undecided |= bool(found.undecided.any())

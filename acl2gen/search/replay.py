@@ -18,7 +18,7 @@ from acl2gen.search.beginnings import init_choices
 from acl2gen.search.moves import Standing, Waits, waits
 from acl2gen.search.program import values_in
 from acl2gen.search.space import Path, Space
-from acl2gen.search.states import States, frame_of
+from acl2gen.search.states import States, decoded, frame_of
 
 _T = TypeVar("_T")
 _RUNS_AT_THE_END, _RUNS_ON_THE_WAY = 5_000, 20
@@ -194,7 +194,10 @@ def _described(
     system: ir.System, states: States, found: Waits, standing: Standing
 ) -> Iterator[State]:
     def record(fields: tuple[ir.Field, ...], task: int, row: int) -> dict[str, Value]:
-        return {each.name: _shown(each.type, listed[each.name][task][row]) for each in fields}
+        return {
+            each.name: decoded(each.type, listed[each.name][task][row], states.tables)
+            for each in fields
+        }
 
     def blockers(task: int, row: int) -> tuple[int, ...]:
         if not (blocker := system.steps[listed[ir.LOC][task][row]].blocker):
@@ -219,7 +222,3 @@ def _described(
             tuple(done),
         )
         yield replace(state, scene=presentation.scene(system, state))
-
-
-def _shown(type: ir.Type, value: int) -> Value:
-    return type.members[value] if isinstance(type, ir.EnumType) else value

@@ -85,7 +85,8 @@ class Space:
         self._mover_type = np.result_type(_MOVER, integer_type(tasks * repertoire(system).slots))
 
     def begin(self, states: States) -> Array:
-        """Adds initial states, and gives their numbers."""
+        """Adds initial states, and gives their numbers. All must have the same `tables`."""
+        self.store.tables = states.tables
         self.store.make_room(states.columns)
         ids, _ = self.store.add(self.store.layout.pack(states))
         self.initial = self.store.count

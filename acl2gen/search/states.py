@@ -1,13 +1,16 @@
 """Many states of one system, as a column per field."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from acl2gen import ir
 from acl2gen.ir import SELF
+from acl2gen.results import State, Value
+from acl2gen.search.tables import Tables
 
 Array = NDArray[Any]
 
@@ -39,14 +42,15 @@ class States:
     tasks: int
     columns: Mapping[str, Array]
     magnitude: int
-    """No value is further from 0."""
+    """No scalar is further from 0."""
+    tables: Tables = field(default_factory=Tables)
 
     def __len__(self) -> int:
         return int(next(iter(self.columns.values())).shape[1])
 
     def take(self, rows: Array | Sequence[int]) -> "States":
         columns = {name: column.take(rows, axis=1) for name, column in self.columns.items()}
-        return States(self.tasks, columns, self.magnitude)
+        return States(self.tasks, columns, self.magnitude, self.tables)
 
 
 def of_task(states: States, tasks: Array | int) -> Mapping[str, Array]:
@@ -58,8 +62,41 @@ def of_task(states: States, tasks: Array | int) -> Mapping[str, Array]:
     }
 
 
-def states_of(tasks: int, columns: Mapping[str, Array]) -> States:
-    return States(tasks, columns, max(map(magnitude_of, columns.values())))
+def states_of(tasks: int, columns: Mapping[str, Array], tables: Tables | None = None) -> States:
+    """If a column holds collections, `tables` must be those of the states that it came from."""
+    magnitude = max(map(magnitude_of, columns.values()))
+    return States(tasks, columns, magnitude, Tables() if tables is None else tables)
+
+
+def column_of(values: Sequence[int], type: ir.Type = ir.INT) -> Array:
+    magnitude = max(map(abs, values), default=0)
+    return np.array(values, bool if type is ir.BOOL else integer_type(magnitude))
+
+
+def encoded(system: ir.System, states: Sequence[State]) -> States:
+    """At least one state, all with the same number of tasks."""
+    tables = Tables()
+
+    def number(type: ir.Type, value: Value) -> int:
+        if isinstance(type, ir.TableType):
+            assert isinstance(value, tuple)
+            return tables[type].number_of(value)
+        assert not isinstance(value, tuple)
+        return type.members.index(value) if isinstance(type, ir.EnumType) else int(value)
+
+    columns = {}
+    for fields, is_own in ((system.fields, True), (system.shared, False)):
+        for each in fields:
+            owners = [x.tasks if is_own else [x.shared] for x in states]
+            values = [number(each.type, x[each.name]) for records in owners for x in records]
+            columns[each.name] = column_of(values, each.type).reshape(len(states), -1).T.copy()
+    return states_of(len(states[0].tasks), columns, tables)
+
+
+def decoded(type: ir.Type, value: int, tables: Tables) -> Value:
+    if isinstance(type, ir.TableType):
+        return tables[type].listed(value)
+    return type.members[value] if isinstance(type, ir.EnumType) else value
 
 
 @dataclass(frozen=True, eq=False)

@@ -59,6 +59,7 @@ class _Survey:
     coverage: vacuity.Coverage
     raises: bool
     ran_randomly: bool
+    growing: Mapping[str, int]
 
 
 def explore(
@@ -190,7 +191,9 @@ def _survey(
         exploration = replace(exploration, complete=False, stopped_by=INTERRUPT)
     elif judging.reached:
         exploration = replace(exploration, complete=False, stopped_by=Stop.TIME.value)
-    return _Survey(exploration, refuted, judge.undecided, coverage, space.raises, run_randomly)
+    return _Survey(
+        exploration, refuted, judge.undecided, coverage, space.raises, run_randomly, space.growing
+    )
 
 
 def _shortened(
@@ -223,6 +226,9 @@ def _unrefuted(claim: ir.Claim, survey: _Survey) -> ClaimResult:
     if covered.stopped_by:
         why = _WHY[Stop(covered.stopped_by)]
         reason = f"no violation found in {covered.states:,} states, but {why}"
+        if survey.growing:
+            sizes = (f"{name} (to {size:,})" for name, size in survey.growing.items())
+            reason += f". Still growing: {', '.join(sizes)}"
         return result(claim, Verdict.BOUNDED, reason)
     if claim in survey.undecided:
         reason = "a step may match the specification only by a value of a choice that was not tried"

@@ -65,5 +65,5 @@ def _with_steps(system: ir.System, states: States) -> Samples:
     columns = {name: np.hstack([block[name] for block in blocks]) for name in states.columns}
     source = np.concatenate(sources)
     target = len(states) + np.arange(len(source))
-    every = states_of(states.tasks, columns)
+    every = states_of(states.tasks, columns, states.tables)
     return Samples(every, source, target, np.concatenate(movers))
