@@ -276,9 +276,14 @@ class _SystemProver:
             argued[found.ending] = claim
         if starves:
             by_moves = proof_of(liveness.starvation(), is_guided=False)
-            if by_tasks.barred or not by_moves.is_guessed:
+            if by_tasks.barred or self._is_whole(by_moves, claims):
                 del claims[self.starvation]
                 claims[self.starvation] = by_moves
+
+    def _is_whole(self, proof: Proof, claims: Mapping[ir.Claim, Proof]) -> bool:
+        beneath = (claims[each] for each in proof.rests_on if each != self.system.well_formed)
+        is_open = _open_attempt(self.system, proof.attempts)
+        return not is_open and all(self._is_whole(each, claims) for each in beneath)
 
     def _refinement(self, name: str) -> Proof:
         mapping = next(each for each in self.theory.mappings if each.source.name == name)

@@ -87,6 +87,13 @@ VARIANTS = {
 }  # fmt: skip
 
 
+def alone(system, source):
+    """The source without the classes that the system does not name."""
+    head, *classes = source.split("\nclass ")
+    wanted = next(each for each in classes if each.startswith(f"{system}("))
+    return "\nclass ".join([head, *(x for x in classes if x.partition("(")[0] in wanted)])
+
+
 def assert_acl2_rejects(out, claim, system, obligation):
     certified = with_acl2("certify", "--out", out)
     found = certified.claim(claim, system)
@@ -99,13 +106,14 @@ def assert_acl2_rejects(out, claim, system, obligation):
 def test_a_wrong_model_fails_twice_over(variant, tmp_path):
     base, system, edits, claim, verdict, obligation = VARIANTS[variant]
     model, out = edited(base, tmp_path, *edits), tmp_path / "out"
-    emitted = command("emit", model, "--system", system, "--out", out, "--no-infer", "--unchecked")
+    model.write_text(alone(system, model.read_text()))
+    emitted = command("emit", model, "--out", out, "--no-infer", "--unchecked")
     assert emitted.claim(claim, system)["verdict"] == verdict
     assert_acl2_rejects(out, claim, system, obligation)
 
 
 ALTERNATION = """
-from acl2gen import eventually
+from acl2gen import Shared, Task, eventually, step, wait_until
 
 class Alternation(Task, tasks=2):
     turn: Shared[int] = 0
@@ -148,7 +156,6 @@ def test_a_claim_without_a_rule_gets_no_theorem_even_unchecked(tmp_path):
     model, out = write_model(tmp_path, RESTING), tmp_path / "out"
     ran = with_acl2("prove", model, "--out", out, "--unchecked")
     assert ran.verdicts() == {
-        "well_formed": "certified",
         "deadlock": "certified",
         "starvation": "certified",
         "work": "refuted",
