@@ -4,6 +4,7 @@ Z3 aims samples at each method's branches and comparisons. Others come from rand
 those with fields changed at random, and are compared on every method.
 """
 
+import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice, permutations
@@ -13,6 +14,7 @@ from acl2gen.emitter.events import Event
 from acl2gen.emitter.layout import Form, layout
 from acl2gen.emitter.layout import comment as as_comment
 from acl2gen.emitter.sampling.aiming import Aimer, Compared
+from acl2gen.emitter.sampling.declarations import differences
 from acl2gen.emitter.sampling.leading import Leader
 from acl2gen.emitter.sampling.probing import disagreement
 from acl2gen.emitter.sampling.problem import Bench
@@ -60,8 +62,16 @@ class Sampler:
         self.theory, self.translator = theory, theory.translator
         self._subjects, self._bench = subjects(theory), Bench(theory, Random(seed))
         self._unfoldings: dict[tuple[Subject, int], Unfolding] = {}
-        self.gaps: list[str] = []
+        self._gaps: dict[tuple[str, str], list[str]] = {}
+
+    @property
+    def notes(self) -> list[str]:
         """After `events`: what was compared in part, or not at all."""
+        name = self.theory.system.name
+        return [
+            f"The samples of {name} cover {extent} {', '.join(titles)}: {why}."
+            for (extent, why), titles in self._gaps.items()
+        ]
 
     def events(self) -> list[Event]:
         # What CPython can be led to would otherwise depend on what it has run before.
@@ -72,7 +82,13 @@ class Sampler:
             _assertion([self.comparison(state)], "" if place else "States taken at random")
             for place, state in enumerate(states)
         )
-        return [*aimed, *unaimed]
+        return [*self._declarations(), *aimed, *unaimed]
+
+    def _declarations(self) -> Iterator[Event]:
+        for about, *sides in differences(self.theory.system):
+            texts = (json.dumps(each) for each in sides)
+            comment = f"Python and the definitions differ on {about}"
+            yield _assertion([("equal", *texts)], comment)
 
     def _aimed(self, subject: Subject, leader: Leader) -> Iterator[Event]:
         share = min(1, _SUBJECTS_IN_FULL / len(self._subjects))
@@ -85,8 +101,8 @@ class Sampler:
         checks, why = list(dict.fromkeys(forms)), ", and ".join(aimer.gaps)
         comment = f"Aimed at {subject.title}" + f", but {why}" * bool(why)
         if why:
-            extent = "only in part" if checks else "on no aimed sample"
-            self.gaps.append(f"ACL2 and CPython are compared {extent} for {subject.title}: {why}.")
+            extent = "only part of" if checks else "nothing of"
+            self._gaps.setdefault((extent, why), []).append(subject.title)
         if not checks:
             words = f"{comment}." if why else f"No run comes to {subject.title}."
             yield Event("sample", as_comment(words))

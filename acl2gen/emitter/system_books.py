@@ -82,7 +82,9 @@ class SystemBooks:
 
     def _samples(self) -> Draft:
         includes = [self.definitions]
-        definer, samples = self.drafter.definer(includes), Sampler(self.theory).events()
+        definer, sampler = self.drafter.definer(includes), Sampler(self.theory)
+        samples = sampler.events()
+        self.gaps: list[str] = [*sampler.notes, *(x for y in self.specs.values() for x in y.gaps)]
         return self.drafter.add_section(
             "samples", "samples", definer, includes, ("samples",), samples=samples
         )
@@ -243,6 +245,6 @@ class SystemBooks:
                 )
                 for each in corollaries
             ),
-            notes=self.result.notes,
+            notes=(*self.result.notes, *dict.fromkeys(self.gaps)),
             assumptions=self.result.assumptions,
         )

@@ -8,8 +8,24 @@ import z3
 
 from acl2gen import ir
 from acl2gen.logic import terms
-from acl2gen.logic.terms import CHOICES, FALSE, SELF, ZERO, N, Sort, Term, W, disjoin, ite, number
+from acl2gen.logic.terms import (
+    CHOICES,
+    FALSE,
+    SELF,
+    SHARED_OF,
+    TASK_AT,
+    ZERO,
+    Constructor,
+    N,
+    Sort,
+    Term,
+    W,
+    disjoin,
+    ite,
+    number,
+)
 from acl2gen.logic.theory import Theory
+from acl2gen.logic.translate import TASK_VARIABLES
 from acl2gen.logic.unfold import ARITHMETIC, Unfolder
 
 COUNTS = (1, 2, 3, 4)
@@ -50,36 +66,58 @@ def _encoded(term: Term) -> Any:
 def _results(theory: Theory, count: int) -> Iterator[tuple[int, Term]]:
     """Each with the number of tasks that it speaks of. A value that does not count is 0."""
 
-    def fields(system: Theory, void: Term, task: Term, shared: Term) -> Iterator[tuple[int, Term]]:
+    def fields(record: Constructor, void: Term, call: Term) -> Iterator[tuple[int, Term]]:
+        for each in record.accessors:
+            yield 1, ite(void, FALSE if each.sort is Sort.BOOL else ZERO, each(call))
+
+    def both(system: Theory, void: Term, task: Term, shared: Term) -> Iterator[tuple[int, Term]]:
         yield 1, void
-        for record, call in ((system.translator.task, task), (system.translator.shared, shared)):
-            for each in record.accessors:
-                yield 1, ite(void, FALSE if each.sort is Sort.BOOL else ZERO, each(call))
+        yield from fields(system.translator.task, void, task)
+        yield from fields(system.translator.shared, void, shared)
 
     init, step = (SELF, CHOICES, N), (SELF, CHOICES, W)
     starts = (theory.init_raises(*init), theory.init_task(*init), theory.init_shared(*init))
-    yield from fields(theory, *starts)
+    yield from both(theory, *starts)
+    if theory.restrictions:
+        fits, allowed = theory.restrictions
+        yield 1, disjoin(theory.init_raises(*init), fits(SELF, CHOICES, SHARED_OF(W), N))
+        yield 1, allowed(W)
     stops = disjoin(theory.raises(*step), theory.blocked(SELF, W))
     yield 1, theory.raises(*step)
-    yield from fields(theory, stops, theory.step_task(*step), theory.step_shared(*step))
+    yield from both(theory, stops, theory.step_task(*step), theory.step_shared(*step))
+    for task in map(number, range(count if theory.step_peer else 0)):
+        yield from fields(theory.translator.task, stops, TASK_AT(task, theory.after(*step)))
+    if ends := theory.finishing:
+        yield from ((1, each(W)) for each in (ends.all_finished, ends.all_halted))
     yield from ((1, at(SELF, W)) for at in theory.at_recurring.values())
     yield from ((len(each.tasks), each.predicate(*each.tasks, W)) for each in theory.declared)
     for each in theory.mappings:
         raising = (each.raises(number(task), W) for task in range(count) if each.raises)
         image = each.image.task(SELF, W), each.image.shared(W)
-        yield from fields(each.spec, disjoin(*raising), *image)
+        yield from both(each.spec, disjoin(*raising), *image)
+
+
+def outline(theory: Theory) -> str:
+    """Two systems that differ in this differ in their states, or in the counts that they allow."""
+    system = theory.system
+    fields = [(each.name, each.type) for each in (*system.fields, *system.shared)]
+    results = sum(1 for _ in _results(theory, 2))
+    return repr((fields, len(system.shared), system.tasks, system.fewest, results))
 
 
 def meaning(theory: Theory, count: int, name: str) -> str:
     """In SMT-LIB: a state of that many tasks, and each result as a constant under that name."""
     solver, unfold, system = z3.Solver(), Unfolder(count), theory.system
-    tasks = [_encoded(each) for each in (SELF, terms.OTHER, terms.THIRD)]
+    tasks = [_encoded(TASK_VARIABLES[each]) for each in ir.TASKS]
     solver.add(*(z3.And(each >= 0, each < count) for each in tasks))
-    for field in (*system.fields, *system.shared):
-        if isinstance(field.type, ir.EnumType):
-            value = z3.Function(f"field.{field.name}", z3.IntSort(), z3.IntSort())
-            size = len(field.type.members)
-            solver.add(*(z3.And(value(i) >= 0, value(i) < size) for i in range(count)))
+    if name == "sound":
+        for fact in map(theory.translator.term, system.facts):
+            solver.add(*(_encoded(unfold(fact, {SELF: number(i)})) for i in range(count)))
+        for field in (*system.fields, *system.shared):
+            if isinstance(field.type, ir.EnumType):
+                value = z3.Function(f"field.{field.name}", z3.IntSort(), z3.IntSort())
+                size = len(field.type.members)
+                solver.add(*(z3.And(value(i) >= 0, value(i) < size) for i in range(count)))
     for place, (arity, term) in enumerate(_results(theory, count)):
         result = _encoded(unfold(term, {N: number(count)}))
         result = z3.If(result, 1, 0) if term.sort is Sort.BOOL else result

@@ -90,17 +90,17 @@ def outcomes(
             found[fault] = translated(package, fault, sound, every_model)
             print(f"{done} of {len(faults)}", end="\r", file=sys.stderr)
     scripts = {
-        (fault, file): "\n".join((*each["definitions"], *each["samples"]))
+        (fault, file): each["script"]
         for fault, results in found.items()
         for file, each in results.items()
-        if "samples" in each
+        if "script" in each
     }
     complaints = acl2.rejected(BOOKS, scripts)
     if wrong := [complaint for (fault, _), complaint in complaints.items() if fault is None]:
         raise RuntimeError(f"ACL2 rejects samples with no fault planted:\n{wrong[0]}")
 
     def outcome(fault: Fault, file: str, result: Mapping[str, Any]) -> str:
-        if "samples" not in result:
+        if "script" not in result:
             return REFUSED if "error" in result else UNDECIDED
         complaint = complaints.get((fault, file))
         return MISSED if complaint is None else CAUGHT if "ssert" in complaint else REFUSED
@@ -123,7 +123,7 @@ def main() -> None:
         except (LookupError, OSError, SyntaxError) as error:
             outdated.append(str(error))
     if outdated:
-        sys.exit("\n".join(("Bring faults.py up to date:", *outdated)))
+        sys.exit("\n".join(("Bring faults.toml up to date:", *outdated)))
     by_fault, by_model = Counter[str](), Counter[str]()
     for fault, results in outcomes(faults, models, options.every_model).items():
         ranked = (MISSED, UNDECIDED, CAUGHT, REFUSED)

@@ -1,17 +1,18 @@
 """Translates models with the acl2gen that is first on the path, which may hold a fault.
 
 Reads a request as JSON, and writes for each model its definitions and samples. Without the sound
-translation it also writes their meaning; with it, only the models whose meaning has changed.
+translation it also writes their meaning; with it, only a system whose meaning has changed.
 """
 
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from meaning import COUNTS, differs, meaning
+from meaning import COUNTS, differs, meaning, outline
 
 from acl2gen import api
+from acl2gen.checker.reading import for_proofs
 from acl2gen.emitter.definitions import define_claims, define_system
 from acl2gen.emitter.events import Definer
 from acl2gen.emitter.samples import Sampler
@@ -24,45 +25,66 @@ def with_specifications(theory: Theory) -> Iterator[Theory]:
     yield theory
 
 
-def compiled(file: str) -> tuple[list[Theory], list[str]]:
-    theory_of, definitions, known = Theories(), list[str](), set[str]()
-    systems = api.load(file)[0].systems
-    theories = dict.fromkeys(x for each in systems for x in with_specifications(theory_of(each)))
-    for theory in theories:
+def theories_of(file: str) -> list[Theory]:
+    theory_of, systems = Theories(), api.load(file)[0].systems
+    theories = (theory_of(for_proofs(each)) for each in systems)
+    return list({x.key: x for each in theories for x in with_specifications(each)}.values())
+
+
+def definitions(theories: Iterable[Theory]) -> list[str]:
+    found, known = list[str](), set[str]()
+    for theory in {each.key: each for each in theories}.values():
         definer = Definer(theory, known)
         state, steps, joined = define_system(theory, definer)
-        definitions += [each.lisp for each in (*state, *steps, joined)]
-        definitions += [each.lisp for each in define_claims(theory, definer)]
+        found += [each.lisp for each in (*state, *steps, joined, *define_claims(theory, definer))]
         known = definer.known
-    return list(theories), definitions
+    return found
+
+
+def counts(theory: Theory) -> list[int]:
+    system = theory.system
+    return [system.tasks] if system.tasks else [each + system.fewest - 1 for each in COUNTS]
+
+
+def described(theory: Theory) -> dict[str, Any]:
+    return {
+        "definitions": definitions(with_specifications(theory)),
+        "outline": outline(theory),
+        "meaning": [meaning(theory, each, "sound") for each in counts(theory)],
+    }
+
+
+def is_changed(theory: Theory, sound: dict[str, Any]) -> bool | None:
+    if definitions(with_specifications(theory)) == sound["definitions"]:
+        return False
+    if outline(theory) != sound["outline"]:
+        return True
+    answers = []
+    for count, text in zip(counts(theory), sound["meaning"], strict=True):
+        answers.append(differs(theory, count, text))
+        if answers[-1]:
+            return True
+    return None if None in answers else False
+
+
+def script(theories: list[Theory]) -> str:
+    defined = definitions(x for each in theories for x in with_specifications(each))
+    return "\n".join((*defined, *(each.lisp for x in theories for each in Sampler(x).events())))
 
 
 def translate(file: str, sound: dict[str, Any] | None) -> dict[str, Any] | None:
-    try:
-        theories, definitions = compiled(file)
-    except Exception as error:
-        if sound is None:
-            raise
-        return {"error": repr(error)}
-    cases = [(x, count) for x in theories for count in [x.system.tasks] if count]
-    cases += [(x, count) for count in COUNTS for x in theories if not x.system.tasks]
-    found: dict[str, Any] = {"definitions": definitions}
     if sound is None:
-        found["meaning"] = [meaning(*each, "sound") for each in cases]
-    elif definitions == sound["definitions"]:
-        return None
-    else:
-        answers = []
-        for case, text in zip(cases, sound["meaning"], strict=True):
-            answers.append(differs(*case, text))
-            if answers[-1]:
-                break
-        else:
-            return {"undecided": True} if None in answers else None
+        theories = theories_of(file)
+        return {"script": script(theories), "systems": {x.key: described(x) for x in theories}}
+    is_undecided = False
     try:
-        return found | {"samples": [each.lisp for x in theories for each in Sampler(x).events()]}
+        for theory in theories_of(file):
+            if changed := is_changed(theory, sound["systems"][theory.key]):
+                return {"script": script([theory])}
+            is_undecided |= changed is None
     except Exception as error:
         return {"error": repr(error)}
+    return {"undecided": True} if is_undecided else None
 
 
 def main() -> None:
@@ -72,7 +94,7 @@ def main() -> None:
             result = translate(file, sound)
         if result:
             found[file] = result
-            if "samples" in result and not request["every_model"]:
+            if "script" in result and not request["every_model"]:
                 break
     json.dump(found, sys.stdout)
 

@@ -39,7 +39,7 @@ _RECORD = 5_000
 """The effort that each task of a sample counts as, which bounds the size of the book."""
 _DETOUR = 500_000
 """Likewise for a sample that CPython could not be led to."""
-_LIMIT = "a limit kept Z3 from some of its parts"
+_LIMIT = "a limit cut the aiming short"
 
 
 @dataclass(frozen=True)
@@ -137,7 +137,7 @@ class Aimer:
         except (Unreached, Unsampled) as error:
             self._effort_left -= _DETOUR
             if isinstance(error, Unsampled):
-                self.gaps[f"some of its parts were not reached, as {error}"] = None
+                self.gaps[str(error)] = None
                 return True
             for task in self._lost(sample):
                 is_other = [differ(SELF, number(task))] * (ir.LOC in self._subject.pinned)

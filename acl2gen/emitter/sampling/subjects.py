@@ -22,6 +22,8 @@ from acl2gen.logic.terms import (
     SHARED_OF,
     TRUE,
     N,
+    Sort,
+    Symbol,
     Term,
     W,
     conjoin,
@@ -32,6 +34,8 @@ from acl2gen.logic.terms import (
 from acl2gen.logic.theory import Property, Theory
 from acl2gen.logic.translate import local_scope
 from acl2gen.oracle import Blocked, Fields, Pick, Raised
+
+_MANY = 1_000_000
 
 
 class _Init(Subject):
@@ -60,6 +64,11 @@ class _Init(Subject):
 
     def modest(self) -> list[Term]:
         return self._choosing.modest()
+
+    def constant_facts(self) -> list[Fact]:
+        allows, fixed = Symbol(f"{self.theory.key}/allows", Sort.BOOL), self.theory.system.tasks
+        counts = (fixed - 1, fixed, fixed + 1) if fixed else (1, _MANY)
+        return [Fact(allows(number(each)), truth(fixed in (None, each))) for each in counts]
 
     def arrival(self) -> tuple[Term, Term]:
         return conjoin(negate(self._raises), self._fits(SHARED_OF(W))), self._first.task
