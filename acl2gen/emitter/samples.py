@@ -167,4 +167,6 @@ class Sampler:
         shared = record_term(self.theory, self.translator.shared, state.shared)
         tasks = (record_term(self.theory, self.translator.task, each) for each in state.tasks)
         world = ("sample-world", *(_form(each, {}) for each in (shared, *tasks)))
-        return ("let", ((W.head.name, world),), _all(checks))
+        body = _all(checks)
+        # Where the books lack a function for what CPython did, ACL2 would complain of an unused `w`.
+        return body if body == "nil" else ("let", ((W.head.name, world),), body)

@@ -1,11 +1,13 @@
 """Plants faults in the translation, one at a time, and has ACL2 run the samples that result.
 
 Z3 decides whether a fault changes a model's meaning, by comparing its definitions with the sound
-ones on all states of 1 to 4 tasks. If it does, ACL2 must reject that model's samples, on which
-every claim rests. By default the first such model is tried, from the shortest up.
+ones on all states of the four lowest task counts. If it does, ACL2 must reject that model's
+samples, on which every claim rests. By default the first such model is tried: the gallery's from
+the shortest up, and then constructs.py.
 """
 
 import argparse
+import ast
 import compileall
 import json
 import os
@@ -28,6 +30,7 @@ sys.path.insert(0, str(ROOT))
 
 from tests.support import acl2  # noqa: E402
 
+CONSTRUCTS = HERE / "constructs.py"
 BOOKS = ("records", "folds", "division", "system", "world-map", "samples")
 CAUGHT, MISSED, UNDECIDED = "caught", "MISSED", "UNDECIDED"
 REFUSED = "stops emit, or gives definitions that ACL2 refuses"
@@ -75,6 +78,22 @@ def translated(
     return dict(json.loads(output))
 
 
+def exposed(fault: Fault, sound: Mapping[str, Any]) -> dict[str, Any]:
+    """The models whose translation runs the faulty lines; all, if those are in no function."""
+    source = (ROOT / "acl2gen" / fault.file).read_text()
+    first = source.count("\n", 0, source.index(fault.old)) + 1
+    lines = [[fault.file, first + each] for each in range(len(fault.old.splitlines()))]
+    is_in_function = any(
+        isinstance(each, ast.FunctionDef) and each.lineno < first <= (each.end_lineno or 0)
+        for each in ast.walk(ast.parse(source))
+    )
+    return {
+        file: {"systems": each["systems"]}
+        for file, each in sound.items()
+        if not is_in_function or any(line in each["lines"] for line in lines)
+    }
+
+
 def outcomes(
     faults: Sequence[Fault], models: Sequence[Path], every_model: bool = False
 ) -> dict[Fault, dict[str, str]]:
@@ -85,9 +104,12 @@ def outcomes(
             package, force=True, quiet=1, invalidation_mode=PycInvalidationMode.CHECKED_HASH
         )
         sound = translated(package, None, dict.fromkeys(map(str, models)), every_model=True)
+        falsified = [x for each in sound.values() for x in each["falsified"].items()]
+        never = [name for name, is_ever_false in falsified if not is_ever_false]
+        print(f"{len(never)} of {len(falsified)} invariants are false in no sample", *never)
         found: dict[Fault | None, dict[str, Any]] = {None: sound}
         for done, fault in enumerate(faults, 1):
-            found[fault] = translated(package, fault, sound, every_model)
+            found[fault] = translated(package, fault, exposed(fault, sound), every_model)
             print(f"{done} of {len(faults)}", end="\r", file=sys.stderr)
     scripts = {
         (fault, file): each["script"]
@@ -110,11 +132,12 @@ def outcomes(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="*", type=Path, help="by default, the gallery")
+    parser.add_argument("models", nargs="*", type=Path, help="in place of the gallery")
     parser.add_argument("--every-model", action="store_true", help="do not stop at the first")
     parser.add_argument("--only", action="append", help="the faults with this in file or name")
     options = parser.parse_args()
-    models = sorted(options.models or ROOT.glob("models/**/*.py"), key=lambda x: x.stat().st_size)
+    gallery = sorted(ROOT.glob("models/**/*.py"), key=lambda each: (each.stat().st_size, each))
+    models = options.models or [*gallery, CONSTRUCTS]
     faults = [x for x in FAULTS if any(w in f"{x.file} {x.name}" for w in options.only or [""])]
     outdated = []
     for fault in faults:
@@ -124,17 +147,17 @@ def main() -> None:
             outdated.append(str(error))
     if outdated:
         sys.exit("\n".join(("Bring faults.toml up to date:", *outdated)))
-    by_fault, by_model = Counter[str](), Counter[str]()
+    by_fault, in_gallery = Counter[str](), Counter[str]()
     for fault, results in outcomes(faults, models, options.every_model).items():
         ranked = (MISSED, UNDECIDED, CAUGHT, REFUSED)
         worst = next((each for each in ranked if each in results.values()), HARMLESS)
-        by_fault[worst] += 1
-        by_model.update(results.values())
         names = [Path(file).stem for file, each in results.items() if each == worst]
+        by_fault[worst] += 1
+        in_gallery[worst] += names not in ([], [CONSTRUCTS.stem])
         print(f"{fault.file}: {fault.name}: {worst} {' '.join(names)}")
-    print(f"{len(faults)} faults, {len(models)} models\nfaults  models")
+    print(f"{len(faults)} faults, {len(models)} models\nfaults  in the gallery")
     for what, count in by_fault.most_common():
-        print(f"{count:6}  {by_model[what]:6}  {what}")
+        print(f"{count:6}  {in_gallery[what]:14}  {what}")
     sys.exit(bool(by_fault[MISSED] or by_fault[UNDECIDED]))
 
 

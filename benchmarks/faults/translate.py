@@ -4,9 +4,13 @@ Reads a request as JSON, and writes for each model its definitions and samples. 
 translation it also writes their meaning; with it, only a system whose meaning has changed.
 """
 
+import inspect
 import json
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import FrameType
 from typing import Any
 
 from meaning import COUNTS, differs, meaning, outline
@@ -72,10 +76,40 @@ def script(theories: list[Theory]) -> str:
     return "\n".join((*defined, *(each.lisp for x in theories for each in Sampler(x).events())))
 
 
+@contextmanager
+def noting_lines() -> Iterator[set[tuple[str, int]]]:
+    """Those that run in the package's functions. A fault elsewhere cannot touch the model."""
+    lines, package = set[tuple[str, int]](), f"{Path(api.__file__).parent}/"
+
+    def note(frame: FrameType, event: str, _: object) -> Any:
+        code = frame.f_code
+        if not (code.co_filename.startswith(package) and code.co_flags & inspect.CO_OPTIMIZED):
+            return None
+        lines.add((code.co_filename.removeprefix(package), frame.f_lineno or 0))
+        return note
+
+    sys.settrace(note)
+    try:
+        yield lines
+    finally:
+        sys.settrace(None)
+
+
 def translate(file: str, sound: dict[str, Any] | None) -> dict[str, Any] | None:
     if sound is None:
-        theories = theories_of(file)
-        return {"script": script(theories), "systems": {x.key: described(x) for x in theories}}
+        with noting_lines() as lines:
+            theories = theories_of(file)
+            definitions(theories)
+        text = script(theories)
+        words = " ".join(text.split())
+        return {
+            "script": text,
+            "systems": {each.key: described(each) for each in theories},
+            "lines": sorted(lines),
+            "falsified": {
+                x.prefix: f"(not ({x.prefix} " in words for y in theories for x in y.declared
+            },
+        }
     is_undecided = False
     try:
         for theory in theories_of(file):

@@ -44,11 +44,9 @@ def _pairs(system: ir.System) -> Iterator[tuple[str, object, object]]:
     if not system.has_roles:
         yield "the number of tasks", _fixed_count(system.origin), system.tasks
         return
-    hints = _hints(system.origin)
-    roles = {name for name, hint in hints.items() if _is_role(hint)} - _members(
-        system.origin
-    ).keys()
-    yield "the roles", sorted(roles | {*holders} - {""}), sorted({*holders} - {""})
+    hints, valued = _hints(system.origin), _members(system.origin)
+    roles = (name for name, hint in hints.items() if _is_role(hint) and name not in valued)
+    yield "the roles that are left out", [], [each for each in roles if each not in holders]
     total = sum(x for x in sizes if isinstance(x, int))
     yield "the number of tasks", total if all(type(x) is int for x in sizes) else None, system.tasks
     for each in (each for each in system.parameters if each.field in sizes):
