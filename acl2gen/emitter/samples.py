@@ -168,5 +168,5 @@ class Sampler:
         tasks = (record_term(self.theory, self.translator.task, each) for each in state.tasks)
         world = ("sample-world", *(_form(each, {}) for each in (shared, *tasks)))
         body = _all(checks)
-        # Where the books lack a function for what CPython did, ACL2 would complain of an unused `w`.
+        # If the books lack a function for what CPython did, ACL2 would complain of an unused `w`.
         return body if body == "nil" else ("let", ((W.head.name, world),), body)

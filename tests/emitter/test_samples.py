@@ -1,12 +1,13 @@
 """The samples go where a fault in the translation would show."""
 
+import json
 import re
 from dataclasses import replace
 from random import Random
 
 import pytest
 
-from acl2gen import api, ir
+from acl2gen import api, ir, manifest
 from acl2gen.emitter.samples import Sampler
 from acl2gen.emitter.sampling.aiming import Aimer
 from acl2gen.emitter.sampling.leading import Leader
@@ -100,6 +101,12 @@ def test_a_false_invariant_is_not_certified_through_a_slip_at_its_boundary(tmp_p
     assert "TRANSLATION FAULT" in claim["reason"]
 
 
+def test_every_planted_fault_still_applies():
+    """If this fails, change the fault's text in benchmarks/faults/faults.toml as the code did."""
+    for fault in plant.FAULTS:
+        compile(plant.planted(fault), f"{fault.file}, with '{fault.name}'", "exec")
+
+
 def test_acl2_rejects_the_samples_of_planted_faults(tmp_path):
     texts = [*(far(*each) for each in BOUNDARIES), far("body", "t.x <= 500", ", tasks=5")]
     models = [write_model(tmp_path, text, f"m{n}.py") for n, text in enumerate(texts)]
@@ -158,3 +165,113 @@ def test_a_method_too_large_to_aim_at_is_still_sampled_and_says_so():
     events = samples(system_of(far("wait", wait, ", tasks=60")))
     [event] = [each for each in events if "step go, but a limit" in each.summary]
     assert "(far/blocked " in event.lisp
+
+
+def is_caught(system):
+    """Whether the samples hold a fact that the terms do not meet."""
+    with api.deep_recursion():
+        theory = Theories()(system)
+        every, bench = subjects(theory), Bench(theory, Random(0))
+        aimed = [x for each in every for x in Aimer(each, bench, Leader(every, bench), 1).samples]
+        if not all(Valuation(x.unfolding, x.sample).meets(y) for x in aimed for y in x.facts):
+            return True
+    return any("differ" in each.summary for each in samples(system))
+
+
+ACTING = """
+class A(Task, progress=False):
+    x: int = 0
+    peer: "A | None" = None
+    size: int = parameter({size})
+
+    @action
+    def go(self):
+        {body}
+
+    @action(fair=False)
+    def other(self):
+        wait_until(self.x == 5)
+        self.x = 6
+
+    @assumes
+    def given(self, other):
+        return {assumed}
+
+    @invariant
+    def claim(self, b, c, d, e, f):
+        return {claim}
+"""
+USUAL = {"size": "1", "body": "self.x += 1", "assumed": "True or self.x", "claim": "self.x > 0"}
+
+
+@pytest.mark.parametrize(
+    ("part", "true", "faulty"),
+    [
+        ("body", "self.peer = choose_from(self.tasks)", "self.peer = choose_from(self.others)"),
+        ("body", "self.peer = choose_from(self.others)", "self.peer = choose_from(self.tasks)"),
+        ("body", "self.x = choose_from((1, 5, 9))", "self.x = choose_from((1, 5, 5))"),
+        ("body", "self.x += 1; self.tasks[-1].x = 3", "self.x += 1; self.x += 0"),
+        ("body", "self.peer.x = 3", "self.tasks[0].x = 3 + 0 * self.peer.x"),
+        ("body", "n = choose_int(0); wait_until(n > 70)", "self.x = choose_int(0)"),
+        ("assumed", "self.x - other.x < 900", "self.x - other.x <= 900"),
+        ("claim", "self.x < e.x or f.x < 80", "self.x < e.x or f.x <= 80"),
+        ("size", "1", "2"),
+        ("size", "1, 900", "1, 899"),
+    ],
+)
+def test_a_slip_in_an_action_or_an_assumption_is_found(part, true, faulty):
+    true, faulty = (system_of(ACTING.format(**USUAL | {part: each})) for each in (true, faulty))
+    assert is_caught(mistaken_for(true, faulty))
+    assert not is_caught(true)
+
+
+def test_a_wait_that_no_choice_passes_must_block():
+    body = "self.x = n = choose_int(0); wait_until(self.size + 50 < n < 60)"
+    system = system_of(ACTING.format(**USUAL | {"body": body}))
+    [step] = system.steps
+    always = replace(step, enabled=ir.Const(ir.BOOL, step.span, True))
+    assert is_caught(replace(system, steps=(always,)))
+    assert not is_caught(system)
+
+
+def test_an_action_that_the_translation_lost_is_missed_by_name():
+    system = system_of(ACTING.format(**USUAL))
+    [step] = system.steps
+    events = samples(replace(system, steps=(replace(step, actions=step.actions[:1]),)))
+    assert events[0].summary == "Python and the definitions differ on the moves of A"
+
+
+GATED = """
+class A(Task, progress=False):
+    x: int = 0
+    y: int = 0
+
+    async def run(self):
+        await step("first")
+        if self.x - 3 * self.y == 123457 and self.y > 5000 and self.index == 1:
+            await step("rare")
+            if self.x == -98765:
+                await step("rarer")
+                self.y = {value}
+        if self.x < self.y < self.x:
+            await step("never")
+"""
+
+
+def test_cpython_is_led_to_a_step_that_no_random_run_comes_to():
+    true, faulty = (system_of(GATED.format(value=each)) for each in (1, 2))
+    assert is_caught(mistaken_for(true, faulty))
+    sampler = Sampler(Theories()(true))
+    text = "\n".join(map(str, sampler.events()))
+    assert "Aimed at the step rarer." in text
+    assert "No run comes to the step never." in text
+    assert sampler.notes == []
+    assert "\n".join(map(str, Sampler(Theories()(true)).events())) == text
+
+
+def test_what_cannot_be_sampled_is_noted_in_the_manifest(tmp_path):
+    body = "self.x = choose_from(2 * n for n in range(5000))"
+    model = write_model(tmp_path, ACTING.format(**USUAL | {"body": body, "claim": "True or b.x"}))
+    command("emit", model, "--out", tmp_path / "out", "--unchecked")
+    notes = json.loads((tmp_path / "out" / manifest.FILE_NAME).read_text())["systems"][0]["notes"]
+    assert any("nothing of the action go" in x and "over 1024 items" in x for x in notes)
