@@ -28,10 +28,10 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 sys.path.insert(0, str(ROOT))
 
+from benchmarks.faults.scripting import BOOKS  # noqa: E402
 from tests.support import acl2  # noqa: E402
 
 CONSTRUCTS = HERE / "constructs.py"
-BOOKS = ("records", "folds", "division", "system", "world-map", "samples")
 CAUGHT, MISSED, UNDECIDED = "caught", "MISSED", "UNDECIDED"
 REFUSED = "stops emit, or gives definitions that ACL2 refuses"
 HARMLESS = "changes no model's meaning"

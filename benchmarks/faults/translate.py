@@ -7,42 +7,24 @@ translation it also writes their meaning; with it, only a system whose meaning h
 import inspect
 import json
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
 from typing import Any
 
 from meaning import COUNTS, differs, meaning, outline
+from scripting import definitions, script, with_specifications
 
 from acl2gen import api
 from acl2gen.checker.reading import for_proofs
-from acl2gen.emitter.definitions import define_claims, define_system
-from acl2gen.emitter.events import Definer
-from acl2gen.emitter.samples import Sampler
 from acl2gen.logic.theory import Theories, Theory
-
-
-def with_specifications(theory: Theory) -> Iterator[Theory]:
-    for each in theory.mappings:
-        yield from with_specifications(each.spec)
-    yield theory
 
 
 def theories_of(file: str) -> list[Theory]:
     theory_of, systems = Theories(), api.load(file)[0].systems
     theories = (theory_of(for_proofs(each)) for each in systems)
     return list({x.key: x for each in theories for x in with_specifications(each)}.values())
-
-
-def definitions(theories: Iterable[Theory]) -> list[str]:
-    found, known = list[str](), set[str]()
-    for theory in {each.key: each for each in theories}.values():
-        definer = Definer(theory, known)
-        state, steps, joined = define_system(theory, definer)
-        found += [each.lisp for each in (*state, *steps, joined, *define_claims(theory, definer))]
-        known = definer.known
-    return found
 
 
 def counts(theory: Theory) -> list[int]:
@@ -69,11 +51,6 @@ def is_changed(theory: Theory, sound: dict[str, Any]) -> bool | None:
         if answers[-1]:
             return True
     return None if None in answers else False
-
-
-def script(theories: list[Theory]) -> str:
-    defined = definitions(x for each in theories for x in with_specifications(each))
-    return "\n".join((*defined, *(each.lisp for x in theories for each in Sampler(x).events())))
 
 
 @contextmanager

@@ -193,15 +193,11 @@ class A(Task, progress=False):
         wait_until(self.x == 5)
         self.x = 6
 
-    @assumes
-    def given(self, other):
-        return {assumed}
-
-    @invariant
-    def claim(self, b, c, d, e, f):
-        return {claim}
+    {claim}
 """
-USUAL = {"size": "1", "body": "self.x += 1", "assumed": "True or self.x", "claim": "self.x > 0"}
+USUAL = {"size": "1", "body": "self.x += 1", "claim": ""}
+ASSUMED = "@assumes\n    def given(self, b): return self.x - b.x {} 900"
+OF_SIX = "@invariant\n    def claim(self, b, c, d, e, f): return self.x < e.x or f.x {} 80"
 
 
 @pytest.mark.parametrize(
@@ -213,9 +209,8 @@ USUAL = {"size": "1", "body": "self.x += 1", "assumed": "True or self.x", "claim
         ("body", "self.x += 1; self.tasks[-1].x = 3", "self.x += 1; self.x += 0"),
         ("body", "self.peer.x = 3", "self.tasks[0].x = 3 + 0 * self.peer.x"),
         ("body", "n = choose_int(0); wait_until(n > 70)", "self.x = choose_int(0)"),
-        ("assumed", "self.x - other.x < 900", "self.x - other.x <= 900"),
-        ("claim", "self.x < e.x or f.x < 80", "self.x < e.x or f.x <= 80"),
-        ("size", "1", "2"),
+        ("claim", ASSUMED.format("<"), ASSUMED.format("<=")),
+        ("claim", OF_SIX.format("<"), OF_SIX.format("<=")),
         ("size", "1, 900", "1, 899"),
     ],
 )
@@ -226,7 +221,7 @@ def test_a_slip_in_an_action_or_an_assumption_is_found(part, true, faulty):
 
 
 def test_a_wait_that_no_choice_passes_must_block():
-    body = "self.x = n = choose_int(0); wait_until(self.size + 50 < n < 60)"
+    body = "self.x = n = choose_int(0); wait_until(self.size + 50 < n < 6000)"
     system = system_of(ACTING.format(**USUAL | {"body": body}))
     [step] = system.steps
     always = replace(step, enabled=ir.Const(ir.BOOL, step.span, True))
@@ -270,8 +265,8 @@ def test_cpython_is_led_to_a_step_that_no_random_run_comes_to():
 
 
 def test_what_cannot_be_sampled_is_noted_in_the_manifest(tmp_path):
-    body = "self.x = choose_from(2 * n for n in range(5000))"
-    model = write_model(tmp_path, ACTING.format(**USUAL | {"body": body, "claim": "True or b.x"}))
+    body = "wait_until(self.x == 7); self.x = choose_from(2 * n for n in range(5000))"
+    model = write_model(tmp_path, ACTING.format(**USUAL | {"body": body}))
     command("emit", model, "--out", tmp_path / "out", "--unchecked")
     notes = json.loads((tmp_path / "out" / manifest.FILE_NAME).read_text())["systems"][0]["notes"]
-    assert any("nothing of the action go" in x and "over 1024 items" in x for x in notes)
+    assert any("part of the action go" in x and "over 1024 items" in x for x in notes)

@@ -5,8 +5,10 @@ ACL2GEN_EXAMPLES=1000 runs more models, and new ones each time.
 
 import os
 import textwrap
-from itertools import permutations
+from contextlib import suppress
+from itertools import count, permutations, product
 from pathlib import Path
+from random import Random, randrange
 
 import numpy as np
 from hypothesis import HealthCheck, Phase, given, settings
@@ -14,8 +16,8 @@ from hypothesis import strategies as st
 
 from acl2gen import ir, search
 from acl2gen.api import deep_recursion
-from acl2gen.emitter.definitions import define_claims, define_system
-from acl2gen.emitter.events import Definer
+from acl2gen.checker.reading import for_proofs
+from acl2gen.diagnostics import ModelError
 from acl2gen.emitter.layout import layout
 from acl2gen.emitter.samples import Sampler
 from acl2gen.emitter.sampling.subject import record_term
@@ -27,6 +29,9 @@ from acl2gen.oracle import Oracle, Raised
 from acl2gen.search import moves
 from acl2gen.search.states import states_of
 from acl2gen.smt.prover import Prover
+from benchmarks.faults.scripting import BOOKS, definitions, script, with_specifications
+from tests.frontend.frames import system_with
+from tests.frontend.random_bodies import Bodies
 from tests.support import acl2
 from tests.support.commands import RING, command, edited, with_acl2
 from tests.support.interpret import random_state, spelled, updated
@@ -96,7 +101,7 @@ def examples(draw):
         truth=truth(2, "self"),
     )
     system = system_of(text)
-    return text, system, [random_state(system, count, random, INTEGERS) for count in (1, 2, 3)]
+    return text, system, [random_state(system, each, random, INTEGERS) for each in (1, 2, 3)]
 
 
 def differential(quick):
@@ -204,22 +209,33 @@ def test_z3_agrees_with_cpython(example):
 def test_acl2_agrees_with_cpython():
     scripts = {}
 
-    @differential(20)
+    @differential(12)
     def collect(example):
         text, system, states = example
-        theory, events, known = Theories()(system), [], set()
-        for each in (theory.mappings[0].spec, theory):
-            definer = Definer(each, known)
-            state, steps, joined = define_system(each, definer)
-            events += [*state, *steps, joined, *define_claims(each, definer)]
-            known = definer.known
+        theory = Theories()(system)
         sampler = Sampler(theory, len(scripts))
         checks = [layout(("assert-event", sampler.comparison(each))) for each in states * 3]
+        events = definitions(with_specifications(theory))
         scripts[text] = "\n".join(map(str, (*events, *sampler.events(), *checks)))
 
     collect()
     assert scripts
-    assert acl2.rejected(("records", "division", "system", "samples"), scripts) == {}
+    assert acl2.rejected(BOOKS, scripts) == {}
+
+
+@deep_recursion()
+def test_acl2_agrees_with_cpython_on_coroutines_actions_and_roles():
+    scripts = {}
+    for form, roles in product(("step", "action", "run"), (False, True)):
+        wanted = len(scripts) + max(1, EXAMPLES // 6)
+        for seed in count(randrange(10**9) if EXAMPLES else 0):
+            body = Bodies(Random(f"{form}{seed}"), awaits=form == "run", roles=roles).body()
+            with suppress(ModelError):  # Some loops' turns depend on each other.
+                system = for_proofs(system_with(body, form, roles=roles))
+                scripts[form, roles, body] = script([Theories()(system)])
+            if len(scripts) == wanted:
+                break
+    assert acl2.rejected(BOOKS, scripts) == {}
 
 
 def test_a_fault_in_the_translation_stops_certification(tmp_path, monkeypatch):

@@ -8,6 +8,7 @@ from acl2gen.emitter.sampling.aims import Aim
 from acl2gen.emitter.sampling.leading import Leader, elsewhere
 from acl2gen.emitter.sampling.problem import Bench, Problem
 from acl2gen.emitter.sampling.states import fewest_tasks
+from acl2gen.emitter.sampling.stuck import stuck_state
 from acl2gen.emitter.sampling.subject import Fact, Sample, Subject, Unsampled
 from acl2gen.emitter.sampling.unfolding import TooLarge, Unfolding, Valuation, is_comparison
 from acl2gen.logic.quantifiers import Fold
@@ -80,6 +81,9 @@ class Aimer:
         self._aim_among(counts)
         if not subject.theory.system.tasks:
             self._aim_among(self._further_counts(max(counts)))
+        for problem in self._problems[: len(counts)]:
+            if found := stuck_state(subject, problem.count, bench):
+                self._take(problem, Valuation(problem.unfolding, found))
         if counts and self.gaps and not self.samples:
             self._take_blindly(counts[0])
 

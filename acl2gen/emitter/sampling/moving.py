@@ -148,6 +148,13 @@ class _AtPlace(Subject):
     def runs(self) -> int:
         return self.place.runs
 
+    def _ways_on(self, count: int) -> list[Term]:
+        place = self.place
+        is_open = place.step.enabled and any(each.slots for each in place.choosing.values())
+        return (
+            [place.changes(x, count) for x in place.moves] if is_open and place.step.exact else []
+        )
+
     def _leads_to(self, books: Reading, after: State) -> list[Fact]:
         theory, state, [task] = self.theory, books.sample.state, books.sample.tasks
         facts = self._next.facts({**after.tasks[task], **after.shared})
@@ -208,6 +215,9 @@ class Moving(_AtPlace):
     def modest(self) -> list[Term]:
         return self._choosing.modest()
 
+    def ways_on(self, count: int) -> list[Term]:
+        return [] if self.move.is_action else self._ways_on(count)
+
     def arrival(self) -> tuple[Term, Term]:
         return conjoin(negate(self._raises), negate(self._blocked)), self._next.task
 
@@ -244,6 +254,9 @@ class Resting(_AtPlace):
 
     def cases(self, count: int) -> Mapping[str, Term]:
         return {"it could move": negate(self._blocked)}
+
+    def ways_on(self, count: int) -> list[Term]:
+        return self._ways_on(count) if self.place.step.actions else []
 
     def facts(self, books: Reading) -> list[Fact]:
         return self._stays(books, self.place.is_blocked(books))

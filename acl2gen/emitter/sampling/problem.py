@@ -92,7 +92,8 @@ class Problem:
         self._small: list[Term] = []
         facts = self.states.facts if subject.runs_in_state else []
         computed = (*(each for _, each in self._outputs), *self._cases.values(), *facts)
-        self.solver.add(*self._ranges(), *facts, *self._arithmetic(computed))
+        self.given = [*self._ranges(), *facts, *self._arithmetic(computed)]
+        self.solver.add(*self.given)
         self._modest = [*map(unfold, subject.modest()), *self._near()]
 
     @cached_property

@@ -129,6 +129,10 @@ class Subject(ABC):
         """What keeps CPython's work on a sample small."""
         return []
 
+    def ways_on(self, count: int) -> list[Term]:
+        """If it answers for `blocked`, and choices decide that: when each move gets anywhere."""
+        return []
+
     def arrival(self) -> tuple[Term, Term] | None:
         """If it takes the task somewhere: when it does, and the task's state then."""
         return None

@@ -1,0 +1,32 @@
+"""A system's definitions and samples, as one script for ACL2."""
+
+from collections.abc import Iterable, Iterator
+
+from acl2gen.emitter.definitions import define_claims, define_system
+from acl2gen.emitter.events import Definer
+from acl2gen.emitter.samples import Sampler
+from acl2gen.logic.theory import Theory
+
+BOOKS = ("records", "folds", "division", "system", "world-map", "samples")
+"""Those of the library that a script needs."""
+
+
+def with_specifications(theory: Theory) -> Iterator[Theory]:
+    for each in theory.mappings:
+        yield from with_specifications(each.spec)
+    yield theory
+
+
+def definitions(theories: Iterable[Theory]) -> list[str]:
+    found, known = list[str](), set[str]()
+    for theory in {each.key: each for each in theories}.values():
+        definer = Definer(theory, known)
+        state, steps, joined = define_system(theory, definer)
+        found += [each.lisp for each in (*state, *steps, joined, *define_claims(theory, definer))]
+        known = definer.known
+    return found
+
+
+def script(theories: list[Theory]) -> str:
+    defined = definitions(x for each in theories for x in with_specifications(each))
+    return "\n".join((*defined, *(each.lisp for x in theories for each in Sampler(x).events())))
