@@ -18,6 +18,7 @@ from acl2gen import (
     choose,
     choose_from,
     choose_int,
+    eventually,
     invariant,
     parameter,
     refines,
@@ -169,7 +170,7 @@ class Broadcasts(Task, progress=False):
             if t.x < 0:
                 break
 
-    @action
+    @action(fair="strong")
     def guess(self):
         n = choose_int(0)
         wait_until(self.x < n < 9)
@@ -178,6 +179,10 @@ class Broadcasts(Task, progress=False):
     @action
     def poke(self):
         choose_from(self.others).x += 1
+
+    @eventually(after=lambda self: self.flag, stays=True)
+    def level(self, other):
+        return 9 // self.x > other.x
 
 
 class Loops(Task):

@@ -91,6 +91,17 @@ def _results(theory: Theory, count: int) -> Iterator[tuple[int, Term]]:
         yield from ((1, each(W)) for each in (ends.all_finished, ends.all_halted))
     yield from ((1, at(SELF, W)) for at in theory.at_recurring.values())
     yield from ((len(each.tasks), each.predicate(*each.tasks, W)) for each in theory.declared)
+    if fairness := theory.fairness:
+        yield 1, disjoin(stops, fairness.changes(*step))
+        for move in fairness.numbers.values():
+            yield 1, disjoin(theory.raises(*step), fairness.takes(SELF, move, CHOICES, W))
+            yield from ((1, each(move)) for each in (fairness.is_fair, fairness.is_strong))
+    for claim in theory.outcomes:
+        tasks = claim.goal.params
+        raises = claim.raises(*tasks) if claim.raises else FALSE
+        yield len(tasks) - 1, raises
+        for part in filter(None, (claim.goal, claim.trigger)):
+            yield len(tasks) - 1, disjoin(raises, part(*tasks))
     for each in theory.mappings:
         raising = (each.raises(number(task), W) for task in range(count) if each.raises)
         image = each.image.task(SELF, W), each.image.shared(W)
@@ -102,7 +113,8 @@ def outline(theory: Theory) -> str:
     system = theory.system
     fields = [(each.name, each.type) for each in (*system.fields, *system.shared)]
     results = sum(1 for _ in _results(theory, 2))
-    return repr((fields, len(system.shared), system.tasks, system.fewest, results))
+    stays = [each.stays for each in system.eventualities]
+    return repr((fields, len(system.shared), system.tasks, system.fewest, stays, results))
 
 
 def meaning(theory: Theory, count: int, name: str) -> str:

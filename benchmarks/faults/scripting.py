@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 
-from acl2gen.emitter.definitions import define_claims, define_system
+from acl2gen.emitter.definitions import define_claims, define_moves, define_system
 from acl2gen.emitter.events import Definer
 from acl2gen.emitter.samples import Sampler
 from acl2gen.logic.theory import Theory
 
-BOOKS = ("records", "folds", "division", "system", "world-map", "samples")
+BOOKS = ("records", "folds", "division", "system", "world-map", "fair-moves", "samples")
 """Those of the library that a script needs."""
 
 
@@ -22,7 +22,8 @@ def definitions(theories: Iterable[Theory]) -> list[str]:
     for theory in {each.key: each for each in theories}.values():
         definer = Definer(theory, known)
         state, steps, joined = define_system(theory, definer)
-        found += [each.lisp for each in (*state, *steps, joined, *define_claims(theory, definer))]
+        rest = (*define_moves(theory, definer), *define_claims(theory, definer))
+        found += [each.lisp for each in (*state, *steps, joined, *rest)]
         known = definer.known
     return found
 

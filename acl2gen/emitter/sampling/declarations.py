@@ -39,6 +39,12 @@ def _pairs(system: ir.System) -> Iterator[tuple[str, object, object]]:
         sorted(x for _, x, y in members if isinstance(language.claim_of(y), language.Assumed)),
         sorted(each.owner.method if each.owner else each.name for each in system.assumptions),
     )
+    claims = ((name, language.claim_of(member)) for _, name, member in members)
+    yield (
+        "which claims have `after=` and `stays=`",
+        sorted((x, bool(y.after), y.stays) for x, y in claims if isinstance(y, language.Eventual)),
+        sorted((each.shown, bool(each.after), each.stays) for each in system.eventualities),
+    )
     for role in system.roles:
         yield from _of_role(system, role)
     if not system.has_roles:

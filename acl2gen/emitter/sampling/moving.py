@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
 
-from acl2gen import ir
+from acl2gen import ir, language
 from acl2gen.emitter.sampling.choosing import Choosing
 from acl2gen.emitter.sampling.subject import (
     Fact,
@@ -18,6 +18,7 @@ from acl2gen.emitter.sampling.subject import (
 )
 from acl2gen.logic.moves import STEP, Move
 from acl2gen.logic.terms import (
+    CHOICES,
     FALSE,
     SELF,
     SHARED_OF,
@@ -42,6 +43,7 @@ from acl2gen.results import State
 
 _MOST_TRIED = 48
 """Of a move's choices, to see whether it is blocked. Z3 proposes choices beyond them."""
+_FAIRNESS = {False: ir.Fairness.NONE, True: ir.Fairness.WEAK, "strong": ir.Fairness.STRONG}
 
 
 class Place:
@@ -70,12 +72,17 @@ class Place:
     def runs(self) -> int:
         return sum(each.runs for each in self.choosing.values())
 
+    def fairness(self, move: Move) -> ir.Fairness:
+        """The decorator is asked, not the IR. The oracle checks what each `await` says."""
+        declared = getattr(self.role.origin, move.source.shown, None)
+        if isinstance(declared, language.Step):
+            return _FAIRNESS[declared.fair]
+        return ir.Fairness.NONE if self.step.final else move.source.fair
+
     @property
     def lets_rest(self) -> bool:
-        """The decorator is asked, not the IR. The oracle checks what each `await` says."""
-        declared = None if self.step.stack else getattr(self.role.origin, self.step.shown, None)
-        is_unfair = getattr(declared, "fair", True) is False
-        return is_unfair or self.step.final or any(each.is_optional for each in self.moves)
+        is_unfair = ir.Fairness.NONE in map(self.fairness, self.moves)
+        return is_unfair or any(each.is_optional for each in self.moves)
 
     def changes(self, move: Move, count: int) -> Term:
         """That the choices take the move through its waits to a change, whatever `blocked` says."""
@@ -162,15 +169,30 @@ class _AtPlace(Subject):
             if other != task and (theory.step_peer or old != new):
                 record = record_term(theory, theory.translator.task, new)
                 facts.append(Fact(TASK_AT(number(other), theory.after(*STEP)), record))
+        if theory.fairness:
+            facts.append(Fact(theory.fairness.changes(*STEP), truth(not _is_same(state, after))))
         return facts
 
-    def _stays(self, books: Reading, is_blocked: bool | None) -> list[Fact]:
+    def _takes(self, taken: Move | None) -> list[Fact]:
+        """Which of the moves here, and of those listed next to them, gets through its waits."""
+        if not (fairness := self.theory.fairness):
+            return []
+        return [
+            Fact(fairness.takes(SELF, name, CHOICES, W), truth(move is taken))
+            for move, name in fairness.numbers.items()
+            if abs(move.place - self.place.position) <= 1 and not move.source.final
+        ]
+
+    def _stays(
+        self, books: Reading, is_blocked: bool | None, stutters: Move | None = None
+    ) -> list[Fact]:
         """A blocked task takes no step, so then the books may give it any next state."""
         facts = [Fact(self._raises, FALSE)]
         if is_blocked is None and books.of(self._blocked):
             is_blocked = True
         if is_blocked is not None:
             facts.append(Fact(self._blocked, truth(is_blocked)))
+        facts += self._takes(None if is_blocked else stutters)
         return facts if is_blocked else [*facts, *self._leads_to(books, books.sample.state)]
 
     def constant_facts(self) -> list[Fact]:
@@ -181,6 +203,11 @@ class _AtPlace(Subject):
         ]
         if theory.finishing:
             facts.append(Fact(theory.finishing.finished(SELF, W), truth(place.step.final)))
+        for move in place.moves if theory.fairness else ():
+            assert theory.fairness
+            name, fair = number(theory.all_moves.index(move)), place.fairness(move)
+            facts.append(Fact(theory.fairness.is_fair(name), truth(fair is not ir.Fairness.NONE)))
+            facts.append(Fact(theory.fairness.is_strong(name), truth(fair is ir.Fairness.STRONG)))
         return facts
 
 
@@ -199,6 +226,8 @@ class Moving(_AtPlace):
             found.append((returns, self._blocked))
             steps = conjoin(returns, negate(self._blocked))
         found += self._next.outputs(steps)
+        if (fairness := self.theory.fairness) and self.move.source.may_stutter:
+            found.append((steps, fairness.changes(*STEP)))
         if peer := self.theory.step_peer:
             accessors = self.theory.translator.task.accessors
             written = [each for each in accessors if each.field in self.move.source.action.writes]
@@ -208,9 +237,13 @@ class Moving(_AtPlace):
         return found
 
     def cases(self, count: int) -> Mapping[str, Term]:
-        """Sound books have no such state, and Z3 looks through all."""
+        """Sound books have no state for the first, and Z3 looks through all."""
         changes = conjoin(negate(self._raises), self.place.changes(self.move, count))
-        return {"blocked, yet it can move": conjoin(self._blocked, changes)}
+        found = {"blocked, yet it can move": conjoin(self._blocked, changes)}
+        if fairness := self.theory.fairness:
+            takes = fairness.takes(SELF, fairness.numbers[self.move], CHOICES, W)
+            found["it stutters"] = conjoin(takes, negate(changes))
+        return found
 
     def modest(self) -> list[Term]:
         return self._choosing.modest()
@@ -235,8 +268,9 @@ class Moving(_AtPlace):
             if isinstance(result, Raised):
                 return [Fact(self._raises, TRUE)]
             if isinstance(result, Blocked) or _is_same(state, result):
-                return self._stays(books, is_blocked)
-            facts = [Fact(self._raises, FALSE), Fact(self._blocked, FALSE)]
+                stutters = None if isinstance(result, Blocked) else self.move
+                return self._stays(books, is_blocked, stutters)
+            facts = [Fact(self._raises, FALSE), Fact(self._blocked, FALSE), *self._takes(self.move)]
             return [*facts, *self._leads_to(books, result)]
 
         return self._choosing.compared(books, outcomes, facts_of)

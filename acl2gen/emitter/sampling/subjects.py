@@ -1,4 +1,4 @@
-"""What the samples compare: `init`, each move, each invariant and assumption, and each map."""
+"""What the samples compare: `init`, each move, each claim and each assumption."""
 
 from collections.abc import Mapping
 
@@ -9,6 +9,7 @@ from acl2gen.emitter.sampling.subject import (
     Output,
     Reading,
     Records,
+    Sample,
     Subject,
     applied,
     record_term,
@@ -34,6 +35,7 @@ from acl2gen.logic.terms import (
 from acl2gen.logic.theory import Property, Theory
 from acl2gen.logic.translate import local_scope
 from acl2gen.oracle import Blocked, Fields, Pick, Raised
+from acl2gen.oracle.encoding import role_ranges
 
 _MANY = 1_000_000
 
@@ -134,6 +136,34 @@ class _Invariant(Subject):
         return [Fact(self._holds, truth(holds is True))]
 
 
+class _Eventuality(Subject):
+    def __init__(self, theory: Theory, outcome: theories.Outcome) -> None:
+        super().__init__(theory, f"the claim {outcome.source.name}")
+        self._claim, self.variables = outcome.source, outcome.goal.params[:-1]
+        self._raises = applied(outcome.raises) if outcome.raises else FALSE
+        self._goal = outcome.goal(*outcome.goal.params)
+        self._trigger = outcome.trigger(*outcome.trigger.params) if outcome.trigger else None
+
+    def outputs(self, count: int) -> list[Output]:
+        parts = filter(None, (self._goal, self._trigger))
+        return [(TRUE, self._raises), *((negate(self._raises), each) for each in parts)]
+
+    def _applies(self, sample: Sample) -> bool:
+        """Of tasks in another role the goal is true, and the trigger may be anything."""
+        state, role = sample.state, self._claim.owner.role if self._claim.owner else None
+        ranges = role_ranges(self.theory.system, len(state.tasks), state.shared)
+        return role is None or all(each in ranges[role] for each in sample.tasks)
+
+    def facts(self, books: Reading) -> list[Fact]:
+        given = self._claim, books.sample.state, books.sample.tasks
+        found = [(self._goal, self.oracle.goal(*given))]
+        if self._trigger and self._applies(books.sample):
+            found.append((self._trigger, self.oracle.trigger(*given)))
+        if any(isinstance(value, Raised) for _, value in found):
+            return [Fact(self._raises, TRUE)]
+        return [Fact(self._raises, FALSE), *(Fact(x, truth(value is True)) for x, value in found)]
+
+
 class _Map(Subject):
     def __init__(self, theory: Theory, mapping: theories.Mapping) -> None:
         super().__init__(theory, f"the map {mapping.source.name}")
@@ -163,6 +193,7 @@ def subjects(theory: Theory) -> list[Subject]:
         _Init(theory),
         *moving_subjects(theory),
         *(_Invariant(theory, each) for each in theory.declared),
+        *(_Eventuality(theory, each) for each in theory.outcomes),
         *(_Map(theory, each) for each in theory.mappings),
         *(_Invariant(theory, each, "assumption") for each in theory.assumptions),
         *([_Allowed(theory)] if theory.restrictions else []),
