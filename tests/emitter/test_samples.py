@@ -265,8 +265,8 @@ def test_cpython_is_led_to_a_step_that_no_random_run_comes_to():
 
 
 def test_what_cannot_be_sampled_is_noted_in_the_manifest(tmp_path):
-    body = "wait_until(self.x == 7); self.x = choose_from(2 * n for n in range(5000))"
+    body = "self.x = choose_from(2 * n for n in range(5000))"
     model = write_model(tmp_path, ACTING.format(**USUAL | {"body": body}))
     command("emit", model, "--out", tmp_path / "out", "--unchecked")
     notes = json.loads((tmp_path / "out" / manifest.FILE_NAME).read_text())["systems"][0]["notes"]
-    assert any("part of the action go" in x and "over 1024 items" in x for x in notes)
+    assert any("nothing of the action go" in x and "over 1024 items" in x for x in notes)
