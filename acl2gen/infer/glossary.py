@@ -101,6 +101,19 @@ class Glossary:
         """Those that each of its tasks has, `loc` aside."""
         return [x for x in self.system.fields[1:] if self.readings[x.name][0].role == role]
 
+    @property
+    def links_tasks(self) -> bool:
+        """Whether each of many tasks has a field or a local that names another."""
+        held = (each for each in self.entries.values() if each.places)
+        return any(isinstance(x.kind, Reference) and not self.roles[x.role or 0].lone for x in held)
+
+    def of_lone_tasks(self) -> Iterator[ir.Expr]:
+        """Their locations and locals, which are as good as shared."""
+        for number, role in enumerate(self.roles):
+            if role.lone and len(role.places) > 1:
+                fields = (self.system.fields[0], *self.fields_of(number))
+                yield from (build.read(each, self.start(number)) for each in fields)
+
     def role_at(self, place: int) -> int:
         return next(number for number, role in enumerate(self.roles) if place in role.places)
 

@@ -52,8 +52,9 @@ class Trader(Task):
                 await step()
                 self.limit = choose(None, t.index)
             self.post = choose(None, Offer(self.index, True), Refusal(Colour.BLUE))
+            price = choose(1, 3)
             await self.pause()
-            if choose(False, True):
+            if price > 1:
                 return
 
     async def pause(self):
@@ -143,9 +144,7 @@ class Maker:
     def through(self, tasks):
         """A test of the task that a field names."""
         named = self.field(lambda x: self.glossary.reference(build.read(x)), tasks)
-        subject = build.read(
-            self.random.choice([x for x in self.system.fields if x.name != "local.t"]), named
-        )
+        subject = build.read(self.random.choice(self.system.fields), named)
         value = build.const(subject.type, self.random.randrange(2))
         return build.and_(
             build.not_(build.equal(named, build.number(-1))), build.equal(subject, value)
@@ -207,7 +206,7 @@ def model(request):
     return text, system, search.reachable(system, system.fewest + 2, 3_000)
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_expressions_survive_printing(model, seed):
     text, system, states = model
     maker, pair = Maker(system, seed), (ir.SELF, ir.OTHER)

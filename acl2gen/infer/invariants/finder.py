@@ -19,14 +19,23 @@ from acl2gen.logic.theory import Theory
 
 _SHORT, _LONG = 3.3, 12.0
 """The most that a lemma may cost. Long ones are apt to fit the samples by chance."""
-_PASSES = (
-    ("short invariants", attrgetter("plain"), _SHORT, 0.2),
-    ("short invariants about what some task does", attrgetter("rich"), _SHORT, 0.25),
-    ("longer invariants", attrgetter("plain"), _LONG, 0.45),
-    ("longer invariants about what some task does", attrgetter("rich"), _LONG, 0.5),
-    ("invariants about three or more tasks", attrgetter("wide"), _LONG, 1),
-)
+_SHORT_PLAIN = ("short invariants", attrgetter("plain"), _SHORT)
+_SHORT_RICH = ("short invariants about what some task does", attrgetter("rich"), _SHORT)
+_LONG_PLAIN = ("longer invariants", attrgetter("plain"), _LONG)
+_LONG_RICH = ("longer invariants about what some task does", attrgetter("rich"), _LONG)
+_WIDE = ("invariants about three or more tasks", attrgetter("wide"), _LONG)
+_PASSES = {_SHORT_PLAIN: 0.2, _SHORT_RICH: 0.25, _LONG_PLAIN: 0.45, _LONG_RICH: 0.5, _WIDE: 1}
 """What each looks for, in which vocabularies, and its share of the budget that is left."""
+_PASSES_FOR_ACTIONS = {
+    _SHORT_PLAIN: 0.1,
+    _LONG_PLAIN: 0.5,
+    _SHORT_RICH: 0.4,
+    _LONG_RICH: 0.5,
+    _WIDE: 1,
+}
+"""Where enums do the work of locations, which cost nothing, few lemmas are short."""
+_PASSES_FOR_LINKS = _PASSES_FOR_ACTIONS | {_SHORT_PLAIN: 0.8}
+"""Where tasks name one another, a lemma can say which task it means, and seldom needs `any`."""
 
 
 class Finder:
@@ -74,8 +83,11 @@ class Finder:
         """Each goal ends in `reached` or in `obstacles`."""
         pending = self.retry(goals, budget)
         trust = any(isinstance(each, Fact) for each in pending)
+        phrases = self._vocabularies.phrases
+        passes = _PASSES_FOR_ACTIONS if phrases.modes else _PASSES
+        passes = _PASSES_FOR_LINKS if phrases.glossary.links_tasks else passes
         with suppress(Exhausted):
-            for subject, vocabularies, dearest, share in _PASSES if pending else ():
+            for (subject, vocabularies, dearest), share in passes.items() if pending else ():
                 self._progress(f"{self.system.name}: inferring {subject}")
                 self._start(vocabularies(self._vocabularies), budget, trust)
                 allowed = budget.share(share)

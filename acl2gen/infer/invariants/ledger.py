@@ -7,6 +7,7 @@ from functools import cached_property
 from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.budget import PATIENCE, Budget
+from acl2gen.infer.glossary import Glossary
 from acl2gen.infer.invariants.ground import Ground
 from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.invariants.phrases import operator_of, size, ties
@@ -72,6 +73,7 @@ class Ledger:
         fewest = fewest_tasks(theory.system)
         self.counts = list(range(fewest, fewest + (1 if theory.system.tasks else _FEW_COUNTS)))
         self._many = fewest + _MANY_MORE
+        self._chains = Glossary(theory.system).links_tasks and not theory.system.tasks
         self.larger: dict[Obligation, list[int]] = {}
         """Further numbers of tasks, with which an obligation has been seen to fail."""
         self.shunned: dict[Obligation, frozenset[object]] = {}
@@ -113,6 +115,11 @@ class Ledger:
             return Outcome(fails_at=tasks if answer is Answer.SAT else None)
         if (question := (obligation, frozenset(usable))) in self._undecided:
             return Outcome()
+        if self._chains and obligation.assumes_invariants:
+            # A chain of references may need one more task to go wrong, and a proof sees that late.
+            ground = self.ground(self.counts[-1] + 1)
+            if ground.check(ground.broken(obligation), list(usable), budget) is Answer.SAT:
+                return Outcome(fails_at=ground.tasks)
         # A lemma is only a guess, and another may be easier.
         is_guess = any(obligation in each.obligations for each in self._of_lemma.values())
         patience = PATIENCE * (_PATIENCE_WITH_GUESS if is_guess else 1)

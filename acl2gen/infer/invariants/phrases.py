@@ -7,12 +7,14 @@ from weakref import WeakKeyDictionary
 from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.glossary import Glossary
+from acl2gen.ir.kinds import NOBODY
 from acl2gen.ir.walk import children, free_variables, has_fold, nodes
 
 TASKS = (ir.SELF, ir.OTHER, ir.THIRD)
 _LARGEST_PHRASE = 70
 _COMPARISONS = (ir.Operator.EQ, ir.Operator.LT, ir.Operator.LE)
 _ORDERING = (ir.Operator.LT, ir.Operator.LE, ir.Operator.ADD, ir.Operator.SUB)
+_NONE, _ONE = build.number(NOBODY), build.number(1)
 _PEER = "peer"
 _SIZES: WeakKeyDictionary[ir.Expr, int] = WeakKeyDictionary()
 
@@ -109,6 +111,8 @@ class Phrases:
 
     def __init__(self, system: ir.System) -> None:
         self.system, self.glossary = system, Glossary(system)
+        self.tells_tasks_apart = bool(system.tasks)
+        """Whether an index may matter, beyond being the same as another."""
         self._ordered: set[str] = set()
         self._stepping: set[ir.Expr] = set()
         self.conditions: dict[ir.Expr, None] = {}
@@ -119,8 +123,7 @@ class Phrases:
         self._sources: dict[ir.Expr, list[ir.Expr]] = {}
         self.values = {each.name: build.read(each) for each in system.fields}
         self.values |= {each.name: build.read_shared(each) for each in system.shared}
-        self.of_lone_tasks = list(self._of_lone_tasks())
-        """Their locations and locals, which any lemma can read as it does shared fields."""
+        self.of_lone_tasks = list(self.glossary.of_lone_tasks())
         for value in (*self.values.values(), build.SELF, *self.of_lone_tasks):
             self._note_quantity(value)
         for value in (*self.values.values(), *self.of_lone_tasks):
@@ -137,12 +140,6 @@ class Phrases:
                 outcomes = [each for each in _outcomes(self._read(value)) if each.type is ir.INT]
                 for each in outcomes:
                     self._meet(each, outcomes[0])
-
-    def _of_lone_tasks(self) -> Iterator[ir.Expr]:
-        for number, role in enumerate(self.system.roles):
-            if role.lone and len(role.places) > 1:
-                fields = (self.system.fields[0], *self.glossary.fields_of(number))
-                yield from (build.read(each, self.glossary.start(number)) for each in fields)
 
     def _claimed(self) -> Iterator[ir.Expr]:
         system, task, whole = self.system, self.system.task_measures, self.system.system_measures
@@ -161,6 +158,8 @@ class Phrases:
         for name, update in (*action.updates.items(), *action.writes.items()):
             for outcome in _outcomes(self._read(update)):
                 values = [outcome]
+                is_number = not self.glossary.reference(self.values[name])
+                self.tells_tasks_apart |= is_number and self._is_task(outcome)
                 if isinstance(outcome, ir.Chosen):
                     choice = action.choices[outcome.slot]
                     values = [self._read(each) for each in (choice.low, choice.high) if each]
@@ -173,9 +172,13 @@ class Phrases:
 
     def _read(self, source: ir.Expr) -> ir.Expr:
         """Notes the phrases in it. `tasks[j].x` is taken as `peer.x`, where `peer.index == j`."""
-        pointers = []
+        pointers, reads = [], (x for x in nodes(source) if isinstance(x, ir.Read))
+        followed = {x for each in reads if self.glossary.reference(x := build.canonical(each.task))}
 
         def by_peer(expr: ir.Expr) -> ir.Expr:
+            if operator_of(expr) in (ir.Operator.LT, ir.Operator.LE) and isinstance(expr, ir.Op):
+                sides = (build.var(_PEER) if each in followed else each for each in expr.args)
+                return build.operation(expr.operator, *sides)
             if not isinstance(expr, ir.Read) or isinstance(expr.task, ir.Var):
                 return expr
             if expr in self.of_lone_tasks:
@@ -191,14 +194,39 @@ class Phrases:
                 self._ordered |= {
                     x.field for x in children(expr) if isinstance(x, ir.Read | ir.ReadShared)
                 }
+            self.tells_tasks_apart |= self._uses_index(expr)
             if isinstance(expr, ir.Fold):
                 self._note_quantity(expr)
             if expr.type is ir.BOOL:
                 self._note_condition(expr)
         return root
 
+    def _uses_index(self, expr: ir.Expr) -> bool:
+        """Picking any task does not, and nor does telling the tasks of a role."""
+        if isinstance(expr, ir.Fold):
+            return self._is_task(expr.body)
+        if not isinstance(expr, ir.Op) or expr.operator is ir.Operator.IF:
+            return False
+        rest = [each for each in expr.args if not self._is_task(each)]
+        if len(rest) == len(expr.args) or any(isinstance(x, ir.Chosen) for x in nodes(*rest)):
+            return False
+        if expr.operator is ir.Operator.EQ:
+            return any(each is not _NONE for each in rest)
+        starts = [self.glossary.start(each) for each in range(1, len(self.system.roles))]
+        return not (expr.operator in _COMPARISONS and rest and rest[0] in starts)
+
+    def _is_task(self, expr: ir.Expr) -> bool:
+        return any(isinstance(x, ir.Var) or self.glossary.reference(x) for x in _outcomes(expr))
+
+    def _advances_loop(self, expr: ir.Expr) -> bool:
+        """Whether it works out whose turn is next, which is not the user's thought."""
+        sums = (x for x in nodes(expr) if operator_of(x) in (ir.Operator.ADD, ir.Operator.SUB))
+        return any(self.glossary.reference(children(x)[0]) and _ONE in children(x) for x in sums)
+
     def _note_condition(self, expr: ir.Expr) -> None:
         if isinstance(expr, ir.Const) or operator_of(expr) is ir.Operator.NOT:
+            return
+        if self._advances_loop(expr):
             return
         if _is_phrase(expr) and len(tasks := tasks_in(expr)) <= len(TASKS):
             scalars = (each for each in nodes(expr) if each.type is ir.INT)
@@ -211,7 +239,7 @@ class Phrases:
         base, offset = without_offset(expr)
         if base.type is not ir.INT or isinstance(base, ir.Const) or base is build.COUNT:
             return None
-        if not _is_phrase(base) or len(tasks_in(base)) > 1:
+        if not _is_phrase(base) or len(tasks_in(base)) > 1 or self._advances_loop(expr):
             return None
         base = _renamed(base)
         self.offsets.setdefault(base, set()).add(abs(offset))
@@ -242,6 +270,8 @@ class Phrases:
 
     def is_name(self, quantity: ir.Expr) -> bool:
         """Whether it is a task or None, of which the model asks only whether it is the same."""
+        if isinstance(quantity, ir.Var):
+            return not self.tells_tasks_apart
         is_task = self.glossary.reference(quantity) is not None
         return is_task and self._ordered.isdisjoint(fields_in(quantity))
 

@@ -152,7 +152,8 @@ class Vocabularies:
             for chosen in permutations(tasks, len(tasks_in(condition))):
                 yield Atom(_of(condition, *chosen), cost, steers=True, is_basic=True)
         indices = [build.var(each) for each in tasks]
-        telling = [build.less(*pair) for pair in combinations(indices, 2)]
+        pairs = combinations(indices, 2) if self.phrases.tells_tasks_apart else ()
+        telling = [build.less(*pair) for pair in pairs]
         if (self.system.tasks or 0) <= _SMALL_RANGE:
             named = map(build.number, range(self.system.tasks or 0))
             telling += [build.equal(index, each) for each in named for index in indices]
@@ -175,7 +176,7 @@ class Vocabularies:
         for term, quantity in origin.items():
             if phrases.glossary.reference(quantity):
                 yield Atom(build.equal(term, _NONE), 1, steers=True, is_basic=True)
-            if phrases.is_name(quantity):
+            if phrases.is_name(quantity) or phrases.glossary.reference(quantity):
                 continue
             constants = phrases.constants(quantity)
             for constant in constants[:_MOST_CONSTANTS]:
@@ -189,10 +190,13 @@ class Vocabularies:
         for left, right in combinations(origin, 2):
             akin = phrases.are_akin(origin[left], origin[right])
             if phrases.is_name(origin[left]) or phrases.is_name(origin[right]):
-                if self._may_be_same(origin[left], origin[right]):
+                are_distinct = isinstance(left, ir.Var) and isinstance(right, ir.Var)
+                if not are_distinct and self._may_be_same(origin[left], origin[right]):
                     yield Atom(build.equal(left, right), 1, steers=True, is_basic=True)
             elif akin or (rich and len(tasks) < len(TASKS)):
                 offsets = {1, *phrases.offsets[origin[left]], *phrases.offsets[origin[right]]} - {0}
+                if any(map(phrases.glossary.reference, (left, right))):
+                    offsets -= {1}
                 atoms = _comparisons(left, right, sorted(offsets)[: _MOST_OFFSETS * akin])
                 if phrases.wraps(origin[left]):
                     same = build.equal(left, right)
@@ -250,7 +254,8 @@ class Vocabularies:
         for theirs in phrases.quantities if arity == 1 else ():
             for mine in phrases.quantities if isinstance(theirs, ir.Read | ir.Var) else ():
                 if phrases.are_akin(theirs, mine) and not has_fold(mine):
-                    shifts = (build.shifted(mine, by) for by in (0, 1, -1))
+                    offsets = (0,) if phrases.is_name(mine) else (0, 1, -1)
+                    shifts = (build.shifted(mine, by) for by in offsets)
                     tests += [build.equal(_of(theirs, ir.THIRD), each) for each in shifts]
         tests += [build.not_(each) for each in tests if isinstance(each, ir.Read)]
         tests = list(dict.fromkeys(tests))[:_MOST_WITNESS_TESTS]

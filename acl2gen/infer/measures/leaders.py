@@ -37,7 +37,8 @@ def leaders(mine: Mine, samples: Sequence[Samples]) -> list[ir.Expr]:
         *favoured,
         *map(_first, (*running, *passing)),
     )
-    return list(dict.fromkeys((*_pointers(mine, samples), *found)))
+    lone = (mine.glossary.start(at) for at, role in enumerate(system.roles) if role.lone)
+    return list(dict.fromkeys((*lone, *_pointers(mine, samples), *found)))
 
 
 def obstructions(guards: Sequence[ir.Expr]) -> Iterator[ir.Expr]:

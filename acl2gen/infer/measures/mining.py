@@ -5,6 +5,7 @@ from functools import cached_property
 
 from acl2gen import ir
 from acl2gen.infer import build
+from acl2gen.infer.glossary import Glossary
 from acl2gen.ir.walk import children, free_variables, is_op, nodes
 
 INDEX = "#index"
@@ -70,7 +71,7 @@ def _sources(expr: ir.Expr) -> Iterator[str]:
 
 class Mine:
     def __init__(self, system: ir.System) -> None:
-        self.system = system
+        self.system, self.glossary = system, Glossary(system)
         self.updates = [
             {name: build.canonical(value) for name, value in step.action.updates.items()}
             for _, step in system.moves
@@ -79,7 +80,9 @@ class Mine:
         self.code = [*self.guards, *(value for each in self.updates for value in each.values())]
         self._writes = [move.action.writes for _, move in system.moves]
         self.code += (build.canonical(value) for each in self._writes for value in each.values())
-        self.shared_numbers = [build.read_shared(x) for x in system.shared if x.type is ir.INT]
+        shared = [*map(build.read_shared, system.shared), *self.glossary.of_lone_tasks()]
+        self.shared_numbers = [each for each in shared if each.type is ir.INT]
+        self.shared_flags = [each for each in shared if each.type is not ir.INT]
         self.claimed = [
             clause for each in system.invariants if not each.inferred for clause in each.clauses
         ]

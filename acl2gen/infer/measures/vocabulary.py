@@ -144,6 +144,9 @@ class Vocabularies:
     def _of_leaders(self, tasks: Sequence[ir.Expr], words: Sequence[Word]) -> list[Word]:
         """For a wait with several stages, each of which has its own leader."""
         places = _tests(build.read(self.system.fields[0], task) for task in tasks)
+        if self.system.has_roles:
+            every = range(len(self.system.steps))
+            places += _tests(due(self.system, task, every) for task in tasks)
         return _tidy([SELF, *tasks], [*_alone(words), *places, *_terms(tasks), *self._counts])
 
     def _every_task(self) -> list[ir.Expr]:
@@ -189,7 +192,7 @@ class Vocabularies:
         yield from _tests(mine.flags(SELF if wait is None else OTHER)[:1])
         yield from _tests(here)
         yield from _tests([*mine.flags(OTHER), *mine.flags(SELF)])
-        yield from _tests(build.read_shared(x) for x in self.system.shared if x.type is not ir.INT)
+        yield from _tests(mine.shared_flags)
         if wait is None:
             yield from _terms(mine.numbers(SELF))
         blocking = [*map(build.swapped, waits), *waits]
