@@ -8,6 +8,7 @@ from acl2gen.emitter.sampling.aims import Aim
 from acl2gen.emitter.sampling.leading import Leader, elsewhere
 from acl2gen.emitter.sampling.problem import Bench, Problem
 from acl2gen.emitter.sampling.states import fewest_tasks
+from acl2gen.emitter.sampling.stuck import stuck_state
 from acl2gen.emitter.sampling.subject import Fact, Sample, Subject, Unsampled
 from acl2gen.emitter.sampling.unfolding import TooLarge, Unfolding, Valuation, is_comparison
 from acl2gen.logic.quantifiers import Fold
@@ -39,7 +40,7 @@ _RECORD = 5_000
 """The effort that each task of a sample counts as, which bounds the size of the book."""
 _DETOUR = 500_000
 """Likewise for a sample that CPython could not be led to."""
-_LIMIT = "a limit kept Z3 from some of its parts"
+_LIMIT = "a limit cut the aiming short"
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,9 @@ class Aimer:
         self._aim_among(counts)
         if not subject.theory.system.tasks:
             self._aim_among(self._further_counts(max(counts)))
+        for problem in self._problems[: len(counts)]:
+            if found := stuck_state(subject, problem.count, bench):
+                self._take(problem, Valuation(problem.unfolding, found))
         if counts and self.gaps and not self.samples:
             self._take_blindly(counts[0])
 
@@ -137,7 +141,7 @@ class Aimer:
         except (Unreached, Unsampled) as error:
             self._effort_left -= _DETOUR
             if isinstance(error, Unsampled):
-                self.gaps[f"some of its parts were not reached, as {error}"] = None
+                self.gaps[str(error)] = None
                 return True
             for task in self._lost(sample):
                 is_other = [differ(SELF, number(task))] * (ir.LOC in self._subject.pinned)
