@@ -1,4 +1,4 @@
-; Records of integers and Booleans: the state of a task, and the shared variables.
+; Records of integers, Booleans and tables: the state of a task, and the shared variables.
 
 (in-package "ACL2")
 
@@ -8,13 +8,15 @@
 (local
  (defxdoc def-record
    :parents (acl2gen)
-   :short "Define a record of integers and Booleans."
+   :short "Define a record of integers, Booleans and tables."
    :long "@({(def-record task (task->pos :int) (task->choosing :bool))})
 <p>defines the constructor @('(task pos choosing)'), which fixes each argument to its type, the
 accessors, and the recogniser @('task/p'). All are executable on any value, and disabled.</p>
 <p>The decision rules give the type of each accessor, its value on a constructor and on an
 @('if'), and reduce an equation with a constructor to the recogniser and one equation for each
-field.</p>"))
+field.</p>
+<p>A field may also be a @(':table'). Any value stands for a table, so it is kept as it is; see
+@(see finite-tables).</p>"))
 
 ; A record is a balanced tree of its fields, so that no term is deep. Proofs keep the next
 ; functions closed, because a case split on each field would be exponential.
@@ -100,15 +102,18 @@ field.</p>"))
   (or (null fields)
       (case-match fields
         (((accessor type) . rest)
-         (and (symbolp accessor) (member-eq type '(:int :bool)) (record-fields-p rest))))))
+         (and (symbolp accessor) (member-eq type '(:int :bool :table)) (record-fields-p rest))))))
 
 ; A field is an accessor and a type. The accessor's name is also the constructor's variable.
-(defun record-int-p (field)
-  (eq (cadr field) :int))
+(defun record-field-test (field)
+  (case (cadr field) (:int 'integerp) (:bool 'booleanp)))
+
+(defun record-fix (field term)
+  (case (cadr field) (:int `(ifix ,term)) (:bool `(record-bool ,term)) (t term)))
 
 (defun record-fixed (fields terms)
   (and fields
-       (cons (list (if (record-int-p (car fields)) 'ifix 'record-bool) (car terms))
+       (cons (record-fix (car fields) (car terms))
              (record-fixed (cdr fields) (cdr terms)))))
 
 (defun record-reads (accessors)
@@ -117,9 +122,9 @@ field.</p>"))
 (defun record-agreements (fields)
   (and fields
        (let ((accessor (caar fields)))
-         (cons (if (record-int-p (car fields))
-                   `(equal (,accessor %x) (ifix ,accessor))
-                 `(record-iff (,accessor %x) ,accessor))
+         (cons (if (eq (cadar fields) :bool)
+                   `(record-iff (,accessor %x) ,accessor)
+                 `(equal (,accessor %x) ,(record-fix (car fields) accessor)))
                (record-agreements (cdr fields))))))
 
 (defun record-accessors (accessors bodies)
@@ -136,8 +141,9 @@ field.</p>"))
 
 ; The rules of a function of a record, which is VALUE on the constructor call MADE.
 (defun record-reader-rules (reader type made value opened)
-  (append (record-rule reader '/type `(,type (,reader %x))
-                       `(,reader ,@(and (eq value t) '(booleanp))) nil)
+  (append (and type
+               (record-rule reader '/type `(,type (,reader %x))
+                            `(,reader ,@(and (eq value t) '(booleanp))) nil))
           (record-rule reader '/of-make `(equal (,reader ,made) ,value) opened nil)
           (record-rule reader '/of-if
                        `(equal (,reader (if %c %x %y)) (if %c (,reader %x) (,reader %y)))
@@ -146,7 +152,7 @@ field.</p>"))
 (defun record-accessor-rules (fields values made)
   (and fields
        (let ((accessor (caar fields)))
-         (append (record-reader-rules accessor (if (record-int-p (car fields)) 'integerp 'booleanp)
+         (append (record-reader-rules accessor (record-field-test (car fields))
                                       made (car values) (list accessor (car made)))
                  (record-accessor-rules (cdr fields) (cdr values) made)))))
 
@@ -177,4 +183,5 @@ field.</p>"))
 (defmacro def-record (name &rest fields)
   (if (and fields (record-fields-p fields))
       `(progn ,@(record-events name fields))
-    (er hard 'def-record "~x0 needs one or more fields, each (name :int) or (name :bool)." name)))
+    (er hard 'def-record "~x0 needs one or more fields, each a name and :int, :bool or :table."
+        name)))
