@@ -212,6 +212,8 @@ class Refinement:
     rank: Measure | None
     progress: bool = True
     """Whether the image must keep moving."""
+    owner: Owner | None = None
+    """On a role: the image is of that role's tasks alone, in order."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from itertools import islice
 from acl2gen import ir, presentation
 from acl2gen.oracle import Blocked, Fields, Oracle, Pick, Raised, Unreached
 from acl2gen.oracle.choices import explore, lowest
+from acl2gen.oracle.encoding import role_ranges
 from acl2gen.results import State, Trace, listed, scene_of
 from acl2gen.search.invariants import Breach
 from acl2gen.search.replay import require, same, step_of
@@ -110,13 +111,20 @@ def mismatch(system: ir.System, refinement: ir.Refinement, trace: Trace) -> str:
         images.append(image)
     if not trace.steps:
         require(system, not _can(spec, lambda it: it.is_initial(images[0])), about)
-        first = ", ".join(f"({_fields(spec, images[0], task)})" for task in range(trace.tasks))
+        first = ", ".join(
+            f"({_fields(spec, images[0], task)})" for task in range(len(images[0].tasks))
+        )
         return f"the initial state maps to {first}, which is not an initial state of {spec.name}"
     (before, after), step = images, trace.steps[-1]
-    task, subject = step.task, f"the last step, {step.step} of task {step.task},"
-    others = [at for at in range(trace.tasks) if at != task and before.tasks[at] != after.tasks[at]]
-    if others:
+    subject = f"the last step, {step.step} of {_tasks(trace, [step.task])},"
+    members = _members(system, refinement, trace)
+    pairs = zip(members, before.tasks, after.tasks, strict=True)
+    if others := [each for each, old, new in pairs if each != step.task and old != new]:
         return f"{subject} changes the image of {_tasks(trace, others)}"
+    if step.task not in members:
+        require(system, not same(before, after), about)
+        return f"{subject} changes a shared field of {spec.name}, which only its own tasks may"
+    task = members.index(step.task)
     matched = same(before, after) or _can(spec, lambda it: it.can_step(before, task, after))
     require(system, not matched, about)
     is_blocked = _can(spec, lambda it: it.is_blocked(before, task), narrowly=False)
@@ -129,16 +137,22 @@ def mismatch(system: ir.System, refinement: ir.Refinement, trace: Trace) -> str:
 
 def stuttering(system: ir.System, refinement: ir.Refinement, task: int, trace: Trace) -> str:
     oracle, spec = Oracle(system), refinement.spec
-    cycle = trace.steps[trace.loop :]
+    cycle, members = trace.steps[trace.loop :], _members(system, refinement, trace)
     images = [oracle.image(refinement.name, state) for state in trace.states[trace.loop :]]
     moves = (images[at] != images[at + 1] for at, step in enumerate(cycle) if step.task == task)
     is_excused = any(
-        isinstance(image, Raised) or _is_excused(spec, image, task)
+        isinstance(image, Raised) or _is_excused(spec, image, members.index(task))
         for image, state in zip(images, trace.states[trace.loop :], strict=True)
         if task in (*state.resting, *state.finished)
     )
     require(system, not any(moves) and not is_excused, f"the refinement {refinement.name}")
-    return f"{_run(trace)}, task {task} never takes another step of {spec.name}"
+    return f"{_run(trace)}, {_tasks(trace, [task])} never takes another step of {spec.name}"
+
+
+def _members(system: ir.System, refinement: ir.Refinement, trace: Trace) -> range:
+    """The tasks that have an image."""
+    role = refinement.owner and refinement.owner.role
+    return role_ranges(system, trace.tasks, trace.initial.shared)[role or 0]
 
 
 def _is_excused(spec: ir.System, state: State, task: int) -> bool:

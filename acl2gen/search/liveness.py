@@ -55,10 +55,12 @@ class Lassos:
         excused = cache(lambda cycles: check.excused(cycles.standing.excused))
 
         def of(cycles: FairCycles, task: int) -> Path | None:
-            within = ~excused(cycles)[task] if self._moves.excuses else None
+            within = check.mapped_steps.take(cycles.loc[task])
+            if self._moves.excuses:
+                within &= ~excused(cycles)[task]
             return cycles.without_edges(task, check.visible, within)
 
-        return self._of_some_task(~self._moves.final, of)
+        return self._of_some_task(check.mapped_steps & ~self._moves.final, of)
 
     def unfulfilled(self, claim: ir.Eventuality) -> Lasso | None:
         def of(cycles: FairCycles, tasks: tuple[int, ...]) -> Path | None:

@@ -1,6 +1,6 @@
 """Checks a refinement's map on the initial states and on each step of a space."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -15,19 +15,27 @@ from acl2gen.search.states import Array, Frame, States, frame_of, of_task, state
 from acl2gen.search.store import CHUNK
 
 
-def image(refinement: ir.Refinement, states: States) -> tuple[States, Array]:
-    """The states of the specification, and where the map raises for some task."""
+def mapped_steps(system: ir.System, refinement: ir.Refinement) -> Array:
+    """For each step, whether a task that is there has an image."""
+    places, role = np.arange(len(system.steps)), refinement.owner and refinement.owner.role
+    return np.isin(places, places if role is None else system.roles[role].places)
+
+
+def image(refinement: ir.Refinement, states: States, tasks: slice) -> tuple[States, Array]:
+    """The states of the specification, and where the map raises for one of these tasks."""
     exprs = tuple(refinement.image.values())
     values, raises = with_hazards(frame_of(states, {}), exprs, refinement.hazards, ir.SELF)
-    columns = dict(zip(refinement.image, values, strict=True))
+    columns = {name: each[tasks] for name, each in zip(refinement.image, values, strict=True)}
     columns |= {field.name: columns[field.name][:1] for field in refinement.spec.shared}
-    return states_of(states.tasks, columns, states.tables), np.logical_or.reduce(raises)
+    mapped = states_of(tasks.stop - tasks.start, columns, states.tables)
+    return mapped, np.logical_or.reduce(raises[tasks])
 
 
 class RefinementCheck:
     def __init__(self, refinement: ir.Refinement, space: Space) -> None:
         self._refinement = refinement
         self._space = space
+        self.mapped_steps = mapped_steps(space.system, refinement)
         self.undecided = False
         """Whether some step could neither be matched nor be shown to have no match."""
         self._visible: list[Array] = [np.empty(0, bool)]
@@ -42,34 +50,54 @@ class RefinementCheck:
         spec, found = self._refinement.spec, np.zeros(own.shape, bool)
         states = np.flatnonzero(own.any(axis=0)) if repertoire(spec).excuses else np.empty(0, int)
         for first in range(0, len(states), CHUNK):
-            ids = states[first : first + CHUNK]
-            mapped, _ = image(self._refinement, self._space.store.states(ids))
-            standing = waits(spec, mapped).standing()
-            found[:, ids] = both = own[:, ids] & standing.excused
-            # An image that is excused only for want of knowing better.
-            self.undecided |= bool((both & standing.demanded.any(axis=0)).any())
+            for tasks, at in self._casts(chunk := states[first : first + CHUNK]):
+                ids = chunk[at]
+                mapped, _ = image(self._refinement, self._space.store.states(ids), tasks)
+                standing = waits(spec, mapped).standing()
+                found[tasks, ids] = both = own[tasks, ids] & standing.excused
+                # An image that is excused only for want of knowing better.
+                self.undecided |= bool((both & standing.demanded.any(axis=0)).any())
         return found
 
     def first_violation(self, interrupted: Callable[[], bool]) -> Path | None:
         space = self._space
         for first in range(0, space.initial, CHUNK):
             ids = np.arange(first, min(first + CHUNK, space.initial))
-            if (wrong := self._wrong_beginnings(ids)).any():
+            wrong = np.zeros(len(ids), bool)
+            for tasks, at in self._casts(ids):
+                wrong[at] = self._wrong_beginnings(ids[at], tasks)
+            if wrong.any():
                 return space.path_to(int(ids[wrong.argmax()]))
         edges = joined(space.edges)
         for first in range(0, len(edges), CHUNK):
             if interrupted():
                 break
             chunk = edges.take(slice(first, first + CHUNK))
-            if (wrong := self._wrong_steps(chunk)).any():
-                at = wrong.argmax()
-                before = space.path_to(int(chunk.source[at]))
-                return before.then(int(chunk.mover[at]), int(chunk.target[at]))
+            wrong, visible = np.zeros((2, len(chunk)), bool)
+            for tasks, at in self._casts(chunk.source):
+                wrong[at], visible[at] = self._wrong_steps(chunk.take(at), tasks)
+            self._visible.append(visible)
+            if wrong.any():
+                edge = wrong.argmax()
+                before = space.path_to(int(chunk.source[edge]))
+                return before.then(int(chunk.mover[edge]), int(chunk.target[edge]))
         return None
 
-    def _wrong_beginnings(self, ids: Array) -> Array:
+    def _casts(self, ids: Array) -> Iterator[tuple[slice, Array | slice]]:
+        """Each range of tasks that have an image, and in which of these states."""
+        count = self._space.tasks
+        if self.mapped_steps.all():
+            yield slice(0, count), slice(None)
+            return
+        members = self.mapped_steps.take(self._space.store.states(ids).columns[ir.LOC])
+        casts = members.sum(axis=0) * count + members.argmax(axis=0)
+        for each in np.unique(casts).tolist():
+            size, start = divmod(each, count)
+            yield slice(start, start + size), np.flatnonzero(casts == each)
+
+    def _wrong_beginnings(self, ids: Array, members: slice) -> Array:
         spec = self._refinement.spec
-        mapped, wrong = image(self._refinement, self._space.store.states(ids))
+        mapped, wrong = image(self._refinement, self._space.store.states(ids), members)
         for task in range(mapped.tasks):
             frame = init_frame(mapped.tasks, np.full(len(ids), task), mapped.tables)
             found = match(spec.init, frame, set_by_init(spec, mapped, task))
@@ -77,26 +105,27 @@ class RefinementCheck:
             self.undecided |= bool(found.undecided.any())
         return wrong | ~meets_assumptions(spec, mapped)
 
-    def _wrong_steps(self, edges: Edges) -> Array:
+    def _wrong_steps(self, edges: Edges, members: slice) -> tuple[Array, Array]:
+        """And which change the image."""
         spec, store = self._refinement.spec, self._space.store
-        before, _ = image(self._refinement, store.states(edges.source))
-        after, raises = image(self._refinement, store.states(edges.target))
-        tasks = edges.mover.astype(np.intp) % before.tasks
+        before, _ = image(self._refinement, store.states(edges.source), members)
+        after, raises = image(self._refinement, store.states(edges.target), members)
+        movers = edges.mover.astype(np.intp) % self._space.tasks - members.start
+        tasks = movers.clip(0, before.tasks - 1)
         changed = np.zeros((before.tasks, len(edges)), bool)
         for field in spec.fields:
             changed |= before.columns[field.name] != after.columns[field.name]
         visible: Array = np.logical_or.reduce(changed)
         for field in spec.shared:
             visible |= before.columns[field.name][0] != after.columns[field.name][0]
-        self._visible.append(visible)
         changed[tasks, np.arange(len(edges))] = False
         allowed = np.zeros(len(edges), bool)
         old, new = of_task(before, tasks), of_task(after, tasks)
         for number, ready in Waits(spec, before).ready.items():
-            own = (ready.bindings[ir.SELF] == tasks[ready.rows]) & visible[ready.rows]
+            own = (ready.bindings[ir.SELF] == movers[ready.rows]) & visible[ready.rows]
             action = repertoire(spec).moves[number].step.action
             allowed |= self._can_step(action, ready.take(own), old, new)
-        return raises | changed.any(axis=0) | (visible & ~allowed)
+        return raises | changed.any(axis=0) | (visible & ~allowed), visible
 
     def _can_step(
         self, action: ir.Action, frame: Frame, old: Mapping[str, Array], new: Mapping[str, Array]
