@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import partial
 from math import inf
 
 from acl2gen import clock, ir
@@ -15,11 +16,13 @@ from acl2gen.infer import Cause, infer, is_complete_in_cache
 from acl2gen.logic.theory import Theories, Theory
 from acl2gen.results import SystemResult
 from acl2gen.search import decide_for_every_count, plans
+from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.search.survey import hunts
 from acl2gen.smt.proof import Setback, SystemProof, prove_system
 
 Tell = Callable[[], None]
 """Called when more may be known."""
+Planner = Callable[[ir.System], plans.Plans]
 
 _SHARE_FOR_SEARCH = 0.15
 """Of the time limit, for each search that comes before inference."""
@@ -49,6 +52,7 @@ class Inquiry:
     def __init__(
         self, settings: Settings, theories: Theories, system: ir.System, wanted: Sequence[ir.Claim]
     ) -> None:
+        start = time.process_time()
         self._read = for_proofs(system)
         """The system as proofs read it."""
         self.is_specification = False
@@ -58,6 +62,7 @@ class Inquiry:
         self.result: SystemResult | None = None
         self._for_books = settings.seconds * _SHARE_FOR_BOOKS if settings.for_books else 0
         self._left = settings.seconds - self._for_books if settings.seconds < inf else inf
+        self._left -= time.process_time() - start
         invariants = (x for x in system.claims if x.kind is ir.ClaimKind.INVARIANT)
         self._helpers = [each for each in invariants if each not in wanted]
         """Invariants that were not selected, but that a proof may need."""
@@ -68,7 +73,9 @@ class Inquiry:
 
     def glance(self, tell: Tell) -> None:
         """A search of a moment, for every claim: a run counts for more than a proof."""
-        self._hunt(plans.quick(self._system, seed=self._settings.seed), tell, _SHARE_FOR_SEARCH)
+        # Every search starts from that count, so finding it may take more than one search's share.
+        self._timed(partial(fewest_tasks, self._system))
+        self._hunt(partial(plans.quick, seed=self._settings.seed), tell, _SHARE_FOR_SEARCH)
 
     def look_closer(self, tell: Tell) -> None:
         """The proof as it is written, if that is easy, and a few seconds of search for the rest."""
@@ -85,7 +92,7 @@ class Inquiry:
             effort, share = _EFFORT_TO_SETTLE, _SHARE_FOR_FIXED_COUNT
         elif self._is_inferred_already():
             return
-        self._hunt(plans.wide(self._system, effort, settings.seed), tell, share, further=True)
+        self._hunt(lambda system: plans.wide(system, effort, settings.seed), tell, share, True)
 
     def persist(self, tell: Tell) -> None:
         findings, budget = self.findings, self._settings.budget
@@ -104,7 +111,7 @@ class Inquiry:
         if budget:
             tell()
             self._retrace(tell)
-        thorough = plans.quick(self._system, plans.THOROUGH, self._settings.seed)
+        thorough = partial(plans.quick, effort=plans.THOROUGH, seed=self._settings.seed)
         self._hunt(thorough, tell, 1, further=True)
 
     def _complete(self, budget: float) -> None:
@@ -137,11 +144,12 @@ class Inquiry:
         """Someone who is shown a bug wants it at once, and will then change the model."""
         return self.findings.has_bug and not self._settings.for_books
 
-    def _hunt(self, how: plans.Plans, tell: Tell, share: float, further: bool = False) -> None:
+    def _hunt(self, plan: Planner, tell: Tell, share: float, further: bool = False) -> None:
         findings = self.findings
         claims = findings.undecided() if further else findings.needed()
 
         def hunt() -> None:
+            how = plan(self._system)
             for found in hunts(self._system, claims, how, self._settings.progress):
                 findings.record(found, further, is_whole=len(found.explored) == len(how))
                 tell()
@@ -223,7 +231,7 @@ class Inquiry:
             if example and claim in findings.undecided():
                 from acl2gen.infer.invariants.samples import retracing
 
-                self._hunt(retracing(self._system, example), tell, 1, further=True)
+                self._hunt(partial(retracing, example=example), tell, 1, further=True)
 
     def _check_hints(self) -> None:
         proof, system = self.findings.proof, self._system

@@ -9,7 +9,7 @@ import acl2gen
 from acl2gen import clock
 from acl2gen.checker import inquiry
 from acl2gen.infer import campaign
-from acl2gen.search import plans
+from acl2gen.search import beginnings, plans
 from tests.support.commands import BAKERY, ROOT, command, text, write_model
 from tests.support.sources import system_of
 
@@ -123,6 +123,17 @@ def test_inference_that_the_clock_cut_keeps_its_safety_and_is_not_cached(monkeyp
     assert "out of time" in ran.claim("starvation")["reason"]
     assert "--budget" not in ran.claim("starvation")["reason"]
     assert not list(own_cache.rglob("*.json"))
+
+
+def test_the_search_for_an_initial_state_is_on_the_clock(tmp_path, monkeypatch):
+    def endless(*_):
+        while True:
+            id(_)
+
+    monkeypatch.setattr(beginnings, "_can_begin", endless)
+    source = READERS.format(1) + "    @assumes\n    def few(self): return self.index < 9\n"
+    ran = command("check", write_model(tmp_path, source), "--time-limit", 0.1)
+    assert (ran.verdicts()["fits"], ran.system()["stopped_by"]) == ("unproved", "time limit")
 
 
 def test_a_search_that_the_clock_ends_is_no_pass():
