@@ -36,7 +36,7 @@ def explore_each(
 ) -> list[SystemResult]:
     """Searches each system with its number of tasks. After Ctrl-C it returns what is known."""
     searches = [_Search(system, tasks, selects, bounds, progress) for system, tasks in asked]
-    stages = [each.glance for each in searches if len(searches) > 1 and not each.is_bounded]
+    stages = [each.glance for each in searches if not each.is_bounded]
     try:
         for stage in (*stages, *(each.explore for each in searches)):
             interim([each.result for each in searches])
@@ -76,7 +76,7 @@ class _Search:
         )
 
     def glance(self) -> None:
-        """So that a shallow bug does not wait for the large graph of another system."""
+        """So that a shallow bug does not wait for a large graph, of this system or another."""
         tasks, values = self._setting
         plan = replace(plans.glimpse(), runs=0)
 

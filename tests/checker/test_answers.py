@@ -1,6 +1,7 @@
 """There is always an answer: the search comes first, and the clock holds."""
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -182,6 +183,19 @@ def test_a_bug_in_any_system_is_known_before_the_first_proof(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         acl2gen.check(model, progress=stop_at_z3, interim=known.append)
     assert [each.verdict for each in known[-1].systems] == ["unproved", "refuted"]
+
+
+def test_a_shallow_bug_is_known_before_the_whole_graph_is_searched(tmp_path):
+    def stop_at_a_bug(report):
+        if report.systems[0].verdict == "refuted":
+            raise KeyboardInterrupt
+
+    model = write_model(tmp_path, DIGITS.replace("self.v >= 0", "self.v < 3"))
+    known = []
+    with suppress(KeyboardInterrupt):
+        acl2gen.check(model, tasks=2, interim=lambda x: known.append(x) or stop_at_a_bug(x))
+    (system,) = known[-1].systems
+    assert ([x.name for x in system.claims if x.trace], system.explored) == (["natural"], ())
 
 
 def test_a_selection_limits_the_work(tmp_path):
