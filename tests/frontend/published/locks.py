@@ -73,7 +73,7 @@ class FastMutex(Lock, progress="deadlock"):
     x: Shared[Self | None] = None
     y: Shared[Self | None] = None
 
-    async def try_lock(self) -> bool:
+    async def try_lock(self: Self) -> bool:
         await step()
         self.b = True
         await step()
