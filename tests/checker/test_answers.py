@@ -1,6 +1,7 @@
 """There is always an answer: the search comes first, and the clock holds."""
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -9,7 +10,7 @@ import acl2gen
 from acl2gen import clock
 from acl2gen.checker import inquiry
 from acl2gen.infer import campaign
-from acl2gen.search import plans
+from acl2gen.search import beginnings, plans
 from tests.support.commands import BAKERY, ROOT, command, text, write_model
 from tests.support.sources import system_of
 
@@ -125,6 +126,17 @@ def test_inference_that_the_clock_cut_keeps_its_safety_and_is_not_cached(monkeyp
     assert not list(own_cache.rglob("*.json"))
 
 
+def test_the_search_for_an_initial_state_is_on_the_clock(tmp_path, monkeypatch):
+    def endless(*_):
+        while True:
+            id(_)
+
+    monkeypatch.setattr(beginnings, "_can_begin", endless)
+    source = READERS.format(1) + "    @assumes\n    def few(self): return self.index < 9\n"
+    ran = command("check", write_model(tmp_path, source), "--time-limit", 0.1)
+    assert (ran.verdicts()["fits"], ran.system()["stopped_by"]) == ("unproved", "time limit")
+
+
 def test_a_search_that_the_clock_ends_is_no_pass():
     options = ("--tasks", 6, "--depth", 10**6, "--time-limit", 0.5, "--system", "Bakery")
     ran = command("check", BAKERY, *options)
@@ -171,6 +183,19 @@ def test_a_bug_in_any_system_is_known_before_the_first_proof(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         acl2gen.check(model, progress=stop_at_z3, interim=known.append)
     assert [each.verdict for each in known[-1].systems] == ["unproved", "refuted"]
+
+
+def test_a_shallow_bug_is_known_before_the_whole_graph_is_searched(tmp_path):
+    def stop_at_a_bug(report):
+        if report.systems[0].verdict == "refuted":
+            raise KeyboardInterrupt
+
+    model = write_model(tmp_path, DIGITS.replace("self.v >= 0", "self.v < 3"))
+    known = []
+    with suppress(KeyboardInterrupt):
+        acl2gen.check(model, tasks=2, interim=lambda x: known.append(x) or stop_at_a_bug(x))
+    (system,) = known[-1].systems
+    assert ([x.name for x in system.claims if x.trace], system.explored) == (["natural"], ())
 
 
 def test_a_selection_limits_the_work(tmp_path):
