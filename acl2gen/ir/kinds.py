@@ -4,12 +4,13 @@ Each value has exactly one encoding, so two states are equal when their fields a
 value does not use keeps its blank.
 """
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple, TypeAlias
 
-from acl2gen.ir.expr import INT, EnumType, Type
+from acl2gen.ir.expr import BOOL, INT, EnumType, Primitive, TableType, Type
 
 EnumClass: TypeAlias = type[Enum]
 
@@ -82,8 +83,32 @@ class Variants:
         return EnumType("case", tuple(unique))
 
 
-Kind: TypeAlias = Scalar | Constants | Reference | Record | Variants
-KINDS = (Scalar, Constants, Reference, Record, Variants)
+@dataclass(frozen=True)
+class Collection:
+    """A set, a dict, a list or a deque: a field for the length of the last two, and then tables.
+
+    The first table has the scalars of `key` as its keys, and those of `value` as its values. The
+    tables of `value` follow, each with those keys before its own.
+    """
+
+    origin: type
+    key: "Kind"
+    """A set's item, a dict's key, or a list's position."""
+    value: "Kind | None"
+    """None for a set."""
+
+    @property
+    def is_sequence(self) -> bool:
+        return self.origin in (list, deque)
+
+    @property
+    def keys(self) -> tuple[Primitive | EnumType, ...]:
+        """A key that takes no field has a column that is always 0."""
+        return columns(self.key) or (INT,)
+
+
+Kind: TypeAlias = Scalar | Constants | Reference | Record | Variants | Collection
+KINDS = (Scalar, Constants, Reference, Record, Variants, Collection)
 
 
 class Leaf(NamedTuple):
@@ -117,6 +142,19 @@ def leaves(kind: Kind, suffix: str = "") -> Iterator[Leaf]:
             several = sum(1 for each in kind.options if width(each)) > 1
             for name, option in zip(kind.type.members, kind.options, strict=True):
                 yield from leaves(option, f"{suffix}.as {name}" if several else f"{suffix}.value")
+        case Collection():
+            if kind.is_sequence:
+                yield Leaf(f"{suffix}.length", INT, 0)
+            yield Leaf(suffix, TableType(kind.keys, columns(kind.value) if kind.value else ()), 0)
+            for name, inner, _ in leaves(kind.value, f"{suffix}.items") if kind.value else ():
+                if isinstance(inner, TableType):
+                    yield Leaf(name, TableType((*kind.keys, *inner.keys), inner.values), 0)
+
+
+def columns(kind: Kind) -> tuple[Primitive | EnumType, ...]:
+    """The types that its scalars have in a table, where a bool is 0 or 1."""
+    scalars = (x.type for x in leaves(kind) if not isinstance(x.type, TableType))
+    return tuple(INT if each is BOOL else each for each in scalars)
 
 
 def width(kind: Kind) -> int:

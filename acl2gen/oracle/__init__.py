@@ -203,10 +203,11 @@ class Oracle:
 
     def image(self, name: str, state: State) -> State | Raised:
         """The state of the specification that a refinement maps this one to."""
-        spec = next(each.spec for each in self._system.refinements if each.name == name)
-        world, images = self._world(state), []
-        for task in world.views:
-            image = self._call(world, partial(_image, spec, getattr(task, name)))
+        claim = next(each for each in self._system.refinements if each.name == name)
+        spec, owner, world, images = claim.spec, claim.owner, self._world(state), []
+        for number in world.ranges[(owner and owner.role) or 0]:
+            mapping = getattr(world.views[number], owner.method if owner else name)
+            image = self._call(world, partial(_image, spec, mapping))
             if isinstance(image, Raised):
                 return image
             images.append(image)
@@ -264,6 +265,7 @@ class Oracle:
                 for each in (world.whole, *lone, *[world.views[task]] * (not role.lone)):
                     if hasattr(type(each), "init"):
                         each.init()
+            world.settle()
             first = world.step_of(task)
             if is_coroutine(role, system) and (first.stack or first.final):
                 chosen += coroutines.begin(world, task, pick, pick_item)
@@ -287,6 +289,7 @@ class Oracle:
                 return Outcome(world.state, tuple(chosen))
             with answered(pick, pick_item) as chosen:
                 result = getattr(role.origin, taken.shown).function(me)
+            world.settle()
             if not role.acts:
                 titles = [self._system.steps[each].shown for each in role.places]
                 following = titles[(titles.index(step.shown) + 1) % len(titles)]

@@ -121,6 +121,7 @@ def _go_on(
             pause = call.send(None)
         except StopIteration:
             pause = None
+    world.settle()
     for each in encoding.variables_of(world.step_of(number)):
         world.records[number].update(zip(each.fields, encoding.blanks(each.kind), strict=True))
     _note(call, pause, world, number)

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from enum import Enum
+from functools import partial
 from itertools import islice
-from typing import Protocol
+from typing import Protocol, cast
 
 from acl2gen import ir, language
 from acl2gen.ir import kinds
-from acl2gen.ir.kinds import Constants, Kind, Record, Reference, Scalar, Variants
+from acl2gen.ir.kinds import Collection, Constants, Kind, Record, Reference, Scalar, Variants
+from acl2gen.oracle import tables
 from acl2gen.results import Value
 
 
@@ -24,15 +26,18 @@ def role_ranges(system: ir.System, count: int, shared: Mapping[str, Value]) -> l
     for role in system.roles:
         start = found[-1].stop if found else 0
         size = shared[role.size] if isinstance(role.size, str) else role.size
-        found.append(range(start, count if size is None else start + int(size)))
+        found.append(range(start, count if size is None else start + cast(int, size)))
     return found
 
 
 def blanks(kind: Kind) -> list[Value]:
-    return [
-        each.members[blank] if isinstance(each, ir.EnumType) else blank if each is ir.INT else False
-        for _, each, blank in kinds.leaves(kind)
-    ]
+    return [_blank(each.type, each.blank) for each in kinds.leaves(kind)]
+
+
+def _blank(held: ir.Type, number: int) -> Value:
+    if isinstance(held, ir.EnumType):
+        return held.members[number]
+    return () if isinstance(held, ir.TableType) else number if held is ir.INT else False
 
 
 def variables_of(step: ir.Step) -> Iterator[ir.Variable]:
@@ -67,13 +72,15 @@ def _load(kind: Kind, fields: Iterator[Value], naming: Naming) -> object:
         case Constants():
             return kind.values[kind.type.members.index(next(fields)) if kinds.width(kind) else 0]
         case Reference():
-            number = int(next(fields))
+            number = cast(int, next(fields))
             return None if number == kinds.NOBODY else naming.task(number)
         case Record():
             parts = [_load(each, fields, naming) for each in kind.parts]
             if kind.origin is tuple:
                 return tuple(parts)
             return kind.origin(**dict(zip(kind.names, parts, strict=True)))
+        case Collection():
+            return tables.loaded(kind, fields, partial(_load, naming=naming))
     case = kind.type.members.index(next(fields))
     held = [list(islice(fields, kinds.width(each))) for each in kind.options]
     return _load(kind.options[case], iter(held[case]), naming)
@@ -112,6 +119,8 @@ def _store(kind: Kind, value: object, number_of: NumberOf) -> list[Value] | None
             parts = [_store(*pair, number_of) for pair in zip(kind.parts, items, strict=False)]
             if len(items) == len(kind.parts) and None not in parts:
                 return [each for part in parts for each in part or ()]
+        case Collection():
+            return tables.stored(kind, value, partial(_store, number_of=number_of))
         case Variants():
             for at in reversed(range(len(kind.options))):
                 if (found := _store(kind.options[at], value, number_of)) is not None:

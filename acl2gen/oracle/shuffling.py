@@ -3,7 +3,7 @@
 from random import Random
 
 from acl2gen import ir
-from acl2gen.ir.kinds import NOBODY, Kind, Record, Reference, Variants, leaves
+from acl2gen.ir.kinds import NOBODY, Collection, Kind, Record, Reference, Variants, leaves
 from acl2gen.oracle import encoding
 from acl2gen.oracle.choices import Pick
 from acl2gen.oracle.world import World
@@ -12,7 +12,7 @@ from acl2gen.results import State, Value
 
 def _numbers(state: State) -> list[int]:
     held = (value for each in (*state.tasks, state.shared) for value in each.values())
-    near = {int(x) + k for x in held if not isinstance(x, str) for k in (-1, 0, 1)}
+    near = {int(x) + k for x in held if isinstance(x, int) for k in (-1, 0, 1)}
     return sorted({0, 1, 2, len(state.tasks), *near})
 
 
@@ -39,6 +39,8 @@ def shuffled(
         match kind:
             case Reference():
                 return [random.choice([*world.ranges[kind.role], *[NOBODY] * kind.optional])]
+            case Collection():
+                return encoding.blanks(kind)
             case Record():
                 return [x for each in kind.parts for x in draw(each)]
             case Variants():
@@ -53,7 +55,8 @@ def shuffled(
         ]
 
     def vary(variable: ir.Variable, record: dict[str, Value]) -> None:
-        if random.random() < rate and fixed.isdisjoint(variable.fields):
+        is_kept = isinstance(variable.kind, Collection) and random.random() < 0.7
+        if not is_kept and random.random() < rate and fixed.isdisjoint(variable.fields):
             for name, value in zip(variable.fields, draw(variable.kind), strict=True):
                 (shared if name in shared else record)[name] = value
 

@@ -7,6 +7,7 @@ from io import StringIO
 from typing import Any
 
 from acl2gen import ir, language
+from acl2gen.ir.kinds import Collection
 from acl2gen.oracle import encoding
 from acl2gen.results import State, Value
 
@@ -35,6 +36,7 @@ class World:
             for each in tasks:
                 vars(each)["tasks"] = tasks
             self.views += tasks
+        self._mutable: list[tuple[int | None, object, ir.Variable]] = []
         self.live = list(self.views)
         """The same, unless a `@step` runs, whose `self` is not among `self.tasks`."""
         self._join_roles()
@@ -51,16 +53,27 @@ class World:
 
     def enter(self, state: State) -> None:
         self.records, self.shared = [dict(each) for each in state.tasks], dict(state.shared)
+        self._mutable = []
         for variable in self.system.variables:
             vars(self.whole)[variable.name] = encoding.load(variable, self.shared, self)
+            self._mutable += [(None, self.whole, variable)] * _is_collection(variable)
         for role, numbers in zip(self.system.roles, self.ranges, strict=True):
             has_steps = not role.acts and not is_coroutine(role, self.system)
+            shared = [x for x in role.variables if not self.shared.keys().isdisjoint(x.fields)]
+            common = {x.name: encoding.load(x, self.shared, self) for x in shared}
+            own = [x for x in role.variables if x.name not in common]
             for number in numbers:
-                fields = self.shared | self.records[number]
-                held = {x.name: encoding.load(x, fields, self) for x in role.variables}
+                fields, task = self.records[number], self.live[number]
+                held = common | {x.name: encoding.load(x, fields, self) for x in own}
                 held |= {ir.LOC: self.step(str(fields[ir.LOC]))} if has_steps else {}
                 vars(self.views[number]).update(held)
-                vars(self.live[number]).update(held)
+                vars(task).update(held)
+                self._mutable += [(number, task, x) for x in role.variables if _is_collection(x)]
+
+    def settle(self) -> None:
+        """Puts in the fields what was done to collections in place."""
+        for number, owner, variable in self._mutable:
+            self.hold(number, variable, vars(owner)[variable.name])
 
     def declare(self) -> None:
         """Puts each task at its first step, and gives the fields their declared values."""
@@ -128,7 +141,7 @@ class World:
         fields = encoding.store(variable, value, self.number_in_role)
         is_own = number is not None and fields.keys() <= self.records[number].keys()
         (self.records[number or 0] if is_own else self.shared).update(fields)
-        return encoding.load(variable, fields, self)
+        return value if _is_collection(variable) else encoding.load(variable, fields, self)
 
     def write(self, owner: language.Declaring, name: str, value: object) -> None:
         if not isinstance(owner, language.Actor):
@@ -144,7 +157,9 @@ class World:
         else:
             value = self.hold(number, variable_of[name], value)
             is_shared = not self.shared.keys().isdisjoint(variable_of[name].fields)
-            if is_shared and owner is self.views[number]:
+            if is_current := _is_collection(variable_of[name]):  # No view hides a collection.
+                readers.append(self.views[number])
+            if is_shared and (is_current or owner is self.views[number]):
                 readers = [*owner.tasks, *(self.live[self.number(each)] for each in owner.tasks)]
         for each in readers:
             vars(each)[name] = value
@@ -156,6 +171,10 @@ class World:
 
     def locals_of(self, task: language.Actor) -> object:
         return self._locals_of(self, self.number(task))
+
+
+def _is_collection(variable: ir.Variable) -> bool:
+    return isinstance(variable.kind, Collection)
 
 
 def is_coroutine(role: ir.Role, system: ir.System) -> bool:

@@ -54,6 +54,8 @@ class StraightRun:
                 return self.calls[task].send(None)
             except StopIteration:
                 return None
+            finally:
+                self.world.settle()
 
 
 def initial_states(system, count, width):
@@ -75,6 +77,7 @@ def initial_states(system, count, width):
             with answered(pick), world.hushed():
                 for each in (world.whole, *(world.views[task] for task in lone_first)):
                     getattr(each, "init", lambda: None)()
+                world.settle()
                 for task in range(count):
                     if world.step_of(task).stack or world.step_of(task).final:
                         coroutines.begin(world, task, pick)
@@ -107,6 +110,12 @@ def perturbed(system, state, random):
                 return tuple(map(draw, kind.parts))
             case kinds.Record():
                 return kind.origin(**dict(zip(kind.names, map(draw, kind.parts), strict=True)))
+            case kinds.Collection():
+                keys = [draw(kind.key) for _ in range(random.choice((0, 1, 2, 3)))]
+                if kind.value is None:
+                    return kind.origin(keys)
+                items = [draw(kind.value) for _ in keys]
+                return kind.origin(items if kind.is_sequence else zip(keys, items, strict=True))
         return draw(random.choice(kind.options))
 
     held = [(None, each) for each in system.variables]
