@@ -151,7 +151,7 @@ def stuttering(system: ir.System, refinement: ir.Refinement, task: int, trace: T
 
 def _members(system: ir.System, refinement: ir.Refinement, trace: Trace) -> range:
     """The tasks that have an image."""
-    role = refinement.owner and refinement.owner.role
+    role = refinement.owner.role if refinement.owner else None
     return role_ranges(system, trace.tasks, trace.initial.shared)[role or 0]
 
 

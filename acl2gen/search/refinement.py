@@ -17,7 +17,7 @@ from acl2gen.search.store import CHUNK
 
 def mapped_steps(system: ir.System, refinement: ir.Refinement) -> Array:
     """For each step, whether a task that is there has an image."""
-    places, role = np.arange(len(system.steps)), refinement.owner and refinement.owner.role
+    places, role = np.arange(len(system.steps)), refinement.owner.role if refinement.owner else None
     return np.isin(places, places if role is None else system.roles[role].places)
 
 
