@@ -3,6 +3,7 @@
 import re
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import fields as declared_fields
 from dataclasses import is_dataclass, replace
 from enum import Enum
@@ -10,6 +11,7 @@ from itertools import islice
 
 from acl2gen import ir, language
 from acl2gen.ir import kinds
+from acl2gen.oracle import tables
 from acl2gen.oracle.encoding import variables_of
 from acl2gen.results import Counterexample, Scene, Shown, ShownTask, State, TaskView, Value
 
@@ -99,6 +101,8 @@ class Cast:
     def shown(self, value: object) -> Shown:
         """A value that the user's code had."""
         match value:
+            case Shown():
+                return value
             case Enum() | language.Step():
                 return Shown(value.name, value.name)
             case None | bool() | int() | str():
@@ -144,6 +148,8 @@ class Cast:
             return _record(kind.origin, kind.names, [self._value(x, fields) for x in kind.parts])
         if isinstance(kind, kinds.Constants) and not kinds.width(kind):
             return self._constant(kind.values[0])
+        if isinstance(kind, kinds.Collection):
+            return self._held(kind, list(islice(fields, kinds.width(kind))))
         first = next(fields)
         match kind:
             case kinds.Variants():
@@ -162,6 +168,17 @@ class Cast:
                     self.shown(None) if first == kinds.NOBODY else self._reference(int(str(first)))
                 )
         return Shown(str(first), first)
+
+    def _held(self, kind: kinds.Collection, fields: list[Value | None]) -> Shown:
+        """Where Z3's rows make no whole collection, they are shown as they are."""
+        parts = fields[kind.is_sequence :]
+        if None not in parts:
+            with suppress(IndexError):
+                given = (0 if each is None else each for each in fields)
+                return self.shown(tables.loaded(kind, given, self._value))
+        facts = [f"length {fields[0]}"] * (kind.is_sequence and fields[0] is not None)
+        facts += (f"rows {list(each)}" for each in parts if isinstance(each, tuple))
+        return Shown(f"<{', '.join(facts)}>", None) if facts else _UNKNOWN
 
     def _constant(self, value: object) -> Shown:
         return _UNSET if value is kinds.Unset.UNSET else self.shown(value)

@@ -36,7 +36,7 @@ class Shown:
     """A value of the user's."""
 
     text: str
-    data: object
+    data: object = field(hash=False)
     """For JSON. A tuple is a list, a task `{"task": N}`, a record `{"type": T, "fields": F}`, and
     a collection `{"set": [...]}`, `{"list": [...]}` or `{"dict": [[KEY, VALUE], ...]}`."""
     items: "tuple[Shown, ...] | None" = field(default=None, compare=False)

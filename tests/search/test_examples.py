@@ -19,8 +19,8 @@ def test_an_example_gets_its_expected_results(row):
     settings = {k: int(v) for k, v in (each.split("=") for each in row["settings"].split())}
     depth, expected = settings.pop("depth", None), json.loads(row["results"])
     path = FOLDER / f"{row['model']}.py"
-    (found,) = api.check(path, tasks=int(row["tasks"]), settings=settings, depth=depth).systems
+    found = api.check(path, tasks=int(row["tasks"]), settings=settings, depth=depth).systems[-1]
     assert found.explored[0].states == expected.pop("states", found.explored[0].states)
     passed = Verdict.BOUNDED if depth else Verdict.HOLDS
-    verdicts = {claim.name: claim.verdict for claim in found.claims}
-    assert {name: "ok" for name in expected if verdicts[name] is passed} == expected
+    results = {x.name: len(x.trace.steps) if x.trace else x.verdict for x in found.claims}
+    assert {x: "ok" if results[x] is passed else results[x] for x in expected} == expected
