@@ -93,7 +93,7 @@ class Sampler:
     def _aimed(self, subject: Subject, leader: Leader) -> Iterator[Event]:
         share = min(1, _SUBJECTS_IN_FULL / len(self._subjects))
         aimer = Aimer(subject, self._bench, leader, share)
-        samples = [(each.unfolding, each.sample) for each in aimer.samples]
+        samples = [(each.unfolding, each.sample) for each in (*aimer.samples, *aimer.spare)]
         if found := disagreement(samples, self._bench, share):
             comment = f"Python and the definitions seem to differ here, on {subject.title}"
             yield _assertion([self._alone(Compared(*found, Valuation(*found).facts()))], comment)

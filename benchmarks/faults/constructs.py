@@ -4,7 +4,7 @@ They mean nothing. They are here so that each planted fault has something to spo
 """
 
 from dataclasses import dataclass
-from enum import Enum
+from enum import Enum, IntEnum
 from typing import Literal, NamedTuple, Self
 
 from acl2gen import (
@@ -31,6 +31,11 @@ class Colour(Enum):
     RED = 1
     GREEN = 2
     BLUE = 3
+
+
+class Weight(IntEnum):
+    LIGHT = 2
+    HEAVY = 5
 
 
 class Ballot(NamedTuple):
@@ -104,6 +109,45 @@ class Sums(Task, progress=False):
     @refines(Light, progress=False)
     def seen(self):
         return Light(loc=Light.flip, on=12 // self.y > self.x)
+
+
+class Waits(Task, progress=False):
+    x: int = 0
+    weight: Weight = Weight.LIGHT
+
+    def share(self):
+        if self.x == 0:
+            return 0
+        return 12 // self.x
+
+    @step
+    def queue(self):
+        wait_until(self.x == 3 or all(t.x < 5 for t in self.others if t.weight == Weight.HEAVY))
+        self.x = self.share() + self.weight
+
+    @step
+    def meet(self):
+        wait_until(all(t.x <= 7 for t in self.others) and not any(t.x == 2 for t in self.others))
+        assert self.x != 20
+        assert self.x != 30
+        self.x = int(min((t.x, t.index) for t in self.tasks) == (self.x, self.index))
+
+
+class Guesses(Task, progress=False):
+    x: int = 0
+    y: int = 0
+
+    @action
+    def guess(self):
+        n = choose_int(0, 40)
+        wait_until(n > self.x)
+        self.y = self.y + 1 + self.x // 100
+
+    @action
+    def count(self):
+        wait_until(self.y == 6 and all(t.y > 0 for t in self.tasks))
+        self.x = 1
+        self.y = sum(t.x for t in self.tasks if t.y > 9) - sum(t.x for t in self.tasks if t.y < 3)
 
 
 class Values(Task, progress=False):
@@ -219,6 +263,10 @@ class Loops(Task):
     @invariant
     def bounded(self):
         return not self.at("fetch") or self.local.total < 30
+
+    @invariant
+    def counting(self):
+        return self.local.n < 9
 
 
 def doubled(n):

@@ -196,6 +196,7 @@ class A(Task, progress=False):
     {claim}
 """
 USUAL = {"size": "1", "body": "self.x += 1", "claim": ""}
+EMPTY_IS_ZERO = "self.x = max([t.x for t in self.others if t != self], default=0)"
 ASSUMED = "@assumes\n    def given(self, b): return self.x - b.x {} 900"
 OF_SIX = "@invariant\n    def claim(self, b, c, d, e, f): return self.x < e.x or f.x {} 80"
 
@@ -205,6 +206,7 @@ OF_SIX = "@invariant\n    def claim(self, b, c, d, e, f): return self.x < e.x or
     [
         ("body", "self.peer = choose_from(self.tasks)", "self.peer = choose_from(self.others)"),
         ("body", "self.peer = choose_from(self.others)", "self.peer = choose_from(self.tasks)"),
+        ("body", "self.x = max(t.x for t in self.others)", EMPTY_IS_ZERO),
         ("body", "self.x = choose_from((1, 5, 9))", "self.x = choose_from((1, 5, 5))"),
         ("body", "self.x += 1; self.tasks[-1].x = 3", "self.x += 1; self.x += 0"),
         ("body", "self.peer.x = 3", "self.tasks[0].x = 3 + 0 * self.peer.x"),

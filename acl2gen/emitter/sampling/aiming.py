@@ -35,6 +35,7 @@ _MOST_TASKS = 130
 _MOST_FURTHER_COUNTS = 12
 _EFFORT = 10_000_000
 """For one subject: Z3's resources, and what is done here, at the rates below."""
+_SPARE_EFFORT = 2_000_000
 _EVALUATION, _RUN = 10, 1_000
 _RECORD = 5_000
 """The effort that each task of a sample counts as, which bounds the size of the book."""
@@ -86,6 +87,21 @@ class Aimer:
                 self._take(problem, Valuation(problem.unfolding, found))
         if counts and self.gaps and not self.samples:
             self._take_blindly(counts[0])
+        kept, gaps = len(self.samples), dict(self.gaps)
+        self._effort_left = _SPARE_EFFORT * share
+        for problem in reversed(self._problems[: len(counts)]):
+            self._branch_among(problem)
+        self.samples, self.spare, self.gaps = self.samples[:kept], self.samples[kept:], gaps
+        """The spare ones are only to start `probing` from, and do not go in the book."""
+
+    def _branch_among(self, problem: Problem) -> None:
+        """What was left out may matter only to a lone task, or only where there are three."""
+        own = (x.sample for x in self.samples if x.unfolding is problem.unfolding)
+        values = [Valuation(problem.unfolding, each) for each in own]
+        wanted = {aim: goal for aim, goal in problem.shown.items() if aim.case in ("true", "false")}
+        wanted[Aim(ZERO, "any")] = TRUE
+        met = {aim for aim, goal in wanted.items() if any(value(goal) for value in values)}
+        self._meet(problem, wanted, met)
 
     def _aim_among(self, counts: Iterable[int]) -> None:
         known = len(self._problems)

@@ -121,7 +121,7 @@ def _changes(
         if type(value) is int
     }
     facts = Valuation(unfolding, changed(sample, probes)).facts()
-    outcome = tuple(dict.fromkeys(each[:2] for each in facts if not each.constant.args))
+    outcome = unfolding.count, *dict.fromkeys(x[:2] for x in facts if not x.constant.args)
 
     def role(cell: Cell) -> Hashable:
         holder, name = cell
@@ -149,11 +149,18 @@ def _others(kind: ir.Type, value: Value) -> Iterable[Value]:
     return (not value,) if kind == ir.BOOL else (int(value) + 5, int(value) - 5)
 
 
+def _agrees(value: Valuation) -> bool:
+    return all(map(value.meets, value.facts()))
+
+
 def disagreement(
     samples: Iterable[tuple[Unfolding, Sample]], bench: Bench, share: float
 ) -> tuple[Unfolding, Sample] | None:
-    """A sample near these on which CPython and the terms differ. `share` scales the effort."""
+    """One of these, or near, on which CPython and the terms differ. `share` scales the effort."""
     pending, tried, evaluations = deque(samples), Counter[Hashable](), 0
+    for unfolding, sample in pending:
+        if not _agrees(Valuation(unfolding, sample)):
+            return unfolding, sample
     while pending:
         unfolding, sample = pending.popleft()
         subject, states = unfolding.subject, bench.states(unfolding.count)
@@ -166,7 +173,7 @@ def disagreement(
             tried[kind] += 1
             value, runs = Valuation(unfolding, near), subject.runs()
             try:
-                if not all(map(value.meets, value.facts())):
+                if not _agrees(value):
                     return unfolding, near
                 if is_edge and tried[kind] == 1:  # More comparisons may lie behind this one.
                     pending.append((unfolding, near))
