@@ -145,7 +145,7 @@ class Guesses(Task, progress=False):
 
     @action
     def count(self):
-        wait_until(self.y == 6 and all(t.y > 0 for t in self.tasks))
+        wait_until(self.y > 6 and all(t.y > 0 for t in self.tasks))
         self.x = 1
         self.y = sum(t.x for t in self.tasks if t.y > 9) - sum(t.x for t in self.tasks if t.y < 3)
 

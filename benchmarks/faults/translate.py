@@ -41,10 +41,10 @@ def described(theory: Theory) -> dict[str, Any]:
 
 
 def is_changed(theory: Theory, sound: dict[str, Any]) -> bool | None:
-    if definitions(with_specifications(theory)) == sound["definitions"]:
-        return False
     if outline(theory) != sound["outline"]:
         return True
+    if definitions(with_specifications(theory)) == sound["definitions"]:
+        return False
     answers = []
     for count, text in zip(counts(theory), sound["meaning"], strict=True):
         answers.append(differs(theory, count, text))
