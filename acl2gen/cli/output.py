@@ -14,7 +14,7 @@ from acl2gen.cli.interim import Interim, News
 from acl2gen.diagnostics import Diagnostic, ToolError
 from acl2gen.report import document, github
 from acl2gen.report.text import printable
-from acl2gen.results import Report, Verdict
+from acl2gen.results import Report
 from acl2gen.storage import CACHE_ADVICE, cache_complaint
 
 if TYPE_CHECKING:
@@ -78,7 +78,7 @@ class Output:
 
     def report(self, report: Report, *shown: "RenderableType", **content: object) -> int:
         """Print a report in every form asked for, then `shown`. Returns the exit status."""
-        if any(each.inferred or each.verdict is Verdict.UNPROVED for each in report.systems):
+        if any(each.theory for each in report.systems):  # A search alone keeps nothing.
             self.mention_cache()
         if self.junit:
             from acl2gen.report import junit

@@ -11,16 +11,6 @@ import pytest
 from tests.checker.test_answers import DIGITS, READERS
 from tests.support.commands import ROOT, command, write_model
 
-NEEDS_INFERENCE = """
-class Copy(Task, progress=False):
-    a: int = 0
-    b: int = 0
-    @step
-    def shift(self): self.a, self.b = (self.a + 1) % 3, self.a
-    @invariant
-    def small(self): return self.b < 3
-"""
-
 
 @pytest.mark.parametrize(
     ("verb", "number"),
@@ -67,8 +57,8 @@ def test_an_unwritable_cache_names_its_setting(tmp_path, monkeypatch):
     monkeypatch.setattr("acl2gen.staleness.certify", obtain)
     ran = command("certify")
     assert (ran.status, "ACL2GEN_CACHE" in ran.document["errors"][0]["help"]) == (3, True)
-    ran = command("check", write_model(tmp_path, NEEDS_INFERENCE))
-    assert (ran.status, "ACL2GEN_CACHE" in ran.err) == (0, True)
+    ran = command("check", write_model(tmp_path, READERS.format(1)))
+    assert (ran.status, "ACL2GEN_CACHE" in ran.err) == (1, True)
 
 
 def test_an_error_is_as_documented():
