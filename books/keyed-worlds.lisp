@@ -12,10 +12,18 @@
                 when (not (equal (symbol-package-name (cadr rune)) "XDOC"))
                 collect rune)))
 
+; GCL 2.7 overflows a stack as it writes a certificate that holds one very long list.
+(local (defun quoted-pieces (runes)
+         (declare (xargs :mode :program))
+         (and runes
+              (cons (kwote (take (min 100 (length runes)) runes))
+                    (quoted-pieces (nthcdr 100 runes))))))
+
 ; The theory in which the proofs of his DEF-TR-SYSTEM-DEFS go through.
 (make-event
  (let ((world (w state)))
-   `(deftheory task-level-theory ',(runes-outside-xdoc (current-theory :here)))))
+   `(deftheory task-level-theory
+      (append ,@(quoted-pieces (runes-outside-xdoc (current-theory :here)))))))
 
 (include-book "world-map")
 
