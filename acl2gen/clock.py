@@ -47,7 +47,8 @@ class _Stopped(BaseException):
 class _Worker(threading.Thread):
     def __init__(self, work: Callable[[], object]) -> None:
         super().__init__(name="acl2gen", daemon=True)
-        self._work, self._context = work, copy_context()
+        # Not `_context`, which is the base class's own since Python 3.14.
+        self._work, self._variables = work, copy_context()
         self.done = threading.Event()
         self.error: BaseException | None = None
         self.signalled = False
@@ -59,7 +60,7 @@ class _Worker(threading.Thread):
     def run(self) -> None:
         try:
             try:
-                self._context.run(self._work)
+                self._variables.run(self._work)
             except BaseException as error:
                 self.error = error
             self.done.set()
