@@ -86,6 +86,13 @@ class Drafter:
         draft = self.draft(name)
         # ACL2 loads a book's compiled code only if no uncompiled book has included it before.
         library = library if template in _WITHOUT_PROOFS else ("decide", *library)
+        if definer.relations:
+            library = (*library, "counting")
+            repeated = [each for each in definer.relations if each.name in draft.defined]
+            context = {
+                key: [x for x in value if x not in repeated] if isinstance(value, list) else value
+                for key, value in context.items()
+            }
         draft.includes += [f"{LIBRARY_FOLDER}/{each}.lisp" for each in library]
         draft.includes += [each.path for each in includes if each is not draft]
         draft.defined |= definer.known

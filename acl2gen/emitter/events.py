@@ -8,6 +8,7 @@ from pathlib import PurePath
 from acl2gen.diagnostics import Span
 from acl2gen.emitter.forms import Printer
 from acl2gen.emitter.layout import Form, comment, layout
+from acl2gen.logic.counting import SumRelation
 from acl2gen.logic.names import Namespace
 from acl2gen.logic.quantifiers import Fold
 from acl2gen.logic.terms import (
@@ -71,6 +72,8 @@ class Definer:
         self.printer = Printer(theory.translator.labels)
         self._body_printer = Printer(ChainMap(theory.translator.labels, _OWN_STATES))
         self.known = {TASK_P.name, *known}
+        self.relations: list[Event] = []
+        """Those among sums that it has defined."""
 
     def define(self, *symbols: Symbol) -> list[Event]:
         return [event for symbol in symbols for event in self._define(symbol)]
@@ -114,7 +117,16 @@ class Definer:
             event = ("defthm-decided", obligation.theorem, formula, *self._uses(attempt, hints))
         summary = f"{obligation.name}: {obligation.summary}"
         theorem = Event(obligation.theorem, layout(event), summary, obligation.span)
-        return [*self.define_used(statement), theorem]
+        return [*self.define_used(statement), *self._relate_sums(attempt), theorem]
+
+    def _relate_sums(self, attempt: Attempt) -> Iterator[Event]:
+        for lemma in (each.lemma for each in attempt.instances):
+            if isinstance(lemma, SumRelation) and lemma.prefix not in self.known:
+                self.known.add(lemma.prefix)
+                yield from self.define_used(*lemma.sums)
+                sums = ((x.head.name, *(arg.head.name for arg in x.args)) for x in lemma.sums)
+                self.relations.append(call("def-sum-relation", lemma.prefix, *sums))
+                yield self.relations[-1]
 
     def _uses(self, attempt: Attempt, hints: str | None) -> tuple[Form, ...]:
         resolved: dict[Term, Term] = {}

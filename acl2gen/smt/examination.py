@@ -27,6 +27,7 @@ from acl2gen.logic.terms import (
     number,
     variable,
 )
+from acl2gen.smt.counting import MOST_SUMS, Counting, relations_in
 from acl2gen.smt.grounder import (
     Ledger,
     divides_by_unknown,
@@ -46,6 +47,7 @@ _DEEPEST_WITNESS = 5
 _MOST_TASKS = 16
 _MOST_SEEDS = 8
 _MOST_BOUNDS = 6
+_CROWD = 4
 _ANY_TASK = variable("%task")
 _NO_TASK = number(-1)
 
@@ -72,17 +74,20 @@ class Examination:
 
     def rules_out(self, goal: Sequence[Term], invariants: Sequence[Term]) -> bool:
         self._follow(goal)
-        self._follow(invariants)
+        self._follow((*invariants, *relations_in(self._ledger)))
         for remedy in (
             self._add_divisions,
             self._write_out_sums,
             self._compare_sums,
+            self._meet_majorities,
             lambda: self._add_witnesses(_SHALLOW_WITNESS),
             lambda: self._bound_sums(lambda *_: (0, 1)),
+            lambda: self._relate_sums(Counting.overlap),
             lambda: self._add_witnesses(_DEEPEST_WITNESS),
             self._sum_few,
             lambda: self._bound_sums(self._other_bounds),
             lambda: self._add_witnesses(_DEEPEST_WITNESS, doubted=True),
+            lambda: self._relate_sums(Counting.any_relation),
             self._add_tasks,
         ):
             if self._found or len(self._tasks) > _MOST_TASKS:
@@ -225,6 +230,26 @@ class Examination:
             if 0 < len(counted) <= 2:
                 self._try(Instance(app.head.sum_of_two, (*app.args, *(*counted, _NO_TASK)[:2])))
         self._follow(())
+
+    def _meet_majorities(self) -> None:
+        """Ahead of its turn, where witnesses might use up the tasks before that comes."""
+        for formula in relations_in(self._ledger):
+            for app in filter(is_quantifier, self._model.reasons(formula, set())):
+                if (
+                    says_some(app, bool(self._model(app)))
+                    and self._ledger.depth(app) < _DEEPEST_WITNESS
+                ):
+                    self._ledger.add(for_witness(app))
+        if len(self._tasks) >= _CROWD and not self._found:
+            self._relate_sums(Counting.majorities)
+
+    def _relate_sums(self, find: Callable[[Counting], Instance | None]) -> None:
+        sums = {self._model.point(app): app for app in reversed(self._leaves) if is_sum(app)}
+        if sums and not self._listed:
+            oldest = sorted(sums.values(), key=self._age)[:MOST_SUMS]
+            summands = {app: self._summands(app) for app in oldest}
+            if found := find(Counting(self._ledger, self._model, summands, self._leaves)):
+                self._ledger.add(found)
 
     def _write_out_sums(self) -> None:
         for app in list(filter(is_sum, self._leaves)):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from acl2gen.ir import FoldKind
+from acl2gen.logic.counting import SumRelation
 from acl2gen.logic.quantifiers import (
     DIVISION_FACTS,
     KNOWN_TASK,
@@ -84,6 +85,7 @@ class Grounder:
 
     def __init__(self, tasks: int | None = None) -> None:
         self.unfold = Unfolder(tasks)
+        self.relations: dict[tuple[Fold, ...], SumRelation] = {}
         self._formulas: dict[tuple[Instance, Term | None], Term] = {}
         self._signs: dict[Term, list[tuple[Term, bool]]] = {}
 
