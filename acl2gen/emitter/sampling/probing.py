@@ -13,9 +13,10 @@ from typing import Any
 
 from acl2gen import ir
 from acl2gen.emitter.sampling.problem import Bench
-from acl2gen.emitter.sampling.states import SHARED, Cell, cells, changed
+from acl2gen.emitter.sampling.states import SHARED, Cell, States, cells, changed
 from acl2gen.emitter.sampling.subject import Sample, Unsampled
 from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
+from acl2gen.ir.kinds import NOBODY
 from acl2gen.oracle import Unreached
 from acl2gen.results import Value
 
@@ -111,7 +112,7 @@ for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
 
 
 def _changes(
-    unfolding: Unfolding, sample: Sample
+    unfolding: Unfolding, sample: Sample, states: States
 ) -> Iterator[tuple[Hashable, bool, Mapping[Cell, Value]]]:
     """Each with its kind, and whether it leads to the edge of a comparison."""
     subject, held, edges = unfolding.subject, cells(sample), list[_Edge]()
@@ -141,6 +142,9 @@ def _changes(
             for other in _others(unfolding.fields.types[name], value):
                 kind = None if type(other) is int else other
                 yield (outcome, role(cell), kind), False, {cell: other}
+            if type(value) is int and states.is_bound(cell):  # It may refer to a task.
+                for task in {NOBODY, 0, sample.tasks[0], unfolding.count - 1} - {value}:
+                    yield (outcome, role(cell), "task", task), False, {cell: task}
 
 
 def _others(kind: ir.Type, value: Value) -> Iterable[Value]:
@@ -164,7 +168,7 @@ def disagreement(
     while pending:
         unfolding, sample = pending.popleft()
         subject, states = unfolding.subject, bench.states(unfolding.count)
-        for kind, is_edge, change in _changes(unfolding, sample):
+        for kind, is_edge, change in _changes(unfolding, sample, states):
             if tried[kind] >= _TRIES:
                 continue
             near = changed(sample, change)
