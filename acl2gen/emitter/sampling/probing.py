@@ -13,9 +13,10 @@ from typing import Any
 
 from acl2gen import ir
 from acl2gen.emitter.sampling.problem import Bench
-from acl2gen.emitter.sampling.states import SHARED, Cell, cells, changed
+from acl2gen.emitter.sampling.states import SHARED, Cell, States, cells, changed
 from acl2gen.emitter.sampling.subject import Sample, Unsampled
 from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
+from acl2gen.ir.kinds import NOBODY
 from acl2gen.oracle import Unreached
 from acl2gen.results import Value
 
@@ -111,7 +112,7 @@ for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
 
 
 def _changes(
-    unfolding: Unfolding, sample: Sample
+    unfolding: Unfolding, sample: Sample, states: States
 ) -> Iterator[tuple[Hashable, bool, Mapping[Cell, Value]]]:
     """Each with its kind, and whether it leads to the edge of a comparison."""
     subject, held, edges = unfolding.subject, cells(sample), list[_Edge]()
@@ -121,7 +122,7 @@ def _changes(
         if type(value) is int
     }
     facts = Valuation(unfolding, changed(sample, probes)).facts()
-    outcome = tuple(dict.fromkeys(each[:2] for each in facts if not each.constant.args))
+    outcome = unfolding.count, *dict.fromkeys(x[:2] for x in facts if not x.constant.args)
 
     def role(cell: Cell) -> Hashable:
         holder, name = cell
@@ -141,6 +142,9 @@ def _changes(
             for other in _others(unfolding.fields.types[name], value):
                 kind = None if type(other) is int else other
                 yield (outcome, role(cell), kind), False, {cell: other}
+            if type(value) is int and states.is_bound(cell):  # It may refer to a task.
+                for task in {NOBODY, 0, sample.tasks[0], unfolding.count - 1} - {value}:
+                    yield (outcome, role(cell), "task", task), False, {cell: task}
 
 
 def _others(kind: ir.Type, value: Value) -> Iterable[Value]:
@@ -149,15 +153,22 @@ def _others(kind: ir.Type, value: Value) -> Iterable[Value]:
     return (not value,) if kind == ir.BOOL else (int(value) + 5, int(value) - 5)
 
 
+def _agrees(value: Valuation) -> bool:
+    return all(map(value.meets, value.facts()))
+
+
 def disagreement(
     samples: Iterable[tuple[Unfolding, Sample]], bench: Bench, share: float
 ) -> tuple[Unfolding, Sample] | None:
-    """A sample near these on which CPython and the terms differ. `share` scales the effort."""
+    """One of these, or near, on which CPython and the terms differ. `share` scales the effort."""
     pending, tried, evaluations = deque(samples), Counter[Hashable](), 0
+    for unfolding, sample in pending:
+        if not _agrees(Valuation(unfolding, sample)):
+            return unfolding, sample
     while pending:
         unfolding, sample = pending.popleft()
         subject, states = unfolding.subject, bench.states(unfolding.count)
-        for kind, is_edge, change in _changes(unfolding, sample):
+        for kind, is_edge, change in _changes(unfolding, sample, states):
             if tried[kind] >= _TRIES:
                 continue
             near = changed(sample, change)
@@ -166,7 +177,7 @@ def disagreement(
             tried[kind] += 1
             value, runs = Valuation(unfolding, near), subject.runs()
             try:
-                if not all(map(value.meets, value.facts())):
+                if not _agrees(value):
                     return unfolding, near
                 if is_edge and tried[kind] == 1:  # More comparisons may lie behind this one.
                     pending.append((unfolding, near))
