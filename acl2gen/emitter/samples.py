@@ -22,8 +22,7 @@ from acl2gen.emitter.sampling.subject import Choices, Fact, Sample, Subject, Uns
 from acl2gen.emitter.sampling.subjects import subjects
 from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
 from acl2gen.emitter.sampling.wandering import Wanderer
-from acl2gen.logic.moves import selector_slot
-from acl2gen.logic.terms import CHOICES, FALSE, SHARED_OF, TRUE, N, Term, W
+from acl2gen.logic.terms import CHOICES, FALSE, LIST, SHARED_OF, TRUE, N, Term, W
 from acl2gen.logic.theory import Theory
 from acl2gen.oracle import Unreached, coroutines
 from acl2gen.results import State
@@ -39,7 +38,7 @@ def _form(term: Term, values: Mapping[Term, Form]) -> Form:
     if term in values:
         return values[term]
     args = [_form(arg, values) for arg in term.args]
-    return (term.head.name, *args) if args else term.head.name
+    return (term.head.name, *args) if args else "nil" if term.head is LIST else term.head.name
 
 
 def _assertion(checks: Iterable[Form], comment: str = "") -> Event:
@@ -149,9 +148,7 @@ class Sampler:
                 yield ("not", form)
 
     def _choices(self, subject: Subject, choices: Choices) -> Form:
-        if subject.selector is not None:
-            unused = (0,) * (selector_slot(self.theory.system) - len(choices))
-            choices = (*choices, *unused, subject.selector)
+        choices = subject.with_selector(choices)
         return ("list", *map(str, choices)) if choices else "nil"
 
     def _records(self, state: State) -> dict[Term, Form]:

@@ -7,7 +7,16 @@ from acl2gen.emitter.events import Definer
 from acl2gen.emitter.samples import Sampler
 from acl2gen.logic.theory import Theory
 
-BOOKS = ("records", "folds", "division", "system", "world-map", "fair-moves", "samples")
+BOOKS = (
+    "records",
+    "folds",
+    "division",
+    "system",
+    "world-map",
+    "fair-moves",
+    "table-folds",
+    "samples",
+)
 """Those of the library that a script needs."""
 
 

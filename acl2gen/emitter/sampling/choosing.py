@@ -30,6 +30,8 @@ class _Slot:
     low: Term
     high: Term | None
     picks: bool
+    among: Term | None
+    column: int
 
 
 @dataclass(frozen=True)
@@ -54,17 +56,19 @@ class Choosing(Generic[_T]):
         def term(expr: ir.Expr) -> Term:
             return translator.term(expr, scope)
 
-        self.slots = [
-            _Slot(term(x.when), term(x.low), term(x.high) if x.high else None, x.picks)
-            for x in action.choices
-        ]
+        def slot(choice: ir.Choice) -> _Slot:
+            high, among = (term(each) if each else None for each in (choice.high, choice.among))
+            low = term(choice.low)
+            return _Slot(term(choice.when), low, high, choice.picks, among, choice.column)
+
+        self.slots = list(map(slot, action.choices))
         self._may_pick_in_vain = bool(action.passes) and any(each.picks for each in self.slots)
 
     def modest(self) -> list[Term]:
         return [
             implies(each.made, LT(SUB(each.high, each.low), number(_FEW_ITEMS)))
             for each in self.slots
-            if each.picks and each.high
+            if each.picks and each.high and not each.among
         ]
 
     def run(self, books: Reading, pick: Pick, pick_item: Pick) -> _T | Blocked | Raised:
@@ -102,6 +106,11 @@ class Choosing(Generic[_T]):
             slot, known = self.slots[len(start)], books.choosing(start)
             if not known.of(slot.made):
                 yield from extended((*start, 0), rest)
+            elif slot.among:
+                earlier = start[len(start) - slot.column :]
+                rows = (x for x in known.keys(slot.among) if x[: slot.column] == earlier)
+                for value in dict.fromkeys(row[slot.column] for row in rows) or (0,):
+                    yield from extended((*start, value), rest)
             elif slot.picks and slot.high:
                 low = known.of(slot.low)
                 for value in range(low, max(low, known.of(slot.high)) + 1):

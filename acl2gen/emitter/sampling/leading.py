@@ -15,7 +15,6 @@ from acl2gen.logic.terms import (
     FALSE,
     SELF,
     TASK_AT,
-    Sort,
     Term,
     W,
     conjoin,
@@ -30,16 +29,11 @@ _MOST_DETOURS = 60
 _NO_WAY = "no way was found to lead the coroutine there"
 
 
-def _is(unfolding: Unfolding, field: str, read: Term, value: int | str) -> Term:
-    if read.sort is Sort.BOOL:
-        return read if value else negate(read)
-    return EQUAL(read, number(unfolding.fields.encoded(field, value)))
-
-
 def _setting(unfolding: Unfolding, state: State) -> Term:
     """The oracle knows a way for one task, and one value of each parameter."""
     fixed = (each.field for each in unfolding.subject.theory.system.parameters)
-    return conjoin(*(_is(unfolding, x, unfolding.read(SHARED, x), state.shared[x]) for x in fixed))
+    reads = {each: unfolding.read(SHARED, each) for each in fixed}
+    return conjoin(*(unfolding.holding(x, read, state.shared[x]) for x, read in reads.items()))
 
 
 def _at(unfolding: Unfolding, record: Term, fields: Fields) -> Term:
@@ -47,7 +41,7 @@ def _at(unfolding: Unfolding, record: Term, fields: Fields) -> Term:
     theory = unfolding.subject.theory
     step = next(each for each in theory.system.steps if each.name == fields[ir.LOC])
     reads = {x: theory.translator.accessors[x](record) for x in (ir.LOC, *loop_fields(step))}
-    return unfolding(conjoin(*(_is(unfolding, x, read, fields[x]) for x, read in reads.items())))
+    return conjoin(*(unfolding.holding(x, read, fields[x]) for x, read in reads.items()))
 
 
 def elsewhere(unfolding: Unfolding, state: State, task: int) -> Term:

@@ -16,6 +16,7 @@ from acl2gen.emitter.sampling.subject import (
     record_term,
     truth,
 )
+from acl2gen.emitter.sampling.tabular import tables_differ
 from acl2gen.logic.moves import STEP, Move
 from acl2gen.logic.terms import (
     CHOICES,
@@ -90,7 +91,13 @@ class Place:
         scope = self.choosing[move].scope
 
         def differs(record: Constructor, new: Term, old: Term) -> Term:
-            return disjoin(*(differ(each(new), each(old)) for each in record.accessors))
+            kinds = ((translator.types[x], x(new), x(old)) for x in record.accessors)
+            return disjoin(
+                *(
+                    tables_differ(kind, *pair) if isinstance(kind, ir.TableType) else differ(*pair)
+                    for kind, *pair in kinds
+                )
+            )
 
         found = [
             differs(translator.task, move.task, TASK_AT(SELF, W)),

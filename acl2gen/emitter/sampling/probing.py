@@ -15,6 +15,7 @@ from acl2gen import ir
 from acl2gen.emitter.sampling.problem import Bench
 from acl2gen.emitter.sampling.states import SHARED, Cell, States, cells, changed
 from acl2gen.emitter.sampling.subject import Sample, Unsampled
+from acl2gen.emitter.sampling.tabular import rows_near
 from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
 from acl2gen.ir.kinds import NOBODY
 from acl2gen.oracle import Unreached
@@ -116,11 +117,8 @@ def _changes(
 ) -> Iterator[tuple[Hashable, bool, Mapping[Cell, Value]]]:
     """Each with its kind, and whether it leads to the edge of a comparison."""
     subject, held, edges = unfolding.subject, cells(sample), list[_Edge]()
-    probes = {
-        cell: _Probe.of(value, {cell: (1, 1)}, edges)
-        for cell, value in held.items()
-        if type(value) is int
-    }
+    numbers = {cell: value for cell, value in held.items() if type(value) is int}
+    probes = {cell: _Probe.of(value, {cell: (1, 1)}, edges) for cell, value in numbers.items()}
     facts = Valuation(unfolding, changed(sample, probes)).facts()
     outcome = unfolding.count, *dict.fromkeys(x[:2] for x in facts if not x.constant.args)
 
@@ -132,25 +130,30 @@ def _changes(
     for place, cell, change in dict.fromkeys(edges):
         for side in (0, -1, 1):
             if change + side:
-                moved = {cell: int(held[cell]) + change + side}
+                moved = {cell: numbers[cell] + change + side}
                 yield (outcome, place, role(cell), side), True, moved
     for cell, value in held.items():
         holder, name = cell
         is_pinned = name in subject.pinned and holder == sample.tasks[0]
         is_read = subject.runs_in_state or (subject.reads_state and holder == SHARED)
         if isinstance(name, str) and is_read and not is_pinned:
-            for other in _others(unfolding.fields.types[name], value):
-                kind = None if type(other) is int else other
+            for kind, other in _others(unfolding.fields.types[name], value):
                 yield (outcome, role(cell), kind), False, {cell: other}
             if type(value) is int and states.is_bound(cell):  # It may refer to a task.
                 for task in {NOBODY, 0, sample.tasks[0], unfolding.count - 1} - {value}:
                     yield (outcome, role(cell), "task", task), False, {cell: task}
 
 
-def _others(kind: ir.Type, value: Value) -> Iterable[Value]:
+def _others(kind: ir.Type, value: Value) -> Iterable[tuple[Hashable, Value]]:
+    """Each with a name for that kind of change."""
+    if isinstance(value, tuple):
+        assert isinstance(kind, ir.TableType)
+        return rows_near(kind, value)
     if isinstance(kind, ir.EnumType):
-        return (each for each in kind.members if each != value)
-    return (not value,) if kind == ir.BOOL else (int(value) + 5, int(value) - 5)
+        return ((each, each) for each in kind.members if each != value)
+    if kind == ir.BOOL:
+        return [(not value, not value)]
+    return ((None, int(value) + each) for each in (5, -5))
 
 
 def _agrees(value: Valuation) -> bool:

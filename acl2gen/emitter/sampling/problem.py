@@ -17,8 +17,10 @@ from acl2gen.emitter.sampling.states import (
     cells,
     changed,
 )
-from acl2gen.emitter.sampling.subject import Sample, Subject
+from acl2gen.emitter.sampling.subject import Output, Sample, Subject
+from acl2gen.emitter.sampling.tabular import scalar_parts
 from acl2gen.emitter.sampling.unfolding import Unfolding
+from acl2gen.logic.table_rules import IS_FILLED, ROW_KEY, ROW_VALUE
 from acl2gen.logic.terms import (
     ADD,
     CHOICE,
@@ -33,6 +35,7 @@ from acl2gen.logic.terms import (
     TASK_AT,
     ZERO,
     Accessor,
+    Sort,
     Term,
     conjoin,
     differ,
@@ -83,7 +86,7 @@ class Problem:
         self.gave_up = False
         unfold.most_terms = _MOST_TERMS if count <= _few(subject) else _MOST_TERMS_FOR_MANY
         outputs, cases = (subject.outputs(count), subject.cases(count)) if aimed else ([], {})
-        self._outputs = [(unfold(when), unfold(term)) for when, term in outputs]
+        self._outputs = [x for when, term in outputs for x in self._scalars(when, term)]
         self._cases = {Aim(ZERO, name): unfold(each) for name, each in cases.items()}
         self.shown = goals(unfold, self._outputs, showing=True) | self._cases
         unfold.most_terms = None
@@ -95,6 +98,19 @@ class Problem:
         self.given = [*self._ranges(), *facts, *self._arithmetic(computed)]
         self.solver.add(*self.given)
         self._modest = [*map(unfold, subject.modest()), *self._near()]
+
+    def _scalars(self, when: Term, output: Term) -> Iterable[Output]:
+        when, output = self.unfolding(when), self.unfolding(output)
+        is_table = output.sort is Sort.TABLE
+        return scalar_parts(self.unfolding, when, output) if is_table else [(when, output)]
+
+    def _filled(self) -> Iterator[Term]:
+        """Z3 would leave empty every table that the goal does not need."""
+        system = self.subject.theory.system
+        for fields, holders in ((system.fields, range(self.count)), (system.shared, [SHARED])):
+            for field in (each for each in fields if isinstance(each.type, ir.TableType)):
+                reads = (self.unfolding.read(each, field.name) for each in holders)
+                yield from (IS_FILLED(ZERO, ZERO, each) for each in reads)
 
     @cached_property
     def reached(self) -> dict[Aim, Term]:
@@ -144,17 +160,18 @@ class Problem:
 
     def solve(self, goal: Term) -> Sample | None:
         """Without small operands, what Z3 finds may miss the goal."""
-        wishes = ((*self._small, *self._modest), tuple(self._small), ())
-        for wished in dict.fromkeys(wishes):
-            answer = self.solver.check((goal, *wished))
+        wishes = [*self._small, *self._modest, *self._filled()]
+        while (answer := self.solver.check((goal, *wishes))) is not Answer.SAT:
             self.gave_up |= answer is Answer.UNKNOWN
-            if answer is Answer.SAT:
-                sample = self._sample(self.solver.model(), conjoin(goal, *wished))
-                if not self.subject.runs_in_state or self.states.allow(sample.state):
-                    return sample
-                self.gave_up = True
-            elif answer is Answer.UNSAT and self.solver.core() == [goal]:
-                break
+            blamed = self.solver.core() if answer is Answer.UNSAT else wishes
+            if not (spoilers := [each for each in wishes if each in blamed]):
+                return None
+            dropped = [each for each in spoilers if each not in self._small] or self._small
+            wishes = [each for each in wishes if each not in dropped]
+        sample = self._sample(self.solver.model(), conjoin(goal, *wishes))
+        if not self.subject.runs_in_state or self.states.allow(sample.state):
+            return sample
+        self.gave_up = True
         return None
 
     def _sample(self, model: Model, goal: Term) -> Sample:
@@ -163,11 +180,13 @@ class Problem:
         system, tasks = subject.theory.system, tuple(map(model, subject.variables))
 
         def record(holder: int | str, fields: Iterable[ir.Field]) -> dict[str, Value]:
-            def value(name: str) -> int:
-                is_bound = subject.runs_in_state and self.states.is_bound((holder, name))
-                return model(unfolding.read(holder, name)) if is_bound else 0
+            def value(field: ir.Field) -> Value:
+                if subject.runs_in_state and self.states.is_bound((holder, field.name)):
+                    return unfolding.value_in(model, holder, field.name)
+                is_table = isinstance(field.type, ir.TableType)
+                return () if is_table else unfolding.fields.decoded(field.name, 0)
 
-            return {x.name: unfolding.fields.decoded(x.name, value(x.name)) for x in fields}
+            return {each.name: value(each) for each in fields}
 
         records = tuple(record(task, system.fields) for task in range(self.count))
         choices = tuple(random.choice(SMALL) for _ in range(subject.slots))
@@ -179,7 +198,7 @@ class Problem:
         if not subject.runs_in_state:
             types = unfolding.fields.types
             drawn = (x for x in cells(sample) if x in free and x[0] == SHARED)
-            return changed(sample, {x: any_value(types[str(x[1])], random) for x in drawn})
+            return changed(sample, {x: any_value(types[str(x[1])], (), random) for x in drawn})
         return Sample(self.states.varied(sample.state, free, random), tasks, sample.choices)
 
     def _unsettable(self, sample: Sample) -> list[str]:
@@ -192,11 +211,13 @@ class Problem:
         for leaf in model.reasons(goal, set()):
             if leaf.head is CHOICE and leaf.args[1] is CHOICES:
                 found[CHOSEN, model(leaf.args[0])] = model(leaf)
-            elif isinstance(leaf.head, Accessor):
-                [record], field = leaf.args, leaf.head.field
+                continue
+            read = leaf.args[-1] if leaf.head in (IS_FILLED, ROW_KEY, ROW_VALUE) else leaf
+            if isinstance(read.head, Accessor):
+                [record], field = read.args, read.head.field
                 holder = model(record.args[0]) if record.head is TASK_AT else SHARED
                 if isinstance(holder, str) or 0 <= holder < self.count:
-                    found[holder, field] = self.unfolding.fields.decoded(field, model(leaf))
+                    found[holder, field] = self.unfolding.value_in(model, holder, field)
         return found
 
 

@@ -7,8 +7,10 @@ from typing import Any
 
 from acl2gen import ir
 from acl2gen.emitter.sampling.subject import Sample
+from acl2gen.emitter.sampling.tabular import any_rows
 from acl2gen.emitter.sampling.values import Evaluation, Fields
-from acl2gen.logic.terms import SELF, TRUE, Accessor, Term, number, subterms
+from acl2gen.ir.walk import nodes
+from acl2gen.logic.terms import SELF, Term, number, substitute
 from acl2gen.logic.theory import Theory
 from acl2gen.logic.unfold import Unfolder
 from acl2gen.results import State, Value
@@ -45,7 +47,9 @@ def fewest_tasks(system: ir.System) -> int:
     return sum(each.size if isinstance(each.size, int) else 1 for each in system.roles)
 
 
-def any_value(kind: ir.Type, random: Random, numbers: tuple[int, ...] = SMALL) -> Value:
+def any_value(kind: ir.Type, old: Value, random: Random, numbers: tuple[int, ...] = SMALL) -> Value:
+    if isinstance(kind, ir.TableType):
+        return any_rows(kind, old if isinstance(old, tuple) else (), random, numbers)
     if isinstance(kind, ir.EnumType):
         return random.choice(kind.members)
     return random.choice((False, True) if kind == ir.BOOL else numbers)
@@ -58,15 +62,16 @@ class States:
         system, unfold = theory.system, Unfolder(count)
         self.fields, self._fixed = Fields(system), {each.field for each in system.parameters}
         self._about: dict[Cell, dict[Term, None]] = {}
-        facts: dict[Term, None] = {}
-        for fact in map(theory.translator.term, system.facts):
-            read = {x.head.field for x in subterms(unfold(fact)) if isinstance(x.head, Accessor)}
+        self._all: dict[Term, None] = {}
+        for fact in system.facts:
+            read = {each.field for each in nodes(fact) if isinstance(each, ir.Read | ir.ReadShared)}
             for task in range(count):
-                if (term := unfold(fact, {SELF: number(task)})) is not TRUE:
-                    facts[term] = None
-                    for cell in ((holder, name) for holder in (task, SHARED) for name in read):
-                        self._about.setdefault(cell, {})[term] = None
-        self.facts = list(facts)
+                term = substitute(theory.translator.term(fact), {SELF: number(task)})
+                self._all[term] = None
+                for cell in ((holder, name) for holder in (task, SHARED) for name in read):
+                    self._about.setdefault(cell, {})[term] = None
+        self.facts = list(map(unfold, self._all))
+        """For Z3."""
 
     def is_bound(self, cell: Cell) -> bool:
         """Whether some values of its type may not do for it."""
@@ -76,7 +81,7 @@ class States:
         """`touched` is all that sets it apart from a state that they allow."""
         facts = (x for cell in touched or () for x in self._about.get(cell, ()))
         value = Evaluation(self.fields, Sample(state, ()), ())
-        return all(map(value, self.facts if touched is None else facts))
+        return all(map(value, self._all if touched is None else facts))
 
     def varied(
         self, state: State, free: Collection[Cell], random: Random, numbers: tuple[int, ...] = SMALL
@@ -89,7 +94,7 @@ class States:
             for name, old in fields.items():
                 if (holder, name) in free and name not in self._fixed:
                     for _ in range(_DRAWS):
-                        fields[name] = any_value(self.fields.types[name], random, numbers)
+                        fields[name] = any_value(self.fields.types[name], old, random, numbers)
                         if self.allow(found, [(holder, name)]):
                             break
                         fields[name] = old

@@ -48,6 +48,6 @@ def stuck_state(subject: Subject, count: int, bench: Bench) -> Sample | None:
     if not (start := problem.solve(TRUE)):
         return None
     fields = (cell for cell in cells(start) if isinstance(cell[1], str))
-    found = {x: unfold.fields.decoded(str(x[1]), model(unfold.read(*x))) for x in fields}
+    found = {x: unfold.value_in(model, *x) for x in fields}
     state = changed(start, found).state
     return Sample(state, (model(SELF),), start.choices) if problem.states.allow(state) else None

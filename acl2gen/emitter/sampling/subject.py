@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from acl2gen import ir
+from acl2gen.emitter.sampling.tabular import table_term
+from acl2gen.logic.moves import selector_slot
 from acl2gen.logic.terms import FALSE, SELF, TRUE, Constructor, Defined, Term, number
 from acl2gen.logic.theory import Theory
 from acl2gen.logic.translate import record_of
@@ -15,7 +17,7 @@ from acl2gen.results import State, Value
 Choices = tuple[int, ...]
 """By slot. One that is out of its range stands for the lowest."""
 Output = tuple[Term, Term]
-"""A condition, and a scalar that is compared when it holds."""
+"""A condition, and a scalar or a table that is compared when it holds."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Reading(Protocol):
     sample: Sample
 
     def of(self, term: Term) -> int: ...
+    def keys(self, table: Term) -> list[tuple[int, ...]]: ...
     def meets(self, fact: Fact) -> bool: ...
     def choosing(self, choices: Choices) -> "Reading": ...
     def about(self, task: int) -> "Reading": ...
@@ -66,6 +69,9 @@ def record_term(theory: Theory, constructor: Constructor, values: Mapping[str, V
 
     def term(name: str) -> Term:
         kind, value = types[name], values[name]
+        if isinstance(value, tuple):
+            assert isinstance(kind, ir.TableType)
+            return table_term(kind, value)
         if isinstance(kind, ir.EnumType):
             return number(kind.members.index(str(value)))
         return truth(bool(value)) if kind == ir.BOOL else number(int(value))
@@ -110,6 +116,7 @@ class Subject(ABC):
 
     def __init__(self, theory: Theory, title: str) -> None:
         self.theory, self.title, self.oracle = theory, title, Oracle(theory.system)
+        self._selector_slot = selector_slot(theory.system)
         self.pinned: Mapping[str, Value] = {}
         """The fields that the first task has in every sample."""
 
@@ -120,6 +127,11 @@ class Subject(ABC):
     @abstractmethod
     def facts(self, books: Reading) -> list[Fact]:
         """Runs the user's method. May raise `Unsampled`, or the oracle's `Unreached`."""
+
+    def with_selector(self, choices: Choices) -> Choices:
+        if self.selector is None:
+            return choices
+        return (*choices, *[0] * (self._selector_slot - len(choices)), self.selector)
 
     def cases(self, count: int) -> Mapping[str, Term]:
         """More to aim at, by name."""

@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 
+from acl2gen import ir
 from acl2gen.emitter.sampling.states import cells
 from acl2gen.emitter.sampling.subject import Choices, Fact, Sample, Subject
+from acl2gen.emitter.sampling.tabular import has_just, rows_in
 from acl2gen.emitter.sampling.values import Evaluation, Fields
 from acl2gen.logic.moves import selector_slot
 from acl2gen.logic.terms import (
@@ -20,17 +22,16 @@ from acl2gen.logic.terms import (
     TASK_AT,
     TRUE,
     Constant,
-    Constructor,
     N,
     Sort,
     Term,
     W,
     negate,
     number,
-    value_of,
 )
 from acl2gen.logic.unfold import Unfolder
-from acl2gen.smt.solver import Answer, Context, Solver
+from acl2gen.results import Value
+from acl2gen.smt.solver import Answer, Context, Model, Solver
 
 _EFFORT_FOR_CHOICES = 300_000
 
@@ -73,6 +74,21 @@ class Unfolding(Unfolder):
             return accessor(SHARED_OF(W))
         return accessor(TASK_AT(number(holder) if isinstance(holder, int) else holder, W))
 
+    def holding(self, field: str, read: Term, value: Value) -> Term:
+        """That some read of the field gives the value."""
+        kind = self.fields.types[field]
+        if isinstance(kind, ir.TableType) and isinstance(value, tuple):
+            return self(has_just(kind, read, value))
+        if read.sort is Sort.BOOL:
+            return self(read if value else negate(read))
+        return self.apply(EQUAL, self(read), number(self.fields.encoded(field, value)))
+
+    def value_in(self, model: Model, holder: int | str, field: str | int) -> Value:
+        kind, read = self.fields.types[str(field)], self.read(holder, field)
+        if isinstance(kind, ir.TableType):
+            return rows_in(model, self, kind, read)
+        return self.fields.decoded(str(field), model(read))
+
     def _unfold(self, term: Term, done: dict[Term, Term]) -> Term:
         if term not in done:
             self._size += 1
@@ -101,29 +117,30 @@ class Valuation(Evaluation):
     """A `Reading` of one sample."""
 
     def __init__(self, unfolding: Unfolding, sample: Sample) -> None:
-        super().__init__(unfolding.fields, sample, unfolding.subject.variables)
+        subject = unfolding.subject
+        choices = subject.with_selector(sample.choices)
+        super().__init__(unfolding.fields, sample, subject.variables, choices)
         self._unfolding = unfolding
         self._variants: dict[tuple[Choices, tuple[int, ...]], Valuation] = {}
 
     @property
     def size(self) -> int:
         """How many terms have been evaluated."""
-        return len(self.values) + sum(each.size for each in self._variants.values())
+        return self.steps + sum(each.size for each in self._variants.values())
 
     def facts(self) -> list[Fact]:
         """What CPython does in the sample."""
         return self._unfolding.subject.facts(self)
 
     def of(self, term: Term) -> int:
-        return self(self._unfolding(term))
+        return int(self(term))
+
+    def keys(self, table: Term) -> list[tuple[int, ...]]:
+        return list(self(table))
 
     def meets(self, fact: Fact) -> bool:
-        call, constant, choices = fact
-        books = self if choices is None else self.choosing(choices)
-        if isinstance(constant.head, Constructor):
-            fields = zip(constant.head.accessors, constant.args, strict=True)
-            return all(books.of(accessor(call)) == value_of(value) for accessor, value in fields)
-        return books.of(call) == value_of(constant)
+        books = self if fact.choices is None else self.choosing(fact.choices)
+        return bool(books(fact.call) == books(fact.constant))
 
     def choosing(self, choices: Choices) -> "Valuation":
         return self._variant(choices, self.sample.tasks)
@@ -143,10 +160,9 @@ class Valuation(Evaluation):
         solver.add(unfolding(goal), EQUAL(SELF, number(self.sample.tasks[0])))
         for (holder, name), value in cells(replace(self.sample, choices=())).items():
             read = unfolding.read(holder, name)
-            if read.sort is Sort.BOOL:
-                solver.add(read if value else negate(read))
-            else:
-                solver.add(EQUAL(read, number(unfolding.fields.encoded(str(name), value))))
+            if isinstance(value, tuple) and len(value) > len(unfolding.tables.rows(read, 1)):
+                return True  # Z3's tables have only a few rows.
+            solver.add(unfolding.holding(str(name), read, value))
         if (answer := solver.check()) is not Answer.SAT:
             return answer is Answer.UNKNOWN
         model = solver.model()

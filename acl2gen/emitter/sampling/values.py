@@ -1,37 +1,52 @@
-"""The values of unfolded terms in a sample."""
+"""The values of terms in a sample, as ACL2 should find them.
 
-from collections.abc import Mapping, Sequence
+A record or a list is a tuple, and a table a mapping from keys to values.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple
 
 from acl2gen import ir
-from acl2gen.emitter.sampling.subject import Sample
+from acl2gen.emitter.sampling.subject import Choices, Sample
+from acl2gen.logic import table_rules, tables, terms
+from acl2gen.logic.quantifiers import Fold
+from acl2gen.logic.tables import TableFold
 from acl2gen.logic.terms import (
     AND,
-    CHOICE,
-    DIV,
+    CHOICES,
     IF,
-    MOD,
-    NOT,
+    IMPLIES,
     OR,
-    SHARED_OF,
-    TASK_AT,
     Accessor,
+    Constructor,
+    Defined,
     Literal,
+    N,
+    Sort,
     Symbol,
     Term,
-    Variable,
+    W,
+    WorldMap,
 )
 from acl2gen.logic.unfold import ARITHMETIC
 from acl2gen.results import Value
 
+_Row = tuple[int, ...]
+Table = Mapping[_Row, _Row]
+_Known = dict[Term, Any]
+
 
 class Fields:
-    """A system's fields, whose values the books hold as numbers."""
+    """A system's fields, whose scalars the books hold as numbers."""
 
     def __init__(self, system: ir.System) -> None:
+        self.own, self.shared = system.fields, system.shared
         self.types = {each.name: each.type for each in (*system.fields, *system.shared)}
 
     def encoded(self, field: str, value: Value) -> int:
         kind = self.types[field]
+        assert not isinstance(value, tuple)
         return kind.members.index(str(value)) if isinstance(kind, ir.EnumType) else int(value)
 
     def decoded(self, field: str, value: int) -> Value:
@@ -40,48 +55,133 @@ class Fields:
             return kind.members[value]
         return bool(value) if kind == ir.BOOL else value
 
+    def record(self, fields: Sequence[ir.Field], values: Mapping[str, Value]) -> tuple[Any, ...]:
+        def held(field: ir.Field, value: Value) -> int | Table:
+            if isinstance(field.type, ir.TableType) and isinstance(value, tuple):
+                arity = len(field.type.keys)
+                return {row[:arity]: row[arity:] for row in value}
+            return self.encoded(field.name, value)
+
+        return tuple(held(each, values[each.name]) for each in fields)
+
+
+class _World(NamedTuple):
+    tasks: int
+    shared: Callable[[], tuple[Any, ...]]
+    task: Callable[[int], tuple[Any, ...]]
+
+
+class _Positions(Mapping[_Row, _Row]):
+    """A length that was drawn at random may be huge."""
+
+    def __init__(self, length: int) -> None:
+        self._range = range(length)
+
+    def __getitem__(self, key: _Row) -> _Row:
+        if key[0] not in self._range:
+            raise KeyError(key)
+        return ()
+
+    def __iter__(self) -> Iterator[_Row]:
+        return ((each,) for each in self._range)
+
+    def __len__(self) -> int:
+        return len(self._range)
+
+
+def _item(items: Sequence[Any], position: int, otherwise: Any = 0) -> Any:
+    return items[position] if position < len(items) else otherwise
+
+
+_FUNCTIONS: Mapping[Symbol, Callable[..., Any]] = {
+    **ARITHMETIC,
+    terms.NOT: lambda a: not a,
+    terms.DIV: lambda a, b: a // b if b else 0,
+    terms.MOD: lambda a, b: a % b if b else a,
+    terms.LIST: lambda *items: items,
+    terms.CHOICE: lambda slot, choices: _item(choices, slot),
+    terms.TASK_COUNT: lambda world: world.tasks,
+    terms.SHARED_OF: lambda world: world.shared(),
+    terms.TASK_AT: lambda task, world: world.task(task) if 0 <= task < world.tasks else (),
+    terms.MAKE_WORLD: lambda count, *_: _World(count, tuple, lambda _: ()),
+    terms.PUT_TASK: lambda at, task, shared, world: _World(
+        world.tasks, lambda: shared, lambda each: task if each == at else world.task(each)
+    ),
+    tables.HAS: lambda key, table: key in table,
+    tables.GET: lambda column, key, table: _item(table.get(key, ()), column),
+    tables.SIZE: lambda _, table: len(table),
+    tables.PUT: lambda key, values, table: {**table, key: values},
+    tables.DROP: lambda key, table: {k: v for k, v in table.items() if k != key},
+    tables.MERGE: lambda first, second: {**first, **second},
+    tables.POSITIONS: _Positions,
+    table_rules.IS_FILLED: lambda slot, _, table: slot < len(table),
+    table_rules.ROW_KEY: lambda slot, at, table: _item(_item([*table], slot, ()), at),
+    table_rules.ROW_VALUE: lambda slot, at, table: _item(_item([*table.values()], slot, ()), at),
+}
+_FOLDS: Mapping[ir.FoldKind, Callable[[Iterable[Any]], Any]] = {
+    ir.FoldKind.ANY: any,
+    ir.FoldKind.ALL: all,
+    ir.FoldKind.SUM: sum,
+    ir.FoldKind.MAX: partial(max, default=0),
+    ir.FoldKind.MIN: partial(min, default=0),
+    ir.FoldKind.UNION: lambda parts: {k: v for each in parts for k, v in each.items()},
+}
+_BLANKS: Mapping[Sort, Any] = {Sort.RECORD: (), Sort.TABLE: {}}
+
 
 class Evaluation:
-    def __init__(self, fields: Fields, sample: Sample, variables: Sequence[Term]) -> None:
-        self._fields, self.sample = fields, sample
-        self.values = dict(zip(variables, sample.tasks, strict=True))
+    def __init__(
+        self, fields: Fields, sample: Sample, variables: Sequence[Term], choices: Choices = ()
+    ) -> None:
+        state, self.sample, self.steps = sample.state, sample, 0
+        shared = cache(lambda: fields.record(fields.shared, state.shared))
+        task = cache(lambda index: fields.record(fields.own, state.tasks[index]))
+        self._known: _Known = dict(zip(variables, sample.tasks, strict=True))
+        self._known |= {W: _World(len(state.tasks), shared, task), N: len(state.tasks)}
+        self._known[CHOICES] = tuple(map(int, choices))
 
-    def __call__(self, term: Term) -> int:
-        value = self.values.get(term)
+    def __call__(self, term: Term) -> Any:
+        return self._value(term, self._known)
+
+    def _value(self, term: Term, known: _Known) -> Any:
+        value = known.get(term)
         if value is None:
-            value = self.values[term] = self._evaluate(term.head, term.args)
+            self.steps += 1
+            value = known[term] = self._evaluate(term.head, term.args, known)
         return value
 
-    def _evaluate(self, head: Symbol, args: tuple[Term, ...]) -> int:
+    def _evaluate(self, head: Symbol, args: tuple[Term, ...], known: _Known) -> Any:
         if head is AND:
-            return all(map(self, args))
+            return all(self._value(each, known) for each in args)
         if head is OR:
-            return any(map(self, args))
-        if head is NOT:
-            return not self(args[0])
+            return any(self._value(each, known) for each in args)
         if head is IF:
-            return self(args[1] if self(args[0]) else args[2])
-        if head in ARITHMETIC:
-            return ARITHMETIC[head](self(args[0]), self(args[1]))
+            return self._value(args[1 if self._value(args[0], known) else 2], known)
+        if head is IMPLIES:
+            return not self._value(args[0], known) or self._value(args[1], known)
         if isinstance(head, Literal):
-            return head.value or 0
-        if isinstance(head, Accessor):
-            fields = self._record(args[0])
-            return self._fields.encoded(head.field, fields[head.field]) if fields else 0
-        if head is SHARED_OF:
-            return 0  # Only where there are no shared fields is it compared whole, with nil.
-        if head is CHOICE:
-            slot, choices = self(args[0]), self.sample.choices
-            return int(choices[slot]) if slot < len(choices) else 0
-        if head is DIV or head is MOD:
-            a, b = map(self, args)
-            return (divmod(a, b) if b else (0, a))[head is MOD]
-        kind = "variable" if isinstance(head, Variable) else "function"
-        raise TypeError(f"a sample gives no value to the {kind} {head.name}")
+            return _BLANKS[head.sort] if head.value is None else head.value
+        return self._applied(head, *[self._value(each, known) for each in args])
 
-    def _record(self, record: Term) -> Mapping[str, Value] | None:
-        state = self.sample.state
-        if record.head is not TASK_AT:
-            return state.shared
-        index = self(record.args[0])
-        return state.tasks[index] if 0 <= index < len(state.tasks) else None
+    def _applied(self, head: Symbol, *values: Any) -> Any:
+        if function := _FUNCTIONS.get(head):
+            return function(*values)
+        if isinstance(head, Accessor):
+            return _item(values[0], head.position, _BLANKS.get(head.sort, 0))
+        if isinstance(head, Constructor):
+            return values
+        if isinstance(head, Defined):
+            return self._value(head.body, dict(zip(head.params, values, strict=True)))
+        if isinstance(head, Fold | TableFold):
+            return _FOLDS[head.kind](self._turns(head, dict(zip(head.params, values, strict=True))))
+        if isinstance(head, WorldMap):
+            shared = partial(self._applied, head.shared, *values)
+            return _World(values[-1].tasks, shared, lambda i: self._applied(head.task, i, *values))
+        raise TypeError(f"a sample gives no value to {head.name}")
+
+    def _turns(self, fold: Fold | TableFold, given: _Known) -> Iterator[Any]:
+        names, over = ((fold.var,), None) if isinstance(fold, Fold) else (fold.keys, fold.over)
+        for row in self._value(over, given) if over else _Positions(given[W].tasks):
+            known = given | dict(zip(names, row, strict=True))
+            if self._value(fold.where, known):
+                yield self._value(fold.body, known)

@@ -7,13 +7,20 @@ from acl2gen.emitter.sampling.problem import Bench, loop_fields
 from acl2gen.emitter.sampling.states import cells, fewest_tasks
 from acl2gen.emitter.sampling.subject import Sample
 from acl2gen.oracle import Fields, Oracle
-from acl2gen.results import State
+from acl2gen.results import State, Value
 
 _RUN_LENGTH = 40
 _STATES_PER_RUN = 2
 _ODD_STATES = 4
 _ODD_NUMBERS = (-7, -1, 0, 1, 2, 3, 2**64 + 1)
 _LARGEST = 2**100
+_MOST_ROWS = 12
+
+
+def _is_too_large(value: Value) -> bool:
+    if isinstance(value, tuple):
+        return len(value) > _MOST_ROWS or any(abs(x) > _LARGEST for row in value for x in row)
+    return isinstance(value, int) and abs(value) > _LARGEST
 
 
 class Wanderer:
@@ -71,7 +78,7 @@ class Wanderer:
             after = self._oracle.run_step(state, task, self._pick, move)
             if isinstance(after, State):
                 values = (x for each in (*after.tasks, after.shared) for x in each.values())
-                if any(isinstance(each, int) and abs(each) > _LARGEST for each in values):
+                if any(map(_is_too_large, values)):
                     return
                 state = after
 
