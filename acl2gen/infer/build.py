@@ -12,7 +12,7 @@ from weakref import WeakValueDictionary
 from acl2gen import ir
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import build
-from acl2gen.ir.walk import children, nodes
+from acl2gen.ir.walk import children, free_variables, nodes
 
 SPAN = Span("<inferred>", 0)
 """Marks what the user did not write."""
@@ -122,20 +122,48 @@ def by_case(cases: Iterable[tuple[ir.Expr, ir.Expr]], otherwise: ir.Expr) -> ir.
     return otherwise
 
 
-def fold(kind: ir.FoldKind, name: str, where: ir.Expr, body: ir.Expr) -> ir.Expr:
+def fold(
+    kind: ir.FoldKind, name: str, where: ir.Expr, body: ir.Expr, over: ir.Expr | None = None
+) -> ir.Expr:
     """A fold over `var(name)`, which is renamed so that like folds are one object."""
-    inside = list(nodes(where, body))
+    inside = list(nodes(where, body, *filter(None, [over])))
     taken = {each.var for each in inside if isinstance(each, ir.Fold)}
     taken |= {each.name for each in inside if isinstance(each, ir.Var)} - {name}
+    taken |= {each.row for each in inside if isinstance(each, ir.Key)} - {name}
     own = next(f"t#{place}" for place in counting() if f"t#{place}" not in taken)
     if own != name:
         where, body = (substitute(each, {name: var(own)}) for each in (where, body))
-    return labelled_fold(kind, own, where, body, "inferred")
+    return labelled_fold(kind, own, where, body, "inferred", over)
+
+
+def has(table: ir.Expr, keys: Iterable[ir.Expr]) -> ir.Expr:
+    return _one(ir.Has(ir.BOOL, SPAN, table, tuple(keys)))
+
+
+def item(table: ir.Expr, keys: Iterable[ir.Expr]) -> ir.Expr:
+    return _one(ir.Get(ir.INT, SPAN, table, tuple(keys), 0))
+
+
+def size_of(table: ir.Expr) -> ir.Expr:
+    return _one(ir.Size(ir.INT, SPAN, table))
+
+
+def reads_row(expr: ir.Expr) -> bool:
+    """Whether it means something only inside a fold over a table."""
+    rows = {each.row for each in nodes(expr) if isinstance(each, ir.Key)}
+    return bool(rows and rows & free_variables(expr)[expr])
 
 
 def labelled_fold(
-    kind: ir.FoldKind, name: str, where: ir.Expr, body: ir.Expr, label: str
+    kind: ir.FoldKind,
+    name: str,
+    where: ir.Expr,
+    body: ir.Expr,
+    label: str,
+    over: ir.Expr | None = None,
 ) -> ir.Expr:
+    if over:
+        return _one(ir.Fold(body.type, SPAN, kind, name, where, body, label, over))
     return _one(build.fold(kind, name, where, body, label, SPAN))
 
 
@@ -169,7 +197,12 @@ def rewrite(
             name = f"bound#{next(_FRESH)}"
             inner, seen = {**bound, expr.var: var(name)}, dict[ir.Expr, ir.Expr]()
             where, body = visit(expr.where, inner, seen), visit(expr.body, inner, seen)
-            built = fold(expr.kind, name, where, body)
+            built = fold(expr.kind, name, where, body, expr.over and visit(expr.over, bound, done))
+        elif isinstance(expr, ir.Key):
+            row = bound.get(expr.row)
+            built = _one(
+                replace(expr, span=SPAN, row=row.name if isinstance(row, ir.Var) else expr.row)
+            )
         elif isinstance(expr, ir.Var):
             built = bound.get(expr.name) or var(expr.name)
         else:
@@ -191,6 +224,13 @@ def _rebuilt(expr: ir.Expr, parts: list[ir.Expr]) -> ir.Expr:
             return parts[0]
         case ir.Read():
             return _one(replace(expr, span=SPAN, task=parts[0]))
+        case ir.Put():
+            keys, values = parts[1 : 1 + len(expr.keys)], parts[1 + len(expr.keys) :]
+            return _one(ir.Put(expr.type, SPAN, parts[0], tuple(keys), tuple(values)))
+        case ir.Drop() | ir.Has() | ir.Get():
+            return _one(replace(expr, span=SPAN, table=parts[0], keys=tuple(parts[1:])))
+        case ir.Merge() | ir.Positions() | ir.Size():
+            return _one(type(expr)(expr.type, SPAN, *parts))
     return _one(replace(expr, span=SPAN))
 
 

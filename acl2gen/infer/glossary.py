@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from acl2gen import ir, language
 from acl2gen.infer import build
 from acl2gen.ir import kinds
-from acl2gen.ir.kinds import Constants, Kind, Record, Reference, Variants
+from acl2gen.ir.kinds import Collection, Constants, Kind, Record, Reference, Variants
 
 _HIDDEN = "_outer"
 """Follows the name of a local, once for each inner call that has one of that name."""
@@ -23,15 +23,20 @@ class Entry:
     path: str
     """From there to the value, such as `local.message.sender`."""
     kind: Kind
-    """That of `Variants` if the field says which of them the value is."""
+    """That of `Variants` if the field says which of them the value is, and that of a
+    `Collection` for its length and its table."""
     places: tuple[int, ...]
     """Elsewhere the field is blank. A shared field has none."""
     cases: "tuple[tuple[Entry, int], ...]" = ()
     """It is also blank unless each of these has that value."""
-    may_be_unset: bool = False
+    hindrance: str = ""
+    """Why no method can read it."""
+    is_cell: bool = False
+    """Whether it is a column of a table, and so its path starts at a key or an item."""
 
-    def read(self, task: ir.Expr) -> ir.Expr:
-        return build.read(self.field, task) if self.places else build.read_shared(self.field)
+    def read(self, owner: ir.Expr) -> ir.Expr:
+        is_shared = not (self.places or self.is_cell)
+        return build.read_shared(self.field) if is_shared else build.read(self.field, owner)
 
 
 class Glossary:
@@ -41,6 +46,8 @@ class Glossary:
         self.readings: dict[str, list[Entry]] = {}
         """By the field. A local may have another name or kind at each step."""
         self.entries: dict[str, Entry] = {}
+        self.columns: dict[str, list[Entry]] = {}
+        """Those of each table, by its entry: the keys, and then the values."""
         for variable in system.variables:
             self._add(None, variable.name, variable, ())
         for number, role in enumerate(self.roles):
@@ -57,25 +64,52 @@ class Glossary:
     def _add(
         self, role: int | None, path: str, variable: ir.Variable, places: tuple[int, ...]
     ) -> None:
-        names = iter(variable.fields)
+        kind, unset = variable.kind, f"`{path}` may have no value; give it one before the `await`"
+        whole = Entry(
+            self.system.fields[0], role, path, kind, places, (), unset * _may_be_unset(kind)
+        )
+        self._add_parts(whole, (self._fields[each] for each in variable.fields))
 
-        def add(entry: Entry) -> None:
-            kind = entry.kind
-            if isinstance(kind, Record):
-                for name, part in zip(kind.names, kind.parts, strict=True):
-                    step = f"[{name}]" if kind.origin is tuple else f".{name}"
-                    add(replace(entry, path=entry.path + step, kind=part))
-            elif kinds.width(kind):
-                field = self._fields[next(names)]
-                readings = self.readings.setdefault(field.name, [])
-                entry = replace(entry, field=replace(field, name=field.name + "'" * len(readings)))
-                readings.append(entry)
-                self.entries[entry.field.name] = entry
-                for case, option in enumerate(kind.options if isinstance(kind, Variants) else ()):
-                    add(replace(entry, kind=option, cases=(*entry.cases, (entry, case))))
+    def _add_parts(self, whole: Entry, fields: Iterator[ir.Field]) -> list[Entry]:
+        kind, found = whole.kind, list[Entry]()
+        if isinstance(kind, Record):
+            for name, part in zip(kind.names, kind.parts, strict=True):
+                step = f"[{name}]" if kind.origin is tuple else f".{name}"
+                found += self._add_parts(replace(whole, path=whole.path + step, kind=part), fields)
+        elif isinstance(kind, Collection):
+            found += (self._enter(whole, next(fields)) for _ in range(1 + kind.is_sequence))
+            self._add_columns(found[-1], kind)
+            inner = replace(whole, hindrance=f"it reads a collection inside `{whole.path}`")
+            found += [
+                self._enter(inner, next(fields)) for _ in range(kinds.width(kind) - len(found))
+            ]
+        elif kinds.width(kind):
+            found.append(entry := self._enter(whole, next(fields)))
+            for case, option in enumerate(kind.options if isinstance(kind, Variants) else ()):
+                inner = replace(entry, kind=option, cases=(*entry.cases, (entry, case)))
+                found += self._add_parts(inner, fields)
+        return found
 
-        kind = variable.kind
-        add(Entry(self.system.fields[0], role, path, kind, places, (), _may_be_unset(kind)))
+    def _enter(self, entry: Entry, field: ir.Field) -> Entry:
+        readings = self.readings.setdefault(field.name, [])
+        entry = replace(entry, field=replace(field, name=field.name + "'" * len(readings)))
+        readings.append(entry)
+        self.entries[entry.field.name] = entry
+        return entry
+
+    def _add_columns(self, table: Entry, kind: Collection) -> None:
+        columns = self.columns[table.field.name] = []
+        sides = {
+            "key": kind.key if kinds.width(kind.key) else kinds.Scalar(ir.INT),
+            "item": kind.value,
+        }
+        for side, part in sides.items():
+            if part:
+                stem, span = f"{table.field.name} {side}", table.field.span
+                fields = (ir.Field(stem + x.suffix, x.type, span) for x in kinds.leaves(part))
+                whole = Entry(table.field, None, "", part, (), is_cell=True)
+                parts = self._add_parts(whole, fields)
+                columns += (x for x in parts if not isinstance(x.field.type, ir.TableType))
 
     @property
     def has_step_values(self) -> bool:
@@ -94,7 +128,7 @@ class Glossary:
     def role_of(self, expr: ir.Expr, variables: Mapping[str, int]) -> int | None:
         """Of a task variable, or of the task that a field names."""
         if isinstance(expr, ir.Var):
-            return variables[expr.name]
+            return variables.get(expr.name)
         return kind.role if (kind := self.reference(expr)) else None
 
     def fields_of(self, role: int) -> list[ir.Field]:
@@ -113,6 +147,18 @@ class Glossary:
             if role.lone and len(role.places) > 1:
                 fields = (self.system.fields[0], *self.fields_of(number))
                 yield from (build.read(each, self.start(number)) for each in fields)
+
+    def table_beside(self, length: ir.Read | ir.ReadShared) -> ir.Expr:
+        """The table of the list whose length it reads. Anything else is left as it is."""
+        entry = self.entries.get(length.field)
+        if not (entry and isinstance(entry.kind, Collection)):
+            return length
+        table = self._fields[length.field.removesuffix(".length")]
+        return (
+            build.read(table, length.task)
+            if isinstance(length, ir.Read)
+            else build.read_shared(table)
+        )
 
     def role_at(self, place: int) -> int:
         return next(number for number, role in enumerate(self.roles) if place in role.places)

@@ -6,7 +6,7 @@ known not to be None. A task stands for its index within its role, each fold ran
 that is its label, and each field is named as its `Entry` is.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
@@ -14,7 +14,7 @@ from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.glossary import Entry, Glossary
 from acl2gen.infer.indices import exceeds
-from acl2gen.ir.kinds import NOBODY, Variants
+from acl2gen.ir.kinds import NOBODY, Collection, Kind, Record, Reference, Scalar, Variants, width
 from acl2gen.ir.walk import children, is_op
 
 _O = ir.Operator
@@ -39,6 +39,8 @@ class _Known:
     roles: Mapping[str, int]
     ruled_out: Mapping[ir.Expr, frozenset[int]] = field(default_factory=dict)
     """The values that an expression does not have."""
+    rows: Mapping[str, ir.Expr] = field(default_factory=dict)
+    """The collection that each variable of a row goes over."""
 
     def lacks(self, expr: ir.Expr, value: int) -> bool:
         return value in self.ruled_out.get(expr, ())
@@ -123,7 +125,15 @@ class Guard:
         if isinstance(expr, ir.Read | ir.ReadShared):
             return self._read(expr, known)
         if isinstance(expr, ir.Fold):
-            return self._fold(expr, known)
+            return self._fold_rows(expr, known) if expr.over else self._fold(expr, known)
+        if isinstance(expr, ir.Key | ir.Get):
+            cell = self._cell(expr, known)[1]
+            return build.if_(cell, build.number(1), _ZERO) if cell.type is ir.BOOL else cell
+        if isinstance(expr, ir.Has | ir.Size):
+            table = self._table(expr.table, known)
+            if table and isinstance(expr, ir.Has):
+                return self._contains(table, expr.keys, known)
+            return build.size_of(table) if table else build.const(expr.type, 0)
         if not isinstance(expr, ir.Op):
             return expr
         if expr.operator in (_O.AND, _O.OR, _O.NOT, _O.IF):
@@ -135,6 +145,9 @@ class Guard:
 
     def _named(self, expr: ir.Expr, known: _Known) -> tuple[int, ir.Expr] | None:
         """The role of the task that it names, and that task, which may be None."""
+        if isinstance(expr, ir.Key | ir.Get):
+            kind, cell = self._cell(expr, known)
+            return (kind.role, cell) if isinstance(kind, Reference) else None
         role = self._glossary.role_of(expr, known.roles)
         if role is None:
             return None
@@ -196,8 +209,8 @@ class Guard:
     def _is_live(self, entry: Entry, task: ir.Expr, known: _Known) -> bool:
         if entry.places and not known.decides(self._at(task, entry.places, known)):
             return False
-        if entry.may_be_unset:
-            raise Unspeakable(f"`{entry.path}` may have no value, and no method can test that")
+        if entry.hindrance:
+            raise Unspeakable(entry.hindrance)
         return all(known.decides(self._has(x.read(task), case, known)) for x, case in entry.cases)
 
     def _equal(self, left: ir.Expr, right: ir.Expr, known: _Known) -> ir.Expr | None:
@@ -227,7 +240,7 @@ class Guard:
         entries = self._glossary.entries.values()
         return not any(isinstance(x.kind, Variants) and x.field.type == kind for x in entries)
 
-    def _is_member(self, subject: ir.Expr, value: int, known: _Known) -> ir.Expr | None:
+    def _is_member(self, subject: ir.Expr, value: int, known: _Known) -> ir.Expr:
         assert isinstance(subject.type, ir.EnumType)
         if isinstance(subject, ir.Read) and subject.field == ir.LOC:
             task = self._member(subject.task, self._glossary.role_at(value), known)
@@ -261,7 +274,7 @@ class Guard:
         """It relies on no test outside it, so that it is written alike wherever it stands."""
         parts = []
         for role in range(len(self._roles)):
-            inner = _Known({**known.roles, fold.var: role})
+            inner = _Known({**known.roles, fold.var: role}, rows=known.rows)
             if (where := self._guarded(fold.where, inner)) is not build.FALSE:
                 parts.append((role, where, self._guarded(fold.body, inner.given(where, True))))
         totals = [self.over(fold.kind, fold.var, *each) for each in parts]
@@ -276,6 +289,98 @@ class Guard:
 
         some = (self.over(ir.FoldKind.ANY, fold.var, x, build.TRUE, where) for x, where, _ in parts)
         return reduce(best, list(zip(some, totals, strict=True)))[1] if parts else _ZERO
+
+    def _table(self, table: ir.Expr, known: _Known) -> ir.Expr | None:
+        """The collection that it is, unless it is blank."""
+        if not isinstance(table, ir.Read | ir.ReadShared):
+            raise Unspeakable("it reads a collection that no field holds")
+        found = self._read(table, known)
+        return None if isinstance(found, ir.Const) else found
+
+    def _collection(self, table: ir.Expr) -> tuple[Collection, list[Entry]]:
+        entry = self._glossary.entry_of(table)
+        assert entry and isinstance(entry.kind, Collection)
+        return entry.kind, self._glossary.columns[entry.field.name]
+
+    def _contains(self, table: ir.Expr, keys: Sequence[ir.Expr], known: _Known) -> ir.Expr:
+        kind = self._collection(table)[0]
+        if self._row_named(table, keys, known):
+            return build.TRUE
+        cells = self._cells(kind.key, iter(keys), known)
+        if cells is None:
+            return build.FALSE
+        if kind.is_sequence:
+            inside = build.less(cells[0], build.size_of(table))
+            return build.and_(build.at_most(_ZERO, cells[0]), inside)
+        return build.has(table, cells)
+
+    def _row_named(self, table: ir.Expr, keys: Sequence[ir.Expr], known: _Known) -> str | None:
+        """The variable of the fold over this table whose row has these keys."""
+        rows = {
+            x.row if isinstance(x, ir.Key) and x.column == at else "" for at, x in enumerate(keys)
+        }
+        return min(rows) if len(rows) == 1 and known.rows.get(min(rows)) is table else None
+
+    def _cells(self, kind: Kind, keys: Iterator[ir.Expr], known: _Known) -> list[ir.Expr] | None:
+        """The parts of the value that the keys stand for; None if they stand for none."""
+        if isinstance(kind, Record):
+            parts = [self._cells(each, keys, known) for each in kind.parts]
+            return None if None in parts else [x for each in parts for x in each or ()]
+        if not width(kind):
+            return []
+        key = next(keys)
+        if isinstance(kind, Variants):
+            tests = (self._is_member(key, at, known) for at in range(len(kind.options)))
+            case = next(at for at, each in enumerate(tests) if known.decides(each))
+            held = [[next(keys) for _ in range(width(each))] for each in kind.options]
+            cells = self._cells(kind.options[case], iter(held[case]), known)
+            return None if cells is None else [build.const(key.type, case), *cells]
+        if isinstance(kind, Reference):
+            if known.decides(self._guarded(build.equal(key, _NONE), known)):
+                return [_NONE] if kind.optional else None
+            task = self._member(key, kind.role, known)
+            return [task] if task else None
+        if kind == Scalar(ir.BOOL):
+            return [self._guarded(build.equal(key, build.number(1)), known)]
+        return [self._value(key, known)]
+
+    def _cell(self, read: ir.Key | ir.Get, known: _Known) -> tuple[Kind | None, ir.Expr]:
+        """A part of a key or of an item, and its kind."""
+        table = known.rows[read.row] if isinstance(read, ir.Key) else self._table(read.table, known)
+        if table is None:
+            return None, build.const(read.type, 0)
+        kind, columns = self._collection(table)
+        if isinstance(read, ir.Key):
+            if kind.is_sequence:
+                raise Unspeakable("it reads the positions of a list")
+            entry, owner = columns[read.column], build.var(read.row)
+        elif not known.decides(self._contains(table, read.keys, known)):
+            return None, build.const(read.type, 0)
+        else:
+            entry, row = (
+                columns[len(read.keys) + read.column],
+                self._row_named(table, read.keys, known),
+            )
+            keys = [build.var(row)] if row else self._cells(kind.key, iter(read.keys), known)
+            owner = build.var(row) if row and kind.is_sequence else build.item(table, keys or ())
+        if self._is_live(entry, owner, known):
+            return entry.kind, entry.read(owner)
+        is_task = isinstance(entry.kind, Reference)
+        return entry.kind, _NONE if is_task else build.const(entry.field.type, 0)
+
+    def _fold_rows(self, fold: ir.Fold, known: _Known) -> ir.Expr:
+        """Over a list, the variable stands for each item, and otherwise for each key."""
+        assert fold.over
+        source = fold.over.length if isinstance(fold.over, ir.Positions) else fold.over
+        if isinstance(source, ir.Read | ir.ReadShared) and source.type is ir.INT:
+            source = self._glossary.table_beside(source)
+        table = self._table(source, known)
+        if table is None:
+            return build.const(fold.type, fold.kind is ir.FoldKind.ALL)
+        inner = replace(known, rows={**known.rows, fold.var: table})
+        where = self._guarded(fold.where, inner)
+        body = self._guarded(fold.body, inner.given(where, True))
+        return build.labelled_fold(fold.kind, fold.var, where, body, "", table)
 
     def over(
         self, kind: ir.FoldKind, var: str, role: int, where: ir.Expr, body: ir.Expr

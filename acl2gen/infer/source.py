@@ -39,7 +39,7 @@ def as_python(system: ir.System, additions: Additions) -> str:
 def _method(glossary: Glossary, method: Method) -> Iterator[str]:
     if why := next((each.left_out for each in (method, *method.rivals) if each.left_out), None):
         lead = f"{_INDENT}# "
-        text = f"`{method.name}` is left out: {why}. Give it a value before the `await`."
+        text = f"`{method.name}` is left out: {why}."
         yield from wrap(text, _WIDTH, initial_indent=lead, subsequent_indent=lead)
         return
     yield from [f"{_INDENT}@invariant"] * method.is_invariant
@@ -102,7 +102,7 @@ def _repeated_folds(parts: Sequence[ir.Expr], tasks: Sequence[str]) -> list[ir.F
     for expr in reversed(free):
         for child in children(expr):
             uses[child] += 1 if isinstance(expr, ir.Fold) else uses[expr]
-    folds = (each for each in free if isinstance(each, ir.Fold))
+    folds = (each for each in free if isinstance(each, ir.Fold) and not each.over)
     return [each for each in folds if uses[each] > 1 and free[each].issubset(tasks)]
 
 

@@ -11,7 +11,16 @@ from acl2gen.infer import build
 from acl2gen.infer.glossary import Glossary
 from acl2gen.infer.namespaces import globals_of, name_in
 from acl2gen.infer.text import Binding, Text, led, listed, word
-from acl2gen.ir.kinds import NOBODY, Constants, Kind, Record, Reference, Scalar, Variants
+from acl2gen.ir.kinds import (
+    NOBODY,
+    Collection,
+    Constants,
+    Kind,
+    Record,
+    Reference,
+    Scalar,
+    Variants,
+)
 from acl2gen.ir.walk import children, is_op
 
 _O = ir.Operator
@@ -87,11 +96,56 @@ class Speller:
                 sizes = [self._size(role) for role in range(len(self._roles))]
                 return word(" + ".join(sizes), Binding.SUM if sizes[1:] else Binding.ATOM)
             case ir.Read() | ir.ReadShared():
-                return self._read(expr, bound)
+                entry, text = self._glossary.entry_of(expr), self._read(expr, bound)
+                is_length = entry and isinstance(entry.kind, Collection) and expr.type is ir.INT
+                return word(f"len({text})") if is_length else text
             case ir.Fold():
                 return self._fold(expr, bound)
+            case ir.Var():
+                return word(bound.names[expr.name])
+            case ir.Size():
+                return word(f"len({self(expr.table, bound)})")
+            case ir.Has():
+                return _compared(self._key(expr, bound), "in", self(expr.table, bound))
+            case ir.Get():
+                return word(f"{self(expr.table, bound)}[{self._key(expr, bound)}]")
         assert isinstance(expr, ir.Op), "a choice has no place in a claim or a measure"
         return self._operation(expr, bound)
+
+    def _key(self, lookup: ir.Has | ir.Get, bound: Bound) -> Text:
+        entry, cells = self._glossary.entry_of(lookup.table), iter(lookup.keys)
+        assert entry and isinstance(entry.kind, Collection)
+        if (
+            lookup.keys
+            and isinstance(row := lookup.keys[0], ir.Var)
+            and row.name not in bound.roles
+        ):
+            return self(row, bound)
+
+        def value(kind: Kind) -> Text:
+            if isinstance(kind, Record):
+                parts = [value(each) for each in kind.parts]
+                if kind.origin is tuple:
+                    return (
+                        listed("(", parts, ",)" if len(parts) == 1 else ")")
+                        if parts
+                        else word("()")
+                    )
+                if not issubclass(kind.origin, tuple):
+                    parts = [word(f"{x}={y}") for x, y in zip(kind.names, parts, strict=True)]
+                name = name_in(self.module, kind.origin)
+                return listed(f"{name}(", parts) if parts else word(f"{name}()")
+            if isinstance(kind, Constants) and len(kind.values) == 1:
+                return self._constant(kind.values[0])
+            cell = next(cells)
+            if isinstance(kind, Variants) and isinstance(cell, ir.Const):
+                return value(kind.options[cell.value])
+            if isinstance(kind, Reference):
+                is_none = isinstance(cell, ir.Const) and cell.value == NOBODY
+                return word("None" if is_none else self._task(cell, kind.role, bound))
+            return self(cell, bound)
+
+        return value(entry.kind.key)
 
     def _member_of(self, enum: ir.EnumType, position: int) -> Text:
         kind, member = self._kinds.get(enum), enum.members[position]
@@ -132,6 +186,8 @@ class Speller:
             symbol = "==" if role.lone else "in"
             return _compared(word("self"), symbol, word(f"self.system.{role.name}"))
         entry = self._glossary.entry_of(read)
+        if entry and entry.is_cell and isinstance(read, ir.Read):
+            return word(f"{self(read.task, bound)}{entry.path}")
         whose, path = (entry.role, entry.path) if entry else (0, ir.LOC)
         if whose is None:
             return word(f"{self._system}.{path}")
@@ -141,11 +197,13 @@ class Speller:
         return word(f"{owner}.{path}")
 
     def _fold(self, fold: ir.Fold, outer: Bound) -> Text:
-        role, classes = int(fold.label), (x for x in self._kinds.values() if isinstance(x, type))
+        classes = (each for each in self._kinds.values() if isinstance(each, type))
         taken = {*outer.names.values(), *(name_in(self.module, each) for each in classes)}
         names = (f"{letter}{n or ''}" for n in count() for letter in "tuv")
         name = next(each for each in names if each not in taken)
-        bound = Bound({**outer.names, fold.var: name}, {**outer.roles, fold.var: role})
+        roles = {var: role for var, role in outer.roles.items() if var != fold.var}
+        roles |= {} if fold.over else {fold.var: int(fold.label)}
+        bound, role = Bound({**outer.names, fold.var: name}, roles), roles.get(fold.var, -1)
 
         def skips_self(test: ir.Expr) -> bool:
             sides = children(children(test)[0]) if is_op(test, _O.NOT) else ()
@@ -155,11 +213,12 @@ class Speller:
 
         tests = children(fold.where) if is_op(fold.where, _O.AND) else (fold.where,)
         tests = tuple(x for x in tests if not (isinstance(x, ir.Const) and x.value))
-        source = "self.others" if any(map(skips_self, tests)) else self._group(role)
+        source = str(self(fold.over, outer)) if fold.over else self._group(role)
+        source = "self.others" if any(map(skips_self, tests)) else source
         parts = [self(fold.body, bound), word(f"for {name} in {source}")]
         if filters := [each for each in tests if not skips_self(each)]:
             parts.append(led("if", self._joined("and", Binding.AND, filters, bound)))
-        if tests and fold.kind in (ir.FoldKind.MAX, ir.FoldKind.MIN):
+        if (tests or fold.over) and fold.kind in (ir.FoldKind.MAX, ir.FoldKind.MIN):
             generator = Text(tuple(parts), Binding.ATOM, "(", ")")
             return listed(f"{fold.kind}(", (generator, word("default=0")))
         return Text(tuple(parts), Binding.ATOM, f"{fold.kind}(", ")")
@@ -260,6 +319,8 @@ class Speller:
         test_ = args[0] if negated else expr
         if self._tested(test_, bound):
             return self._member([test_], negated, bound)
+        if negated and isinstance(test_, ir.Has):
+            return _compared(self._key(test_, bound), "not in", self(test_.table, bound))
         symbol = str(operator)
         if negated and isinstance(test_, ir.Op) and test_.operator in _OPPOSITES:
             symbol, args = _OPPOSITES[test_.operator], test_.args

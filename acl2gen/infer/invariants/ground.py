@@ -2,16 +2,14 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.invariants.table import Suspect
+from acl2gen.infer.readback import Readback
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.safety import next_world
 from acl2gen.logic.terms import (
     EQUAL,
     SELF,
-    SHARED_OF,
     TASK_AT,
     Accessor,
     N,
@@ -22,13 +20,13 @@ from acl2gen.logic.terms import (
     disjoin,
     negate,
     number,
+    subterms,
 )
 from acl2gen.logic.theory import Property
 from acl2gen.search import States
-from acl2gen.search.states import integer_type, states_of
 from acl2gen.smt.instances import Instances
 from acl2gen.smt.prover import Failure, Prover
-from acl2gen.smt.solver import Answer, Model, Solver
+from acl2gen.smt.solver import Answer, Solver
 
 _GOALS_PER_SOLVER = 12
 """A solver slows down with the formulas that it once assumed."""
@@ -40,9 +38,12 @@ class Ground:
         self._grounder = prover.grounder(tasks)
         self._unfold = self._grounder.unfold
         self._indices = [number(each) for each in range(tasks)]
-        self._before = self._fields(W)
+        self._read = Readback(self.theory, self._grounder, tasks)
+        self._before = self._read.world(W)
         after = next_world(self.theory)
-        self._after = [self._fields(self._unfold(after, {SELF: each})) for each in self._indices]
+        self._after = [
+            self._read.world(self._unfold(after, {SELF: each})) for each in self._indices
+        ]
         values = [x for fields in self._after for terms in fields.values() for x in terms]
         given = [self._unfold(each.holds(W)) for each in self.theory.given]
         self._given = [
@@ -54,15 +55,6 @@ class Ground:
         self._broken: dict[Obligation, Term] = {}
         self._goals: set[Term] = set()
         self._solver = self._new_solver()
-
-    def _fields(self, world: Term) -> dict[str, list[Term]]:
-        translator = self.theory.translator
-        tasks = [TASK_AT(index, world) for index in self._indices]
-        return {
-            each.field: [self._unfold(each(record)) for record in records]
-            for kind, records in ((translator.task, tasks), (translator.shared, [SHARED_OF(world)]))
-            for each in kind.accessors
-        }
 
     def _facts(self, *terms: Term) -> list[Term]:
         """What gives their meaning to the remainders and choices in the terms."""
@@ -111,34 +103,23 @@ class Ground:
     def suspect(self, obligation: Obligation) -> tuple[Suspect, States]:
         """After SAT: the state, and the one that the obligation's step, if any, leads to."""
         model, relevant = self._solver.model(), set[tuple[str, int | None]]()
-        for leaf in model.reasons(self.broken(obligation), set()):
+        leaves = list(model.reasons(self.broken(obligation), set()))
+        if self.theory.system.has_tables:
+            leaves += [each for each in subterms(*leaves) if each.sort is Sort.TABLE]
+        for leaf in leaves:
             if isinstance(leaf.head, Accessor):
                 record = leaf.args[0]
                 task = model(record.args[0]) if record.head is TASK_AT else None
                 relevant |= {(leaf.head.field, task), (leaf.head.field, None)}
-        before = self._state(model, self._before)
-        after = self._state(model, self._after[model(SELF)]) if obligation.steps else before
+        before = after = self._read.states([(model, self._before)])
+        if obligation.steps:
+            after = self._read.states([(model, self._after[model(SELF)])])
         return Suspect(before, frozenset(relevant)), after
-
-    def _state(self, model: Model, fields: dict[str, list[Term]]) -> States:
-        columns = {}
-        for name, terms in fields.items():
-            values = [model(each) for each in terms]
-            kind = bool if terms[0].sort is Sort.BOOL else integer_type(max(map(abs, values)))
-            columns[name] = np.array(values, kind).reshape(-1, 1)
-        return states_of(self.tasks, columns)
 
     def failure(self, obligation: Obligation, states: States) -> Failure | None:
         """A failure of the obligation in one of the states."""
-        options = (
-            conjoin(*(
-                EQUAL(term, number(int(value))) if term.sort is Sort.INT
-                else term if value else negate(term)
-                for name, terms in self._before.items()
-                for term, value in zip(terms, states.columns[name][:, row], strict=True)
-            ))
-            for row in range(len(states))
-        )  # fmt: skip
+        rows = range(len(states))
+        options = (conjoin(*self._read.equations(self._before, states, row)) for row in rows)
         solver = self._new_solver()
         solver.add(self.broken(obligation), disjoin(*options))
         if solver.check() is not Answer.SAT:

@@ -11,6 +11,7 @@ from acl2gen.infer.invariants.strengthen import Impasse
 from acl2gen.infer.outcome import INVARIANT, Cause, Obstacle
 from acl2gen.results import Counterexample, TaskView, Value
 from acl2gen.search import States
+from acl2gen.search.states import decoded
 from acl2gen.smt.counterexample import explain
 
 _STATES_TRIED = 150
@@ -44,9 +45,7 @@ def violation(
 
 def _fields(fields: Iterable[ir.Field], states: States, task: int, row: int) -> Mapping[str, Value]:
     def shown(kind: ir.Type, value: int) -> Value:
-        if isinstance(kind, ir.EnumType):
-            return kind.members[value]
-        return bool(value) if kind is ir.BOOL else value
+        return bool(value) if kind is ir.BOOL else decoded(kind, value, states.tables)
 
     return {x.name: shown(x.type, int(states.columns[x.name][task, row])) for x in fields}
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice, product
 from weakref import WeakKeyDictionary
 
 from acl2gen import ir
@@ -12,6 +13,7 @@ from acl2gen.ir.walk import children, free_variables, has_fold, nodes
 
 TASKS = (ir.SELF, ir.OTHER, ir.THIRD)
 _LARGEST_PHRASE = 70
+_MOST_ROWS = 8
 _COMPARISONS = (ir.Operator.EQ, ir.Operator.LT, ir.Operator.LE)
 _ORDERING = (ir.Operator.LT, ir.Operator.LE, ir.Operator.ADD, ir.Operator.SUB)
 _NONE, _ONE = build.number(NOBODY), build.number(1)
@@ -94,10 +96,17 @@ def _may_raise(expr: ir.Expr) -> bool:
     return base is not build.COUNT or offset < 0
 
 
+def _makes_table(expr: ir.Expr) -> bool:
+    is_held = isinstance(expr, ir.Read | ir.ReadShared | ir.Positions)
+    return isinstance(expr.type, ir.TableType) and not is_held
+
+
 def _is_phrase(expr: ir.Expr) -> bool:
     """Whether an invariant can say it: it is short, reads one state, and never raises."""
-    return size(expr) <= _LARGEST_PHRASE and not any(
-        isinstance(each, ir.Chosen) or _may_raise(each) for each in nodes(expr)
+    if size(expr) > _LARGEST_PHRASE or build.reads_row(expr):
+        return False
+    return not any(
+        isinstance(x, ir.Chosen) or _may_raise(x) or _makes_table(x) for x in nodes(expr)
     )
 
 
@@ -156,6 +165,8 @@ class Phrases:
         for hazard in action.hazards:
             self._read(hazard.condition)
         for name, update in (*action.updates.items(), *action.writes.items()):
+            if isinstance(update.type, ir.TableType):
+                self._note_members(self.values[name], self._read(update))
             for outcome in _outcomes(self._read(update)):
                 values = [outcome]
                 is_number = not self.glossary.reference(self.values[name])
@@ -200,6 +211,13 @@ class Phrases:
             if expr.type is ir.BOOL:
                 self._note_condition(expr)
         return root
+
+    def _note_members(self, table: ir.Expr, update: ir.Expr) -> None:
+        """Whether it has each row that the model puts in or takes out."""
+        for each in nodes(update):
+            if isinstance(each, ir.Put | ir.Drop) and each.type == table.type:
+                for keys in islice(product(*map(_outcomes, each.keys)), _MOST_ROWS):
+                    self._note_condition(build.has(table, keys))
 
     def _uses_index(self, expr: ir.Expr) -> bool:
         """Picking any task does not, and nor does telling the tasks of a role."""

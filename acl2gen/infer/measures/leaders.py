@@ -46,7 +46,9 @@ def obstructions(guards: Sequence[ir.Expr]) -> Iterator[ir.Expr]:
     for each in nodes(*guards):
         if isinstance(each, ir.Fold) and each.type is ir.BOOL and variables(each) <= {ir.SELF}:
             body = each.body if each.kind is ir.FoldKind.ANY else build.not_(each.body)
-            yield build.fold(ir.FoldKind.SUM, each.var, build.and_(each.where, body), _ONE)
+            yield build.fold(
+                ir.FoldKind.SUM, each.var, build.and_(each.where, body), _ONE, each.over
+            )
 
 
 def counts(mine: Mine) -> Iterator[ir.Expr]:

@@ -41,15 +41,20 @@ def _tells_something(expr: ir.Expr) -> bool:
     return (
         len(inside) <= _LARGEST_CONDITION
         and not isinstance(expr, ir.Const)
+        and not build.reads_row(expr)
         and not is_op(expr, ir.Operator.NOT)
         and not any(isinstance(each, ir.Chosen) for each in inside)
         and any(
             compares_numbers(each)
-            or isinstance(each, ir.Fold)
+            or isinstance(each, ir.Fold | ir.Has)
             or (isinstance(each, ir.Read | ir.ReadShared) and each.type is ir.BOOL)
             for each in inside
         )
     )
+
+
+def _is_flag(kind: ir.Type) -> bool:
+    return kind is ir.BOOL or isinstance(kind, ir.EnumType)
 
 
 def _sources(expr: ir.Expr) -> Iterator[str]:
@@ -82,7 +87,7 @@ class Mine:
         self.code += (build.canonical(value) for each in self._writes for value in each.values())
         shared = [*map(build.read_shared, system.shared), *self.glossary.of_lone_tasks()]
         self.shared_numbers = [each for each in shared if each.type is ir.INT]
-        self.shared_flags = [each for each in shared if each.type is not ir.INT]
+        self.shared_flags = [each for each in shared if _is_flag(each.type)]
         self.claimed = [
             clause for each in system.invariants if not each.inferred for clause in each.clauses
         ]
@@ -140,7 +145,7 @@ class Mine:
 
     def flags(self, task: ir.Expr) -> list[ir.Expr]:
         """The location, and the other fields that are not integers."""
-        return [build.read(each, task) for each in self.system.fields if each.type is not ir.INT]
+        return [build.read(each, task) for each in self.system.fields if _is_flag(each.type)]
 
     def before_steps(self, tests: Iterable[ir.Expr]) -> list[ir.Expr]:
         """What must hold before a step of `other` for each test to hold after it."""

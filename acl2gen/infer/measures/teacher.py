@@ -1,18 +1,18 @@
 """Checks a guess against the real obligations, and gives states on which it is wrong."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from acl2gen import ir
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.readback import Readback
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.safety import next_world
-from acl2gen.logic.terms import OTHER, SELF, SHARED_OF, TASK_AT, Term, W, negate, number
+from acl2gen.logic.terms import OTHER, SELF, TASK_AT, Term, W, negate
 from acl2gen.logic.theory import Theories
 from acl2gen.search.beginnings import fewest_tasks
-from acl2gen.search.states import Array, integer_type, magnitude_of, states_of
 from acl2gen.smt.instances import Instances
 from acl2gen.smt.prover import Attempt, Prover, Status
 from acl2gen.smt.solver import Answer, Model, Solver
@@ -83,27 +83,11 @@ class Teacher:
         return models
 
     def _samples(self, found: Sequence[tuple[Model, bool]], tasks: int) -> Samples:
-        theory, unfold = self.theory, self._prover.grounder(tasks).unfold
+        read = Readback(self.theory, self._prover.grounder(tasks), tasks)
         stepping = [row for row, (_, steps) in enumerate(found) if steps]
-        worlds = [(model, W) for model, _ in found]
-        worlds += [(found[row][0], next_world(theory)) for row in stepping]
-
-        def column(field: ir.Field, records: Callable[[Term], list[Term]]) -> Array:
-            accessor = theory.translator.accessors[field.name]
-            values = [
-                [int(model(unfold(accessor(record)))) for record in records(world)]
-                for model, world in worlds
-            ]
-            exact = np.array(values, object).T
-            kind = np.dtype(bool) if field.type is ir.BOOL else integer_type(magnitude_of(exact))
-            return exact.astype(kind, order="C")
-
-        def own(world: Term) -> list[Term]:
-            return [TASK_AT(number(task), world) for task in range(tasks)]
-
-        columns = {each.name: column(each, own) for each in theory.system.fields}
-        for each in theory.system.shared:
-            columns[each.name] = column(each, lambda world: [SHARED_OF(world)])
+        before, after = read.world(W), read.world(next_world(self.theory)) if stepping else {}
+        worlds = [(model, before) for model, _ in found]
+        worlds += [(found[row][0], after) for row in stepping]
         movers = np.array([found[row][0](SELF) for row in stepping], np.intp)
         source, target = np.array(stepping, np.intp), len(found) + np.arange(len(stepping))
-        return Samples(states_of(tasks, columns), source, target, movers)
+        return Samples(read.states(worlds), source, target, movers)
