@@ -2,11 +2,12 @@
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, encoding, groups, scalars, values
+from acl2gen.frontend import aliases, build, contents, encoding, groups, scalars, values
 from acl2gen.frontend.layout import Holder
 from acl2gen.frontend.machine import Machine, Purpose, Reading
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
 from acl2gen.frontend.values import TaskRef, Value
+from acl2gen.ir.kinds import Collection
 from acl2gen.ir.walk import unnamed
 
 WRITTEN = "written "
@@ -24,7 +25,7 @@ def _turn_of(m: Machine, task: TaskRef) -> str | None:
 
 def read_field(m: Machine, task: TaskRef | None, name: str, span: Span) -> ir.Expr:
     """Of a task, or of the system."""
-    if task is None or (name in m.layout.shared and not m.stale_views):
+    if task is None or (name in m.layout.shared and not m.is_stale(name)):
         return m.current(ir.SELF, name, span)
     if build.is_const(task.live, True) and m.purpose is not Purpose.PURE:
         m.effects.reads.append(Reading(name, groups.me(span), None, m.path))
@@ -32,13 +33,13 @@ def read_field(m: Machine, task: TaskRef | None, name: str, span: Span) -> ir.Ex
     turn, is_me = _turn_of(m, task), groups.is_me(m, task, span)
     m.effects.reads.append(Reading(name, task.index, turn, m.path))
     own, seen = (m.store.get(each, name) for each in (ir.SELF, ir.TARGET))
-    if own and m.stale_views and (name in m.layout.shared or not build.is_const(is_me, False)):
+    if own and m.is_stale(name) and (name in m.layout.shared or not build.is_const(is_me, False)):
         m.stale_read = m.stale_read or span
     if turn and (held := m.store.get(turn, name)):
         return held
     theirs = m.renamed(seen, ir.TARGET, task.index) if seen else None
     theirs = theirs or m.layout.read(task.index, name, span)
-    return build.if_(task.live if m.stale_views else is_me, own, theirs, span) if own else theirs
+    return build.if_(task.live if m.is_stale(name) else is_me, own, theirs, span) if own else theirs
 
 
 def _check_init_reads(m: Machine, task: TaskRef | None, is_shared: bool, span: Span) -> None:
@@ -61,6 +62,9 @@ def read(m: Machine, task: TaskRef | None, variable: ir.Variable, span: Span) ->
         _check_init_reads(m, task, m.layout.shared.issuperset(variable.fields), span)
         m.touched = True
     fields = [read_field(m, None if is_fixed else task, each, span) for each in variable.fields]
+    if isinstance(variable.kind, Collection):
+        home = values.Home(task, variable, (), len(m.edits))
+        return contents.view(m, contents.of_fields(variable.kind, fields), home, span)
     value = encoding.load(m, variable.kind, fields, span)
     return value if task is None or task.safe else values.doubted(value)
 
@@ -69,7 +73,7 @@ def write_field(m: Machine, task: TaskRef | None, name: str, value: ir.Expr, spa
     m.touched = True
     if task is None or build.is_const(task.live, True):
         m.store = m.store.set(ir.SELF, name, value)
-        if task is None and m.stale_views:
+        if task is None and m.is_stale(name):
             m.store = m.store.set(ir.TARGET, name, value)
         return
     turn = _turn_of(m, task)
@@ -84,7 +88,7 @@ def write_field(m: Machine, task: TaskRef | None, name: str, value: ir.Expr, spa
         is_me = groups.is_me(m, task if index is task.index else _at(task, index), span)
         is_target = build.equal(ir.Var(ir.INT, span, ir.TARGET), index, span)
     is_viewed = build.and_(span, is_target, build.not_(task.live, span))
-    if not m.stale_views and (name in m.layout.shared or build.is_const(is_me, True)):
+    if not m.is_stale(name) and (name in m.layout.shared or build.is_const(is_me, True)):
         is_viewed = build.boolean(False, span)
     for slot, test in ((ir.SELF, is_me), (ir.TARGET, is_viewed)):
         if not build.is_const(test, False):
@@ -97,18 +101,18 @@ def _at(task: TaskRef, index: ir.Expr) -> TaskRef:
     return TaskRef(task.role, index, task.live, task.apart)
 
 
-def assign(m: Machine, owner: Value, name: str, value: Value, span: Span) -> None:
-    """`owner.name = value`."""
+def assign(m: Machine, owner: Value, name: str, value: Value, span: Span, fresh: int = 0) -> None:
+    """`owner.name = value`. So many levels of collections in the value have no other name."""
 
     def write(each: Value) -> Value:
-        _assign(m, each, name, value, span)
+        _assign(m, each, name, value, span, fresh)
         return values.NONE
 
     owner = scalars.narrowed(m, owner, lambda x: not values.is_none(x), f"has no `{name}`", span)
     scalars.for_each(m, owner, write, span)
 
 
-def _assign(m: Machine, owner: Value, name: str, value: Value, span: Span) -> None:
+def _assign(m: Machine, owner: Value, name: str, value: Value, span: Span, fresh: int) -> None:
     task = owner if isinstance(owner, TaskRef) else None
     holder = m.layout.parts[task.role] if task else m.layout.whole
     if holder is None or (task is None and owner is not values.WHOLE):
@@ -119,17 +123,28 @@ def _assign(m: Machine, owner: Value, name: str, value: Value, span: Span) -> No
         )
     if name in holder.refused:
         raise AlreadyRefused
+    _require_move(m, span)
+    variable = _variable(m, holder, name, span)
+    _check_init(m, task, variable, span)
+    m.layout.admit(variable, encoding.strings_in(value), span)
+    fields = encoding.encode(m, value, variable.kind, f"for `{name}`", span)
+    aliases.require_fresh(variable.kind, fresh, span)
+    m.edits += [(variable, -1)] * isinstance(variable.kind, Collection)
+    for each, scalar in zip(variable.fields, fields, strict=True):
+        write_field(m, task, each, scalar, span)
+
+
+def require_writable(m: Machine, task: TaskRef | None, variable: ir.Variable, span: Span) -> None:
+    _require_move(m, span)
+    _check_init(m, task, variable, span)
+
+
+def _require_move(m: Machine, span: Span) -> None:
     if m.generators or not m.frame.may_write:
         place = "a generator" if m.generators else f"`{m.label}`"
         message = f"{place} cannot assign a field here: only a move or init can"
         help = "claims, measures and generators only compute; to write in a loop, use `for`"
         raise Refusal("impure", message, span, help)
-    variable = _variable(m, holder, name, span)
-    _check_init(m, task, variable, span)
-    m.layout.admit(variable, encoding.strings_in(value), span)
-    fields = encoding.encode(m, value, variable.kind, f"for `{name}`", span)
-    for each, scalar in zip(variable.fields, fields, strict=True):
-        write_field(m, task, each, scalar, span)
 
 
 def _variable(m: Machine, holder: Holder, name: str, span: Span) -> ir.Variable:

@@ -6,11 +6,11 @@ from functools import cache
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, groups
+from acl2gen.frontend import build, groups, rows
 from acl2gen.frontend.machine import Machine
 from acl2gen.frontend.values import Group
 from acl2gen.ir import FoldKind, Operator
-from acl2gen.ir.walk import children, is_op, nodes, unnamed
+from acl2gen.ir.walk import children, free_variables, is_op, nodes, unnamed
 
 Test = Callable[[ir.Expr], ir.Expr]
 _Change = tuple[ir.Expr, ir.Expr]
@@ -32,7 +32,7 @@ class Turns:
         return build.and_(self.span, has, self.is_reached(number))
 
     def some(self, test: Test) -> ir.Expr:
-        return self.m.fold(FoldKind.ANY, self.takes, test, self.span)
+        return self.m.fold(FoldKind.ANY, self.takes, test, self.span, self.group.domain)
 
     def at(self, expr: ir.Expr) -> Test:
         return lambda number: self.m.renamed(expr, self.var, number)
@@ -41,13 +41,17 @@ class Turns:
         def where(number: ir.Expr) -> ir.Expr:
             return build.and_(self.span, self.takes(number), self.at(when)(number))
 
-        return self.m.fold(kind, where, self.at(value), self.span)
+        return self.m.fold(kind, where, self.at(value), self.span, self.group.domain)
 
-    def last(self, when: ir.Expr) -> ir.Expr:
+    def in_last(self, when: ir.Expr, value: ir.Expr) -> ir.Expr:
+        """As it is in the last turn where a condition holds."""
+        if self.var not in free_variables(value)[value]:
+            return value
+
         def test(number: ir.Expr) -> ir.Expr:
             return build.and_(self.span, self.is_reached(number), self.at(when)(number))
 
-        return groups.earliest(self.m, self.group, test, self.span, last=True)
+        return self.at(value)(groups.earliest(self.m, self.group, test, self.span, last=True))
 
 
 def folded(turns: Turns, new: ir.Expr, old: ir.Expr, first: ir.Expr) -> ir.Expr | None:
@@ -64,7 +68,11 @@ def folded(turns: Turns, new: ir.Expr, old: ir.Expr, first: ir.Expr) -> ir.Expr 
             return build.and_(span, first, build.not_(spoils, span))
     if change := reader.change(new, reader.assigned):
         when, value = change
-        return build.if_(turns.some(turns.at(when)), turns.at(value)(turns.last(when)), first, span)
+        return build.if_(turns.some(turns.at(when)), turns.in_last(when, value), first, span)
+    if isinstance(new.type, ir.TableType) and reader.only_adds(new, turns.var):
+        added_rows = build.replaced(new, old, ir.Empty(new.type, span))
+        every = turns.fold(FoldKind.UNION, build.boolean(True, span), added_rows)
+        return rows.merge(first, every, span)
     if new.type is not ir.INT:
         return None
     if added := reader.added(new):
@@ -87,6 +95,7 @@ class _Reader:
             if not self._tainted.isdisjoint(children(expr)):
                 self._tainted.add(expr)
         self.change = cache(self._change)
+        self.only_adds = cache(self._only_adds)
         self.added = cache(self._added)
 
     def _change(self, expr: ir.Expr, leaf: Callable[[ir.Expr], _Change | None]) -> _Change | None:
@@ -106,6 +115,19 @@ class _Reader:
         if len(values) > 1:
             value = build.if_(test, then[1], otherwise[1], span)
         return build.if_(test, then[0], otherwise[0], span), value
+
+    def _only_adds(self, table: ir.Expr, var: str) -> bool:
+        """Whether it is the old one with more rows, of which no other turn has the keys."""
+        match table := unnamed(table):
+            case ir.Op(operator=Operator.IF, args=(test, a, b)) if test not in self._tainted:
+                return self.only_adds(a, var) and self.only_adds(b, var)
+            case ir.Put(keys=keys, values=given) if self._tainted.isdisjoint((*keys, *given)):
+                first = unnamed(keys[0])
+                is_own = isinstance(first, ir.Var) and first.name == var
+                return (is_own or not given) and self.only_adds(table.table, var)
+            case ir.Merge() if table.second not in self._tainted and not rows.type_of(table).values:
+                return self.only_adds(table.first, var)
+        return table is self._old
 
     def assigned(self, expr: ir.Expr) -> _Change | None:
         return None if expr in self._tainted else (build.boolean(True, self._span), expr)

@@ -101,6 +101,8 @@ def _example(kind: kinds.Kind) -> str:
             return "`= 0`" if kind.type is ir.INT else "`= False`"
         case kinds.Constants():
             return f"`= {kind.values[0]!r}`"
+        case kinds.Collection():
+            return f"`= {kind.origin.__name__}()`"
         case kinds.Variants():
             return _example(kind.options[0])
     return (
@@ -180,7 +182,7 @@ def _check(
         m.shapes.errors.add(
             Refusal("field-default", message, declared.span, f"add {_example(variable.kind)}")
         )
-    if any(map(has_fold, action.exprs)):
+    if any(map(has_fold, action.exprs)) and not layout.collections:
         help = "use self.index and len(self.tasks), or state it with `@assumes`"
         raise Refusal("init-reads-tasks", "init cannot fold over the tasks", span, help)
     shared = {name: value for name, value in action.updates.items() if name in layout.shared}
@@ -196,7 +198,7 @@ def _check_agreement(
 ) -> None:
     """The tasks agree on the system's choices only as far as those show in the shared fields."""
     shared = [value for name, value in action.updates.items() if name in m.layout.shared]
-    bounds = [x for each in action.choices[common:] for x in (each.when, each.low, each.high) if x]
+    bounds = [x for each in action.choices[common:] for x in each.exprs]
     is_taken = False
     for part, fields in own.items():
         first = [value for name, value in fields.items() if name not in m.layout.shared]

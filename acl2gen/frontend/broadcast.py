@@ -8,9 +8,20 @@ something, its maximum with something, or the like: which makes it a fold.
 import ast
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 from acl2gen import ir
-from acl2gen.frontend import access, accumulators, build, encoding, flow, groups, liveness, values
+from acl2gen.frontend import (
+    access,
+    accumulators,
+    build,
+    encoding,
+    flow,
+    groups,
+    liveness,
+    rows,
+    values,
+)
 from acl2gen.frontend.accumulators import Turns
 from acl2gen.frontend.flow import Exit, Exits, Jump
 from acl2gen.frontend.machine import Effects, Machine, Purpose
@@ -18,7 +29,7 @@ from acl2gen.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.frontend.store import Slot, Store
 from acl2gen.frontend.values import Group, TaskRef, Value
 from acl2gen.ir import kinds
-from acl2gen.ir.walk import nodes
+from acl2gen.ir.walk import free_variables, nodes
 
 _ADVICE = (
     "a turn may write its own task, and add to a sum, a maximum or a flag; use"
@@ -47,7 +58,8 @@ class _Loop:
         self.m, self.node, self.group, self.turn_of = m, node, group, turn_of
         self.span = m.span(node)
         groups.require_bounded(group, m.span(node.iter))
-        self.var = m.fresh(node.target.id if isinstance(node.target, ast.Name) else "t", self.span)
+        self.var = m.variable(getattr(node.target, "id", "t"), self.span, group.domain)
+        self.name = rows.name_of(self.var)
         self.unknowns: set[ir.Expr] = set()
 
     def _refusal(self, problem: str) -> Refusal:
@@ -61,6 +73,8 @@ class _Loop:
     def _tasks(self) -> list[TaskRef]:
         """The turn's own task, in each role that it may have."""
         m, span = self.m, self.span
+        if self.group.domain:
+            return []
         parts = m.layout.parts if self.group.role is None else [m.layout.parts[self.group.role]]
         given = values.options(self.group.element(self.var), span)
         own = {x.role: x for _, x in given if isinstance(x, TaskRef) and x.index is self.var}
@@ -74,7 +88,7 @@ class _Loop:
                 for variable in m.layout.parts[task.role].variables.values():
                     for name in (x for x in variable.fields if x not in m.layout.shared):
                         store = store.set(
-                            self.var.name, name, access.read_field(m, task, name, self.span)
+                            self.name, name, access.read_field(m, task, name, self.span)
                         )
             effects.reads.clear()
         return store
@@ -82,7 +96,7 @@ class _Loop:
     def _run(self, store: Store, held: dict[str, Value]) -> _Turn:
         """One turn, to wherever it ends."""
         m, span, outer = self.m, self.span, self.m.turns
-        before, m.turns = (m.store, m.frame.locals), {**m.turns, self.var.name: self._tasks()}
+        before, m.turns = (m.store, m.frame.locals), {**m.turns, self.name: self._tasks()}
         m.store, m.frame.locals = store, held
         try:
             with m.apart() as effects:
@@ -153,7 +167,7 @@ class _Loop:
         found = {
             slot: value
             for slot, value in turn.store.slots.items()
-            if value is not given.slots.get(slot) and slot.task != self.var.name
+            if value is not given.slots.get(slot) and slot.task != self.name
         }
         if any(x.task == ir.TARGET and x.field not in self.m.layout.shared for x in found):
             raise self._refusal("one writes a task other than its own")
@@ -174,12 +188,13 @@ class _Loop:
     def _check_own_task(self, turn: _Turn, carried: dict[Slot, ir.Expr]) -> None:
         """In the mover's own turn, what was written through `self` would show."""
         m, me = self.m, groups.me(self.span)
-        is_seen = [
-            x.live if m.stale_views else groups.is_me(m, x, self.span) for x in self._tasks()
-        ]
         for each in turn.effects.reads:
-            is_own = each.turn == self.var.name and each.field not in m.layout.shared
+            is_own = each.turn == self.name and each.field not in m.layout.shared
             if is_own and Slot(ir.SELF, each.field) in carried:
+                is_seen = [
+                    x.live if m.is_stale(each.field) else groups.is_me(m, x, self.span)
+                    for x in self._tasks()
+                ]
                 when = build.and_(self.span, each.when, build.or_(self.span, *is_seen))
                 if not build.is_const(self._at(when)(me), False):
                     field = each.field.rpartition(".")[2]
@@ -191,7 +206,7 @@ class _Loop:
         return expr
 
     def _at(self, expr: ir.Expr) -> Callable[[ir.Expr], ir.Expr]:
-        return lambda number: self.m.renamed(expr, self.var.name, number)
+        return lambda number: self.m.renamed(expr, self.name, number)
 
     def _turns(self, turn: _Turn) -> Turns:
         """Those that are taken: all up to the first that leaves the loop."""
@@ -199,6 +214,9 @@ class _Loop:
         stops = self._at(self._independent(turn.exits.when(span), "whether one is the last"))
 
         def is_taken(number: ir.Expr) -> ir.Expr:
+            if not turn.exits.by:
+                return build.boolean(True, span)
+
             def stops_before(earlier: ir.Expr) -> ir.Expr:
                 return build.and_(
                     span, groups.precedes(group, earlier, number, span), stops(earlier)
@@ -206,7 +224,7 @@ class _Loop:
 
             return build.not_(groups.some(m, group, stops_before, span), span)
 
-        return Turns(m, group, self.var.name, is_taken, span)
+        return Turns(m, group, self.name, is_taken, span)
 
     def _lift_effects(self, turn: _Turn, turns: Turns) -> None:
         m, span = self.m, self.span
@@ -222,11 +240,14 @@ class _Loop:
                     is_earlier = groups.precedes(self.group, earlier, number, span)
                     return build.and_(span, is_earlier, build.not_(passes(earlier), span))
 
+                if not waits:
+                    return raises(number)
                 cancelled = groups.some(m, self.group, is_cancelled, span)
                 return build.and_(span, raises(number), build.not_(cancelled, span))
 
             m.hazard(turns.some(is_reached), hazard.reason, hazard.span)
-        m.wait(build.not_(turns.some(lambda i: build.not_(passes(i), span)), span), span)
+        if waits:
+            m.wait(build.not_(turns.some(lambda i: build.not_(passes(i), span)), span), span)
 
     def _folded(
         self, turns: Turns, new: ir.Expr, old: ir.Expr, first: ir.Expr, name: str
@@ -257,9 +278,9 @@ class _Loop:
             news = parts_of(values.select(rest, span)) if rest else firsts
             for each in (when, *news):
                 self._independent(each, f"`{name}`")
-            some, last = turns.some(turns.at(when)), turns.last(when)
+            some = turns.some(turns.at(when))
             parts = [
-                build.if_(some, turns.at(new)(last), first, span)
+                build.if_(some, turns.in_last(when, new), first, span)
                 for new, first in zip(news, firsts, strict=True)
             ]
         else:
@@ -268,7 +289,7 @@ class _Loop:
         return encoding.load(m, kind, parts, span)
 
     def _spread(self, turn: _Turn, turns: Turns, carried: dict[Slot, ir.Expr]) -> None:
-        m, span, own = self.m, self.span, turn.store.of(self.var.name)
+        m, span, own = self.m, self.span, turn.store.of(self.name)
         me, target = groups.me(span), ir.Var(ir.INT, span, ir.TARGET)
         for task in self._tasks():
             part = m.layout.parts[task.role]
@@ -294,7 +315,7 @@ class _Loop:
 
     def _check_alone(self, name: str, turn: _Turn, is_carried: bool) -> None:
         """No turn may see the field of a task that has a turn of its own."""
-        span, own = self.span, self.var.name
+        span, own = self.span, self.name
         written = self._at(turn.store.of(own)[access.WRITTEN + name])
         seen = [x.task for x in turn.effects.reads if x.field == name and x.turn != own]
         for index in (*seen, *([groups.me(span)] * is_carried)):
@@ -308,15 +329,16 @@ class _Loop:
         found: dict[Jump, Exit] = {}
         stops = self._at(turn.exits.when(span))
         some = groups.some(m, self.group, stops, span)
-        first = groups.earliest(m, self.group, stops, span)
+        first = cache(lambda: groups.earliest(m, self.group, stops, span))
+
+        def in_first(expr: ir.Expr) -> ir.Expr:
+            is_same = self.name not in free_variables(expr)[expr]
+            return expr if is_same else self._at(expr)(first())
+
         for jump, each in turn.exits.by.items():
-            when = (
-                some
-                if len(turn.exits.by) == 1
-                else build.and_(span, some, self._at(each.when)(first))
-            )
+            when = some if len(turn.exits.by) == 1 else build.and_(span, some, in_first(each.when))
             value = values.mapped(
-                each.value, lambda x: self._at(self._independent(x, "what one returns"))(first)
+                each.value, lambda x: in_first(self._independent(x, "what one returns"))
             )
             found |= flow.leave(m, jump, when, value).by
         return Exits(found)

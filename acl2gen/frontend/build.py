@@ -5,21 +5,30 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import limits
+from acl2gen.frontend import limits, rows
 from acl2gen.ir import (
     BOOL,
     INT,
     Chosen,
     Const,
     Count,
+    Drop,
+    Empty,
     Expr,
     Fold,
     FoldKind,
+    Get,
+    Has,
+    Key,
+    Merge,
     Named,
     Op,
     Operator,
+    Positions,
+    Put,
     Read,
     ReadShared,
+    Size,
     Var,
 )
 from acl2gen.ir.walk import children, is_op, nodes, unnamed
@@ -67,11 +76,13 @@ def same(a: Expr, b: Expr, depth: int = 3) -> bool:
             return a.field == b.field and same(a.task, b.task, depth)
         case Op(), Op() if a.operator is b.operator and len(a.args) == len(b.args):
             return all(same(x, y, depth - 1) for x, y in zip(a.args, b.args, strict=True))
-    return isinstance(a, Count)
+        case Key(), Key():
+            return (a.row, a.column) == (b.row, b.column)
+    return isinstance(a, Count | Empty)
 
 
 def named(name: str, value: Expr, span: Span) -> Expr:
-    is_trivial = isinstance(value, Const | Var | Count | Read | ReadShared | Chosen | Named)
+    is_trivial = isinstance(value, Const | Var | Count | Read | ReadShared | Chosen | Named | Key)
     return value if is_trivial else Named(value.type, span, name, value)
 
 
@@ -164,14 +175,25 @@ def implies(premise: Expr, conclusion: Expr, span: Span) -> Expr:
     return or_(span, not_(premise, span), conclusion)
 
 
-def fold(kind: FoldKind, var: str, where: Expr, body: Expr, label: str, span: Span) -> Expr:
+def fold(
+    kind: FoldKind,
+    var: str,
+    where: Expr,
+    body: Expr,
+    label: str,
+    span: Span,
+    over: Expr | None = None,
+) -> Expr:
+    is_void = is_const(where, False) or (over is not None and rows.is_empty(over))
+    if kind is FoldKind.UNION and (is_void or rows.is_empty(body)):
+        return Empty(body.type, span)
     if kind in (FoldKind.ANY, FoldKind.ALL):
         empty = kind is FoldKind.ALL
-        if is_const(where, False) or is_const(body, empty):
+        if is_void or is_const(body, empty):
             return boolean(empty, span)
-        if is_const(where, True) and isinstance(body, Const):  # There is always a task.
+        if is_const(where, True) and isinstance(body, Const) and not over:  # There is a task.
             return body
-    return Fold(body.type, span, kind, var, where, body, label)
+    return Fold(body.type, span, kind, var, where, body, label, over)
 
 
 def conjuncts(expr: Expr) -> list[Expr]:
@@ -196,7 +218,12 @@ def rewrite(root: Expr, change: Callable[[Expr], Expr]) -> Expr:
 
 
 def substitute(root: Expr, var: str, value: Expr) -> Expr:
-    return rewrite(root, lambda e: value if isinstance(e, Var) and e.name == var else e)
+    def change(expr: Expr) -> Expr:
+        if isinstance(expr, Key) and expr.row == var:
+            return rows.key(value, expr.column, expr.type, expr.span)
+        return value if isinstance(expr, Var) and expr.name == var else expr
+
+    return rewrite(root, change)
 
 
 def rebound(root: Expr, var: str, new: Var) -> Expr:
@@ -205,6 +232,8 @@ def rebound(root: Expr, var: str, new: Var) -> Expr:
     def change(expr: Expr) -> Expr:
         if isinstance(expr, Fold) and expr.var == var:
             return replace(expr, var=new.name)
+        if isinstance(expr, Key) and expr.row == var:
+            return replace(expr, row=new.name)
         return new if isinstance(expr, Var) and expr.name == var else expr
 
     return rewrite(root, change)
@@ -223,7 +252,21 @@ def _rebuild(expr: Expr, parts: tuple[Expr, ...]) -> Expr:
         case Named():
             return named(expr.name, parts[0], span)
         case Fold():
-            return fold(expr.kind, expr.var, parts[0], parts[1], expr.label, span)
+            return fold(expr.kind, expr.var, parts[0], parts[1], expr.label, span, *parts[2:])
+        case Put(keys=keys):
+            return rows.put(parts[0], parts[1 : len(keys) + 1], parts[len(keys) + 1 :], span)
+        case Drop():
+            return rows.drop(parts[0], parts[1:], span)
+        case Has():
+            return rows.has(parts[0], parts[1:], span)
+        case Get():
+            return replace(expr, table=parts[0], keys=parts[1:])
+        case Merge():
+            return rows.merge(parts[0], parts[1], span)
+        case Positions():
+            return replace(expr, length=parts[0])
+        case Size():
+            return replace(expr, table=parts[0])
     assert isinstance(expr, Op)
     match expr.operator:
         case Operator.NOT:

@@ -1,6 +1,7 @@
 """Calls of Python's builtins."""
 
 import ast
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from enum import EnumType
@@ -10,9 +11,9 @@ from acl2gen import ir
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import (
     access,
+    algebra,
     build,
     classes,
-    comprehensions,
     folds,
     groups,
     limits,
@@ -156,7 +157,7 @@ def builtin(
             value = scalars.narrowed(
                 m, value, lambda x: x is not values.NONE, "has no length", span
             )
-            return values.each_option(value, lambda each: _length(m, each, span), span)
+            return values.each_option(value, lambda each: length(m, each, span), span)
         case [value] if target is abs:
             number, zero = scalars.number(m, value, span), build.integer(0, span)
             negated = build.minus(zero, number, span)
@@ -172,6 +173,15 @@ def builtin(
                 return values.NONE
 
             return scalars.for_each(m, field, write, span)
+        case [] if target is dict:
+            return values.Table(())
+        case [] if any(target is each for each in (set, frozenset, list, deque, tuple)):
+            assert isinstance(target, type)
+            return values.items([], span, set if target is frozenset else target)
+        case [source] if target is set or target is frozenset:
+            return algebra.as_set(m, source, span)
+        case [source] if target is dict:
+            return algebra.as_dict(m, source, span)
         case [a, b] if target is divmod:
             parts = (operators.binary(m, each, a, b, span) for each in (ast.FloorDiv(), ast.Mod()))
             return values.items(list(parts), span)
@@ -193,17 +203,22 @@ def builtin(
         case [_, *_] if target is zip:
             return _zip(m, args, span)
         case [Group(container=cls) as group] if target is reversed and cls is not Iterator:
-            return groups.reversed_(group, Iterator)
+            return groups.reversed_(group, Iterator, span)
         case [source] if target is reversed and getattr(source, "container", 0) is not Iterator:
             return values.items(folds.sequence(m, source, span)[::-1], span, Iterator)
-        case [Group() as group] if target is tuple or target is list:
+        case [Group() as group] if target is tuple or target is list or target is deque:
             sweep = group.sweep if isinstance(group.element(group.start), TaskRef) else None
             return replace(
-                group, container=target, sweep=sweep if sweep is ir.Sweep.TASKS else None
+                group,
+                value_at=None,
+                container=target,
+                sweep=sweep if sweep is ir.Sweep.TASKS else None,
             )
-        case [values.Flat(parts=Items()) as flat] if target is tuple or target is list:
+        case [values.Flat(parts=Items()) as flat] if (
+            target is tuple or target is list or target is deque
+        ):
             return replace(flat, container=target)
-        case [source] if target is tuple or target is list:
+        case [source] if target is tuple or target is list or target is deque:
             return values.items(folds.sequence(m, source, span), span, target)
         case [] if target is super:
             return _super(m, span)
@@ -213,8 +228,8 @@ def builtin(
         help = "use `choose`, `choose_int` or `choose_from`"
     elif target is next:
         help = "write the generator in the call: next((t for t in self.others if ...), None)"
-    elif target in (set, frozenset, dict):
-        help = "a model holds no collections; test with `in`, `any` and `all`, or `len({...})`"
+    elif target in (set, frozenset, dict, deque):
+        help = "give it one collection, or write a comprehension"
     elif target is map or target is filter:
         help = "write a generator, or a list comprehension"
     elif target is type:
@@ -230,20 +245,24 @@ def _name(value: Value, span: Span) -> str:
     return name
 
 
-def _length(m: Machine, value: Value, span: Span) -> ir.Expr:
+def length(m: Machine, value: Value, span: Span) -> ir.Expr:
     match value:
-        case Items() if value.is_tuple or value.container in (list, range):
+        case Items() if value.is_tuple or value.container in (list, deque, range):
             return build.integer(len(value.items), span)
         case Group() if value.container is not Iterator:
             return groups.size(m, value, span)
         case Items(container=cls) if cls is set:
-            return comprehensions.count_distinct(m, value, span)
+            return (
+                groups.size(m, algebra.as_group(m, value, span), span)
+                if value.items
+                else build.integer(0, span)
+            )
         case values.Table() | values.Static(value=EnumType()):
             return build.integer(len(folds.sequence(m, value, span)), span)
         case values.Static(value=str(known)):
             return build.integer(len(known), span)
         case values.Flat(parts=Items(items=parts)) if value.container is not Iterator:
-            lengths = [_length(m, each, span) for each in parts]
+            lengths = [length(m, each, span) for each in parts]
             return reduce(lambda a, b: build.plus(a, b, span), lengths)
     help = "count with sum(1 for t in self.tasks if ...)"
     raise values.mismatch("a group of tasks, a list or a tuple", value, span, help)

@@ -2,13 +2,16 @@
 
 import ast
 import inspect
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from enum import Enum
 
 from acl2gen import ir, language
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import (
     access,
+    aliases,
     build,
     builtin_calls,
     classes,
@@ -17,6 +20,7 @@ from acl2gen.frontend import (
     images,
     iterators,
     lookups,
+    mutations,
     names,
     output,
     ranges,
@@ -48,8 +52,11 @@ def call(m: Machine, node: ast.Call) -> Value:
         return builtin_calls.sort(m, node, lambda f, x: apply(m, f, x, {}, span))
     if target is next and node.args and isinstance(node.args[0], ast.GeneratorExp):
         return builtin_calls.first(m, node, node.args[0])
-    if target is len and (items := comprehensions.set_of(m, only)):
-        return comprehensions.count_distinct(m, m.evaluate(items), span)
+    if isinstance(only, ast.GeneratorExp) and (
+        any(target is x for x in (set, frozenset, dict, deque))
+        or isinstance(getattr(callee, "function", None), mutations.Method)
+    ):
+        node = ast.copy_location(ast.Call(node.func, [output.as_list(only)], []), node)
     if only and isinstance(callee, Bound) and callee.function is str.join:
         return lookups.call(m, callee, [m.evaluate(output.as_list(only))], {}, span)
     if isinstance(only, folds.Comprehension):
@@ -63,6 +70,9 @@ def call(m: Machine, node: ast.Call) -> Value:
         raise AlreadyRefused
     args, keywords = arguments(m, node)
     where = m.span(node.func)
+    if isinstance(callee, Bound) and isinstance(callee.function, mutations.Method):
+        fresh = aliases.freshness(node.args[-1]) if node.args else 0
+        callee = replace(callee, function=replace(callee.function, fresh=fresh))
     return scalars.for_each(m, callee, lambda x: apply(m, x, args, keywords, span, where), span)
 
 
@@ -81,7 +91,12 @@ def apply(
             return _at(m, task, args, span)
         case Bound() if classes.is_replace(callee.function):
             return classes.replaced(m, [callee.receiver, *args], keywords, span, tuples=True)
+        case Bound(function=mutations.Method() as method):
+            if keywords:
+                raise Refusal("arguments", f"`{method.name}` takes no keyword", span)
+            return method(m, aliases.refreshed(m, callee.receiver, span), args, span)
         case Bound() if lookups.is_method(callee):
+            callee = replace(callee, receiver=aliases.refreshed(m, callee.receiver, span))
             return lookups.call(m, callee, args, keywords, span)
         case Bound():
             return m.inline(callee.function, [callee.receiver, *args], keywords, span)
@@ -150,7 +165,7 @@ def arguments(m: Machine, node: ast.Call) -> tuple[list[Value], dict[str, Value]
         if keyword.arg is None:
             raise Refusal("unsupported", "a model cannot use `**` in a call", m.span(keyword))
         keywords[keyword.arg] = m.evaluate(keyword.value)
-    return args, keywords
+    return [aliases.refreshed(m, each, m.span(node)) for each in args], keywords
 
 
 def bind(

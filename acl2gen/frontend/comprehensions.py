@@ -6,12 +6,23 @@ from dataclasses import replace
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, encoding, folds, groups, ranges, scalars, values
-from acl2gen.frontend.folds import Comprehension
+from acl2gen.frontend import (
+    algebra,
+    build,
+    folds,
+    groups,
+    limits,
+    ranges,
+    scalars,
+    values,
+)
 from acl2gen.frontend.machine import Machine, Purpose
+from acl2gen.frontend.rows import name_of
 from acl2gen.frontend.unsupported import unsupported
 from acl2gen.frontend.values import Group, Items, Value
 from acl2gen.ir import FoldKind
+
+Comprehension = ast.GeneratorExp | ast.ListComp
 
 
 def listed(m: Machine, node: Comprehension, span: Span, container: type = list) -> Value:
@@ -20,21 +31,66 @@ def listed(m: Machine, node: Comprehension, span: Span, container: type = list) 
     clause = node.generators[0]
     with folds.own_scope(m), folds.nested(m, span):
         source = folds.source_of(m, node, clause)
-        if isinstance(source, Group):
-            return _of_group(m, node, source, container, span)
-        found = []
-        for element in folds.sequence(m, source, m.span(clause.iter)):
-            where = folds.filtered(m, clause, element, build.boolean(True, span))
-            with m.assuming(where):
-                found.append((where, m.evaluate(node.elt)))
+        return _listed(m, node, source, container, span)
+
+
+def _listed(m: Machine, node: Comprehension, source: Value, container: type, span: Span) -> Value:
+    clause = node.generators[0]
+    if isinstance(source, Items) and source.container is set and source.items:
+        source = algebra.as_group(m, source, span)
+    if isinstance(source, values.Flat) and isinstance(source.parts, Items):
+        parts = [_listed(m, node, each, list, span) for each in source.parts.items]
+        return values.Flat(values.items(parts, span), container)
+    if isinstance(source, Group) and (
+        source.bounded or groups.constant_numbers(source, limits.ITEMS) is None
+    ):
+        return _of_group(m, node, source, container, span)
+    found = []
+    for present, element in _each(m, source, m.span(clause.iter)):
+        where = folds.filtered(m, clause, element, present)
+        with m.assuming(where):
+            found.append((where, m.evaluate(node.elt)))
+    if isinstance(source, Group) and source.unordered:
+        return replace(of_some(found, container, span), unordered=True)
     if all(isinstance(where, ir.Const) for where, _ in found):
         return values.items(
             [x for where, x in found if build.is_const(where, True)], span, container
         )
-    return _of_some(found, container, span)
+    return of_some(found, container, span)
 
 
-def _of_some(found: Sequence[tuple[ir.Expr, Value]], container: type, span: Span) -> Group:
+def _each(m: Machine, source: Value, span: Span) -> list[tuple[ir.Expr, Value]]:
+    """The items that there may be, and when there are."""
+    if not isinstance(source, Group):
+        is_void = isinstance(source, Items) and not source.items
+        found = () if is_void else folds.sequence(m, source, span)
+        return [(build.boolean(True, span), each) for each in found]
+    group = groups.once(source, span)
+    numbers = (build.integer(x, span) for x in groups.constant_numbers(group, limits.ITEMS) or ())
+    return [(groups.passes(group, each, span), group.element(each)) for each in numbers]
+
+
+def of_set(m: Machine, node: ast.SetComp, span: Span) -> Value:
+    items = listed(m, ast.copy_location(ast.ListComp(node.elt, node.generators), node), span)
+    return algebra.as_set(m, items, span, is_distinct=_keeps_items(m, node))
+
+
+def _keeps_items(m: Machine, node: ast.SetComp) -> bool:
+    """Whether it only filters a set."""
+    clause = node.generators[0]
+    if not (isinstance(node.elt, ast.Name) and getattr(clause.target, "id", None) == node.elt.id):
+        return False
+    with m.trying():
+        return getattr(m.evaluate(clause.iter), "container", None) in (set, dict)
+
+
+def of_dict(m: Machine, node: ast.DictComp, span: Span) -> Value:
+    pair = ast.copy_location(ast.Tuple([node.key, node.value], ast.Load()), node)
+    pairs = listed(m, ast.copy_location(ast.ListComp(pair, node.generators), node), span)
+    return algebra.as_dict(m, pairs, span)
+
+
+def of_some(found: Sequence[tuple[ir.Expr, Value]], container: type, span: Span) -> Group:
     """Known items, each of which may be left out."""
 
     def at(number: ir.Expr, options: Sequence[Value]) -> Value:
@@ -64,23 +120,24 @@ def _of_group(m: Machine, node: Comprehension, group: Group, container: type, sp
         where = folds.filtered(m, clause, element, always)
         with m.assuming(where):
             item = m.evaluate(node.elt)
+    name = name_of(var)
     for hazard in effects.hazards:
         body = hazard.condition
         raises = build.fold(
-            FoldKind.ANY, var.name, groups.has(m, group, var, span), body, m.label, span
+            FoldKind.ANY, name, groups.has(m, group, var, span), body, m.label, span, group.domain
         )
         m.hazard(raises, hazard.reason, hazard.span)
 
     def keeps(number: ir.Expr) -> ir.Expr:
         earlier = [group.keeps(number)] if group.keeps else []
-        return build.and_(span, *earlier, m.renamed(where, var.name, number))
+        return build.and_(span, *earlier, m.renamed(where, name, number))
 
     def item_at(number: ir.Expr) -> Value:
-        return values.mapped(item, lambda each: m.renamed(each, var.name, number))
+        return values.mapped(item, lambda each: m.renamed(each, name, number))
 
     shows_tasks = item is element and isinstance(item, values.TaskRef) and item.index is var
-    sweep = ir.Sweep.TASKS if shows_tasks else None
-    result = replace(group, element=item_at, container=container, sweep=sweep)
+    sweep = ir.Sweep.TASKS if shows_tasks and not group.unordered else None
+    result = replace(group, element=item_at, container=container, sweep=sweep, value_at=None)
     return result if where is always else replace(result, keeps=keeps, size=None)
 
 
@@ -93,45 +150,15 @@ def count(m: Machine, node: ast.ListComp, span: Span) -> ir.Expr:
         return scalars.number(m, folds.Folder(m, FoldKind.SUM, span).of_generator(ones).value, span)
 
 
-def set_of(m: Machine, node: ast.expr | None) -> ast.expr | None:
-    """The sequence of whose items an expression makes a set."""
-    match node:
-        case ast.Call(func=ast.Name() as name, args=[items], keywords=[]):
-            if getattr(m.evaluate(name), "value", None) not in (set, frozenset):
-                return None
-            node = items
-        case _ if not isinstance(node, ast.SetComp):
-            return None
-    if isinstance(node, ast.SetComp | ast.GeneratorExp):
-        return ast.copy_location(ast.ListComp(node.elt, node.generators), node)
-    return node
-
-
-def count_distinct(m: Machine, source: Value, span: Span) -> ir.Expr:
-    if not isinstance(source, Group):
-        items = source.items if isinstance(source, Items) else folds.sequence(m, source, span)
-        if not items:
-            return build.integer(0, span)
-        source = _of_some([(build.boolean(True, span), each) for each in items], list, span)
-    group = source
-    if not encoding.kind_of(m, sample := group.element(m.unknown(span, ir.INT)), span):
-        raise values.mismatch("values that a field could hold, to count", sample, span)
-
-    def is_new(number: ir.Expr) -> ir.Expr:
-        def repeats(earlier: ir.Expr) -> ir.Expr:
-            same = scalars.equal(m, group.element(earlier), group.element(number), span)
-            return build.and_(span, groups.precedes(group, earlier, number, span), same)
-
-        return build.not_(groups.some(m, group, repeats, span), span)
-
-    return groups.count(m, group, is_new, span)
-
-
 def choose_from_generator(m: Machine, node: Comprehension, span: Span) -> Value:
     """CPython makes every item before it picks one, so any of them may raise."""
     with folds.own_scope(m), m.trying():
         first = m.evaluate(node.generators[0].iter)
-    if not isinstance(first, Group) or (first.bounded and m.purpose is not Purpose.INIT):
+    if (
+        not isinstance(first, Group)
+        or first.domain
+        or (first.bounded and m.purpose is not Purpose.INIT)
+    ):
         folds.Folder(m, FoldKind.ANY, span).of_generator(node, for_hazards=True)
     with folds.own_scope(m):
         for clause in node.generators:
@@ -178,6 +205,10 @@ def _choose_from(m: Machine, source: Value, as_given: bool, span: Span) -> Value
 
 def _choose_number(m: Machine, group: Group, picks: bool, span: Span) -> ir.Expr:
     """Where it can, it chooses so that no choice is in vain."""
+    if group.domain and group.has_rows:
+        row = m.choose_row(group.domain, span)
+        m.wait(groups.passes(group, row, span), span)
+        return row
     last = build.minus(group.stop, 1, span)
     if group.skip and group.size and not group.keeps:
         m.wait(groups.is_filled(m, group, span), span)
@@ -185,7 +216,9 @@ def _choose_number(m: Machine, group: Group, picks: bool, span: Span) -> ir.Expr
         is_below = build.less(chosen, group.skip, span)
         number = build.if_(is_below, chosen, build.plus(chosen, 1, span), span)
     else:
-        m.wait(groups.is_filled(m, replace(group, keeps=None, size=None), span), span)
+        m.wait(
+            groups.is_filled(m, replace(group, keeps=None, size=None, is_first=None), span), span
+        )
         number = m.choose(group.start, last, span, picks)
         m.wait(groups.passes(group, number, span), span)
     return ranges.as_index(number) if group.bounded else number

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, groups, limits, records, scalars, values
+from acl2gen.frontend import build, contents, groups, limits, records, scalars, values
 from acl2gen.frontend.machine import Machine
 from acl2gen.frontend.refusal import AlreadyRefused
 from acl2gen.frontend.values import Items, Static, TaskRef, Value
 from acl2gen.ir import Operator, kinds
-from acl2gen.ir.kinds import Constants, Kind, Record, Reference, Scalar, Unset, Variants
+from acl2gen.ir.kinds import Collection, Constants, Kind, Record, Reference, Scalar, Unset, Variants
 from acl2gen.ir.walk import children, is_op, nodes, unnamed
 
 
@@ -33,6 +33,7 @@ def _load(m: Machine, kind: Kind, fields: Iterator[ir.Expr], span: Span) -> Valu
             return values.one_of([(is_none, values.NONE), (build.not_(is_none, span), task)], span)
         case Record():
             return values.items([_load(m, x, fields, span) for x in kind.parts], span, kind.origin)
+    assert isinstance(kind, Variants)
     case = next(fields)
     return _by_case(case, [_load(m, each, fields, span) for each in kind.options], span)
 
@@ -48,7 +49,9 @@ def _by_case(case: ir.Expr, found: Sequence[Value], span: Span) -> Value:
 
 def blanks(kind: Kind, span: Span) -> list[ir.Expr]:
     return [
-        ir.Const(scalar, span, bool(blank) if scalar is ir.BOOL else blank)
+        ir.Empty(scalar, span)
+        if isinstance(scalar, ir.TableType)
+        else ir.Const(scalar, span, bool(blank) if scalar is ir.BOOL else blank)
         for _, scalar, blank in kinds.leaves(kind)
     ]
 
@@ -93,6 +96,8 @@ def _encode(m: Machine, value: Value, kind: Kind, what: str, span: Span) -> list
             if len(value.items) == len(kind.parts):
                 pairs = zip(value.items, kind.parts, strict=True)
                 return [x for item, part in pairs for x in encode(m, item, part, what, span)]
+        case Collection() if contents.is_of(value, kind):
+            return contents.fields_of(contents.made(m, value, kind, what, span))
         case Variants():
             # An int is rather any int than one of a Literal's.
             for at in reversed(range(len(kind.options))):
@@ -190,6 +195,14 @@ def strings_in(value: Value) -> Iterator[str]:
             yield text
         case Items():
             yield from (text for each in value.items for text in strings_in(each))
+        case values.Table():
+            yield from (text for entry in value.entries for x in entry for text in strings_in(x))
+        case values.Flat():
+            yield from strings_in(value.parts)
+        case values.Group():
+            sample = ir.Chosen(ir.INT, value.start.span, -1)
+            yield from strings_in(value.element(sample))
+            yield from strings_in(value.value_at(sample)) if value.value_at else ()
         case values.Mixed():
             yield from (text for _, each in value.options for text in strings_in(each))
 
@@ -206,4 +219,6 @@ def describe(m: Machine, kind: Kind) -> str:
             return f"a tuple of {len(kind.parts)}"
         case Record():
             return f"a `{kind.origin.__name__}`"
+        case Collection():
+            return f"a {kind.origin.__name__}"
     return " or ".join(describe(m, each) for each in kind.options)

@@ -9,9 +9,10 @@ from itertools import combinations
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, groups, limits, liveness, records, scalars, values
+from acl2gen.frontend import algebra, build, groups, limits, liveness, records, scalars, values
 from acl2gen.frontend.machine import Machine, Purpose
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal
+from acl2gen.frontend.rows import name_of
 from acl2gen.frontend.values import Group, Items, Value
 from acl2gen.ir import FoldKind
 from acl2gen.ir.walk import free_variables
@@ -30,7 +31,7 @@ class Partial:
 
 def known(m: Machine, value: Value, span: Span) -> Value:
     """A group whose length is known now, as a tuple."""
-    if not isinstance(value, Group) or value.skip or value.keeps:
+    if not isinstance(value, Group) or value.skip or value.keeps or value.unordered:
         return value
     if (numbers := groups.constant_numbers(value, limits.UNROLLED)) is None:
         return value
@@ -59,8 +60,9 @@ def sequence(m: Machine, value: Value, span: Span) -> tuple[Value, ...]:
             rows = [(when, values.items(sequence(m, x, span), span)) for when, x in value.options]
             return sequence(m, values.select(rows, span), span)
         case Items(container=cls) if cls is set:
-            message = "what this does would depend on the order of a set"
-            raise Refusal("unsupported", message, span, "use a tuple")
+            raise groups.out_of_order(span)
+        case Group(unordered=True):
+            raise groups.out_of_order(span)
     help = "go over tasks with `for`, or a generator: max(t.pos for t in self.tasks)"
     raise values.mismatch("a tuple", value, span, help if isinstance(value, Group) else None)
 
@@ -147,12 +149,12 @@ def filtered(m: Machine, clause: ast.comprehension, element: Value, where: ir.Ex
     return where
 
 
-def variable_for(m: Machine, group: Group, target: ast.expr | None, span: Span) -> ir.Var:
+def variable_for(m: Machine, group: Group, target: ast.expr | None, span: Span) -> ir.Expr:
     groups.require_bounded(group, span)
-    if m.purpose is Purpose.INIT:
+    if m.purpose is Purpose.INIT and not m.layout.collections:
         help = "use self.index and len(self.tasks)"
         raise Refusal("init-reads-tasks", "init cannot fold over the tasks", span, help)
-    return m.fresh(target.id if isinstance(target, ast.Name) else "t", span)
+    return m.variable(target.id if isinstance(target, ast.Name) else "t", span, group.domain)
 
 
 Turn = Callable[[Value, ir.Expr], Partial]
@@ -225,7 +227,13 @@ class Folder:
                 return Partial(build.and_(span, where, inner.present), inner.value)
 
             return self._over(source.parts, None, row, at)
+        if isinstance(source, Items) and source.container is set and self.kind not in _TESTS:
+            source = algebra.as_group(m, source, span) if source.items else values.items([], span)
         if isinstance(source, Group):
+            source = groups.once(source, span) if self.kind is FoldKind.SUM else source
+            if self.key:
+                groups.require_order(source, span)
+            hazards = len(m.effects.hazards)
             is_folded = source.bounded and m.purpose is not Purpose.INIT
             numbers = None if is_folded else groups.constant_numbers(source, limits.ITEMS)
             if numbers is None:
@@ -234,6 +242,8 @@ class Folder:
                 with m.assuming(build.not_(self._stops(total), span)):
                     part = turn(source.element(number), groups.passes(source, number, span))
                 total = self._join(total, part)
+            if source.unordered and self.stops_early and len(m.effects.hazards) > hazards:
+                raise _raises_by_order(at)
             return total
         if isinstance(source, values.Mixed) and not any(_is_atom(x) for _, x in source.options):
             for when, option in source.options:
@@ -248,9 +258,8 @@ class Folder:
             hazards = len(m.effects.hazards)
             with m.assuming(build.not_(self._stops(total), span)):
                 total = self._join(total, turn(element, build.boolean(True, span)))
-            if is_set and len(m.effects.hazards) > hazards:
-                message = "whether this raises depends on the order of a set"
-                raise Refusal("unsupported", message, at, "use a tuple")
+            if is_set and self.stops_early and len(m.effects.hazards) > hazards:
+                raise _raises_by_order(at)
         return total
 
     def _stops(self, part: Partial) -> ir.Expr:
@@ -268,18 +277,20 @@ class Folder:
         for hazard in effects.hazards:
             m.hazard(self._reached(group, hazard.condition, var, turn), hazard.reason, hazard.span)
         if self.kind in (FoldKind.MAX, FoldKind.MIN):
-            turn, is_none = self._without_none(var, turn)
+            turn, is_none = self._without_none(group, var, turn)
             best = self._best(group, var, turn)
             if not build.is_const(is_none, False):
                 key, *rest = best.items if self.key and isinstance(best, Items) else (best,)
                 key = values.merge(is_none, values.NONE, key, span)
                 best = values.items([key, *rest], span) if rest else key
-            return Partial(self._some(var, turn.present), best)
+            return Partial(self._some(group, var, turn.present), best)
         assert isinstance(turn.value, ir.Expr)
-        total = build.fold(self.kind, var.name, turn.present, turn.value, m.label, span)
+        total = build.fold(
+            self.kind, name_of(var), turn.present, turn.value, m.label, span, group.domain
+        )
         return Partial(build.boolean(True, span), total)
 
-    def _without_none(self, var: ir.Var, turn: Partial) -> tuple[Partial, ir.Expr]:
+    def _without_none(self, group: Group, var: ir.Expr, turn: Partial) -> tuple[Partial, ir.Expr]:
         """And whether the extreme is None, as it is if that stands alone. Otherwise it raises."""
         m, span, never = self.m, self.span, build.boolean(False, self.span)
         key, *rest = (
@@ -292,57 +303,66 @@ class Folder:
                 return turn, never
         if m.unit.likeness.clash([when, *build.conjuncts(turn.present)]):
             return turn, never
-        is_none, one = self._some(var, build.and_(span, turn.present, when)), build.integer(1, span)
-        count = build.fold(FoldKind.SUM, var.name, turn.present, one, m.label, span)
+        is_none, one = (
+            self._some(group, var, build.and_(span, turn.present, when)),
+            build.integer(1, span),
+        )
+        count = build.fold(
+            FoldKind.SUM, name_of(var), turn.present, one, m.label, span, group.domain
+        )
         m.hazard(build.and_(span, is_none, build.less(one, count, span)), "None has no order", span)
         return turn, is_none
 
-    def _some(self, var: ir.Var, condition: ir.Expr) -> ir.Expr:
+    def _some(self, group: Group, var: ir.Expr, condition: ir.Expr) -> ir.Expr:
         always = build.boolean(True, self.span)
-        return build.fold(FoldKind.ANY, var.name, always, condition, self.m.label, self.span)
+        return build.fold(
+            FoldKind.ANY, name_of(var), always, condition, self.m.label, self.span, group.domain
+        )
 
-    def _reached(self, group: Group, condition: ir.Expr, var: ir.Var, turn: Partial) -> ir.Expr:
+    def _reached(self, group: Group, condition: ir.Expr, var: ir.Expr, turn: Partial) -> ir.Expr:
         """Whether some turn raises before an earlier one has settled the answer."""
         span = self.span
         free = free_variables(condition)
         filters = set(build.conjuncts(turn.present))
-        varying = (part for part in build.conjuncts(condition) if var.name in free[part])
+        varying = (part for part in build.conjuncts(condition) if name_of(var) in free[part])
         # Otherwise the first turn to pass the filters raises if any does, and nothing precedes it.
         if self.stops_early and not filters.issuperset(varying):
-            earlier = self.m.fresh("earlier", span)
-            stopped = self.m.renamed(self._stops(turn), var.name, earlier)
+            if group.unordered:
+                raise _raises_by_order(span)
+            earlier = self.m.variable("earlier", span, group.domain)
+            stopped = self.m.renamed(self._stops(turn), name_of(var), earlier)
             is_earlier = groups.precedes(group, earlier, var, span)
-            settled = self._some(earlier, build.and_(span, is_earlier, stopped))
+            settled = self._some(group, earlier, build.and_(span, is_earlier, stopped))
             condition = build.and_(span, condition, build.not_(settled, span))
-        return self._some(var, condition)
+        return self._some(group, var, condition)
 
-    def _best(self, group: Group, var: ir.Var, turn: Partial) -> Value:
+    def _best(self, group: Group, var: ir.Expr, turn: Partial) -> Value:
         m, span = self.m, self.span
         if not (self.key and isinstance(turn.value, Items)):
-            return self._extreme(var, turn.present, turn.value)
+            return self._extreme(group, var, turn.present, turn.value)
         key, element = turn.value.items
-        best = key if isinstance(key, ir.Const) else self._extreme(var, turn.present, key)
+        best = key if isinstance(key, ir.Const) else self._extreme(group, var, turn.present, key)
         ties = build.and_(span, turn.present, scalars.equal(m, key, best, span))
-        first = groups.earliest(m, group, lambda i: m.renamed(ties, var.name, i), span)
-        chosen = values.mapped(element, lambda each: m.renamed(each, var.name, first))
+        first = groups.earliest(m, group, lambda i: m.renamed(ties, name_of(var), i), span)
+        chosen = values.mapped(element, lambda each: m.renamed(each, name_of(var), first))
         return values.items([best, values.doubted(chosen)], span)
 
-    def _extreme(self, var: ir.Var, where: ir.Expr, body: Value) -> Value:
+    def _extreme(self, group: Group, var: ir.Expr, where: ir.Expr, body: Value) -> Value:
         m, span = self.m, self.span
         if isinstance(body, Items) and records.is_ordered(body.container):
             parts = []
             for part in body.items:  # Each part is the best among the tasks that tie so far.
-                parts.append(self._extreme(var, where, part))
+                parts.append(self._extreme(group, var, where, part))
                 where = build.and_(span, where, scalars.equal(m, part, parts[-1], span))
             return values.items(parts, span, body.container)
         if isinstance(body, ir.Expr) and (enum := m.shapes.enum_of(body.type)):
-            best = self._extreme(var, where, scalars.number(m, body, span))
+            best = self._extreme(group, var, where, scalars.number(m, body, span))
             members = [scalars.lift(m, each, span) for each in enum]
             return values.select([(scalars.equal(m, best, x, span), x) for x in members], span)
-        own = m.fresh(var.name.partition("#")[0], span)
-        body = m.renamed(_comparable(body, span), var.name, own)
-        where, number = m.renamed(where, var.name, own), scalars.number(m, body, span)
-        best = build.fold(self.kind, own.name, where, number, m.label, span)
+        own = m.variable(name_of(var).partition("#")[0], span, group.domain)
+        body = m.renamed(_comparable(body, span), name_of(var), own)
+        where, number = m.renamed(where, name_of(var), own), scalars.number(m, body, span)
+        best = build.fold(self.kind, name_of(own), where, number, m.label, span, group.domain)
         return build.equal(best, build.integer(1, span), span) if body.type is ir.BOOL else best
 
     def _element(self, value: Value, span: Span) -> Value:
@@ -392,6 +412,11 @@ class First(Folder):
         self.stops_early = True
         with own_scope(self.m):
             return self._unkeyed(self._loop(node, node.generators, for_hazards))
+
+
+def _raises_by_order(span: Span) -> Refusal:
+    message = "whether this raises would depend on the order of a set, or of a dict's keys"
+    return Refusal("set-order", message, span, "try every item, with a list: any([... for ...])")
 
 
 def _comparable(value: Value, span: Span) -> ir.Expr:

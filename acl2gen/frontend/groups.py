@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, limits, ranges, values
+from acl2gen.frontend import build, limits, ranges, rows, values
 from acl2gen.frontend.layout import Part
 from acl2gen.frontend.machine import Machine, Purpose
 from acl2gen.frontend.refusal import Refusal
@@ -79,24 +79,53 @@ def of_range(m: Machine, start: ir.Expr, stop: ir.Expr, descending: bool = False
     bounded = ranges.at_least(start, ranges.ZERO, tasks) and ranges.at_most(
         stop, ranges.COUNT, tasks
     )
-    return Group(
+    found = Group(
         start, stop, lambda i: i, ir.Sweep.RANGE, range, descending=descending, bounded=bounded
     )
+    is_positions = not (bounded or isinstance(stop, ir.Const)) and m.layout.collections
+    if is_positions and ranges.at_least(start, ranges.ZERO, tasks):
+        return replace(found, domain=rows.positions(stop, stop.span))
+    return found
 
 
 def require_bounded(group: Group, span: Span) -> None:
-    if not group.bounded:
+    if not (group.bounded or group.domain):
         message = "here a `range` must be constant, or lie within the tasks' indices"
         help = "filter instead: `for t in self.tasks if t.index < ...`; or `await` in each turn"
         raise Refusal("unsupported-call", message, span, help)
 
 
+def require_order(group: Group, span: Span) -> None:
+    if group.unordered:
+        raise out_of_order(span)
+
+
+def out_of_order(span: Span) -> Refusal:
+    message = "this would depend on the order of a set, or of a dict's keys"
+    help = "take any item with `choose_from`, or the least with `min`; or keep a list"
+    return Refusal("set-order", message, span, help)
+
+
+def once(group: Group, span: Span) -> Group:
+    """With one number for each item of a set."""
+    if not (is_first := group.is_first):
+        return group
+
+    def keeps(number: ir.Expr) -> ir.Expr:
+        return build.and_(span, passes(group, number, span), is_first(number))
+
+    return replace(group, keeps=keeps, skip=None, size=None, is_first=None)
+
+
 def has(m: Machine, group: Group, number: ir.Expr, span: Span, *, is_task: bool = True) -> ir.Expr:
     """Whether there is an element for a number, which may be known to be that of a task."""
+    if group.has_rows:
+        return passes(group, number, span)
     tests = []
+    end = group.domain.length if isinstance(group.domain, ir.Positions) else m.layout.count(span)
     if not (is_task and build.is_const(group.start, 0)):
         tests.append(build.less(group.start, number, span, or_equal=True))
-    if not (is_task and build.same(group.stop, m.layout.count(span))):
+    if not (is_task and build.same(group.stop, end)):
         tests.append(build.less(number, group.stop, span))
     return build.and_(span, *tests, passes(group, number, span))
 
@@ -108,12 +137,13 @@ def passes(group: Group, number: ir.Expr, span: Span) -> ir.Expr:
 
 
 def precedes(group: Group, a: ir.Expr, b: ir.Expr, span: Span) -> ir.Expr:
+    require_order(group, span)
     return build.less(b, a, span) if group.descending else build.less(a, b, span)
 
 
 def _listed(group: Group, span: Span) -> list[ir.Expr] | None:
     """The numbers of a group over which no fold can run."""
-    if group.bounded:
+    if group.bounded or group.domain:
         return None
     numbers = constant_numbers(group, limits.ITEMS)
     if numbers is None:
@@ -126,13 +156,14 @@ def some(m: Machine, group: Group, test: Callable[[ir.Expr], ir.Expr], span: Spa
         return build.or_(
             span, *(build.and_(span, passes(group, i, span), test(i)) for i in numbers)
         )
-    return m.fold(FoldKind.ANY, lambda i: has(m, group, i, span), test, span)
+    return m.fold(FoldKind.ANY, lambda i: has(m, group, i, span), test, span, group.domain)
 
 
 def earliest(
     m: Machine, group: Group, test: Callable[[ir.Expr], ir.Expr], span: Span, last: bool = False
 ) -> ir.Expr:
     """The number of the first element that passes a test, if `some` does."""
+    require_order(group, span)
     if (numbers := _listed(group, span)) is not None:
         found = group.start
         for number in numbers if last else numbers[::-1]:
@@ -141,8 +172,10 @@ def earliest(
             )
         return found
     kind = FoldKind.MIN if group.descending == last else FoldKind.MAX
-    found = m.fold(kind, lambda i: build.and_(span, has(m, group, i, span), test(i)), _same, span)
-    return ranges.as_index(found)
+    found = m.fold(
+        kind, lambda i: build.and_(span, has(m, group, i, span), test(i)), _same, span, group.domain
+    )
+    return found if group.domain else ranges.as_index(found)
 
 
 def _same(number: ir.Expr) -> ir.Expr:
@@ -150,11 +183,13 @@ def _same(number: ir.Expr) -> ir.Expr:
 
 
 def count(m: Machine, group: Group, test: Callable[[ir.Expr], ir.Expr], span: Span) -> ir.Expr:
+    group = once(group, span)
+
     def counts(number: ir.Expr) -> ir.Expr:
         return build.and_(span, has(m, group, number, span), test(number))
 
     if (numbers := _listed(group, span)) is None:
-        return m.fold(FoldKind.SUM, counts, lambda _: build.integer(1, span), span)
+        return m.fold(FoldKind.SUM, counts, lambda _: build.integer(1, span), span, group.domain)
     total: ir.Expr = build.integer(0, span)
     for number in numbers:
         total = build.plus(total, _flag(counts(number), span), span)
@@ -181,9 +216,9 @@ def _lesser(a: ir.Expr, b: ir.Expr, span: Span) -> ir.Expr:
 
 
 def size(m: Machine, group: Group, span: Span) -> ir.Expr:
-    if group.size:
+    if group.size and not group.is_first:
         return group.size
-    if group.keeps:
+    if group.keeps or group.is_first or group.has_rows:
         return count(m, group, lambda _: build.boolean(True, span), span)
     width = build.minus(group.stop, group.start, span)
     if not ranges.at_least(width, ranges.ZERO, m.layout.tasks):
@@ -192,9 +227,9 @@ def size(m: Machine, group: Group, span: Span) -> ir.Expr:
 
 
 def is_filled(m: Machine, group: Group, span: Span) -> ir.Expr:
-    if group.keeps:
+    if group.keeps or group.has_rows:
         return some(m, group, lambda _: build.boolean(True, span), span)
-    length = size(m, group, span)
+    length = size(m, replace(group, is_first=None), span)
     if ranges.at_least(length, ranges.ONE, m.layout.tasks):
         return build.boolean(True, span)
     if group.skip:
@@ -204,6 +239,7 @@ def is_filled(m: Machine, group: Group, span: Span) -> ir.Expr:
 
 def position(m: Machine, group: Group, number: ir.Expr, span: Span) -> ir.Expr:
     """How many elements come before that of a number."""
+    require_order(group, span)
     if group.keeps:
         return count(m, group, lambda i: precedes(group, i, number, span), span)
     below = build.minus(number, group.start, span)
@@ -215,6 +251,7 @@ def position(m: Machine, group: Group, number: ir.Expr, span: Span) -> ir.Expr:
 
 def number_at(m: Machine, group: Group, place: ir.Expr, span: Span) -> ir.Expr:
     """The number of the element at a position. One past the end gives the end."""
+    require_order(group, span)
     if group.keeps:
         if build.is_const(place, 0):
             return earliest(m, group, lambda _: build.boolean(True, span), span)
@@ -231,6 +268,7 @@ def following(
     m: Machine, group: Group, number: ir.Expr | None, span: Span
 ) -> tuple[ir.Expr, ir.Expr]:
     """Whether an element follows that of a number, and its own number. None is before them all."""
+    require_order(group, span)
     if group.keeps:
 
         def is_later(i: ir.Expr) -> ir.Expr:
@@ -288,21 +326,23 @@ def item(m: Machine, group: Group, index: ir.Expr, span: Span) -> Value:
     return element if is_inside else values.doubted(element)
 
 
+def clamped(m: Machine, bound: ir.Expr, length: ir.Expr, span: Span) -> ir.Expr:
+    """An end of a slice, as a position."""
+    tasks, zero = m.layout.tasks, build.integer(0, span)
+    from_end = _greater(build.plus(length, bound, span), zero, span)
+    is_within = ranges.at_most(bound, ranges.least(length, tasks), tasks)
+    from_start = bound if is_within else _lesser(bound, length, span)
+    if ranges.at_least(bound, ranges.ZERO, tasks):
+        return from_start
+    return build.if_(build.less(bound, zero, span), from_end, from_start, span)
+
+
 def sliced(
     m: Machine, group: Group, low: ir.Expr | None, high: ir.Expr | None, span: Span
 ) -> Group:
-    length, zero = size(m, group, span), build.integer(0, span)
-
-    def clamped(bound: ir.Expr) -> ir.Expr:
-        tasks = m.layout.tasks
-        from_end = _greater(build.plus(length, bound, span), zero, span)
-        is_within = ranges.at_most(bound, ranges.least(length, tasks), tasks)
-        from_start = bound if is_within else _lesser(bound, length, span)
-        if ranges.at_least(bound, ranges.ZERO, tasks):
-            return from_start
-        return build.if_(build.less(bound, zero, span), from_end, from_start, span)
-
-    first, last = (each and clamped(each) for each in (low, high))
+    require_order(group, span)
+    length = size(m, group, span)
+    first, last = (each and clamped(m, each, length, span) for each in (low, high))
     if group.keeps or group.descending:
 
         def keeps(number: ir.Expr) -> ir.Expr:
@@ -320,11 +360,14 @@ def sliced(
     return replace(group, start=start, stop=stop, size=None)
 
 
-def reversed_(group: Group, container: type) -> Group:
+def reversed_(group: Group, container: type, span: Span) -> Group:
+    require_order(group, span)
     return replace(group, descending=not group.descending, container=container)
 
 
 def enumerated(m: Machine, group: Group, first: ir.Expr, span: Span) -> Group:
+    require_order(group, span)
+
     def element(number: ir.Expr) -> Value:
         place = build.plus(first, position(m, group, number, span), span)
         return values.items([place, group.element(number)], span)
@@ -339,6 +382,7 @@ def zipped(
     span: Span,
 ) -> Group:
     """Each side is a length and the item at each position, or None for the group itself."""
+    require_order(group, span)
 
     def element(number: ir.Expr) -> Value:
         place = position(m, group, number, span)
@@ -356,7 +400,7 @@ def chained(m: Machine, first: Group, second: Group, span: Span) -> Group | None
     """One after the other, if their numbers are in that order."""
     if first.role is None or second.role is None or first.role >= second.role:
         return None
-    if first.descending or second.descending:
+    if first.descending or second.descending or first.unordered or second.unordered:
         return None
     return Group(
         first.start,
@@ -371,7 +415,7 @@ def chained(m: Machine, first: Group, second: Group, span: Span) -> Group | None
 
 def constant_numbers(group: Group, most: int) -> range | None:
     """The numbers that may have an element, in order, if they are known now and few."""
-    if not (isinstance(group.start, ir.Const) and isinstance(group.stop, ir.Const)):
+    if group.domain or not (isinstance(group.start, ir.Const) and isinstance(group.stop, ir.Const)):
         return None
     numbers = range(group.start.value, group.stop.value)
     return None if numbers[most:] else numbers[::-1] if group.descending else numbers

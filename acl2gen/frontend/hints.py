@@ -12,13 +12,13 @@ from acl2gen.diagnostics import Span
 from acl2gen.frontend import limits, records
 from acl2gen.frontend.refusal import Refusal
 from acl2gen.frontend.shapes import Shapes, annotations_of, evaluate_annotation
-from acl2gen.ir.kinds import Constants, Kind, Record, Reference, Scalar, union
+from acl2gen.ir.kinds import Collection, Constants, Kind, Record, Reference, Scalar, leaves, union
 from acl2gen.language import SHARED, Actor
 
-_COLLECTIONS = (list, set, frozenset, dict, collections.deque, collections.defaultdict)
+_COLLECTIONS = (list, set, frozenset, dict, collections.deque)
 _TYPES = (
     "int, bool, str, an Enum, a Literal, a task, a tuple, a NamedTuple, a frozen dataclass, or a"
-    " union of those and None"
+    " union of those and None, or a set, list, deque or dict of those"
 )
 
 
@@ -36,7 +36,7 @@ class Hints:
     is_open: bool = False
     """Whether it has met a `str`."""
 
-    def kind(self, hint: Any, owner: type, depth: int = 0) -> Kind:
+    def kind(self, hint: Any, owner: type, depth: int = 0, *, may_collect: bool = False) -> Kind:
         if depth > limits.RECORD_NESTING:
             what = f"the type of `{self.name}` is recursive, or nested too deeply"
             raise limits.TooLarge(what, limits.RECORD_NESTING, self.span)
@@ -44,12 +44,16 @@ class Hints:
         hint = evaluate_annotation(hint, owner, self.span)
         origin, args = get_origin(hint), get_args(hint)
         if type(hint).__name__ == "TypeAliasType":
-            return self.kind(hint.__value__, owner, depth + 1)
+            return self.kind(hint.__value__, owner, depth + 1, may_collect=may_collect)
         if origin is Annotated and SHARED in args[1:]:
             message = f"only the whole of `{self.name}` can be shared"
             raise Refusal("field-type", message, self.span, "put `Shared[...]` around its type")
         if hasattr(hint, "__supertype__") or origin is Annotated:
-            return self.kind(args[0] if args else hint.__supertype__, owner, depth)
+            return self.kind(
+                args[0] if args else hint.__supertype__, owner, depth, may_collect=may_collect
+            )
+        if origin in _COLLECTIONS and may_collect and len(args) == 1 + (origin is dict):
+            return self._collection(origin, args, owner, depth + 1)
         if hint is int or hint is bool:
             return Scalar(ir.INT if hint is int else ir.BOOL)
         if hint is None or hint is NoneType:
@@ -71,6 +75,17 @@ class Hints:
         if records.is_record(hint):
             return self._record(hint, depth)
         raise self._refusal(origin or hint)
+
+    def _collection(self, origin: type, args: Sequence[object], owner: type, depth: int) -> Kind:
+        is_set = origin in (set, frozenset)
+        key = self.kind(args[0], owner, depth) if is_set or origin is dict else Scalar(ir.INT)
+        value = None if is_set else self.kind(args[-1], owner, depth, may_collect=True)
+        found = Collection(origin, key, value)
+        tables = (x.type for x in leaves(found) if isinstance(x.type, ir.TableType))
+        if any(len(each.keys) + len(each.values) > limits.COLUMNS for each in tables):
+            what = f"an item of `{self.name}` has too many parts"
+            raise limits.TooLarge(what, limits.COLUMNS, self.span)
+        return found
 
     def _limited(self, kind: Kind) -> Kind:
         if isinstance(kind, Constants) and len(kind.values) > limits.MEMBERS:
@@ -95,11 +110,11 @@ class Hints:
         return Record(cls, names, tuple(parts))
 
     def _refusal(self, hint: object) -> Refusal:
-        if hint in _COLLECTIONS or hint is tuple:
-            message = f"the field `{self.name}` is a collection, which a model cannot hold"
+        if hint in (*_COLLECTIONS, tuple, collections.defaultdict, collections.Counter):
+            message = f"the field `{self.name}` has a collection that a model cannot hold"
             help = (
-                "keep what belongs to each task in a field of that task, which others may write;"
-                " use `tuple[int, int]` for a fixed length, and ClassVar for a constant"
+                "write `set[T]`, `list[T]`, `deque[T]` or `dict[K, V]`, as a whole field or as the"
+                " values of a dict or a list; annotate a constant with ClassVar"
             )
             return Refusal("field-type", message, self.span, help)
         message = f"the field `{self.name}` must be {_TYPES}, or Shared[...] of one"

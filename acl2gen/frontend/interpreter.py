@@ -9,6 +9,7 @@ from types import FunctionType
 from acl2gen import ir
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import (
+    aliases,
     awaits,
     build,
     calls,
@@ -33,14 +34,16 @@ class Interpreter(Machine):
     def evaluate(self, node: ast.expr) -> Value:
         span = self.span(node)
         with self.compiling(span):
-            return self._value(node, span)
+            return aliases.refreshed(self, self._value(node, span), span)
         return values.REFUSED
 
     def test(self, node: ast.expr) -> ir.Expr:
         span = self.span(node)
         with self.compiling(span):
             if not isinstance(node, ast.BoolOp) or node in self.frame.awaited:
-                return scalars.truth(self, self._value(node, span), span)
+                return scalars.truth(
+                    self, aliases.refreshed(self, self._value(node, span), span), span
+                )
             operands = self._operands(node, self.test)
             connect = build.and_ if isinstance(node.op, ast.And) else build.or_
             return connect(span, *(scalars.truth(self, each, span) for each in operands))
@@ -106,7 +109,7 @@ class Interpreter(Machine):
             case ast.Subscript(slice=ast.Slice() as part):
                 owner, bounds = self.evaluate(node.value), (part.lower, part.upper, part.step)
                 ends = [self.evaluate(each) if each else values.NONE for each in bounds]
-                return names.slice_of(self, owner, ends, span)
+                return names.slice_of(self, aliases.refreshed(self, owner, span), ends, span)
             case ast.Subscript():
                 owner = self.evaluate(node.value)
                 return names.subscript(self, owner, self.evaluate(node.slice), span)
@@ -114,6 +117,10 @@ class Interpreter(Machine):
                 return calls.display(self, node.elts, _CONTAINERS[type(node)], span)
             case ast.ListComp():
                 return comprehensions.listed(self, node, span)
+            case ast.SetComp():
+                return comprehensions.of_set(self, node, span)
+            case ast.DictComp():
+                return comprehensions.of_dict(self, node, span)
             case ast.NamedExpr():
                 value = self.evaluate(node.value)
                 statements.set_local(self, node.target.id, value, span)
@@ -129,8 +136,9 @@ class Interpreter(Machine):
             case ast.Call():
                 return calls.call(self, node)
             case ast.BinOp():
-                left = self.evaluate(node.left)
-                return operators.binary(self, node.op, left, self.evaluate(node.right), span)
+                left, right = self.evaluate(node.left), self.evaluate(node.right)
+                left = aliases.refreshed(self, left, span)
+                return operators.binary(self, node.op, left, right, span)
             case ast.UnaryOp(op=ast.Not()):
                 return build.not_(self.test(node.operand), span)
             case ast.UnaryOp(op=ast.USub() | ast.UAdd()):
@@ -186,6 +194,7 @@ class Interpreter(Machine):
                 break
             with self.provided(result):
                 right = self.evaluate(operand)
+                left = aliases.refreshed(self, left, span)
                 holds = scalars.compare(self, operator, left, right, span)
             result = build.and_(span, result, holds)
             left = right

@@ -6,6 +6,7 @@ tasks can speak of it too.
 """
 
 import itertools
+from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
@@ -16,7 +17,7 @@ from acl2gen.frontend.hints import Hints
 from acl2gen.frontend.places import Place
 from acl2gen.frontend.refusal import Refusal
 from acl2gen.frontend.shapes import Declared, Form, Shape, Shapes
-from acl2gen.ir.kinds import Kind, Scalar, leaves
+from acl2gen.ir.kinds import Collection, Kind, Scalar, leaves
 
 
 @dataclass(eq=False)
@@ -84,6 +85,8 @@ class Layout:
         self.shared: set[str] = set()
         self.initial: dict[str, ir.Expr] = {}
         """The declared values, once they are compiled."""
+        self.collections: set[str] = set()
+        """The fields that hold them."""
         self.blanks = {ir.LOC: 0}
         self.parameters: list[ir.Parameter] = []
         self._open: dict[ir.Variable, str] = {}
@@ -107,7 +110,7 @@ class Layout:
         name = ".".join(filter(None, (holder.name, declared.name)))
         strings = self._strings.setdefault(name, list(_strings_in(declared.default)))
         hints = Hints(self.shapes, declared.name, declared.span, roles_of, strings)
-        kind = hints.kind(declared.hint, declared.owner)
+        kind = hints.kind(declared.hint, declared.owner, may_collect=True)
         is_shared = declared.is_shared or not isinstance(holder, Part) or holder.lone
         variable = self.allot(declared.name, kind, name, declared.span, shared=is_shared)
         holder.variables[declared.name] = variable
@@ -126,6 +129,7 @@ class Layout:
                 what = f"`{self.shape.cls.__name__}` has too many fields, counting each part of one"
                 raise limits.TooLarge(what, limits.FIELDS, span)
         self.shared.update(names if shared else ())
+        self.collections.update(names if isinstance(kind, Collection) else ())
         return ir.Variable(name, kind, tuple(names))
 
     def admit(self, variable: ir.Variable, strings: Iterable[str], span: Span) -> None:
@@ -175,6 +179,8 @@ class Layout:
 
     def blank(self, name: str, span: Span) -> ir.Expr:
         kind, value = self.fields[name].type, self.blanks[name]
+        if isinstance(kind, ir.TableType):
+            return ir.Empty(kind, span)
         return ir.Const(kind, span, bool(value) if kind is ir.BOOL else value)
 
     def declared_value(self, name: str, span: Span) -> ir.Expr:
@@ -220,6 +226,9 @@ class Layout:
 def _strings_in(value: object) -> Iterable[str]:
     if type(value) is str:
         return [value]
+    if isinstance(value, dict | list | deque | set | frozenset):
+        held = [*value, *(value.values() if isinstance(value, dict) else ())]
+        return sorted({x for each in held for x in _strings_in(each)})
     parts = value if isinstance(value, tuple) else getattr(value, "__dict__", {}).values()
     is_record = isinstance(value, tuple) or hasattr(value, "__dataclass_fields__")
     return dict.fromkeys(x for each in parts for x in _strings_in(each)) if is_record else []

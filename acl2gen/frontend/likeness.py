@@ -117,6 +117,12 @@ def _detail(expr: ir.Expr) -> Hashable:
             return expr.name
         case ir.Read() | ir.ReadShared():
             return expr.field
+        case ir.Key():
+            return expr.row, expr.column
+        case ir.Get():
+            return expr.column
+        case ir.Empty():
+            return expr.type
         case ir.Op():
             return expr.operator
         case ir.Fold():
@@ -136,7 +142,7 @@ def _first_atom(expr: ir.Expr) -> ir.Expr:
 def _parts(group: Group) -> tuple["Value | None", ...]:
     number = ir.Var(ir.INT, group.start.span, "any number")
     kept = group.keeps(number) if group.keeps else None
-    return group.start, group.stop, group.skip, kept, group.element(number)
+    return group.start, group.stop, group.skip, kept, group.element(number), group.domain
 
 
 def scalars_in(value: Value) -> list[ir.Expr]:
@@ -151,6 +157,8 @@ def scalars_in(value: Value) -> list[ir.Expr]:
         match each := pending.pop():
             case Group():
                 pending += _parts(each)
+                # A collection of a field may change, whatever it is known to hold now.
+                found += [ir.Chosen(ir.INT, each.start.span, -1)] * bool(each.home)
             case values.Flat():
                 pending.append(each.parts)
             case Items():

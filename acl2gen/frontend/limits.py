@@ -20,6 +20,8 @@ ROLES = 16
 CHOICES = 250
 """In one move."""
 RECORD_NESTING = 6
+COLUMNS = 32
+"""The scalars in one item of a collection, with the keys of all that hold it."""
 SORTED = 6
 UNROLLED = 64
 """The turns of a loop that is written out, and the values of a choice that are tried one by one."""

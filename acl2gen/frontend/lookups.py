@@ -1,5 +1,6 @@
 """Looking things up: in tuples, groups, dicts and enums, and by their methods."""
 
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum
 from functools import partial
@@ -17,7 +18,7 @@ _OF_DICTS = ("get", "keys", "values", "items")
 
 def method(owner: Value, name: str) -> Bound | None:
     match owner:
-        case Items(container=cls) | Group(container=cls) if cls in (tuple, list, range):
+        case Items(container=cls) | Group(container=cls) if cls in (tuple, list, deque, range):
             return Bound(getattr(tuple, name), owner) if name in _OF_SEQUENCES else None
         case Table() if name in _OF_DICTS:
             return Bound(getattr(dict, name), owner)

@@ -8,6 +8,7 @@ from functools import partial
 from acl2gen import ir
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import (
+    aliases,
     awaits,
     broadcast,
     build,
@@ -43,7 +44,8 @@ def loop(m: Machine, node: ast.While | ast.For, block: Block, run_body: awaits.R
         elif awaits.has_await(*node.body):
             found = _Pausing(m, node, turn).exits()
         else:
-            found = _whole(m, node, m.evaluate(node.iter), turn)
+            with aliases.iterating(m, node.iter) as source:
+                found = _whole(m, node, source, turn)
         # The `break`s of the `else` belong to the loop around this one.
         jumps: list[Jump] = [Jump.DONE if jump is Jump.BREAK else jump for jump in found.by]
         return replace(found, by=dict(zip(jumps, found.by.values(), strict=True)))
@@ -120,8 +122,11 @@ def _whole(m: Machine, node: ast.For, source: Value, turn: Code) -> Exits:
     if not isinstance(source, Group):
         always, found = build.boolean(True, span), folds.sequence(m, source, span)
         return _written_out(m, node, [(always, partial(turn_of, each)) for each in found])
+    source = groups.once(source, span)
     numbers = groups.constant_numbers(source, _WRITTEN_OUT if source.bounded else limits.ITEMS)
-    if numbers is None:
+    if source.unordered and not (source.bounded or source.domain):
+        raise groups.out_of_order(span)
+    if numbers is None or source.unordered:
         return broadcast.at_once(m, node, source, turn_of)
     known = [build.integer(each, span) for each in numbers]
     turns = [(groups.passes(source, x, span), partial(turn_of, source.element(x))) for x in known]
@@ -151,7 +156,9 @@ class _Pausing:
             bounds = (
                 (build.plus(end, 1, self.span), position) if source.value < 0 else (position, end)
             )
-            source = replace(groups.of_range(m, *bounds, source.value < 0), bounded=False)
+            source = replace(
+                groups.of_range(m, *bounds, source.value < 0), bounded=False, domain=None
+            )
         return flow.sequence(m, (self.turn, partial(self._from, source, position)), self.span)
 
     def _note(self, name: str, value: Value) -> None:
@@ -172,6 +179,10 @@ class _Pausing:
                 raise _depends_on_state(span)
             self._note(notes.source, found)
             return found
+        if source.container in (set, dict) or (source.domain and source.container is not range):
+            message = "a loop that awaits cannot go over a collection, which may change meanwhile"
+            help = "write `while self.todo:`, and take an item out in each turn"
+            raise Refusal("loop", message, span, help)
         if source.sweep is None:
             raise _not_one_group(span)
         is_loose = self.node in m.layout.loose_loops

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, limits, store, values
+from acl2gen.frontend import build, limits, rows, store, values
 from acl2gen.frontend.layout import Layout, Part
 from acl2gen.frontend.likeness import Likeness, is_stable
 from acl2gen.frontend.places import Place
@@ -106,6 +106,9 @@ class Machine(ABC):
         self.generators = 0
         self.turns: Mapping[str, Sequence[values.TaskRef]] = {}
         """By the variable of each loop in progress: the task whose turn it is, in each role."""
+        self.edits: list[tuple[ir.Variable, int]] = []
+        """Each change to a collection, and how deep inside its field: -1 is an assignment."""
+        self.viewed: list[values.Home] = []
         self.touched = False
         """Whether it has read or written the state."""
         self.folded = False
@@ -165,21 +168,33 @@ class Machine(ABC):
         """A value of which nothing is known, as for a refused condition. It must not be kept."""
         return ir.Chosen(kind, span, -1)
 
+    def variable(self, name: str, span: Span, over: ir.Expr | None = None) -> ir.Expr:
+        """For a fold: a task's number, or else a position or a row of `over`."""
+        var = self.fresh(name, span)
+        if isinstance(over, ir.Positions):
+            return ir.Key(ir.INT, span, var.name, 0)
+        return rows.AnyRow(ir.INT, span, var.name) if over else var
+
     def fold(
         self,
         kind: ir.FoldKind,
         where: Callable[[ir.Expr], ir.Expr],
         body: Callable[[ir.Expr], ir.Expr],
         span: Span,
+        over: ir.Expr | None = None,
     ) -> ir.Expr:
-        var = self.fresh("t", span)
-        return build.fold(kind, var.name, where(var), body(var), self.label, span)
+        var = self.variable("row" if over else "t", span, over)
+        return build.fold(kind, rows.name_of(var), where(var), body(var), self.label, span, over)
 
     def renamed(self, expr: ir.Expr, var: str, new: ir.Expr) -> ir.Expr:
         found = list(nodes(expr))
         self.spend(len(found), expr.span)
         # A fold that lands inside a copy of itself needs a variable of its own.
-        inner = {each.var for each in nodes(new) if isinstance(each, ir.Fold)}
+        inner = {
+            each.var
+            for each in nodes(*(new.keys if isinstance(new, rows.Row) else [new]))
+            if isinstance(each, ir.Fold)
+        }
         for name in dict.fromkeys(
             x.var for x in found if isinstance(x, ir.Fold) and x.var in inner
         ):
@@ -243,6 +258,20 @@ class Machine(ABC):
         when = build.and_(span, self.path, *self.effects.waits)
         choices.append(ir.Choice(when, low, high, span, picks))
         return ir.Chosen(ir.INT, span, len(choices) - 1)
+
+    def choose_row(self, table: ir.Expr, span: Span) -> ir.Expr:
+        keys = []
+        for column, held in enumerate(rows.type_of(table).keys):
+            self.choose(build.integer(0, span), None, span, picks=True)
+            choices = self.effects.choices
+            choices[-1] = replace(choices[-1], among=table, column=column)
+            keys.append(ir.Chosen(held, span, len(choices) - 1))
+        self.wait(rows.has(table, keys, span), span)
+        return rows.Row(ir.INT, span, tuple(keys))
+
+    def is_stale(self, name: str) -> bool:
+        """Whether `self.tasks` hides what is assigned to the field. It hides no collection."""
+        return self.stale_views and name not in self.layout.collections
 
     def spend(self, amount: int, span: Span) -> None:
         self.unit.work += amount

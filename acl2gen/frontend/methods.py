@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from acl2gen import ir, language
 from acl2gen.diagnostics import Span
@@ -11,6 +12,7 @@ from acl2gen.frontend.layout import Holder, Part
 from acl2gen.frontend.machine import Machine, Purpose, Unit
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.frontend.values import Items, TaskRef, Value
+from acl2gen.ir import kinds
 from acl2gen.ir.walk import children, free_variables, nodes
 
 _SIGNATURES = ("(self)", "(self, other)", "(self, b, c)")
@@ -81,7 +83,7 @@ def depends_on_self(expr: ir.Expr, choices: Sequence[ir.Choice] = ()) -> bool:
             return True
         for slot in {each.slot for each in free if isinstance(each, ir.Chosen)} - seen:
             seen.add(slot)
-            pending += filter(None, (choices[slot].when, choices[slot].low, choices[slot].high))
+            pending += choices[slot].exprs
     return False
 
 
@@ -170,14 +172,22 @@ def eventuality(
 
 
 def refinement(
-    unit: Unit, holder: Holder, name: str, claim: language.Claimed, spec: ir.System | None
+    unit: Unit,
+    holder: Holder,
+    name: str,
+    title: str,
+    claim: language.Claimed,
+    spec: ir.System | None,
 ) -> ir.Refinement:
     """`spec` is None when the specification has errors of its own."""
     span = holder.shape.spans[name]
     assert claim.spec
-    if unit.layout.whole or not isinstance(holder, Part):
-        help = "state what the specification guarantees as an `@invariant`"
-        raise Refusal("unsupported", "only a plain `Task` can refine another", span, help)
+    if not isinstance(holder, Part):
+        message, help = "a `System` cannot refine another", "put `@refines` on one of its roles"
+        raise Refusal("unsupported", message, span, help)
+    if unit.layout.whole and claim.progress is not False:
+        message = "a role can refine a specification only for safety"
+        raise Refusal("unsupported", message, span, "add `progress=False`")
     if type(claim.progress) is not bool or (claim.rank and not claim.progress):
         raise Refusal("arguments", "`progress=` must be True, or False with no `rank=`", span)
     measure = None
@@ -189,16 +199,21 @@ def refinement(
         raise values.mismatch(wanted, image, span)
     if spec is None:
         raise AlreadyRefused
-    _check_image(unit, spec, image, span)
+    _check_image(unit, holder, spec, image, span)
     hazards = tuple(m.effects.hazards)
     check_depth((*image.fields.values(), *(each.condition for each in hazards)), span)
-    return ir.Refinement(name, span, spec, image.fields, hazards, measure, claim.progress)
+    applies, owner = _applies(unit, holder, [ir.SELF], span), _owner(unit, holder, name)
+    hazards = tuple(replace(x, condition=build.and_(x.span, applies, x.condition)) for x in hazards)
+    return ir.Refinement(title, span, spec, image.fields, hazards, measure, claim.progress, owner)
 
 
-def _check_image(unit: Unit, spec: ir.System, image: values.Image, span: Span) -> None:
-    if spec.tasks not in (None, unit.layout.tasks):
+def _check_image(unit: Unit, part: Part, spec: ir.System, image: values.Image, span: Span) -> None:
+    if unit.layout.whole and any(_names_a_task(x.kind) for x in spec.roles[0].variables):
+        message = f"`{spec.name}` holds tasks in its fields, so a role cannot refine it"
+        raise Refusal("unsupported", message, span, "let it hold their indices")
+    if spec.tasks not in (None, part.size if unit.layout.whole else unit.layout.tasks):
         message = f"`{spec.name}` has exactly {spec.tasks} tasks, so what refines it must too"
-        help = f"add `tasks={spec.tasks}` to `{unit.layout.shape.cls.__name__}`"
+        help = f"add `tasks={spec.tasks}` to `{part.shape.cls.__name__}`"
         raise Refusal("task-count", message, span, help)
     if spec.writes_others:
         message = f"`{spec.name}` writes the fields of other tasks, so it cannot be a specification"
@@ -211,6 +226,13 @@ def _check_image(unit: Unit, spec: ir.System, image: values.Image, span: Span) -
     if any(x.slot < 0 for x in nodes(*image.fields.values()) if isinstance(x, ir.Chosen)):
         message = f"this leaves out a field of `{spec.name}` that has no declared value"
         raise Refusal("arguments", message, span)
+
+
+def _names_a_task(kind: kinds.Kind | None) -> bool:
+    if isinstance(kind, kinds.Collection):
+        return _names_a_task(kind.key) or _names_a_task(kind.value)
+    parts = getattr(kind, "parts", getattr(kind, "options", ()))
+    return isinstance(kind, kinds.Reference) or any(map(_names_a_task, parts))
 
 
 def rank(

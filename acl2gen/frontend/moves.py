@@ -202,12 +202,15 @@ def _move(
     here = ir.Const(m.layout.loc, span, place.number)
     action = methods.action(m, {ir.LOC: here}, span)
     methods.check_depth((m.guard, *(each.condition for each in m.guard_hazards)), span)
-    own = changes.of_own(m, action.updates, place.number, span)
+    tables = {k: v for k, v in action.updates.items() if isinstance(v.type, ir.TableType)}
+    scalars = {k: v for k, v in action.updates.items() if k not in tables}
+    own = changes.of_own(m, scalars, place.number, span)
     waits = build.and_(span, m.guard, *m.effects.waits)
     is_cancelled = build.not_(waits, span)
     surely_own = m.unit.likeness.always(build.or_(span, own, is_cancelled))
     changed: ir.Expr = build.boolean(True, span)
     if not surely_own:
+        own = build.or_(span, own, changes.of_own(m, tables, place.number, span))
         changed = build.or_(span, own, changes.of_others(m, action.writes, span))
     enabled, exact = None, True
     if action.passes or not surely_own:
@@ -216,7 +219,7 @@ def _move(
         enabled, exact = build.and_(span, m.guard, possible or m.guard), possible is not None
     blocker = pairwise.blocker(m.guard, here, others)
     methods.check_depth(filter(None, [blocker]), span)
-    is_decided = surely_own or not (action.choices or action.writes)
+    is_decided = surely_own or not (action.choices or action.writes or tables)
     return ir.Step(
         m.part.prefix + name, span, m.guard, tuple(m.guard_hazards), blocker, action,
         fair=fair,

@@ -2,7 +2,8 @@
 
 import builtins
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence, ValuesView
 from enum import Enum
 from types import FunctionType, ModuleType
 from typing import Any
@@ -11,11 +12,14 @@ from acl2gen import ir, language
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import (
     access,
+    aliases,
     build,
+    contents,
     coroutines,
     encoding,
     groups,
     lookups,
+    mutations,
     records,
     scalars,
     text,
@@ -101,7 +105,7 @@ def _has(m: Machine, owner: Value, name: str) -> bool:
 
 
 def _attribute(m: Machine, owner: Value, name: str, span: Span) -> Value:
-    if method := lookups.method(owner, name):
+    if method := mutations.method(owner, name) or lookups.method(owner, name):
         return method
     match owner:
         case TaskRef():
@@ -136,11 +140,14 @@ def _attribute(m: Machine, owner: Value, name: str, span: Span) -> Value:
         case values.Table() if hasattr(dict, name):
             message = f"a model cannot call `{name}` on a dict, which is a constant"
             raise Refusal("unsupported-call", message, span, "keep what changes in fields")
-        case Group(container=cls) | Items(container=cls) if cls in (list, set) and hasattr(
-            cls, name
-        ):
+        case Group(container=cls) | Items(container=cls) if cls in (
+            list,
+            set,
+            dict,
+            deque,
+        ) and hasattr(cls, name):
             message = f"a model cannot call `{name}` on a {cls.__name__}"
-            raise Refusal("unsupported-call", message, span, "build it whole, in a comprehension")
+            raise Refusal("unsupported-call", message, span, mutations.advice(name))
         case Group():
             help = f"pick one, `self.tasks[j].{name}`, or use any(t.{name} for t in ...)"
             raise values.mismatch("one task", owner, span, help)
@@ -268,6 +275,7 @@ def subscript(m: Machine, owner: Value, key: Value, span: Span) -> Value:
         case Static(value=type() as enum) if issubclass(enum, Enum):
             owner = lookups.members(m, enum, span, by_name=True)
     owner = scalars.narrowed(m, owner, _may_be_indexed, "has no items", span)
+    owner = aliases.refreshed(m, owner, span)
     return scalars.for_each(m, owner, lambda each: _item(m, each, key, span), span)
 
 
@@ -278,12 +286,16 @@ def _may_be_indexed(owner: Value) -> bool:
 
 def _is_indexed(owner: Value) -> bool:
     is_sequence = isinstance(owner, Group) or (isinstance(owner, Items) and owner.is_sequence)
-    is_iterator = getattr(owner, "container", None) is Iterator
+    is_iterator = getattr(owner, "container", None) in (Iterator, set, ValuesView)
     return (is_sequence and not is_iterator) or isinstance(owner, values.Table)
 
 
 def _item(m: Machine, owner: Value, key: Value, span: Span) -> Value:
     match owner if _is_indexed(owner) else None:
+        case Group(container=cls) as group if cls is dict:
+            is_there, value = contents.entry(m, group, key, span)
+            m.hazard(build.not_(is_there, span), "the key is not in the dict", span)
+            return value
         case Group() as group:
             return groups.item(m, group, scalars.number(m, key, span), span)
         case Items(items=found, weight=weight) if found:
@@ -308,14 +320,15 @@ def slice_of(m: Machine, owner: Value, ends: Sequence[Value], span: Span) -> Val
     known: list[Any] = [
         each.value if isinstance(each, ir.Const) else each for each in (low, high, stride)
     ]
-    match owner if _is_indexed(owner) else None:
+    is_sliced = _is_indexed(owner) and getattr(owner, "container", None) not in (dict, deque)
+    match owner if is_sliced else None:
         case Items() as found if known[2] != 0 and not any(isinstance(x, ir.Expr) for x in known):
             container = tuple if found.is_tuple else found.container
             return values.items(found.items[slice(*known)], span, container)
         case Group() as group if known[2] in (None, 1):
             return groups.sliced(m, group, low, high, span)
         case Group() as group if known == [None, None, -1]:
-            return groups.reversed_(group, group.container)
+            return groups.reversed_(group, group.container, span)
         case Items() | Group():
             message = "a slice of a tuple needs constants, and one of tasks a stride of 1"
             help = "filter instead: `for t in self.tasks if t.index % 2 == 0`"

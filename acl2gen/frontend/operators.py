@@ -6,7 +6,7 @@ from types import UnionType
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, iterators, limits, ranges, scalars, text, values
+from acl2gen.frontend import algebra, build, iterators, limits, ranges, scalars, text, values
 from acl2gen.frontend.machine import Machine
 from acl2gen.frontend.unsupported import unsupported
 from acl2gen.frontend.values import Group, Items, Static, Value
@@ -25,6 +25,8 @@ _BITWISE = {ast.BitAnd: and_, ast.BitOr: or_, ast.BitXor: xor}
 def binary(m: Machine, operator: ast.operator, left: Value, right: Value, span: Span) -> Value:
     """The result, or `REFUSED` once the error is recorded."""
     with m.compiling(span):
+        if found := algebra.binary(m, operator, left, right, span):
+            return found
         match operator, left, right:
             case ast.Add(), _, _ if (container := _sequence(left)) and container is _sequence(
                 right

@@ -38,7 +38,7 @@ def blocker(guard: ir.Expr, loc: ir.Const, others: Sequence[ir.Expr] = ()) -> ir
                 if len(waits) == 1 and (found := spoiler(waits[0], wanted)):
                     own = (_differs(arg, wanted) for arg in expr.args if arg is not waits[0])
                     return build.and_(span, *own, found)
-            case ir.Fold() if expr.kind is (FoldKind.ALL if wanted else FoldKind.ANY):
+            case ir.Fold(over=None) if expr.kind is (FoldKind.ALL if wanted else FoldKind.ANY):
                 spoils = build.and_(span, expr.where, _differs(expr.body, wanted))
                 return _of_other(spoils, expr.var, loc)
         return None

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from acl2gen import ir
-from acl2gen.frontend import build, limits, ranges
+from acl2gen.frontend import build, limits, ranges, rows
 from acl2gen.frontend.machine import Machine
 from acl2gen.ir import FoldKind, Operator
 from acl2gen.ir.walk import children, free_variables, is_op, nodes, unnamed
@@ -19,11 +19,39 @@ _COMPARISONS = (Operator.EQ, Operator.LT, Operator.LE)
 def for_some(m: Machine, choices: Sequence[ir.Choice], condition: ir.Expr) -> ir.Expr | None:
     """None if that cannot be said, or only at great length."""
     for slot in reversed(range(len(choices))):
-        found = _Quantifier(m, choices[slot], slot, condition).of(condition)
+        if choices[slot].column:
+            continue
+        found: ir.Expr | None
+        if choices[slot].among:
+            found = _for_some_row(m, choices[slot], slot, condition)
+        else:
+            found = _Quantifier(m, choices[slot], slot, condition).of(condition)
         if found is None or sum(1 for _ in nodes(found)) > _LARGEST:
             return None
         condition = found
     return condition
+
+
+def _for_some_row(m: Machine, choice: ir.Choice, first: int, condition: ir.Expr) -> ir.Expr:
+    assert choice.among
+    table, span = choice.among, condition.span
+
+    def given(keys: Sequence[ir.Expr]) -> ir.Expr:
+        def change(expr: ir.Expr) -> ir.Expr:
+            is_key = isinstance(expr, ir.Chosen) and 0 <= expr.slot - first < len(keys)
+            return keys[expr.slot - first] if isinstance(expr, ir.Chosen) and is_key else expr
+
+        return build.rewrite(condition, change)
+
+    found = m.fold(
+        FoldKind.ANY,
+        lambda _: build.boolean(True, span),
+        lambda row: given(rows.keys_of(row, table, span)),
+        span,
+        table,
+    )
+    blank = given([ir.Const(each, span, 0) for each in rows.type_of(table).keys])
+    return build.or_(span, found, build.and_(span, build.not_(choice.when, span), blank))
 
 
 class _Quantifier:
@@ -88,15 +116,20 @@ class _Quantifier:
         low, high, tasks = self.choice.low, self.choice.high, self.m.layout.tasks
         if not (high and ranges.at_least(low, ranges.ZERO, tasks)):
             return None
+        over = None
         if not ranges.at_most(high, ranges.LAST, tasks):
-            return None
+            if not self.m.layout.collections or isinstance(high, ir.Const):
+                return None
+            is_last = is_op(high, Operator.SUB) and build.is_const(children(high)[1], 1)
+            length = children(high)[0] if is_last else build.plus(high, 1, self.span)
+            over = rows.positions(length, self.span)
         count = self.m.layout.count(self.span)
         is_all = build.is_const(low, 0) and build.same(high, build.minus(count, 1, self.span))
 
         def where(number: ir.Expr) -> ir.Expr:
             return build.boolean(True, self.span) if is_all else self._in_range(number)
 
-        found = self.m.fold(FoldKind.ANY, where, lambda i: self._with(expr, i), self.span)
+        found = self.m.fold(FoldKind.ANY, where, lambda i: self._with(expr, i), self.span, over)
         if is_all or ranges.at_least(build.minus(high, low, self.span), ranges.ZERO, tasks):
             return found
         # The range may be empty where the choice is not made.

@@ -1,6 +1,7 @@
 """Python's conversions and comparisons, on values that are being compiled."""
 
 import ast
+from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import is_dataclass
 from enum import Enum
@@ -8,7 +9,7 @@ from functools import partial
 
 from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build, groups, limits, records, values
+from acl2gen.frontend import algebra, build, contents, groups, limits, records, values
 from acl2gen.frontend.machine import Machine
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
 from acl2gen.frontend.values import (
@@ -52,6 +53,8 @@ def lift(m: Machine, constant: object, span: Span) -> Value:
             names = records.field_names(type(constant), span)
             parts = [lift(m, getattr(constant, name), span) for name in names]
             return values.items(parts, span, type(constant))
+        case deque() if type(constant) is deque and constant.maxlen is None:
+            return _collection(m, constant, span)
         case tuple() | list() | set() | frozenset() | range() | dict():
             if type(constant).__module__ == "builtins":
                 return _collection(m, constant, span)
@@ -181,6 +184,10 @@ def truth(m: Machine, value: Value, span: Span) -> ir.Expr:
             return build.boolean(bool(value.items) or is_dataclass(value.container), span)
         case Group() if value.container is not Iterator:
             return groups.is_filled(m, value, span)
+        case values.Flat(parts=Items(items=parts)) if value.container is not Iterator:
+            return build.or_(span, *(truth(m, each, span) for each in parts))
+        case Table():
+            return build.boolean(bool(value.entries), span)
     if isinstance(value, ir.Expr):
         if value.type is ir.BOOL:
             return value
@@ -458,9 +465,13 @@ def contains(m: Machine, collection: Value, item: Value, span: Span) -> ir.Expr:
 
 
 def _in_group(m: Machine, group: Group, item: Value, span: Span) -> ir.Expr:
+    if group.held and not group.held.kind.is_sequence:
+        return contents.find(m, group.held, item, span)[0]
     any_number = m.unknown(span, ir.INT)
     element = group.element(any_number)
     equal(m, element, item, span)
+    if group.has_rows:
+        return groups.some(m, group, lambda i: equal(m, group.element(i), item, span), span)
     if isinstance(element, TaskRef) and element.index is any_number:
         role = element.role
 
@@ -489,6 +500,8 @@ def compare(m: Machine, operator: ast.cmpop, a: Value, b: Value, span: Span) -> 
     is_search = isinstance(operator, ast.In | ast.NotIn) and isinstance(b, Items)
     if (is_search or isinstance(operator, ast.Eq | ast.NotEq)) and m.layout.settled:
         _note_if_never(m, a, b, span)
+    if found := algebra.compare(m, operator, a, b, span):
+        return found
     match operator:
         case ast.Lt() | ast.LtE():
             return less(m, a, b, span, or_equal=isinstance(operator, ast.LtE))

@@ -9,6 +9,7 @@ from acl2gen import ir, language
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import (
     access,
+    aliases,
     awaits,
     build,
     calls,
@@ -16,6 +17,7 @@ from acl2gen.frontend import (
     folds,
     liveness,
     loops,
+    mutations,
     names,
     operators,
     patterns,
@@ -103,18 +105,15 @@ def _statement(m: Machine, node: ast.stmt) -> Exits:
         case ast.Assign():
             value = m.evaluate(node.value)
             for each in node.targets:
-                _assign(m, each, value)
+                _assign(m, each, value, node.value if len(node.targets) == 1 else None)
         case ast.AnnAssign():
             if node.value:
-                _assign(m, node.target, m.evaluate(node.value))
-        case ast.AugAssign(target=ast.Attribute() as target):
-            owner, at = m.evaluate(target.value), m.span(target)
-            old = names.attribute(m, owner, target.attr, at)
-            new = operators.binary(m, node.op, old, m.evaluate(node.value), span)
-            _write(m, owner, target.attr, new, at)
+                _assign(m, node.target, m.evaluate(node.value), node.value)
         case ast.AugAssign():
-            operands = m.evaluate(node.target), m.evaluate(node.value)
-            _assign(m, node.target, operators.binary(m, node.op, *operands, span))
+            _augment(m, node, span)
+        case ast.Delete(targets=[ast.Subscript() as item]) if not isinstance(item.slice, ast.Slice):
+            owner = m.evaluate(item.value)
+            mutations.on_item(m, "__delitem__", owner, [m.evaluate(item.slice)], 0, span)
         case ast.Assert():
             m.hazard(build.not_(m.test(node.test), span), "the assertion fails", span)
         case ast.Expr():
@@ -166,9 +165,11 @@ def _result(m: Machine, value: Value, span: Span) -> Value:
 
 
 def _discard(m: Machine, node: ast.expr, span: Span) -> None:
-    before = m.store, m.guard, len(m.effects.waits)
+    before = m.store, m.guard, len(m.effects.waits) + len(m.edits)
     value = m.evaluate(node)
-    acted = (m.store, m.guard, len(m.effects.waits)) != before or awaits.has_await(node)
+    acted = (m.store, m.guard, len(m.effects.waits) + len(m.edits)) != before or awaits.has_await(
+        node
+    )
     if not (acted or value is values.REFUSED) and not all(
         values.is_none(each) for _, each in values.options(value, span)
     ):
@@ -221,32 +222,54 @@ def set_local(m: Machine, name: str, value: Value, span: Span) -> None:
     calls.require_lasting(value, span)
 
 
-def _assign(m: Machine, whole: ast.expr, given: Value) -> None:
+def _augment(m: Machine, node: ast.AugAssign, span: Span) -> None:
+    target, at = node.target, m.span(node.target)
+    owner = values.NONE if isinstance(target, ast.Name) else m.evaluate(target.value)
+    key = m.evaluate(target.slice) if isinstance(target, ast.Subscript) else values.NONE
+    if isinstance(target, ast.Attribute):
+        old = names.attribute(m, owner, target.attr, at)
+    else:
+        old = (
+            m.evaluate(target)
+            if isinstance(target, ast.Name)
+            else names.subscript(m, owner, key, at)
+        )
+    given = m.evaluate(node.value)
+    if mutations.in_place(m, node.op, old, given, span):
+        return
+    new = operators.binary(m, node.op, old, given, span)
+    if isinstance(target, ast.Attribute):
+        _write(m, owner, target.attr, new, at)
+    elif isinstance(target, ast.Name):
+        set_local(m, target.id, new, at)
+    else:
+        mutations.on_item(m, "__setitem__", owner, [key, new], 0, at)
+
+
+def _assign(m: Machine, whole: ast.expr, given: Value, source: ast.expr | None) -> None:
+    sources = aliases.sources(whole, source)
     for target, value in folds.unpacked(m, whole, given):
-        span = m.span(target)
+        span, fresh = m.span(target), aliases.freshness(sources.get(target))
         match target:
             case ast.Name():
                 set_local(m, target.id, value, span)
             case ast.Attribute():
-                _write(m, m.evaluate(target.value), target.attr, value, span)
-            case ast.Subscript():
-                help = (
-                    "for an array with an item for each task, give the task a field and write"
-                    " `self.tasks[j].x = ...`; for a tuple, store a new one"
-                )
-                raise Refusal("unsupported", "a model cannot assign to an item", span, help)
+                _write(m, m.evaluate(target.value), target.attr, value, span, fresh)
+            case ast.Subscript() if not isinstance(target.slice, ast.Slice):
+                owner, key = m.evaluate(target.value), m.evaluate(target.slice)
+                mutations.on_item(m, "__setitem__", owner, [key, value], fresh, span)
             case _:
                 raise unsupported(target, span)
 
 
-def _write(m: Machine, owner: Value, name: str, value: Value, span: Span) -> None:
+def _write(m: Machine, owner: Value, name: str, value: Value, span: Span, fresh: int = 0) -> None:
     if name == ir.LOC and m.purpose is Purpose.INIT and isinstance(owner, TaskRef):
         is_own = m.part is None or build.is_const(owner.live, True)
         if m.layout.parts[owner.role].shape.steps and is_own:
             access.write_field(m, owner, ir.LOC, _step_of(m, owner, value, span), span)
             return
 
-    access.assign(m, owner, name, value, span)
+    access.assign(m, owner, name, value, span, fresh)
 
 
 def _step_of(m: Machine, task: TaskRef, value: Value, span: Span) -> ir.Expr:

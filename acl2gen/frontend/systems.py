@@ -64,7 +64,8 @@ class Compiler:
         called: set[object] = set()
         self.units.append(Compiled(shape, called))
         self.units += (Compiled(self._shapes.of(cls), called) for cls, _ in shape.roles.values())
-        claims = [each for each in map(claim_of, shape.members.values()) if each]
+        holders = (shape, *(self._shapes.of(cls) for cls, _ in shape.roles.values()))
+        claims = [x for each in holders for x in map(claim_of, each.members.values()) if x]
         specs = {each.spec: self.system(each.spec) for each in claims if each.spec}
         errors = self._errors.count
         unit = Unit(self._shapes, Layout(self._shapes, shape), self._layouts, called=called)
@@ -199,7 +200,9 @@ def _claims(unit: Unit, specs: dict[type, ir.System | None]) -> Iterator[Callabl
         elif isinstance(claim, language.Assumed):
             yield partial(assumption, holder, name, title)
         elif claim.spec:
-            yield partial(methods.refinement, unit, holder, name, claim, specs.get(claim.spec))
+            yield partial(
+                methods.refinement, unit, holder, name, title, claim, specs.get(claim.spec)
+            )
         else:
             yield partial(methods.invariant, unit, holder, name, title)
 

@@ -1,13 +1,15 @@
 """What a Python expression stands for while it is compiled: a scalar of the IR, or one of these."""
 
+from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, is_dataclass, replace
+from dataclasses import dataclass, field, is_dataclass, replace
 from typing import TypeAlias, cast
 
 from acl2gen.diagnostics import Span
 from acl2gen.frontend import build, limits
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal
-from acl2gen.ir import BOOL, INT, Const, EnumType, Expr, Sweep, Type, Var
+from acl2gen.ir import BOOL, INT, Const, EnumType, Expr, Positions, Sweep, Type, Var, Variable
+from acl2gen.ir.kinds import Collection
 from acl2gen.language import Step
 
 
@@ -51,6 +53,48 @@ class Group(Compound):
     """Where the numbers stand for tasks: their role."""
     bounded: bool = True
     """Whether the numbers are those of tasks, over which a fold can run."""
+    domain: Expr | None = None
+    """Otherwise what a fold runs over: positions, or a table whose rows stand for the numbers."""
+    unordered: bool = False
+    is_first: Callable[[Expr], Expr] | None = None
+    """Where several numbers may stand for one item of a set: whether this is the one to count."""
+    value_at: Callable[[Expr], Value] | None = None
+    """Of a dict."""
+    held: "Held | None" = field(default=None, init=False)
+    home: "Home | None" = field(default=None, init=False)
+    """The collection that it is, if it is one. What is made of it has neither."""
+
+    @property
+    def has_rows(self) -> bool:
+        return self.domain is not None and not isinstance(self.domain, Positions)
+
+    def rooted(self, held: "Held | None", home: "Home | None") -> "Group":
+        object.__setattr__(self, "held", held)
+        object.__setattr__(self, "home", home)
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """What a collection holds: the rows of these tables that start with `prefix`."""
+
+    kind: Collection
+    length: Expr | None
+    tables: tuple[Expr, ...]
+    prefix: tuple[Expr, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Home:
+    """Where a collection lives: in a field, or under some keys of the collections there."""
+
+    task: TaskRef | None
+    variable: Variable
+    path: tuple[tuple[Expr, ...], ...]
+    edits: int
+    """How many the move had made when the collection was found there."""
+    view: str = ""
+    """The method of a dict that gave what is seen."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +112,7 @@ class Items(Compound):
 
     @property
     def is_sequence(self) -> bool:
-        return self.is_tuple or self.container in (list, range, Iterator)
+        return self.is_tuple or self.container in (list, deque, range, Iterator)
 
 
 @dataclass(frozen=True, eq=False)
@@ -272,7 +316,7 @@ def mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
             return Locals(replace(value.task, index=change(value.task.index)))
         case Mixed():
             return Mixed(tuple((change(w), mapped(each, change)) for w, each in value.options))
-        case Group(element=element, keeps=keeps):
+        case Group(element=element, keeps=keeps, is_first=is_first, value_at=value_at):
             return replace(
                 value,
                 start=change(value.start),
@@ -281,8 +325,25 @@ def mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
                 skip=value.skip and change(value.skip),
                 keeps=(lambda i: cast(Expr, _mapped_at(keeps, i, change))) if keeps else None,
                 size=value.size and change(value.size),
-            )
+                domain=value.domain and change(value.domain),
+                is_first=(lambda i: cast(Expr, _mapped_at(is_first, i, change)))
+                if is_first
+                else None,
+                value_at=(lambda i: _mapped_at(value_at, i, change)) if value_at else None,
+            ).rooted(*_mapped_roots(value.held, value.home, change))
     return value
+
+
+def _mapped_roots(
+    held: Held | None, home: Home | None, change: Callable[[Expr], Expr]
+) -> tuple[Held | None, Home | None]:
+    if held:
+        tables, prefix = (tuple(map(change, each)) for each in (held.tables, held.prefix))
+        held = Held(held.kind, held.length and change(held.length), tables, prefix)
+    if home:
+        task = home.task and cast(TaskRef, mapped(home.task, change))
+        home = replace(home, task=task, path=tuple(tuple(map(change, x)) for x in home.path))
+    return held, home
 
 
 def _mapped_at(
@@ -314,7 +375,7 @@ def with_name(name: str, value: Value, span: Span) -> Value:
 def describe_type(scalar: Type) -> str:
     if isinstance(scalar, EnumType):
         return f"a value of `{scalar.name}`"
-    return {INT: "an int", BOOL: "a bool"}[scalar]
+    return "an int" if scalar is INT else "a bool" if scalar is BOOL else "a collection"
 
 
 def describe(value: Value) -> str:

@@ -141,7 +141,8 @@ class World:
         fields = encoding.store(variable, value, self.number_in_role)
         is_own = number is not None and fields.keys() <= self.records[number].keys()
         (self.records[number or 0] if is_own else self.shared).update(fields)
-        return value if _is_collection(variable) else encoding.load(variable, fields, self)
+        is_mutable = isinstance(variable.kind, Collection) and type(value) is variable.kind.origin
+        return value if is_mutable else encoding.load(variable, fields, self)
 
     def write(self, owner: language.Declaring, name: str, value: object) -> None:
         if not isinstance(owner, language.Actor):

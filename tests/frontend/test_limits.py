@@ -57,6 +57,7 @@ TOO_LARGE = {
     + model(members=["l: L | None = None"]),
     "too many values": "from typing import Literal\n"
     + model(members=["l: Literal[tuple(range(300))] = 0"]),
+    "too many parts": model(members=["s: set[tuple[(int,) * 33]] = set()"]),
     "too many roles": "class R(Role):\n go = step(lambda s: None)\nclass S(System):\n"
     + "".join(f" r{i}: R\n" for i in range(17)),
     "too many bytes": model() + "#" * 2_000_000,

@@ -6,8 +6,8 @@ from pathlib import Path
 from mypy import api
 
 ROOT = Path(__file__).parents[2]
-UNKNOWABLE = ("assignment", "union-attr")
-FOLDERS = ("models", "tests/frontend/published", "tests/search/models")
+UNKNOWABLE = ("assignment", "union-attr", "arg-type")
+FOLDERS = ("models", "tests/frontend/published", "tests/frontend/protocols", "tests/search/models")
 
 
 def test_mypy_accepts_the_examples(tmp_path, monkeypatch):

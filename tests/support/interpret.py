@@ -10,6 +10,7 @@ from acl2gen.ir import FoldKind, Operator
 from acl2gen.ir.walk import children, nodes
 from acl2gen.oracle import Blocked, Oracle, Raised, Unreached
 from acl2gen.oracle.choices import explore, lowest
+from acl2gen.oracle.encoding import role_ranges
 from acl2gen.results import State
 from tests.support.straight import StraightRun, initial_states, perturbed
 
@@ -38,6 +39,23 @@ FOLDS = {
     FoldKind.MAX: lambda found: max(found, default=0),
     FoldKind.MIN: lambda found: min(found, default=0),
 }
+
+
+def member(held, cell):
+    return cell if held is ir.INT else held.members[cell]
+
+
+def as_dict(held, rows):
+    return {row[: len(held.keys)]: row[len(held.keys) :] for row in rows}
+
+
+def as_rows(table):
+    return tuple(sorted(keys + values for keys, values in table.items()))
+
+
+def union(held, tables):
+    """Of two rows with the same keys, the earlier: Python would keep the later."""
+    return as_rows(as_dict(held, [row for each in reversed(tables) for row in each]))
 
 
 def evaluate(root, state, variables, chosen=()):
@@ -71,10 +89,45 @@ def evaluate(root, state, variables, chosen=()):
                 return value(expr.value)
             case ir.Op():
                 return OPERATORS[expr.operator](*[value(arg) for arg in expr.args])
-        assert expr.var not in variables
-        scopes = [variables | {expr.var: task} for task in range(len(state.tasks))]
-        kept = [scope for scope in scopes if evaluate(expr.where, state, scope, chosen)]
-        return FOLDS[expr.kind]([evaluate(expr.body, state, scope, chosen) for scope in kept])
+            case ir.Key():
+                return member(expr.type, variables[expr.row][expr.column])
+            case ir.Fold():
+                assert expr.var not in variables
+                every = table(expr.over) if expr.over else range(len(state.tasks))
+                scopes = [variables | {expr.var: each} for each in every]
+                kept = [scope for scope in scopes if evaluate(expr.where, state, scope, chosen)]
+                found = [evaluate(expr.body, state, scope, chosen) for scope in kept]
+                return (
+                    union(expr.type, found)
+                    if expr.kind is FoldKind.UNION
+                    else FOLDS[expr.kind](found)
+                )
+            case ir.Empty():
+                return ()
+            case ir.Positions():
+                return tuple((at,) for at in range(value(expr.length)))
+            case ir.Put():
+                return as_rows(table(expr.table) | {cells(expr.keys): cells(expr.values)})
+            case ir.Drop():
+                return as_rows(
+                    {k: v for k, v in table(expr.table).items() if k != cells(expr.keys)}
+                )
+            case ir.Merge():
+                return as_rows(table(expr.first) | table(expr.second))
+            case ir.Has():
+                return cells(expr.keys) in table(expr.table)
+            case ir.Get():
+                row = table(expr.table).get(cells(expr.keys))
+                return member(expr.type, row[expr.column] if row else 0)
+        return len(value(expr.table))
+
+    def table(expr):
+        return as_dict(expr.type, value(expr))
+
+    def cells(exprs):
+        return tuple(
+            value(x) if x.type is ir.INT else x.type.members.index(value(x)) for x in exprs
+        )
 
     return value(root)
 
@@ -90,7 +143,16 @@ def sequences(action, state, task):
         longer = []
         for made in found:
             options = ()
-            if evaluate(choice.when, state, me, made):
+            if choice.among:
+                held, start = choice.among.type.keys[choice.column], len(made) - choice.column
+                if evaluate(choice.when, state, me, made):
+                    rows = evaluate(choice.among, state, me, made)
+                    named = {tuple(map(member, choice.among.type.keys, row)) for row in rows}
+                    options = {
+                        x[choice.column] for x in named if x[: choice.column] == made[start:]
+                    }
+                options = sorted(options) or [UNREAD if held is ir.INT else held.members[-1]]
+            elif evaluate(choice.when, state, me, made):
                 low = evaluate(choice.low, state, me, made)
                 high = evaluate(choice.high, state, me, made) if choice.high else low + WIDTH - 1
                 options = range(low, high + 1)
@@ -207,7 +269,7 @@ def assert_move_agrees(system, state, task, number):
         return expected
     is_unblocked, changes = evaluate(move.unblocked, state, me), [x != state for x in expected]
     assert is_unblocked or not any(changes), where
-    if move.exact and all(each.high for each in move.action.choices):
+    if move.exact and all(each.high or each.among for each in move.action.choices):
         assert is_unblocked == any(changes), where
     own = [x and (x.tasks[task], x.shared) != (state.tasks[task], state.shared) for x in found]
     assert move.may_stutter or False not in own, where
@@ -254,7 +316,8 @@ def assert_claims_agree(system, state):
             found = [evaluate(x, state, scope) for x in (each.goal, each.after) if x]
             assert is_raised or found == expected, (each.name, state, tasks)
     for each in system.refinements:
-        scopes = [{ir.SELF: task} for task in everyone]
+        ranges = role_ranges(system, len(everyone), state.shared)
+        scopes = [{ir.SELF: task} for task in ranges[each.owner.role if each.owner else 0]]
         image = RAISES
         if not any(raises(each.hazards, state, scope) for scope in scopes):
             views = [{k: evaluate(v, state, s) for k, v in each.image.items()} for s in scopes]
@@ -301,11 +364,20 @@ def assert_well_typed(*roots):
                 assert types == [ir.BOOL, expr.type, expr.type]
             case ir.Op(operator=Operator.EQ):
                 assert expr.type is ir.BOOL and types[0] == types[1]
+                assert not isinstance(types[0], ir.TableType)
             case ir.Op() | ir.Read():
                 assert set(types) == {ir.INT}
             case ir.Fold():
                 is_test = expr.kind in (FoldKind.ANY, FoldKind.ALL)
-                assert types == [ir.BOOL, ir.BOOL if is_test else ir.INT]
+                wanted = (
+                    expr.type if expr.kind is FoldKind.UNION else ir.BOOL if is_test else ir.INT
+                )
+                assert types[:2] == [ir.BOOL, wanted]
+            case ir.Put():
+                assert types == [expr.type, *expr.type.keys, *expr.type.values]
+            case ir.Has() | ir.Get() | ir.Drop():
+                assert types[1:] == list(types[0].keys)
+        assert type(expr).__module__.startswith("acl2gen.ir")
 
 
 def assert_walks_as_in_cpython(system, start, random, length):
@@ -337,7 +409,7 @@ def assert_faithful(system, random, samples=12):
     has_coroutines = any(step.stack or step.final for step in system.steps)
     for count in [system.tasks] if system.tasks else range(system.fewest, system.fewest + 3):
         found = assert_starts_as_in_cpython(system, count)
-        if not (system.facts or has_coroutines):
+        if not (system.facts or system.has_tables or has_coroutines):
             for _ in range(samples):
                 assert_agrees_with_cpython(system, random_state(system, count, random))
         elif found:
