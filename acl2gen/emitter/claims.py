@@ -285,7 +285,7 @@ class ClaimBooks:
             claim.span,
             self.drafter.path(f"refines-{mapping.prefix.rpartition('.')[2]}"),
         )
-        library = {"simulation": ("simulation",), "helped": ("refinement",)}
+        library = {"helped": ("refinement",)} if progress else {method: (method,)}
         returns = last_map_returns(theory, [mapping], theory.key, layer.predicate.name)
         whole, joining = and_returns(theorem, theory, [mapping])
         book = self._finish(

@@ -91,7 +91,9 @@ class Definer:
             yield call("defconst", name, str(symbol.value))
         elif isinstance(symbol, WorldMap):
             yield from self.define(symbol.task, symbol.shared)
-            yield call("def-world-map", name.removesuffix("/image"))
+            yield call(
+                "def-world-map", name.removesuffix("/image"), *map(form, symbol.shared.params[:-1])
+            )
         elif isinstance(symbol, Defined):
             yield from self.define_used(symbol.body)
             body = form(symbol.body)

@@ -13,7 +13,7 @@ def world(theory: Theory, time: Form = "time", maps: Sequence[Mapping] = ()) -> 
     """The run's world at a time, seen through a chain of maps."""
     form: Form = (f"{theory.key}/run", time)
     for each in maps:
-        form = (each.image.name, form)
+        form = (each.seen.name, form)
     return form
 
 
@@ -77,7 +77,10 @@ def step_recurs(theory: Theory, theorem: str, place: int) -> Form:
 def image_is_valid_run(theory: Theory, theorem: str, maps: Sequence[Mapping]) -> Form:
     spec = maps[-1].spec.key
     now, then = (world(theory, time, maps) for time in ("time", ("+", "time", "1")))
-    steps = (f"{spec}/transition", (f"{theory.key}/pick", "time"), now, then)
+    mover: Form = (f"{theory.key}/pick", "time")
+    if role := maps[0].role:
+        mover = (role.mover.name, mover, world(theory))
+    steps = (f"{spec}/transition", mover, now, then)
     moves = _picked_again(theory, f"{theorem}/later", ("not", _stays(theory, "later", maps)))
     return (
         "and",

@@ -137,6 +137,9 @@ class SystemBooks:
         layer = spec.invariants.layers[0]
         always = f"{prefix}/invariants-always"
         holds = [call("def-run-invariant", always, run, layer.predicate.name)]
+        if maps[0].role:
+            names = (self.theory.key, spec.theory.key, prefix, layer.predicate.name)
+            holds = [call("def-role-invariant", always, run, *names)]
         for each in spec.theory.declared:
             if each in layer.covers:
                 theorem = Theorem(
@@ -153,7 +156,7 @@ class SystemBooks:
                 )
         for mapping, higher in spec.specs.items():
             claim = ir.Claim(ir.ClaimKind.REFINEMENT, mapping.source.name, span)
-            if (claim.kind, claim.name) not in spec.passed:
+            if (claim.kind, claim.name) not in spec.passed or maps[0].role:
                 continue
             proved, chain = spec.claims.book(claim), [*maps, mapping]
             name = f"{prefix}.{mapping.prefix.rpartition('.')[2]}/refines"

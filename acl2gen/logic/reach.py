@@ -62,9 +62,12 @@ def _why(system: ir.System, claim: ir.Claim) -> str | None:
         return "it needs fairness to each move"
     if claim.kind is ir.ClaimKind.DEADLOCK:
         return _inexact(system)
-    is_map = claim.kind is ir.ClaimKind.REFINEMENT
-    if is_map and next(x for x in system.refinements if x.name == claim.name).spec.has_tables:
-        return "its specification has a collection"
+    if claim.kind is ir.ClaimKind.REFINEMENT:
+        stated = next(each for each in system.refinements if each.name == claim.name)
+        if stated.spec.has_tables:
+            return "its specification has a collection"
+        if stated.owner and stated.progress:
+            return "a role's refinement is proved only with `progress=False`"
     if not rests_on_progress(system, claim):
         return None
     if why := _inexact(system) or _unfair_to_tasks(system):

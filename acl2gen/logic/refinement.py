@@ -13,9 +13,11 @@ from acl2gen.logic.terms import (
     NO_RECORD,
     OTHER,
     SELF,
+    SHARED_OF,
     TASK_AT,
     TASK_COUNT,
     TASK_P,
+    TRUE,
     ZERO,
     A,
     Defined,
@@ -23,7 +25,9 @@ from acl2gen.logic.terms import (
     Term,
     W,
     conjoin,
+    differ,
     disjoin,
+    implies,
     negate,
 )
 from acl2gen.logic.theory import Mapping, Theory, is_local
@@ -62,7 +66,8 @@ def refinement(theory: Theory, mapping: Mapping, measure: ir.Measure) -> Argumen
 def simulation(theory: Theory, mapping: Mapping) -> Argument:
     """The part of a refinement that is about safety."""
     source = mapping.source
-    argument = Argument(theory, source.name, mapping.prefix, "simulation", source.span)
+    method = "role-simulation" if mapping.role else "simulation"
+    argument = Argument(theory, source.name, mapping.prefix, method, source.span)
     _require_simulation(argument, mapping, None)
     return argument
 
@@ -71,9 +76,22 @@ def _require_simulation(argument: Argument, mapping: Mapping, local: Defined | N
     """Gives the test that a step leaves the image alone."""
     theory, source, spec = argument.theory, mapping.source, mapping.spec
     after, target = next_world(theory), spec.system.name
-    task, shared, image = mapping.image.task, mapping.image.shared, mapping.image(W)
-    same = conjoin(EQUAL(task(SELF, after), task(SELF, W)), EQUAL(shared(after), shared(W)))
+    task, shared, image = mapping.image.task, mapping.image.shared, mapping.seen(W)
     images = {"image before": task(SELF, W), "image after": task(SELF, after)}
+    others = {"image before": task(OTHER, W), "image after": task(OTHER, after)}
+    peer: tuple[Term, ...] = IS_PEER
+    mover, is_seen, kept = SELF, TRUE, EQUAL(task(OTHER, after), task(OTHER, W))
+    old, new, old_shared, new_shared = task(SELF, W), task(SELF, after), shared(W), shared(after)
+    if role := mapping.role:
+        mover, later, peer, others = role.mover(SELF, W), role.image(after), (), {}
+        is_seen, is_peer = TASK_P(mover, image), conjoin(TASK_P(OTHER, image), differ(OTHER, mover))
+        kept = conjoin(
+            EQUAL(TASK_COUNT(later), TASK_COUNT(image)),
+            implies(is_peer, EQUAL(TASK_AT(OTHER, later), TASK_AT(OTHER, image))),
+        )
+        old, new = TASK_AT(mover, image), TASK_AT(mover, later)
+        old_shared, new_shared = SHARED_OF(image), SHARED_OF(later)
+    same = conjoin(implies(is_seen, EQUAL(new, old)), EQUAL(new_shared, old_shared))
     if spec.system.shared:
         images |= {"shared image before": shared(W), "shared image after": shared(after)}
     if mapping.raises:
@@ -92,7 +110,7 @@ def _require_simulation(argument: Argument, mapping: Mapping, local: Defined | N
         spec.init(image),
         misplaced,
         assumes_invariants=False,
-        shown={"image of task 0": task(ZERO, W)},
+        shown={"image of task 0": task(role.first(W) if role else ZERO, W)},
         tasks=(LAST_TASK,),
     )
     if local:
@@ -107,17 +125,17 @@ def _require_simulation(argument: Argument, mapping: Mapping, local: Defined | N
     argument.require(
         "keeps-others",
         "a step leaves the images of the other tasks alone",
-        IS_PEER,
-        EQUAL(task(OTHER, after), task(OTHER, W)),
-        "the step changes the image of other, which does not step",
+        peer,
+        kept,
+        f"the step changes the image of {'another task' if role else 'other'}, which does not step",
         steps=True,
-        shown={"image before": task(OTHER, W), "image after": task(OTHER, after)},
+        shown=others,
     )
     argument.require(
         "matches",
         f"a step that changes the image is a step of {target}",
         (negate(same),),
-        spec.moves(SELF, task(SELF, after), shared(after), image),
+        conjoin(is_seen, spec.moves(mover, new, new_shared, image)),
         f"the image changes in a way that no step of {target} does",
         steps=True,
         shown=images,
@@ -126,7 +144,7 @@ def _require_simulation(argument: Argument, mapping: Mapping, local: Defined | N
         "unblocked",
         f"a step that changes the image is not blocked in {target}",
         (negate(same),),
-        negate(spec.blocked(SELF, image)),
+        negate(spec.blocked(mover, image)),
         f"the image takes a step that is blocked in {target}",
         steps=True,
         shown=images,

@@ -13,6 +13,7 @@ from acl2gen.logic.names import TAKEN_KEYS, Namespace
 from acl2gen.logic.properties import Property
 from acl2gen.logic.quantifiers import Fold
 from acl2gen.logic.reach import is_fair_to_moves
+from acl2gen.logic.roles import RoleImage, role_image
 from acl2gen.logic.terms import (
     EQUAL,
     FALSE,
@@ -29,6 +30,7 @@ from acl2gen.logic.terms import (
     Defined,
     N,
     Sort,
+    Symbol,
     Term,
     W,
     WorldMap,
@@ -58,6 +60,12 @@ class Mapping:
     local_task: Defined | None
     """When the task-level theory can state the refinement."""
     raises: Defined | None
+    role: RoleImage | None = None
+
+    @property
+    def seen(self) -> Symbol:
+        """The world of the specification."""
+        return self.role.image if self.role else self.image
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,10 +191,13 @@ class Theory(Dynamics):
             body = image(spec.translator.task, Scope())
             task = define(f"{prefix}/task", (SELF, W), body, comment, source.span)
         shared = define(f"{prefix}/shared", (W,), image(spec.translator.shared, Scope()))
+        world, role = WorldMap(f"{prefix}/image", Sort.WORLD, task, shared), None
         hazard = translator.hazard(source.hazards, Scope())
+        if source.owner:
+            role = role_image(self.system, translator, source.owner.role or 0, world)
+            hazard = conjoin(role.has(SELF), hazard)
         raises = None if hazard is FALSE else define(f"{prefix}/raises", (SELF, W), hazard)
-        world = WorldMap(f"{prefix}/image", Sort.WORLD, task, shared)
-        return Mapping(source, prefix, spec, world, local, raises)
+        return Mapping(source, prefix, spec, world, local, raises, role)
 
 
 def _lasting(system: ir.System) -> Iterator[ir.Invariant]:

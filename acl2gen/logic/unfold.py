@@ -191,12 +191,12 @@ class Unfolder:
         return term
 
     def _count(self, world: Term) -> Term:
-        if self.tasks is not None:
-            return number(self.tasks)
         opened = self.open(world)
         if opened.head is MAKE_WORLD:
             return opened.args[0]
-        return self._count(opened.args[-1]) if opened.args else TASK_COUNT(opened)
+        if opened.args:
+            return self._count(opened.args[-1])
+        return TASK_COUNT(opened) if self.tasks is None else number(self.tasks)
 
     def _read(self, accessor: Accessor, record: Term) -> Term:
         if isinstance(record.head, Constructor):
@@ -233,7 +233,11 @@ class Unfolder:
     def _written_out(self, fold: Fold | TableFold, args: tuple[Term, ...], tasks: int) -> Term:
         given = dict(zip(fold.params, args, strict=True))
         names = (fold.var,) if isinstance(fold, Fold) else fold.keys
-        rows: list[tuple[Term, Row]] = [(TRUE, (number(index),)) for index in range(tasks)]
+        rows: list[tuple[Term, Row]] = [
+            # A role's image has fewer.
+            (self.apply(LT, index, self._count(args[-1])), (index,))
+            for index in map(number, range(tasks))
+        ]
         if isinstance(fold, TableFold) and fold.over:
             rows = self.tables.rows(self._unfold(fold.over, dict(given)), len(names))
         items = []

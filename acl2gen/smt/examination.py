@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations
 
 from acl2gen.logic.quantifiers import DIVISION_FACTS, DIVISION_NEARBY, Fold, Instance, SomeChoices
+from acl2gen.logic.roles import PartMap
 from acl2gen.logic.tables import SIZE, TableFold, Witness
 from acl2gen.logic.terms import (
     ADD,
@@ -153,10 +154,18 @@ class Examination:
                 truth = bool(self._model(leaf))
                 if says_every(leaf, truth):
                     yield from for_each(
-                        leaf, self._tasks.values(), lambda table, _: rows.of(self._unfold(table))
+                        leaf, self._tasks_for(leaf), lambda table, _: rows.of(self._unfold(table))
                     )
                 if says_some(leaf, truth) and for_witness(leaf) in self._ledger:
                     yield for_witness(leaf)
+
+    def _tasks_for(self, app: Term) -> Iterable[Term]:
+        """The known tasks, as the world of a quantifier numbers them."""
+        world = self._unfold.open(app.args[-1])
+        if not isinstance(world.head, PartMap):
+            return self._tasks.values()
+        first = self._unfold(world.head.first(world.args[0]))
+        return [self._unfold.apply(SUB, each, first) for each in self._tasks.values()]
 
     def _about_changes(self, app: Term) -> Iterator[Instance]:
         """Compares a sum with its value before the step, and with itself for other arguments."""
@@ -302,7 +311,7 @@ class Examination:
     def _follows_writes(self, world: Term) -> bool:
         # A refinement's image is a map too, but of the world alone.
         opened = self._unfold.open(world)
-        return isinstance(opened.head, WorldMap) and len(opened.args) > 1
+        return type(opened.head) is WorldMap and len(opened.args) > 1
 
     def _other_bounds(self, app: Term, summands: Iterable[int]) -> list[int]:
         """The values of the summands, as when all start at 5, until too many have been tried."""

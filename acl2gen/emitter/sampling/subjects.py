@@ -18,6 +18,7 @@ from acl2gen.emitter.sampling.subject import (
 from acl2gen.logic import theory as theories
 from acl2gen.logic.terms import (
     CHOICES,
+    EQUAL,
     FALSE,
     SELF,
     SHARED_OF,
@@ -184,8 +185,18 @@ class _Map(Subject):
         image = self.oracle.image(self._mapping.source.name, sample.state)
         if isinstance(image, Raised):
             return [Fact(raises, TRUE)]
-        fields = {**image.tasks[sample.tasks[0]], **image.shared}
-        return [Fact(raises, FALSE), *self._image.facts(fields)]
+        facts, task = [Fact(raises, FALSE)], sample.tasks[0]
+        if (role := self._mapping.role) and (owner := self._mapping.source.owner):
+            state = sample.state
+            own = role_ranges(self.theory.system, len(state.tasks), state.shared)[owner.role or 0]
+            facts += (
+                Fact(EQUAL(role.first(W), number(own.start)), TRUE),
+                Fact(EQUAL(role.count(W), number(len(image.tasks))), TRUE),
+            )
+            if task not in own:
+                return facts
+            task -= own.start
+        return [*facts, *self._image.facts({**image.tasks[task], **image.shared})]
 
 
 def subjects(theory: Theory) -> list[Subject]:
