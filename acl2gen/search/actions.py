@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from acl2gen import ir
+from acl2gen.frontend.build import rewrite
+from acl2gen.ir.walk import unnamed
 from acl2gen.search.program import values_in
 from acl2gen.search.states import Array, Frame, States, integer_type, roomy, states_of
 
@@ -113,7 +115,8 @@ def outcomes(
     If it `draws`, `narrow` also gives the position of each row that is picked from a table.
     """
     tabular = any(isinstance(each.type, ir.TableType) for each in action.updates.values())
-    exprs = (*action.updates.values(), *filter(None, [action.passes]))
+    passes = action.passes and _without_lookups(action.passes, action.choices)
+    exprs = (*action.updates.values(), *filter(None, [passes]))
     pending = [iter([(frame, np.zeros(len(frame), bool))])]
     while pending:
         piece = next(pending[-1], None)
@@ -127,8 +130,8 @@ def outcomes(
                 pending.append(_choose_row(choice, frame, sampled, narrow if draws else None))
             else:
                 pending.append(_choose(choice, frame, sampled, narrow, sampling))
-        elif tabular and action.passes:
-            yield _sparingly(action, frame, sampled)
+        elif tabular and passes:
+            yield _sparingly(action, passes, frame, sampled)
         else:
             values, raises = with_hazards(frame, exprs, action.hazards)
             updates = dict(zip(action.updates, values, strict=False))
@@ -136,10 +139,28 @@ def outcomes(
             yield Outcomes(action, frame, updates, raises, sampled, completes)
 
 
-def _sparingly(action: ir.Action, frame: Frame, sampled: Array) -> Outcomes:
+@lru_cache(maxsize=1024)
+def _without_lookups(passes: ir.Expr, choices: tuple[ir.Choice, ...]) -> ir.Expr:
+    """A table has the row that was picked from it, unless it is empty."""
+
+    def simplified(expr: ir.Expr) -> ir.Expr:
+        if not isinstance(expr, ir.Has):
+            return expr
+        slots = [x.slot if isinstance(x, ir.Chosen) else -1 for x in map(unnamed, expr.keys)]
+        if slots[0] < 0 or slots != list(range(slots[0], slots[0] + len(slots))):
+            return expr
+        first, span = choices[slots[0]], expr.span
+        if first.column or not first.among or unnamed(first.among) is not unnamed(expr.table):
+            return expr
+        sides = (ir.Const(ir.INT, span, 0), ir.Size(ir.INT, span, expr.table))
+        return ir.Op(ir.BOOL, span, ir.Operator.LT, sides)
+
+    return rewrite(passes, simplified) if any(each.among for each in choices) else passes
+
+
+def _sparingly(action: ir.Action, waits: ir.Expr, frame: Frame, sampled: Array) -> Outcomes:
     """Makes no table for an outcome that is cancelled, since every table is kept."""
-    assert action.passes
-    (passes,), raises = with_hazards(frame, (action.passes,), action.hazards)
+    (passes,), raises = with_hazards(frame, (waits,), action.hazards)
     completes = passes & ~raises
     updates = {name: np.zeros(len(frame), bool) for name in action.updates}
     if len(entries := completes.nonzero()[0]):

@@ -110,7 +110,7 @@ class Pool:
     def find(self, tables: Array, keys: Sequence[Array]) -> Array:
         """The row that has these keys, or 0."""
         rows = found = self.rows(tables, max(each.ndim for each in (tables, *keys)))
-        for cells, key in zip(self.keys(rows), keys, strict=True):
+        for cells, key in zip(self.keys(rows.astype(np.intp)), keys, strict=True):
             found = found * (cells == key)
         return found.max(axis=0)  # type: ignore[no-any-return]
 
