@@ -315,3 +315,7 @@ the table has the key with the components @('(table-some column arity tbl)');</l
 
 (def-table-rule table-size/of-positions
   (equal (table-size arity (table-positions n)) (if (equal arity 1) (nfix n) 0)))
+
+(defthm table-equal/size
+  (implies (equal tbl tbl-2) (equal (table-size arity tbl) (table-size arity tbl-2)))
+  :rule-classes nil)

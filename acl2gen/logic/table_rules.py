@@ -23,6 +23,7 @@ from acl2gen.logic.terms import (
     EQUAL,
     FALSE,
     IF,
+    IFF,
     LE,
     LIST,
     LT,
@@ -134,6 +135,17 @@ class TableRules:
             is_repeat = disjoin(*(self._same(row, earlier) for _, earlier in found))
             found.append((conjoin(self._apply(HAS, LIST(*row), table), negate(is_repeat)), row))
         return found
+
+    def same(self, left: Term, right: Term, keys: int, values: int) -> Term:
+        """With slots: whether they have the same rows."""
+        tests = []
+        for row in dict.fromkeys(x for each in (left, right) for x in self._candidates(each, keys)):
+            key = LIST(*row)
+            tests.append(self._apply(IFF, *(self._apply(HAS, key, x) for x in (left, right))))
+            for column in map(number, range(values)):
+                cells = (self._apply(GET, column, key, each) for each in (left, right))
+                tests.append(self._apply(EQUAL, *cells))
+        return conjoin(*tests)
 
     def _candidates(self, table: Term, arity: int) -> Iterator[Row]:
         assert self._slots

@@ -14,6 +14,7 @@ from acl2gen.logic.terms import (
     AND,
     EQUAL,
     IF,
+    IFF,
     IMPLIES,
     LE,
     LIST,
@@ -68,6 +69,21 @@ ABSENT = Lemma(
     OR(HAS(KEY, _TABLE), EQUAL(GET(COLUMN, KEY, _TABLE), ZERO)),
 )
 SIZE_IS_NATURAL = Lemma("table-size/natural", (_ARITY, _TABLE), LE(ZERO, SIZE(_ARITY, _TABLE)))
+
+
+def _equal_tables() -> tuple[Lemma, Lemma]:
+    twin = variable("tbl-2", Sort.TABLE)
+    same = EQUAL(_TABLE, twin)
+    cells = EQUAL(GET(COLUMN, KEY, _TABLE), GET(COLUMN, KEY, twin))
+    rows = AND(IFF(HAS(KEY, _TABLE), HAS(KEY, twin)), cells)
+    sizes = EQUAL(SIZE(_ARITY, _TABLE), SIZE(_ARITY, twin))
+    return (
+        Lemma("table-equal/at", (_TABLE, twin, KEY, COLUMN), IMPLIES(same, rows)),
+        Lemma("table-equal/size", (_TABLE, twin, _ARITY), IMPLIES(same, sizes)),
+    )
+
+
+EQUAL_AT, EQUAL_SIZES = _equal_tables()
 
 
 def has(row: Sequence[Term], table: Term) -> Term:

@@ -77,6 +77,8 @@ class Defined(Symbol):
 class Accessor(Symbol):
     position: int
     field: str
+    columns: tuple[int, int] = (0, 0)
+    """How many keys and values it has, if it is a table."""
 
 
 @dataclass(eq=False)

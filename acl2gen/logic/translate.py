@@ -99,8 +99,8 @@ class Translator:
 
         def record(name: str, fields: tuple[ir.Field, ...]) -> Constructor:
             accessors = (
-                Accessor(f"{key}->{names.take(each.name)}", sort_of(each.type), place, each.name)
-                for place, each in enumerate(fields)
+                Accessor(f"{key}->{names.take(x.name)}", sort_of(x.type), at, x.name, _columns(x))
+                for at, x in enumerate(fields)
             )
             return Constructor(f"{key}/{name}", Sort.RECORD, tuple(accessors))
 
@@ -248,6 +248,11 @@ class Translator:
                 else tables.TableFold(*head, keys, over, *rest)
             )
         return self._folds[shape], list(free)
+
+
+def _columns(held: ir.Field) -> tuple[int, int]:
+    kind = held.type
+    return (len(kind.keys), len(kind.values)) if isinstance(kind, ir.TableType) else (0, 0)
 
 
 def arity(kind: ir.Type) -> int:

@@ -213,15 +213,22 @@ class Unfolder:
             if isinstance(one.head, Constructor):
                 return conjoin(
                     *[
-                        self.apply(IFF if mine.sort is Sort.BOOL else EQUAL, mine, theirs)
+                        self._same_field(each, mine, self.apply(each, another))
                         for mine, each in zip(one.args, one.head.accessors, strict=True)
-                        for theirs in [self.apply(each, another)]
                     ]
                 )
         for one, another in ((right, left), (left, right)):
             if one.head is IF:
                 return ite(one.args[0], *[self.apply(EQUAL, another, x) for x in one.args[1:]])
         return EQUAL(right, left) if left is NO_RECORD else EQUAL(left, right)
+
+    def _same_field(self, field: Accessor, left: Term, right: Term) -> Term:
+        if field.sort is not Sort.TABLE:
+            return self.apply(IFF if field.sort is Sort.BOOL else EQUAL, left, right)
+        left, right = self.open(left), self.open(right)
+        if self.tasks is None:
+            return self.apply(EQUAL, right, left)
+        return self.tables.same(left, right, *field.columns)
 
     def _lexicographic(self, left: Term, right: Term) -> Term:
         result = FALSE

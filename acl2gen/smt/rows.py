@@ -4,9 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from acl2gen.ir import FoldKind
 from acl2gen.logic.quantifiers import Instance
+from acl2gen.logic.table_rules import READERS
 from acl2gen.logic.tables import (
     ABSENT,
     DROP,
+    EQUAL_AT,
+    EQUAL_SIZES,
     GET,
     HAS,
     POSITIONS,
@@ -17,7 +20,7 @@ from acl2gen.logic.tables import (
     TableFold,
     size_attained,
 )
-from acl2gen.logic.terms import ADD, LIST, ONE, SUB, ZERO, Term, W, value_of
+from acl2gen.logic.terms import ADD, EQUAL, LIST, ONE, SUB, ZERO, Sort, Term, W, value_of
 from acl2gen.smt.grounder import Ledger
 from acl2gen.smt.solver import Model
 
@@ -86,11 +89,25 @@ class KnownRows:
                 yield Instance(ABSENT, leaf.args)
             elif head is SIZE:
                 yield Instance(SIZE_IS_NATURAL, (leaf.args[0], self._less_known(leaf.args[1])))
+            elif head is EQUAL and leaf.args[0].sort is Sort.TABLE and self._model(leaf):
+                yield from self._about_equality(*leaf.args)
             elif head is HAS and isinstance(leaf.args[1].head, TableFold) and not self._model(leaf):
                 yield from self._about_absence(*leaf.args)
             elif isinstance(head, TableFold) and _says_some(head, not self._model(leaf)):
                 yield from (Instance(head.at, (*leaf.args, *row)) for row in self._domain(leaf))
         yield from (each for _, each in self.witnesses() if each in self._ledger)
+
+    def _about_equality(self, stored: Term, given: Term) -> Iterator[Instance]:
+        """As when `init` gives a field its first value."""
+        for leaf in self._leaves:
+            if leaf.head in READERS and leaf.args[-1].head is stored.head:
+                if leaf.head is SIZE:
+                    yield Instance(EQUAL_SIZES, (stored, given, leaf.args[0]))
+                else:
+                    column = leaf.args[0] if leaf.head is GET else ZERO
+                    yield Instance(EQUAL_AT, (stored, given, leaf.args[-2], column))
+        for row in self.of(given):
+            yield Instance(EQUAL_AT, (stored, given, LIST(*row), ZERO))
 
     def _less_known(self, table: Term) -> Term:
         rest = table
