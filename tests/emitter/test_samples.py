@@ -17,6 +17,8 @@ from acl2gen.emitter.sampling.unfolding import Valuation
 from acl2gen.logic import translate
 from acl2gen.logic.theory import Theories
 from benchmarks.faults import plant
+from benchmarks.faults.scripting import BOOKS, script
+from tests.support import acl2
 from tests.support.commands import ROOT, command, with_acl2, write_model
 from tests.support.sources import system_of
 
@@ -272,3 +274,39 @@ def test_what_cannot_be_sampled_is_noted_in_the_manifest(tmp_path):
     command("emit", model, "--out", tmp_path / "out", "--unchecked")
     notes = json.loads((tmp_path / "out" / manifest.FILE_NAME).read_text())["systems"][0]["notes"]
     assert any("nothing of the action go" in x and "over 1024 items" in x for x in notes)
+
+
+HOLDING = """
+class A(Task, progress=False):
+    x: int = 0
+    seen: set[int] = set()
+    ages: dict[int, int] = {{}}
+    queue: Shared[list[int]] = []
+
+    @action
+    def go(self):
+        {}
+"""
+SLIPS_IN_COLLECTIONS = [
+    ("self.seen.remove(self.x)", "self.seen.discard(self.x)"),
+    (
+        "self.x = sum(n for n in self.seen if n <= 70)",
+        "self.x = sum(n for n in self.seen if n < 70)",
+    ),
+    ("self.x = choose_from(self.seen)", "self.x = choose_from(n for n in self.seen if n != 1)"),
+    ("self.ages[self.x] = 1", "self.ages.setdefault(self.x, 1)"),
+    ("self.x = self.queue.pop(0)", "self.x = self.queue.pop()"),
+    ("self.x += 1; self.seen.clear()", "self.x += 1"),
+]
+
+
+def test_acl2_rejects_a_slip_in_a_collection():
+    scripts = {}
+    for texts in SLIPS_IN_COLLECTIONS:
+        true, faulty = (system_of(HOLDING.format(each)) for each in texts)
+        for system, text in zip((true, mistaken_for(true, faulty)), texts, strict=True):
+            with api.deep_recursion():
+                scripts[text] = script([Theories()(system)])
+    complaints = acl2.rejected(BOOKS, scripts)
+    assert list(complaints) == [faulty for _, faulty in SLIPS_IN_COLLECTIONS]
+    assert all("Assertion failed" in each for each in complaints.values())

@@ -18,10 +18,11 @@ from acl2gen.emitter.sampling.subject import (
 from acl2gen.logic import theory as theories
 from acl2gen.logic.terms import (
     CHOICES,
-    EQUAL,
     FALSE,
     SELF,
     SHARED_OF,
+    TASK_AT,
+    TASK_COUNT,
     TRUE,
     N,
     Sort,
@@ -190,12 +191,15 @@ class _Map(Subject):
             state = sample.state
             own = role_ranges(self.theory.system, len(state.tasks), state.shared)[owner.role or 0]
             facts += (
-                Fact(EQUAL(role.first(W), number(own.start)), TRUE),
-                Fact(EQUAL(role.count(W), number(len(image.tasks))), TRUE),
+                Fact(role.mover(SELF, W), number(task - own.start)),
+                Fact(TASK_COUNT(role.image(W)), number(len(image.tasks))),
             )
             if task not in own:
                 return facts
             task -= own.start
+            seen = role.image(W)
+            parts = Records(self._mapping.spec, TASK_AT(number(task), seen), SHARED_OF(seen))
+            return [*facts, *parts.facts({**image.tasks[task], **image.shared})]
         return [*facts, *self._image.facts({**image.tasks[task], **image.shared})]
 
 
