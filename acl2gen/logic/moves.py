@@ -22,6 +22,7 @@ from acl2gen.logic.terms import (
     define,
     negate,
     number,
+    subterms,
 )
 from acl2gen.logic.translate import Scope, Translator, updated
 
@@ -102,6 +103,15 @@ class Move:
         body = updated(self.translator, self.translator.task, old, writes, self._scope)
         comment = f"What the {self._title} does to task TARGET"
         return define(f"{self.name}/peer", (TARGET, *STEP), body, comment)(TARGET, *STEP)
+
+    @cached_property
+    def targets(self) -> list[Term]:
+        """The tasks that it writes by name, which it need not read."""
+        written = subterms(*map(self._term, self.source.action.writes.values()))
+        sides = (
+            x for each in written if each.head is EQUAL and TARGET in each.args for x in each.args
+        )
+        return [each for each in sides if TARGET not in subterms(each) and each is not SELF]
 
     @cached_property
     def _selected(self) -> Term:

@@ -106,7 +106,8 @@ class Prover:
         goal = self._goal(obligation, self._grounder)
         spent_before = solver.spent()
         solver.add(*goal)
-        seeds = [unfold(task) for task in obligation.tasks]
+        targets = (x for move in self.theory.all_moves for x in move.targets if obligation.steps)
+        seeds = [unfold(task) for task in (*obligation.tasks, *dict.fromkeys(targets))]
         fresh = partial(
             Instances, self._grounder, goal, seeds, self.theory.system.tasks, [*assumed]
         )
