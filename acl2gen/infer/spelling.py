@@ -221,6 +221,9 @@ class Speller:
         if (tests or fold.over) and fold.kind in (ir.FoldKind.MAX, ir.FoldKind.MIN):
             generator = Text(tuple(parts), Binding.ATOM, "(", ")")
             return listed(f"{fold.kind}(", (generator, word("default=0")))
+        if fold.over and fold.type is ir.BOOL:
+            # The front end refuses a test that may raise and stops early, as a set has no order.
+            return Text(tuple(parts), Binding.ATOM, f"{fold.kind}([", "])")
         return Text(tuple(parts), Binding.ATOM, f"{fold.kind}(", ")")
 
     def _joined(self, lead: str, binding: Binding, args: Iterable[ir.Expr], bound: Bound) -> Text:
