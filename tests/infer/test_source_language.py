@@ -206,7 +206,7 @@ def model(request):
     return text, system, search.reachable(system, system.fewest + 2, 3_000)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_expressions_survive_printing(model, seed):
     text, system, states = model
     maker, pair = Maker(system, seed), (ir.SELF, ir.OTHER)

@@ -3,17 +3,18 @@
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice, product
+from math import prod
 from weakref import WeakKeyDictionary
 
 from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.glossary import Glossary
-from acl2gen.ir.kinds import NOBODY
+from acl2gen.ir.kinds import NOBODY, Reference
 from acl2gen.ir.walk import children, free_variables, has_fold, nodes
 
 TASKS = (ir.SELF, ir.OTHER, ir.THIRD)
 _LARGEST_PHRASE = 70
-_MOST_ROWS = 8
+_MOST_ROWS = 24
 _COMPARISONS = (ir.Operator.EQ, ir.Operator.LT, ir.Operator.LE)
 _ORDERING = (ir.Operator.LT, ir.Operator.LE, ir.Operator.ADD, ir.Operator.SUB)
 _NONE, _ONE = build.number(NOBODY), build.number(1)
@@ -142,6 +143,9 @@ class Phrases:
             self._meet(self.values[fields_in(value)[0]], value)
         for action in (system.init, *(move.action for _, move in system.moves)):
             self._read_action(action)
+        for name, table in self.values.items():
+            for keys in self._few_keys(name, table.type):
+                self._note_condition(build.has(table, keys))
         for expr in self._claimed():
             self._read(expr)
         for refinement in system.refinements:
@@ -211,6 +215,22 @@ class Phrases:
             if expr.type is ir.BOOL:
                 self._note_condition(expr)
         return root
+
+    def _few_keys(self, name: str, table: ir.Type) -> Iterator[tuple[ir.Expr, ...]]:
+        """Every row of a table whose keys are only enums, flags and tasks, if there are few."""
+        if not isinstance(table, ir.TableType) or name not in self.glossary.columns:
+            return
+        options: list[list[ir.Expr]] = []
+        for column in self.glossary.columns[name][: len(table.keys)]:
+            if isinstance(column.kind, Reference):
+                task = build.var(f"{_PEER} {len(options)}")
+                options.append([task, *[_NONE] * (column.kind.optional or bool(column.cases))])
+            elif isinstance(kind := column.field.type, ir.EnumType):
+                options.append([build.const(kind, each) for each in range(len(kind.members))])
+            else:
+                options.append([build.number(0), _ONE] * (kind is ir.BOOL))
+        if prod(map(len, options)) <= _MOST_ROWS:
+            yield from product(*options)
 
     def _note_members(self, table: ir.Expr, update: ir.Expr) -> None:
         """Whether it has each row that the model puts in or takes out."""
