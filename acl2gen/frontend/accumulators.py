@@ -1,6 +1,6 @@
 """Reads a fold out of what one turn of a loop makes of a value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -85,6 +85,36 @@ def folded(turns: Turns, new: ir.Expr, old: ir.Expr, first: ir.Expr) -> ir.Expr 
                 build.and_(span, turns.some(turns.at(change[0])), beats), best, first, span
             )
     return None
+
+
+def is_keyed(new: ir.Expr, old: ir.Expr, key: ir.Expr, roots: Sequence[ir.Expr]) -> bool:
+    """Whether `new` is `old` with rows put, and all the rows that are used start with `key`."""
+    versions = {old}
+    for expr in nodes(*roots):
+        if versions.isdisjoint(parts := children(expr)):
+            continue
+        if isinstance(expr, ir.Put | ir.Has | ir.Get):
+            if unnamed(expr.keys[0]) is not key:
+                return False
+        elif not (is_op(expr, Operator.IF) and versions.issuperset(parts[1:])):
+            return False
+        versions.update([expr] * (expr.type == old.type))
+    return new in versions and not versions.intersection(roots) - {new}
+
+
+def rows_put(new: ir.Expr, first: ir.Expr) -> ir.Expr:
+    """Of a table that `is_keyed`."""
+
+    @cache
+    def visit(table: ir.Expr) -> ir.Expr:
+        if table is first:
+            return ir.Empty(first.type, table.span)
+        if isinstance(table, ir.Put):
+            return rows.put(visit(table.table), table.keys, table.values, table.span)
+        test, then, otherwise = children(table)
+        return build.if_(test, visit(then), visit(otherwise), table.span)
+
+    return visit(new)
 
 
 class _Reader:

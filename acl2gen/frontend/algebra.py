@@ -133,6 +133,12 @@ def as_dict(m: Machine, source: Value, span: Span) -> Value:
     return Table(tuple(map(pair, folds.sequence(m, source, span))), is_written=True)
 
 
+def from_keys(m: Machine, source: Value, value: Value, span: Span) -> Value:
+    if isinstance(source, Group) and isinstance(keys := as_set(m, source, span), Group):
+        return replace(keys, container=dict, value_at=lambda _: value)
+    return Table(tuple((key, value) for key in folds.sequence(m, source, span)), is_written=True)
+
+
 def _require_same_keys(m: Machine, keys: Group, span: Span) -> None:
     """Each row must show whole in its key, so that no two give the same."""
     assert keys.domain

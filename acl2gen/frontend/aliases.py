@@ -13,7 +13,15 @@ from acl2gen.frontend.values import Group, Held, Home, Items, Mixed, Value
 from acl2gen.ir.kinds import Collection, Kind
 
 _MAKERS = ("set", "frozenset", "list", "dict", "deque", "sorted", "tuple")
-_COPIERS = ("copy", "union", "intersection", "difference", "symmetric_difference", "deque")
+_COPIERS = (
+    "copy",
+    "union",
+    "intersection",
+    "difference",
+    "symmetric_difference",
+    "deque",
+    "fromkeys",
+)
 
 
 def freshness(node: ast.expr | None) -> int:

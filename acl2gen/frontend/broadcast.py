@@ -24,6 +24,7 @@ from acl2gen.frontend import (
 )
 from acl2gen.frontend.accumulators import Turns
 from acl2gen.frontend.flow import Exit, Exits, Jump
+from acl2gen.frontend.likeness import scalars_in
 from acl2gen.frontend.machine import Effects, Machine, Purpose
 from acl2gen.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.frontend.store import Slot, Store
@@ -143,10 +144,17 @@ class _Loop:
                 if name in facts.read_by_turn[self.node]
             }
         self._check_own_task(turn, carried)
+        keyed = {x: m.current(*x, span) for x in carried if self._is_keyed(turn, x, carried[x])}
+        if keyed:  # No turn sees the rows that another writes.
+            turn = self._run(
+                Store({**given.slots, **keyed}), held | dict.fromkeys(kept, _KEPT) | loaded
+            )
         turns = self._turns(turn)
         self._lift_effects(turn, turns)
         results = {
-            slot: self._folded(
+            slot: self._with_rows(turns, turn.store.slots[slot], keyed[slot])
+            if slot in keyed
+            else self._folded(
                 turns, turn.store.slots[slot], old, m.current(*slot, span), slot.field
             )
             for slot, old in carried.items()
@@ -184,6 +192,25 @@ class _Loop:
         if not all(found):
             raise self._refusal(f"`{name}` is carried from one to the next")
         return kinds.union(filter(None, (known, *found)))
+
+    def _is_keyed(self, turn: _Turn, slot: Slot, old: ir.Expr) -> bool:
+        """Whether it is a table of which each turn reads and puts only its own task's rows."""
+        if self.group.domain or not isinstance(old.type, ir.TableType):
+            return False
+        held = (*turn.locals.values(), *(each.value for each in turn.exits.by.values()))
+        roots = [
+            *turn.store.slots.values(),
+            *turn.effects.waits,
+            *(each.condition for each in turn.effects.hazards),
+            *(each.when for each in turn.exits.by.values()),
+            *(x for each in held if not isinstance(each, Group) for x in scalars_in(each)),
+        ]
+        return accumulators.is_keyed(turn.store.slots[slot], old, self.var, roots)
+
+    def _with_rows(self, turns: Turns, new: ir.Expr, first: ir.Expr) -> ir.Expr:
+        added = self._independent(accumulators.rows_put(new, first), "what one puts in a dict")
+        every = turns.fold(ir.FoldKind.UNION, build.boolean(True, self.span), added)
+        return rows.merge(first, every, self.span)
 
     def _check_own_task(self, turn: _Turn, carried: dict[Slot, ir.Expr]) -> None:
         """In the mover's own turn, what was written through `self` would show."""

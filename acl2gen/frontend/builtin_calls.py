@@ -180,6 +180,8 @@ def builtin(
             return values.items([], span, set if target is frozenset else target)
         case [source] if target is set or target is frozenset:
             return algebra.as_set(m, source, span)
+        case [source] | [source, _] if target == dict.fromkeys:
+            return algebra.from_keys(m, source, args[1] if args[1:] else values.NONE, span)
         case [source] if target is dict:
             return algebra.as_dict(m, source, span)
         case [a, b] if target is divmod:

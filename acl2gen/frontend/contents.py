@@ -46,8 +46,15 @@ def key_of(m: Machine, held: Held, key: Value, what: str, span: Span) -> Keys:
 
 def find(m: Machine, held: Held, key: Value, span: Span) -> tuple[ir.Expr, Keys]:
     """Whether a set or a dict has a key, which need not be of its kind, and the key's cells."""
-    with m.apart() as effects:
-        keys = key_of(m, held, key, "to look for", span)
+    try:
+        with m.apart() as effects:
+            keys = key_of(m, held, key, "to look for", span)
+    except Refusal:
+        if values.text_of(key) is None or not isinstance(held.kind.key, kinds.Constants):
+            raise
+        if m.layout.settled:
+            m.unit.notes[f"What line {span.line} looks for is never stored there."] = None
+        return build.boolean(False, span), tuple(ir.Const(x, span, 0) for x in held.kind.keys)
     fits = (build.not_(each.condition, span) for each in effects.hazards)
     return build.and_(span, *fits, rows.has(held.tables[0], held.prefix + keys, span)), keys
 

@@ -161,6 +161,8 @@ def holder_of(m: Machine, receiver: Value) -> Holder:
 
 
 def _of_class(m: Machine, cls: type, name: str, span: Span) -> Value:
+    if cls is dict and name == "fromkeys":
+        return Static(dict.fromkeys)
     if issubclass(cls, Enum) and name in cls.__members__:
         return scalars.lift(m, cls[name], span)
     if any(cls in x.shape.cls.__mro__ and name in x.shape.fields for x in m.layout.holders):

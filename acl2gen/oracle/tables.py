@@ -47,7 +47,7 @@ def loaded(kind: Collection, fields: Iterator[Value], load: Load) -> object:
 
 
 def stored(kind: Collection, value: Any, store: Store) -> list[Value] | None:
-    is_alike = type(value) is kind.origin or {type(value), kind.origin} == {set, frozenset}
+    is_alike = isinstance(value, kind.origin if kind.value else set | frozenset)
     if not is_alike or getattr(value, "maxlen", None) is not None:
         return None
     entries = enumerate(value) if kind.is_sequence else ((each, None) for each in value)

@@ -1,6 +1,7 @@
 """The user's own objects in one state. What they assign goes to the state's fields."""
 
 import logging
+from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from io import StringIO
@@ -9,6 +10,7 @@ from typing import Any
 from acl2gen import ir, language
 from acl2gen.ir.kinds import Collection
 from acl2gen.oracle import encoding
+from acl2gen.oracle.watching import Watcher, watched
 from acl2gen.results import State, Value
 
 
@@ -55,20 +57,31 @@ class World:
         self.records, self.shared = [dict(each) for each in state.tasks], dict(state.shared)
         self._mutable = []
         for variable in self.system.variables:
-            vars(self.whole)[variable.name] = encoding.load(variable, self.shared, self)
+            vars(self.whole)[variable.name] = self._loaded(variable, self.shared)
             self._mutable += [(None, self.whole, variable)] * _is_collection(variable)
         for role, numbers in zip(self.system.roles, self.ranges, strict=True):
             has_steps = not role.acts and not is_coroutine(role, self.system)
             shared = [x for x in role.variables if not self.shared.keys().isdisjoint(x.fields)]
-            common = {x.name: encoding.load(x, self.shared, self) for x in shared}
+            common = {x.name: self._loaded(x, self.shared) for x in shared}
             own = [x for x in role.variables if x.name not in common]
             for number in numbers:
                 fields, task = self.records[number], self.live[number]
-                held = common | {x.name: encoding.load(x, fields, self) for x in own}
+                held = common | {x.name: self._loaded(x, fields) for x in own}
                 held |= {ir.LOC: self.step(str(fields[ir.LOC]))} if has_steps else {}
                 vars(self.views[number]).update(held)
                 vars(task).update(held)
                 self._mutable += [(number, task, x) for x in role.variables if _is_collection(x)]
+
+    def _loaded(self, variable: ir.Variable, fields: Mapping[str, Value]) -> object:
+        value = encoding.load(variable, fields, self)
+        if not _is_collection(variable):
+            return value
+
+        def check() -> None:
+            encoding.store(variable, found, self.number_in_role)
+
+        found = watched(value, Watcher(check, lambda task: self.live[self.number(task)]))
+        return found
 
     def settle(self) -> None:
         """Puts in the fields what was done to collections in place."""
@@ -141,10 +154,11 @@ class World:
         fields = encoding.store(variable, value, self.number_in_role)
         is_own = number is not None and fields.keys() <= self.records[number].keys()
         (self.records[number or 0] if is_own else self.shared).update(fields)
-        is_mutable = isinstance(variable.kind, Collection) and type(value) is variable.kind.origin
-        return value if is_mutable else encoding.load(variable, fields, self)
+        return self._loaded(variable, fields)
 
     def write(self, owner: language.Declaring, name: str, value: object) -> None:
+        if isinstance(value, set | dict | list | deque) and value is vars(owner).get(name):
+            return  # As after `|=`, which leaves the collection where it was.
         if not isinstance(owner, language.Actor):
             variable = next(each for each in self.system.variables if each.name == name)
             vars(owner)[name] = self.hold(None, variable, value)

@@ -36,6 +36,7 @@ FIELDS = {
     "n": "set[str] = set()",
     "d": "dict[int, bool] = {0: True}",
     "h": "dict[Self, Vote | None] = {}",
+    "e": "dict[str, int] = {}",
     "l": "list[int] = [2, 0]",
     "q": "Shared[deque[Self]] = deque()",
     "c": "dict[Self, deque[int]] = {}",
@@ -73,7 +74,7 @@ QUERIES = [
 CHANGES = [
     "self.s.add(self.x)\nself.z.discard(self.x)\nself.x = len(self.tasks[0].s | self.tasks[0].z)",
     "self.s.remove(choose_from(self.s))",
-    "self.w.discard(self.tasks[0].peer)\nself.w.add(self.peer)",
+    "self.w.add(self.peer)\nself.w.discard(self.tasks[0].peer)",
     "self.m.add(('b', self.peer))\nself.v.add(Vote(self.x, self.p))\nself.n.add(choose('u', 'v'))",
     "self.s |= self.z\nself.z -= {self.x}\nself.w &= set(self.q)",
     "self.s -= self.z\nself.z.update(k + 1 for k in self.l)\nself.w.clear()",
@@ -99,6 +100,11 @@ CHANGES = [
     "self.c.setdefault(self, deque()).append(self.x)\nself.x = self.c[self].popleft()",
     "self.c = {t: deque([t.x]) for t in self.tasks}\nself.c[self].append(1)",
     "for t in self.others: t.c[self].append(self.x)",
+    "for t in self.others: self.c[t].append(t.x)",
+    "for t in self.tasks:\n    if t in self.h: self.x += 1\n    elif t.p: self.h[t] = None",
+    "self.h = dict.fromkeys(self.q)\nself.d = dict.fromkeys(self.l, self.p)",
+    "self.x = 1\nself.w.add(self.tasks[self.index])\nself.x = choose_from(self.w).x + 1",
+    "self.e['a'] = self.e.get('a', 0) + self.e.get('b', 1)",
     "self.x = len(self.c.pop(self))\nself.c[self.tasks[0]] = deque(self.l)",
     "self.g[self.x].add(2)\nself.g.append({self.x})\nself.g.pop(0)",
     "self.g[0] = self.s | self.g[-1]\nself.g[-1].clear()",
@@ -120,6 +126,8 @@ REFUSED = [
     ("k = set()\nk.add(1)", "unsupported-call"),
     ("for k in self.s: self.s.add(k + 1)", "loop"),
     ("self.d = {t.x: t.p for t in self.tasks}", "unsupported"),
+    ("for t in self.tasks: self.h[t] = self.h[self]", "loop"),
+    ("for t in self.tasks: self.h[t] = Vote(len(self.h), True)", "loop"),
     ("self.s = [1]", "type"),
 ]
 

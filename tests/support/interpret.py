@@ -2,12 +2,12 @@
 
 import operator
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from itertools import permutations, product, zip_longest
 
 from acl2gen import ir
 from acl2gen.ir import FoldKind, Operator
-from acl2gen.ir.walk import children, nodes
+from acl2gen.ir.walk import children, free_variables, nodes
 from acl2gen.oracle import Blocked, Oracle, Raised, Unreached
 from acl2gen.oracle.choices import explore, lowest
 from acl2gen.oracle.encoding import role_ranges
@@ -58,14 +58,26 @@ def union(held, tables):
     return as_rows(as_dict(held, [row for each in reversed(tables) for row in each]))
 
 
-def evaluate(root, state, variables, chosen=()):
+@lru_cache(maxsize=1024)
+def scopes_of(root):
+    return sorted(free_variables(root)[root])
+
+
+def evaluate(root, state, variables, chosen=(), folds=None):
     """An expression's value, with an enum's member as its name."""
-    known = {}
+    known, folds = {}, {} if folds is None else folds
 
     def value(expr):
         if expr not in known:
-            known[expr] = compute(expr)
+            known[expr] = fold(expr) if isinstance(expr, ir.Fold) else compute(expr)
         return known[expr]
+
+    def fold(expr):
+        """One inside another is not computed anew for turns that it cannot tell apart."""
+        key = (expr, *(variables[name] for name in scopes_of(expr)))
+        if key not in folds:
+            folds[key] = compute(expr)
+        return folds[key]
 
     def compute(expr):
         match expr:
@@ -95,8 +107,10 @@ def evaluate(root, state, variables, chosen=()):
                 assert expr.var not in variables
                 every = table(expr.over) if expr.over else range(len(state.tasks))
                 scopes = [variables | {expr.var: each} for each in every]
-                kept = [scope for scope in scopes if evaluate(expr.where, state, scope, chosen)]
-                found = [evaluate(expr.body, state, scope, chosen) for scope in kept]
+                kept = [
+                    scope for scope in scopes if evaluate(expr.where, state, scope, chosen, folds)
+                ]
+                found = [evaluate(expr.body, state, scope, chosen, folds) for scope in kept]
                 return (
                     union(expr.type, found)
                     if expr.kind is FoldKind.UNION

@@ -1,0 +1,63 @@
+"""Collections that report each change, so that an item of the wrong type raises at once."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import fields, is_dataclass, replace
+from typing import Any, NamedTuple
+
+from acl2gen.language import Actor
+
+_STORING = (
+    "add", "update", "append", "appendleft", "extend", "insert", "setdefault", "__setitem__",
+    "__ior__", "__iadd__",
+)  # fmt: skip
+_SPREADING = ("update", "extend", "__ior__", "__iadd__")
+
+
+def _watching(base: type) -> type:
+    def reporting(name: str) -> Callable[..., object]:
+        def method(self: Any, *args: Any) -> object:
+            if name in _SPREADING:
+                args = ((dict if base is dict else list)(args[0]),)
+            result = getattr(base, name)(self, *(_adopted(x, self.watcher) for x in args))
+            self.watcher.report()
+            return result
+
+        return method
+
+    methods = {name: reporting(name) for name in _STORING if hasattr(base, name)}
+    plain = {"watcher": _NOBODY, "__repr__": lambda self: repr(base(self))}
+    return type(base.__name__, (base,), methods | plain)
+
+
+class Watcher(NamedTuple):
+    report: Callable[[], object]
+    task: Callable[[Actor], object]
+    """The task itself, for a view of it."""
+
+
+_NOBODY = Watcher(lambda: None, lambda task: task)
+_WATCHING: dict[type, type] = {each: _watching(each) for each in (set, dict, list, deque)}
+
+
+def watched(value: Any, watcher: Watcher) -> object:
+    """A copy, if it is a collection that can change."""
+    base = next((each for each in _WATCHING if isinstance(value, each)), None)
+    if base is None:
+        return value
+    items = value.items() if isinstance(value, dict) else value
+    found = _WATCHING[base]([_adopted(each, watcher) for each in items])
+    found.watcher = watcher
+    return found
+
+
+def _adopted(value: Any, watcher: Watcher) -> object:
+    """As a field would give it back."""
+    if isinstance(value, Actor):
+        return watcher.task(value)
+    if isinstance(value, tuple):
+        return tuple.__new__(type(value), [_adopted(each, watcher) for each in value])
+    if is_dataclass(value) and not isinstance(value, type):
+        parts = {x.name: _adopted(getattr(value, x.name), watcher) for x in fields(value)}
+        return replace(value, **parts)
+    return watched(value, watcher)
