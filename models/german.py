@@ -35,8 +35,8 @@ class Client(Role):
 
     @action
     def receive_grant(self):
-        wait_until(self.order in ("shared", "exclusive"))
-        self.line, self.order = self.order, None
+        if self.order == "shared" or self.order == "exclusive":
+            self.line, self.order = self.order, None
 
     @invariant
     def coherent(self, other):
@@ -92,7 +92,9 @@ class Home(Role):
 
     @action
     def grant(self):
-        wait_until(self.client is not None and self.client.order is None)
+        if self.client is None:
+            return
+        wait_until(self.client.order is None)
         if self.wanted == "exclusive":
             wait_until(not any(c.is_sharer for c in self.system.clients))
             self.is_owned = True

@@ -1,14 +1,14 @@
 """The queue lock of Mellor-Crummey and Scott: each task spins on a flag of its own."""
 
-from typing import Self
+from __future__ import annotations
 
 from acl2gen import Shared, Task, invariant, step
 
 
 class Mcs(Task, progress=False):
     locked: bool = False
-    succ: Self | None = None
-    tail: Shared[Self | None] = None
+    succ: Mcs | None = None
+    tail: Shared[Mcs | None] = None
 
     async def run(self):
         while True:
@@ -30,6 +30,7 @@ class Mcs(Task, progress=False):
             while self.succ is None:
                 await step("await_link")
             await step("hand_over")
+            assert self.succ
             self.succ.locked = False
 
     @invariant

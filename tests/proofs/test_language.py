@@ -9,6 +9,7 @@ BAKERY, SEMAPHORE, PROBE, SNOOPING = (
     ROOT / f"models/{name}.py"
     for name in ("bakery_loops", "counting_semaphore", "termination_probe", "mesi_snooping")
 )
+TWO_PHASE, STORE = (ROOT / f"models/{name}.py" for name in ("two_phase", "sharded_store"))
 
 
 @pytest.mark.parametrize("model", [DEPOT, LIVELY], ids=lambda each: each.stem)
@@ -45,6 +46,18 @@ VARIANTS = {
     "an action that the specification lacks": (
         DEPOT, "Depot", [("self.level -= 1", "self.level = 0")],
         "as_stock", "refuted", "as_stock/matches",
+    ),
+    "a commit that not all have prepared for": (
+        TWO_PHASE, "TwoPhase", [("all(w in self.ready", "any(w in self.ready")],
+        "agree", "refuted", "/preserved",
+    ),
+    "a role's step that the specification blocks": (
+        TWO_PHASE, "TwoPhase", [('t.stage in ("prepared", "committed")', 't.stage == "prepared"')],
+        "as_commit", "refuted", "as_commit/unblocked",
+    ),
+    "a key that is handed over and kept": (
+        STORE, "Shard", [("self.data.pop(key)", "self.data[key]")],
+        "one_owner", "refuted", "/preserved",
     ),
     "some finish and the rest are blocked": (
         DEPOT, "Relay", [("self.index - 1].done)", "self.index - 1].done and self.index != 1)")],
@@ -106,7 +119,8 @@ def assert_acl2_rejects(out, claim, system, obligation):
 def test_a_wrong_model_fails_twice_over(variant, tmp_path):
     base, system, edits, claim, verdict, obligation = VARIANTS[variant]
     model, out = edited(base, tmp_path, *edits), tmp_path / "out"
-    model.write_text(alone(system, model.read_text()))
+    if base in (DEPOT, LIVELY):
+        model.write_text(alone(system, model.read_text()))
     emitted = command("emit", model, "--out", out, "--no-infer", "--unchecked")
     assert emitted.claim(claim, system)["verdict"] == verdict
     assert_acl2_rejects(out, claim, system, obligation)
