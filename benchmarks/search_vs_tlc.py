@@ -40,9 +40,11 @@ def tlc(jar: Path, name: str, settings: dict[str, int]) -> tuple[int, Measured]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("jar", type=Path, help="tla2tools.jar")
-    jar = parser.parse_args().jar.resolve()
+    parser.add_argument("--only", choices=[name for _, name, _, _ in CASES])
+    arguments = parser.parse_args()
+    jar = arguments.jar.resolve()
     print_header("model", "settings", "states", "seconds", "TLC", "CPU s", "TLC", "MB", "TLC")
-    for file, name, claim, settings in CASES:
+    for file, name, claim, settings in (x for x in CASES if arguments.only in (None, x[1])):
         given = [f"--set={key}={value}" for key, value in settings.items()]
         ours = acl2gen("check", MODELS / file, f"--system={name}", f"--claim={claim}", *given)
         states, theirs = tlc(jar, name, settings)

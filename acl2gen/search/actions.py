@@ -10,6 +10,7 @@ from acl2gen import ir
 from acl2gen.frontend.build import rewrite
 from acl2gen.ir.walk import unnamed
 from acl2gen.search.program import values_in
+from acl2gen.search.sharing import shared_values
 from acl2gen.search.states import Array, Frame, States, integer_type, roomy, states_of
 
 WIDEST_CHOICE = 1 << 16
@@ -164,7 +165,7 @@ def _sparingly(action: ir.Action, waits: ir.Expr, frame: Frame, sampled: Array) 
     completes = passes & ~raises
     updates = {name: np.zeros(len(frame), bool) for name in action.updates}
     if len(entries := completes.nonzero()[0]):
-        found = values_in(frame.take(entries), tuple(action.updates.values()))
+        found = shared_values(frame.take(entries), tuple(action.updates.values()))
         for name, values in zip(action.updates, found, strict=True):
             updates[name] = np.zeros(len(frame), values.dtype)
             updates[name][entries] = values

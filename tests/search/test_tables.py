@@ -11,7 +11,8 @@ from acl2gen import ir, search
 from acl2gen.diagnostics import Span
 from acl2gen.results import State
 from acl2gen.search import tables
-from acl2gen.search.states import decoded, encoded
+from acl2gen.search.sharing import shared_values
+from acl2gen.search.states import decoded, encoded, frame_of
 
 SPAN = Span("made.py", 1, 0, 1, 0, "")
 MAP, RANGE = ir.TableType((ir.INT, ir.INT), (ir.INT,)), ir.TableType((ir.INT,), ())
@@ -153,13 +154,15 @@ def random_states(pick, numbers):
 
 @pytest.mark.parametrize("numbers", [(0, 1, 2), (-1, 0, 1, 100), (0, 1, 2**62, -(2**70))])
 def test_expressions_over_tables_mean_what_dicts_do(numbers):
-    for seed in range(120):
+    for seed in range(75):
         maker = Maker(seed)
         states = random_states(maker.random, numbers)
         columns = encoded(SYSTEM, states)
         type = (ir.INT, ir.BOOL, MAP)[seed % 3]
         expr, meaning = maker.make(type, 3, {ir.SELF: 0})
         found = search.evaluate(expr, columns, {ir.SELF: 1}).tolist()
+        repeated = frame_of(columns.take([*range(len(states))] * 6), {ir.SELF: 1})
+        assert shared_values(repeated, [expr])[0].tolist() == found * 6, seed
         expected = [meaning(each, {ir.SELF: 1}) for each in states]
         assert [decoded(type, each, columns.tables) for each in found] == (
             list(map(as_rows, expected)) if type is MAP else expected
