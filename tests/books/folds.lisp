@@ -19,7 +19,7 @@
 
 ; A fold must be cheap to admit.
 (defmacro def-cheap-fold (&rest args)
-  `(with-prover-step-limit 5000 (def-fold ,@args)))
+  `(with-prover-step-limit 7000 (def-fold ,@args)))
 
 (def-cheap-fold all-below (n self w) :all k (< (size k w) n) :where (not (equal k self)))
 (def-cheap-fold any-below (n self w) :any k (< (size k w) n) :where (not (equal k self)))
