@@ -53,7 +53,7 @@ VARIANTS = {
     ),
     "a role's step that the specification blocks": (
         TWO_PHASE, "TwoPhase", [('t.stage in ("prepared", "committed")', 't.stage == "prepared"')],
-        "as_commit", "refuted", "as_commit/unblocked",
+        "as_commit", "refuted", "as_commit/matches",
     ),
     "a key that is handed over and kept": (
         STORE, "Shard", [("self.data.pop(key)", "self.data[key]")],
