@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from acl2gen import api, ir, manifest
+from acl2gen import api, clock, frontend, ir, manifest
 from acl2gen.emitter.samples import Sampler
 from acl2gen.emitter.sampling.aiming import Aimer
 from acl2gen.emitter.sampling.leading import Leader
@@ -310,3 +310,13 @@ def test_acl2_rejects_a_slip_in_a_collection():
     complaints = acl2.rejected(BOOKS, scripts)
     assert list(complaints) == [faulty for _, faulty in SLIPS_IN_COLLECTIONS]
     assert all("Assertion failed" in each for each in complaints.values())
+
+
+def test_with_no_time_left_nothing_is_aimed_and_a_note_says_so(monkeypatch):
+    monkeypatch.setattr("acl2gen.emitter.sampling.problem.goals", None)
+    (model,) = frontend.load_models([ROOT / "models/sharded_store.py"])
+    sampler = Sampler(Theories()(model.systems[0]))
+    with clock.within(0):
+        events = sampler.events()
+    assert any(each.summary == "States taken at random" for each in events)
+    assert any("hand_over" in each for each in sampler.notes)

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from acl2gen import ir
+from acl2gen import clock, ir
 from acl2gen.emitter.sampling.aims import Aim
 from acl2gen.emitter.sampling.leading import Leader, elsewhere
 from acl2gen.emitter.sampling.problem import Bench, Problem
@@ -106,7 +106,9 @@ class Aimer:
     def _aim_among(self, counts: Iterable[int]) -> None:
         known = len(self._problems)
         for count in counts:
-            if self._effort_left < 0:
+            if clock.expired():
+                self.gaps[_LIMIT] = None
+            if self._effort_left < 0 or clock.expired():
                 break
             try:
                 self._problems.append(Problem(self._subject, count, self._bench))
