@@ -85,7 +85,7 @@ class Aimer:
         for problem in self._problems[: len(counts)]:
             if found := stuck_state(subject, problem.count, bench):
                 self._take(problem, Valuation(problem.unfolding, found))
-        if counts and self.gaps and not self.samples:
+        if counts and self.gaps and not (self.samples or clock.expired()):
             self._take_blindly(counts[0])
         kept, gaps = len(self.samples), dict(self.gaps)
         self._effort_left = _SPARE_EFFORT * share
