@@ -1,5 +1,6 @@
 """`check --tasks N`: the whole graph of each system, on the clock."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -15,6 +16,7 @@ from acl2gen.search.survey import hunts
 _SECONDS_TO_REPORT = 1.2
 """After a signal, for the search to say what it covered."""
 _SHARE_FOR_GLANCE = 0.05
+_SECONDS_BEFORE_GLANCE = 1.0
 
 
 @dataclass(frozen=True)
@@ -36,16 +38,22 @@ def explore_each(
 ) -> list[SystemResult]:
     """Searches each system with its number of tasks. After Ctrl-C it returns what is known."""
     searches = [_Search(system, tasks, selects, bounds, progress) for system, tasks in asked]
-    stages = [each.glance for each in searches if not each.is_bounded]
+
+    def tell() -> None:
+        interim([each.result for each in searches])
+
+    # The first is searched at once, and glanced at only if that turns out to take long.
+    stages: list[Callable[[], None]] = [x.glance for x in searches[1:] if x.wants_glance]
+    stages += (partial(each.explore, tell) for each in searches)
     try:
-        for stage in (*stages, *(each.explore for each in searches)):
-            interim([each.result for each in searches])
+        for stage in stages:
+            tell()
             stage()
     except KeyboardInterrupt as stop:
         if type(stop) is not KeyboardInterrupt:  # Another signal, which ends the command.
             raise
     finally:
-        interim([each.result for each in searches])
+        tell()
     return [each.result for each in searches]
 
 
@@ -61,7 +69,7 @@ class _Search:
         self._setting = required(system, tasks, bounds.settings)
         self._system, self._tasks, self._bounds, self._progress = system, tasks, bounds, progress
         self._claims = selected(system, filter(selects, system.claims))
-        self.is_bounded = bounds.depth is not None or bounds.states is not None
+        self.wants_glance = bounds.depth is None and bounds.states is None
         unknown = (
             result(x, Verdict.UNPROVED, "interrupted before a verdict") for x in self._claims
         )
@@ -77,37 +85,45 @@ class _Search:
 
     def glance(self) -> None:
         """So that a shallow bug does not wait for a large graph, of this system or another."""
-        tasks, values = self._setting
-        plan = replace(plans.glimpse(), runs=0)
+        clock.supervise(self._hunt_briefly, self._bounds.seconds * _SHARE_FOR_GLANCE)
 
-        def work() -> None:
-            (found,) = hunts(self._system, self._claims, {tasks: plan}, self._progress, values)
-            self.result = self._with_bugs(self.result, found)
+    def _hunt_briefly(self) -> None:
+        (tasks, values), plan = self._setting, replace(plans.glimpse(), runs=0)
+        self.wants_glance = False
+        (found,) = hunts(self._system, self._claims, {tasks: plan}, self._progress, values)
+        self.result = self._with_bugs(self.result, found)
 
-        clock.supervise(work, self._bounds.seconds * _SHARE_FOR_GLANCE)
-
-    def explore(self) -> None:
-        bounds, before = self._bounds, self.result
+    def explore(self, tell: Callable[[], None]) -> None:
+        bounds, start, is_done = self._bounds, time.process_time(), False
         run = partial(search.explore, self._system, self._tasks, claims=self._claims)
 
+        def progress(message: str) -> None:
+            self._progress(message)
+            if self.wants_glance and time.process_time() - start > _SECONDS_BEFORE_GLANCE:
+                self._hunt_briefly()
+                tell()
+
         def work() -> None:
+            nonlocal is_done
             found = run(
                 settings=bounds.settings,
                 depth=bounds.depth,
                 max_states=bounds.states,
                 max_memory=bounds.memory,
                 seed=bounds.seed,
-                progress=self._progress,
+                progress=progress,
             )
-            cause = found.explored[0].stopped_by
+            cause, before = found.explored[0].stopped_by, self.result
             self.result = replace(
                 self._with_bugs(found, before),
                 notes=(*before.notes, *found.notes),
                 stopped_by=cause if cause in (INTERRUPTED, TIME_LIMIT) else None,
             )
+            is_done = True
 
         clock.supervise(work, bounds.seconds, on_signal=_SECONDS_TO_REPORT)
-        if self.result is before:
+        if not is_done:
+            before = self.result
             reason = f"out of time: the time limit of {bounds.seconds:g} CPU seconds ended the work"
             claims = (x if x.trace else replace(x, reason=reason) for x in before.claims)
             self.result = replace(before, claims=tuple(claims), stopped_by=TIME_LIMIT)
