@@ -28,6 +28,7 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 sys.path.insert(0, str(ROOT))
 
+from acl2gen import api  # noqa: E402
 from benchmarks.faults.scripting import BOOKS  # noqa: E402
 from tests.support import acl2  # noqa: E402
 
@@ -130,6 +131,11 @@ def outcomes(
     return {x: {file: outcome(x, file, y) for file, y in found[x].items()} for x in faults}
 
 
+def _is_scalar(model: Path) -> bool:
+    """`meaning` does not read tables."""
+    return not any(system.has_tables for system in api.load(model)[0].systems)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", type=Path, help="in place of the gallery")
@@ -137,7 +143,7 @@ def main() -> None:
     parser.add_argument("--only", action="append", help="the faults with this in file or name")
     options = parser.parse_args()
     gallery = sorted(ROOT.glob("models/**/*.py"), key=lambda each: (each.stat().st_size, each))
-    models = options.models or [*gallery, CONSTRUCTS]
+    models = options.models or [*filter(_is_scalar, gallery), CONSTRUCTS]
     faults = [x for x in FAULTS if any(w in f"{x.file} {x.name}" for w in options.only or [""])]
     outdated = []
     for fault in faults:
