@@ -1,25 +1,18 @@
 """What is proved from the fairness of moves: its statement, and the macros that close it."""
 
 from collections.abc import Sequence
-from itertools import combinations
 
 from acl2gen.emitter import statements
 from acl2gen.emitter.events import Event, call
 from acl2gen.emitter.layout import Form
+from acl2gen.emitter.statements import IS_TIME, are_distinct, then_or_later
 from acl2gen.logic.leads_to import Ending, J
 from acl2gen.logic.terms import Term
 from acl2gen.smt.liveness import Found
 
-_IS_TIME = ("natp", "time")
-
 
 def _names(terms: Sequence[Term]) -> tuple[str, ...]:
     return tuple(each.head.name for each in terms)
-
-
-def _are_distinct(tasks: Sequence[str], at: Form) -> tuple[Form, ...]:
-    pairs = (("not", ("equal", *pair)) for pair in combinations(tasks, 2))
-    return (*(("task-p", each, at) for each in tasks), *pairs)
 
 
 def comes_to_hold(ending: Ending, theorem: str) -> Form:
@@ -31,11 +24,10 @@ def comes_to_hold(ending: Ending, theorem: str) -> Form:
         met = ("implies", ("and", ("natp", "then"), ("<=", "later", "then")), met)
     if not outcome.trigger:
         later = ("let", (("later", (f"{theorem}/later", *tasks)),), ("and", ("natp", "later"), met))
-        return ("implies", ("and", *_are_distinct(tasks, statements.world(theory, "0"))), later)
+        return ("implies", ("and", *are_distinct(tasks, statements.world(theory, "0"))), later)
     now = statements.world(theory)
-    given = ("and", _IS_TIME, *_are_distinct(tasks, now), (outcome.trigger.name, *tasks, now))
-    facts = ("and", ("natp", "later"), ("<=", "time", "later"), met)
-    return ("implies", given, ("let", (("later", (f"{theorem}/later", *tasks, "time")),), facts))
+    given = ("and", IS_TIME, *are_distinct(tasks, now), (outcome.trigger.name, *tasks, now))
+    return ("implies", given, then_or_later((f"{theorem}/later", *tasks, "time"), met))
 
 
 def in_words(ending: Ending) -> str:
@@ -49,7 +41,7 @@ def never_raises(ending: Ending) -> Form | None:
     if not (ending.outcome and ending.outcome.raises):
         return None
     tasks, now = _names(ending.subjects), statements.world(ending.theory)
-    given = ("and", _IS_TIME, *_are_distinct(tasks, now))
+    given = ("and", IS_TIME, *are_distinct(tasks, now))
     return ("implies", given, ("not", (ending.outcome.raises.name, *tasks, now)))
 
 
@@ -64,13 +56,8 @@ def moves_or_is_at_ease(ending: Ending) -> Form:
         (fairness.changes.name, "self", (f"{theory.key}/choices", "later"), then),
     )
     either = ("or", moves, (fairness.at_ease.name, "self", then))
-    facts = ("and", ("natp", "later"), ("<=", "time", "later"), either)
-    given = ("and", _IS_TIME, ("task-p", "self", statements.world(theory)))
-    return (
-        "implies",
-        given,
-        ("let", (("later", (f"{ending.prefix}/end", "self", "time")),), facts),
-    )
+    given = ("and", IS_TIME, ("task-p", "self", statements.world(theory)))
+    return ("implies", given, then_or_later((f"{ending.prefix}/end", "self", "time"), either))
 
 
 def ends(found: Found, invariant: str, freedom: str | None) -> Event:

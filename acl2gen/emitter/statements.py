@@ -6,7 +6,7 @@ from itertools import combinations
 from acl2gen.emitter.layout import Form
 from acl2gen.logic.theory import Mapping, Property, Theory
 
-_IS_TIME = ("natp", "time")
+IS_TIME = ("natp", "time")
 
 
 def world(theory: Theory, time: Form = "time", maps: Sequence[Mapping] = ()) -> Form:
@@ -17,13 +17,23 @@ def world(theory: Theory, time: Form = "time", maps: Sequence[Mapping] = ()) -> 
     return form
 
 
+def are_distinct(tasks: Sequence[str], at: Form) -> tuple[Form, ...]:
+    pairs = (("not", ("equal", *pair)) for pair in combinations(tasks, 2))
+    return (*(("task-p", each, at) for each in tasks), *pairs)
+
+
+def then_or_later(witness: Form, *facts: Form) -> Form:
+    """The facts hold of `later`, which the witness gives."""
+    return (
+        "let",
+        (("later", witness),),
+        ("and", ("natp", "later"), ("<=", "time", "later"), *facts),
+    )
+
+
 def invariant_holds(invariant: Property, at: Form) -> Form:
     tasks = [task.head.name for task in invariant.tasks]
-    given = (
-        _IS_TIME,
-        *(("task-p", task, "w") for task in tasks),
-        *(("not", ("equal", *pair)) for pair in combinations(tasks, 2)),
-    )
+    given = (IS_TIME, *are_distinct(tasks, "w"))
     return ("let", (("w", at),), ("implies", ("and", *given), (invariant.prefix, *tasks, "w")))
 
 
@@ -35,7 +45,7 @@ def well_formed(theory: Theory) -> Form:
         facts.append(("not", (theory.raises.name, "self", "choices", "w")))
     if theory.init_raises in theory.raising:
         facts.append(("not", (theory.init_raises.name, "self", "choices", ("task-count", "w"))))
-    given = ("and", _IS_TIME, ("task-p", "self", "w"))
+    given = ("and", IS_TIME, ("task-p", "self", "w"))
     conclusion = ("and", *facts) if len(facts) > 1 else facts[0]
     return ("let", (("w", world(theory)),), ("implies", given, conclusion))
 
@@ -43,15 +53,14 @@ def well_formed(theory: Theory) -> Form:
 def some_task_runs(theory: Theory) -> Form:
     if ends := theory.finishing:
         halted, done = ((x.name, world(theory)) for x in (ends.all_halted, ends.all_finished))
-        return ("implies", _IS_TIME, ("implies", halted, done))
-    return ("implies", _IS_TIME, ("not", (theory.all_blocked.name, world(theory))))
+        return ("implies", IS_TIME, ("implies", halted, done))
+    return ("implies", IS_TIME, ("not", (theory.all_blocked.name, world(theory))))
 
 
 def _picked_again(theory: Theory, witness: str, *then: Form) -> Form:
     picked = ("equal", (f"{theory.key}/pick", "later"), "self")
-    facts = ("and", ("natp", "later"), ("<=", "time", "later"), picked, *then)
-    given = ("and", _IS_TIME, ("task-p", "self", world(theory)))
-    return ("implies", given, ("let", (("later", (witness, "self", "time")),), facts))
+    given = ("and", IS_TIME, ("task-p", "self", world(theory)))
+    return ("implies", given, then_or_later((witness, "self", "time"), picked, *then))
 
 
 def _unblocked(theory: Theory) -> Form:
@@ -85,7 +94,7 @@ def image_is_valid_run(theory: Theory, theorem: str, maps: Sequence[Mapping]) ->
     return (
         "and",
         (f"{spec}/init", world(theory, "0", maps)),
-        ("implies", _IS_TIME, ("or", _stays(theory, "time", maps), steps)),
+        ("implies", IS_TIME, ("or", _stays(theory, "time", maps), steps)),
         *[moves] * keeps_moving(maps),
     )
 
@@ -103,6 +112,6 @@ def refines_in_words(through: str, maps: Sequence[Mapping]) -> str:
 def map_returns(theory: Theory, maps: Sequence[Mapping]) -> Form:
     """The last map does not raise on what those before it give."""
     assert maps[-1].raises
-    given = ("and", _IS_TIME, ("task-p", "self", "w"))
+    given = ("and", IS_TIME, ("task-p", "self", "w"))
     returns = ("not", (maps[-1].raises.name, "self", "w"))
     return ("let", (("w", world(theory, "time", maps[:-1])),), ("implies", given, returns))

@@ -134,7 +134,7 @@ def variable(name: str, sort: Sort = Sort.INT) -> Term:
 
 
 ZERO, ONE = number(0), number(1)
-SELF, OTHER, THIRD, N = map(variable, ("self", "other", "third", "n"))
+SELF, OTHER, N = map(variable, ("self", "other", "n"))
 TARGET = variable("target")
 A, B, TASK, SHARED = (variable(name, Sort.RECORD) for name in ("a", "b", "task", "shared"))
 W = variable("w", Sort.WORLD)
