@@ -28,9 +28,9 @@ from acl2gen.language import (
 
 if TYPE_CHECKING:
     from acl2gen.api import certify, check, emit, load, prove
-    from acl2gen.certifier import Options
     from acl2gen.diagnostics import Acl2genError, ModelError, ToolError, UsageError
     from acl2gen.results import ClaimResult, Report, SystemResult, Verdict
+    from acl2gen.trusted.certifier import Options
 
 __all__ = [
     "Acl2genError",

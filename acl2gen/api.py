@@ -15,13 +15,14 @@ from pathlib import Path
 from types import ModuleType, UnionType
 from typing import TYPE_CHECKING, Any, cast
 
-from acl2gen import clock, config, ir
+from acl2gen import clock, config
 from acl2gen.diagnostics import Diagnostic, Progress, ToolError, UsageError, quiet
 from acl2gen.results import TIME_LIMIT, Report, SystemResult, Verdict, reported
 from acl2gen.storage import CACHE_ADVICE, cache_folder
+from acl2gen.trusted import ir
 
 if TYPE_CHECKING:
-    from acl2gen.certifier import Options
+    from acl2gen.trusted.certifier import Options
 
 StrPath = str | os.PathLike[str]
 Source = StrPath | ir.Model | type | ModuleType
@@ -66,7 +67,7 @@ def load(models: Models = None) -> tuple[ir.Model, ...]:
 
     Raises `ModelError`, with every error found, if one is not a valid model.
     """
-    from acl2gen.frontend import load_models
+    from acl2gen.trusted.frontend import load_models
 
     given = _listed(models, str | os.PathLike | ir.Model | type | ModuleType, _A_MODEL)
     loaded = tuple(each for each in given if isinstance(each, ir.Model))
@@ -269,7 +270,7 @@ def certify(
 
     Raises `UsageError` if the books are stale or edited, and `ToolError` if ACL2 cannot be run.
     """
-    from acl2gen import staleness
+    from acl2gen.trusted import staleness
 
     folder = config.load().out if out is None else Path(out)
     return staleness.certify(folder, options, progress)
@@ -291,7 +292,7 @@ def prove(
     interim: Interim = None,
 ) -> Report:
     """`emit`, then `certify`."""
-    from acl2gen import staleness
+    from acl2gen.trusted import staleness
 
     loaded, folder = load(models), config.load().out if out is None else Path(out)
     emitted = emit(

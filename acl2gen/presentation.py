@@ -9,11 +9,12 @@ from dataclasses import is_dataclass, replace
 from enum import Enum
 from itertools import islice
 
-from acl2gen import ir, language
-from acl2gen.ir import kinds
+from acl2gen import language
 from acl2gen.oracle import tables
 from acl2gen.oracle.encoding import variables_of
 from acl2gen.results import Counterexample, Scene, Shown, ShownTask, State, TaskView, Value
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import kinds
 
 Fields = Mapping[str, Value]
 _UNKNOWN = Shown("...", None)

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from acl2gen.frontend.loading import Loaded
-    from acl2gen.ir import Claim, Model, System
     from acl2gen.results import Report, SystemResult
+    from acl2gen.trusted.frontend.loading import Loaded
+    from acl2gen.trusted.ir import Claim, Model, System
 
 _MODES = ("check", "prove")
 _HELP = "test each claim of the project's models: check (no ACL2), or prove (ACL2 certifies it)"
@@ -67,7 +67,7 @@ def pytest_pycollect_makemodule(module_path: Path, parent: pytest.Collector) -> 
 
 def _loaded(config: pytest.Config) -> "dict[Path, Loaded]":
     """All of the project's models are loaded together, as one may be a library for another."""
-    from acl2gen.frontend import load_each
+    from acl2gen.trusted.frontend import load_each
 
     if _LOADED not in config.stash:
         paths = sorted(config.stash[_MODELS])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from acl2gen.diagnostics import Span
-from acl2gen.ir import LOC, WELL_FORMED, ClaimKind
+from acl2gen.trusted.ir import LOC, WELL_FORMED, ClaimKind
 
 Rows = tuple[tuple[int, ...], ...]
 """A table's rows, in order: each has its keys and then its values. A member is its position."""

@@ -12,10 +12,10 @@ from pathlib import Path
 
 from measuring import ROOT, Measured, acl2gen, measure, new_cache, print_header, print_row
 
-from acl2gen.certifier import Options, discovery, scripts
-from acl2gen.certifier.local import SETTINGS, Local
 from acl2gen.config import Backend
 from acl2gen.diagnostics import quiet
+from acl2gen.trusted.certifier import Options, discovery, scripts
+from acl2gen.trusted.certifier.local import SETTINGS, Local
 
 HEAP_SHARE = "0.1"
 """Of the machine's memory, for his book on GCL, which would otherwise take what it finds."""

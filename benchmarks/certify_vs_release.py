@@ -12,7 +12,7 @@ from pathlib import Path
 from measuring import ROOT, empty_cache, measure, print_header, print_row
 
 LIBRARY = """
-from acl2gen.certifier import Options, health
+from acl2gen.trusted.certifier import Options, health
 from acl2gen.config import Backend
 health.setup(Options(backend=Backend.LOCAL))
 """

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
-from acl2gen import clock, ir
+from acl2gen import clock
 from acl2gen.checker.caveats import with_caveats
 from acl2gen.checker.inquiry import Inquiry, Settings
 from acl2gen.diagnostics import Progress, quiet
-from acl2gen.logic.theory import Theories
 from acl2gen.results import SystemResult
 from acl2gen.smt.proof import Analysis
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.theory import Theories
 
 
 @dataclass

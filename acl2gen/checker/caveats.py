@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from acl2gen import ir, presentation
+from acl2gen import presentation
 from acl2gen.checker.polling import polling_steps
-from acl2gen.ir import walk
 from acl2gen.results import VACUOUS, ClaimResult, SystemResult, Verdict
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import walk
 
 
 def with_caveats(system: ir.System, result: SystemResult) -> SystemResult:

@@ -5,13 +5,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from acl2gen import clock, ir, search
+from acl2gen import clock, search
 from acl2gen.diagnostics import Progress
 from acl2gen.results import INTERRUPTED, TIME_LIMIT, SystemResult, Verdict
 from acl2gen.search import plans
 from acl2gen.search.beginnings import required
 from acl2gen.search.judge import result, selected
 from acl2gen.search.survey import hunts
+from acl2gen.trusted import ir
 
 _SECONDS_TO_REPORT = 1.2
 """After a signal, for the search to say what it covered."""

@@ -3,12 +3,9 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from acl2gen import ir
 from acl2gen.checker.verdicts import is_proved, verdict_on
 from acl2gen.infer import Cause, Obstacle
-from acl2gen.logic.reach import barred, out_of_reach, rests_on_progress, unused_fairness
 from acl2gen.logic.safety import CHANGES
-from acl2gen.logic.theory import Theory
 from acl2gen.results import (
     INTERRUPTED,
     TIME_LIMIT,
@@ -19,6 +16,9 @@ from acl2gen.results import (
 )
 from acl2gen.search.judge import result
 from acl2gen.smt.proof import SystemProof
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.reach import barred, out_of_reach, rests_on_progress, unused_fairness
+from acl2gen.trusted.meaning.theory import Theory
 
 _CONTRADICTION = (
     "Z3 proved {}, which a real run violates, so no proof of this system is trusted. This is a bug"

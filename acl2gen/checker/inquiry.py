@@ -8,17 +8,18 @@ from difflib import get_close_matches
 from functools import partial
 from math import inf
 
-from acl2gen import clock, ir
+from acl2gen import clock
 from acl2gen.checker.findings import Findings
 from acl2gen.checker.reading import for_proofs
 from acl2gen.diagnostics import Diagnostic, ModelError, Progress
 from acl2gen.infer import Cause, infer, is_complete_in_cache
-from acl2gen.logic.theory import Theories, Theory
 from acl2gen.results import SystemResult
 from acl2gen.search import decide_for_every_count, plans
 from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.search.survey import hunts
 from acl2gen.smt.proof import Setback, SystemProof, prove_system
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.theory import Theories, Theory
 
 Tell = Callable[[], None]
 """Called when more may be known."""

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Set
 from functools import cache, lru_cache
 from itertools import islice, permutations
 
-from acl2gen import ir
-from acl2gen.ir import walk
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import walk
 
 _MOST_PATHS = 64
 

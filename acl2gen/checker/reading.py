@@ -7,9 +7,9 @@ Most such steps never do. Proving that keeps a pairwise wait pairwise, and lets 
 from collections.abc import Iterator, Mapping
 from random import Random
 
-from acl2gen import ir
 from acl2gen.oracle import Oracle
 from acl2gen.results import State
+from acl2gen.trusted import ir
 
 _COUNTS = (1, 2, 3)
 _MOST_TASKS = 8

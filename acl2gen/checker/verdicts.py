@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from acl2gen import ir
 from acl2gen.results import ClaimResult, Verdict
 from acl2gen.smt.counterexample import explain
 from acl2gen.smt.proof import SystemProof
 from acl2gen.smt.prover import Status
+from acl2gen.trusted import ir
 
 _TITLES = {
     ir.ClaimKind.INVARIANT: "the invariant {}",

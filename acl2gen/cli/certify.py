@@ -1,9 +1,10 @@
 from pathlib import Path
 
-from acl2gen import api, staleness
-from acl2gen.certifier import Options
+from acl2gen import api
 from acl2gen.cli.options import out_option, prover_options, report_options, subcommand
 from acl2gen.cli.output import Output
+from acl2gen.trusted import staleness
+from acl2gen.trusted.certifier import Options
 
 
 @subcommand

@@ -5,12 +5,12 @@ from importlib.metadata import version
 
 from rich.text import Text
 
-from acl2gen.certifier import Options, health
-from acl2gen.certifier.health import Check, Status
 from acl2gen.cli.options import prover_options, subcommand
 from acl2gen.cli.output import Output
 from acl2gen.diagnostics import ToolError
 from acl2gen.report.text import printable
+from acl2gen.trusted.certifier import Options, health
+from acl2gen.trusted.certifier.health import Check, Status
 
 _STYLES = {Status.OK: "green", Status.NOTE: "yellow", Status.MISSING: "bold red"}
 

@@ -108,7 +108,7 @@ def prover_options(*names: str) -> Callable[[Action], Action]:
     def decorate(action: Action) -> Action:
         @wraps(action)
         def with_options(*arguments: object, **given: Any) -> int | None:
-            from acl2gen.certifier import Options
+            from acl2gen.trusted.certifier import Options
 
             click.get_current_context().obj.mention_cache()
             settings = config.load().settings

@@ -2,7 +2,6 @@ from pathlib import Path
 from typing import Any
 
 from acl2gen import api
-from acl2gen.certifier import Options
 from acl2gen.cli.model_options import emit_options
 from acl2gen.cli.options import (
     models_argument,
@@ -12,6 +11,7 @@ from acl2gen.cli.options import (
     subcommand,
 )
 from acl2gen.cli.output import Output
+from acl2gen.trusted.certifier import Options
 
 
 @subcommand

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import click
 
-from acl2gen import manifest
-from acl2gen.certifier import Options, open_session
 from acl2gen.cli.options import out_option, prover_options, subcommand
 from acl2gen.cli.output import Output
 from acl2gen.diagnostics import Diagnostic, UsageError
+from acl2gen.trusted import manifest
+from acl2gen.trusted.certifier import Options, open_session
 
 
 @subcommand

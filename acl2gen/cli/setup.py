@@ -1,14 +1,14 @@
 from dataclasses import replace
 
 from acl2gen import api, resources
-from acl2gen.certifier import Options, health
-from acl2gen.certifier.health import Check, Status
 from acl2gen.cli.doctor import show_checks
 from acl2gen.cli.options import prover_options, subcommand
 from acl2gen.cli.output import Output
 from acl2gen.diagnostics import Diagnostic, Progress, ToolError
 from acl2gen.results import Verdict
 from acl2gen.storage import cache_folder
+from acl2gen.trusted.certifier import Options, health
+from acl2gen.trusted.certifier.health import Check, Status
 
 _STARTER = resources.TEMPLATES / "init" / "atomic_bakery.py"
 

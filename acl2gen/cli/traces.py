@@ -7,8 +7,8 @@ import click
 
 from acl2gen.cli.options import Action
 from acl2gen.diagnostics import Diagnostic, ToolError, UsageError
-from acl2gen.logic.names import Namespace
 from acl2gen.results import Report
+from acl2gen.trusted.meaning.names import Namespace
 
 
 def trace_options(action: Action) -> Action:

@@ -7,7 +7,6 @@ fail has its own, so that its failure reaches only what rests on it.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from acl2gen import ir
 from acl2gen.emitter import endings, lemmas, statements
 from acl2gen.emitter.definitions import define_system
 from acl2gen.emitter.drafts import Draft, Drafter, Theorem
@@ -17,9 +16,10 @@ from acl2gen.emitter.layout import Form
 from acl2gen.emitter.returning import and_returns, joined, last_map_returns
 from acl2gen.logic.argument import Argument
 from acl2gen.logic.leads_to import Ending
-from acl2gen.logic.terms import W
-from acl2gen.logic.theory import Theory
 from acl2gen.smt.proof import Proof, SystemProof
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.terms import W
+from acl2gen.trusted.meaning.theory import Theory
 
 
 @dataclass(frozen=True)

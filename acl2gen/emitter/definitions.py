@@ -1,10 +1,10 @@
 """The trusted part of a system's books: the events that give its claims their meaning."""
 
-from acl2gen import ir
 from acl2gen.emitter.events import Definer, Event, call, record
 from acl2gen.emitter.layout import Form
-from acl2gen.logic.theory import Theory
 from acl2gen.smt.example import Example
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.theory import Theory
 
 
 def define_system(theory: Theory, definer: Definer) -> tuple[list[Event], list[Event], Event]:

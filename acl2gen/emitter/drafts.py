@@ -12,8 +12,8 @@ from acl2gen.emitter.events import Definer, Event
 from acl2gen.emitter.layout import Form, layout
 from acl2gen.emitter.render import Renderer
 from acl2gen.emitter.shelf import Shelf
-from acl2gen.logic.theory import Theory
-from acl2gen.manifest import Origin
+from acl2gen.trusted.manifest import Origin
+from acl2gen.trusted.meaning.theory import Theory
 
 _WITHOUT_PROOFS = ("definitions", "samples", "theorems")
 

@@ -7,8 +7,8 @@ from acl2gen.emitter.events import Event, call
 from acl2gen.emitter.layout import Form
 from acl2gen.emitter.statements import IS_TIME, are_distinct, then_or_later
 from acl2gen.logic.leads_to import Ending, J
-from acl2gen.logic.terms import Term
 from acl2gen.smt.liveness import Found
+from acl2gen.trusted.meaning.terms import Term
 
 
 def _names(terms: Sequence[Term]) -> tuple[str, ...]:

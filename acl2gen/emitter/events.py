@@ -9,10 +9,11 @@ from acl2gen.diagnostics import Span
 from acl2gen.emitter.forms import Printer
 from acl2gen.emitter.layout import Form, comment, layout
 from acl2gen.logic.counting import SumRelation
-from acl2gen.logic.names import Namespace
-from acl2gen.logic.quantifiers import Fold
-from acl2gen.logic.tables import TableFold
-from acl2gen.logic.terms import (
+from acl2gen.smt.prover import Attempt
+from acl2gen.trusted.meaning.names import Namespace
+from acl2gen.trusted.meaning.quantifiers import Fold
+from acl2gen.trusted.meaning.tables import TableFold
+from acl2gen.trusted.meaning.terms import (
     OTHER,
     SELF,
     TASK_AT,
@@ -32,8 +33,7 @@ from acl2gen.logic.terms import (
     substitute,
     subterms,
 )
-from acl2gen.logic.theory import Theory
-from acl2gen.smt.prover import Attempt
+from acl2gen.trusted.meaning.theory import Theory
 
 _LARGE = 300
 """ACL2 is slow to find the type of a larger body, unless `hide`, the identity, wraps it."""

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from acl2gen import manifest
 from acl2gen.book_files import CERTIFICATE, LOG, PRODUCTS
 from acl2gen.diagnostics import Diagnostic, ToolError, UsageError
 from acl2gen.emitter.project import Project
 from acl2gen.storage import replace_file
+from acl2gen.trusted import manifest
 
 _MOST_SHOWN = 10
 

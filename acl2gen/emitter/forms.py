@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from acl2gen.emitter.layout import Form
-from acl2gen.logic.names import Namespace
-from acl2gen.logic.terms import (
+from acl2gen.trusted.meaning.names import Namespace
+from acl2gen.trusted.meaning.terms import (
     ADD,
     AND,
     IF,

@@ -11,9 +11,11 @@ from acl2gen.emitter import statements
 from acl2gen.emitter.drafts import Draft, Drafter, Theorem
 from acl2gen.emitter.events import Event
 from acl2gen.emitter.layout import Form, layout
-from acl2gen.logic.quantifiers import Fold
 from acl2gen.logic.safety import can_step, next_world
-from acl2gen.logic.terms import (
+from acl2gen.smt.proof import SystemProof
+from acl2gen.smt.prover import Attempt
+from acl2gen.trusted.meaning.quantifiers import Fold
+from acl2gen.trusted.meaning.terms import (
     EQUAL,
     NO_RECORD,
     SHARED_OF,
@@ -24,9 +26,7 @@ from acl2gen.logic.terms import (
     define,
     implies,
 )
-from acl2gen.logic.theory import Property
-from acl2gen.smt.proof import SystemProof
-from acl2gen.smt.prover import Attempt
+from acl2gen.trusted.meaning.theory import Property
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from acl2gen import ir, manifest
 from acl2gen.emitter.drafts import Drafter, relative_path
 from acl2gen.emitter.render import Renderer
 from acl2gen.emitter.shelf import Shelf
 from acl2gen.emitter.system_books import SystemBooks
-from acl2gen.ir.fingerprint import fingerprint
 from acl2gen.smt.proof import Analysis
+from acl2gen.trusted import ir, manifest
+from acl2gen.trusted.ir.fingerprint import fingerprint
 
 _CERT_ACL2 = b"; These books need no packages and no portcullis commands.\n; cert-flags: ? t\n"
 

@@ -11,7 +11,7 @@ from acl2gen.emitter import statements
 from acl2gen.emitter.drafts import Theorem
 from acl2gen.emitter.events import Event, call
 from acl2gen.emitter.layout import Form, layout
-from acl2gen.logic.theory import Mapping, Theory
+from acl2gen.trusted.meaning.theory import Mapping, Theory
 
 
 def _lemma(maps: Sequence[Mapping]) -> str:

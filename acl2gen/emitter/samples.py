@@ -22,10 +22,10 @@ from acl2gen.emitter.sampling.subject import Choices, Fact, Sample, Subject, Uns
 from acl2gen.emitter.sampling.subjects import subjects
 from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
 from acl2gen.emitter.sampling.wandering import Wanderer
-from acl2gen.logic.terms import CHOICES, FALSE, LIST, SHARED_OF, TRUE, N, Term, W
-from acl2gen.logic.theory import Theory
 from acl2gen.oracle import Unreached, coroutines
 from acl2gen.results import State
+from acl2gen.trusted.meaning.terms import CHOICES, FALSE, LIST, SHARED_OF, TRUE, N, Term, W
+from acl2gen.trusted.meaning.theory import Theory
 
 _TASKS_CHECKED = 3
 _CHOICES = (-1, 0, 1, 1, 2, 3, 9)

@@ -9,7 +9,7 @@ from pathlib import Path
 from acl2gen import resources
 from acl2gen.book_files import LIBRARY_FOLDER, included_by
 from acl2gen.diagnostics import Diagnostic, ModelError, Span
-from acl2gen.manifest import Book, Origin
+from acl2gen.trusted.manifest import Book, Origin
 
 
 @dataclass

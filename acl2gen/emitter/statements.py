@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from acl2gen.emitter.layout import Form
-from acl2gen.logic.theory import Mapping, Property, Theory
+from acl2gen.trusted.meaning.theory import Mapping, Property, Theory
 
 IS_TIME = ("natp", "time")
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from acl2gen import ir
 from acl2gen.emitter import statements
 from acl2gen.emitter.claims import ClaimBooks
 from acl2gen.emitter.definitions import define_claims, define_moves, define_run, define_system
@@ -13,11 +12,12 @@ from acl2gen.emitter.invariants import InvariantBooks, invariant_uses
 from acl2gen.emitter.layout import layout
 from acl2gen.emitter.returning import and_returns, last_map_returns
 from acl2gen.emitter.samples import Sampler
-from acl2gen.logic.tables import POSITIONS, PUT
-from acl2gen.logic.theory import Mapping
-from acl2gen.manifest import ClaimEntry, SystemEntry
 from acl2gen.results import ClaimResult, SystemResult, Verdict
 from acl2gen.smt.proof import SystemProof
+from acl2gen.trusted import ir
+from acl2gen.trusted.manifest import ClaimEntry, SystemEntry
+from acl2gen.trusted.meaning.tables import POSITIONS, PUT
+from acl2gen.trusted.meaning.theory import Mapping
 
 _VOCABULARY = ("records", "folds", "division", "lex", "system", "world-map", "fair-run")
 _PASSED = (Verdict.PROVED, Verdict.BOUNDED)

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 
-from acl2gen import clock, ir
+from acl2gen import clock
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.cache import Entry
 from acl2gen.infer.outcome import Cause, Inference, Obstacle
 from acl2gen.infer.source import as_python
+from acl2gen.trusted import ir
 
 __all__ = ["Cause", "Inference", "Obstacle", "infer", "is_complete_in_cache"]
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
-from acl2gen import ir
-from acl2gen.ir.walk import nodes
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import nodes
 
 _MOST_FIELDS_IN_NAME = 3
 

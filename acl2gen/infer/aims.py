@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.invariants.ledger import Goal
 from acl2gen.infer.outcome import INVARIANT, NLOCK, NSTRV, RANK
@@ -12,7 +11,8 @@ from acl2gen.logic import progress
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.refinement import recurrence, refinement, simulation
 from acl2gen.logic.safety import well_formed_obligations
-from acl2gen.logic.theory import Theory
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.theory import Theory
 
 _NO_RANK = build.measure(build.number(0))
 

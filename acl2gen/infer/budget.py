@@ -5,10 +5,10 @@ from math import inf
 
 from acl2gen import clock
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.terms import Term
-from acl2gen.logic.theory import Property
 from acl2gen.smt.prover import SHARE_OF_TIME, Attempt, Prover
 from acl2gen.smt.solver import Answer, Solver
+from acl2gen.trusted.meaning.terms import Term
+from acl2gen.trusted.meaning.theory import Property
 
 _RESOURCES_PER_UNIT = 2_500
 PATIENCE = 4_000 * _RESOURCES_PER_UNIT

@@ -9,10 +9,10 @@ from functools import reduce
 from itertools import count as counting
 from weakref import WeakValueDictionary
 
-from acl2gen import ir
 from acl2gen.diagnostics import Span
-from acl2gen.frontend import build
-from acl2gen.ir.walk import children, free_variables, nodes
+from acl2gen.trusted import ir
+from acl2gen.trusted.frontend import build
+from acl2gen.trusted.ir.walk import children, free_variables, nodes
 
 SPAN = Span("<inferred>", 0)
 """Marks what the user did not write."""

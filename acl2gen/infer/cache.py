@@ -11,12 +11,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from acl2gen import ir, results
+from acl2gen import results
 from acl2gen.diagnostics import Span
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.outcome import Cause, Obstacle
-from acl2gen.ir.expr import Primitive
 from acl2gen.storage import cache_folder, replace_file
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.expr import Primitive
 
 FORMAT = 1
 Found = tuple[Additions, Mapping[ir.Claim, Obstacle]]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 
-from acl2gen import clock, ir
+from acl2gen import clock
 from acl2gen.diagnostics import Progress
 from acl2gen.infer import aims
 from acl2gen.infer.additions import Additions
@@ -17,10 +17,11 @@ from acl2gen.infer.invariants.merge import merged
 from acl2gen.infer.measures import infer_measures
 from acl2gen.infer.outcome import INVARIANT, NLOCK, NSTRV, Cause, Obstacle
 from acl2gen.infer.rules import has_nlock_rule
-from acl2gen.logic.reach import out_of_reach
-from acl2gen.logic.theory import Theories
 from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.smt.proof import prove_system
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.reach import out_of_reach
+from acl2gen.trusted.meaning.theory import Theories
 
 _UNITS = 32_000
 _UNITS_FOR_FIRST_SURVEY = 1_800

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from acl2gen import ir, language
+from acl2gen import language
 from acl2gen.infer import build
-from acl2gen.ir import kinds
-from acl2gen.ir.kinds import Collection, Constants, Kind, Record, Reference, Variants
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import kinds
+from acl2gen.trusted.ir.kinds import Collection, Constants, Kind, Record, Reference, Variants
 
 _HIDDEN = "_outer"
 """Follows the name of a local, once for each inner call that has one of that name."""

@@ -10,12 +10,21 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.glossary import Entry, Glossary
 from acl2gen.infer.indices import exceeds
-from acl2gen.ir.kinds import NOBODY, Collection, Kind, Record, Reference, Scalar, Variants, width
-from acl2gen.ir.walk import children, is_op
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.kinds import (
+    NOBODY,
+    Collection,
+    Kind,
+    Record,
+    Reference,
+    Scalar,
+    Variants,
+    width,
+)
+from acl2gen.trusted.ir.walk import children, is_op
 
 _O = ir.Operator
 _ZERO, _NONE = build.number(0), build.number(NOBODY)

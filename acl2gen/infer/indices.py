@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.glossary import Glossary
-from acl2gen.ir.walk import children, is_op
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import children, is_op
 
 _Linear = Counter[int | None]
 """The factor of each role's size, and under None a constant."""

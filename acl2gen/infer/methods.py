@@ -4,13 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count, product
 
-from acl2gen import ir, language
+from acl2gen import language
 from acl2gen.infer import build
 from acl2gen.infer.additions import Additions, names_in_use
 from acl2gen.infer.glossary import Glossary
 from acl2gen.infer.guarding import Guard, Unspeakable
 from acl2gen.infer.spelling import is_of_role
-from acl2gen.ir.walk import free_variables
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import free_variables
 
 _ONE, _PAIR = (ir.SELF,), (ir.SELF, ir.OTHER)
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
-from acl2gen import ir
 from acl2gen.results import Counterexample
+from acl2gen.trusted import ir
 
 INVARIANT, NLOCK, NSTRV, RANK = "invariant", "nlock", "nstrv", "rank"
 """The parts of a proof. `NSTRV` includes the measures that go with it."""

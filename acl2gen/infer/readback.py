@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from acl2gen import ir
-from acl2gen.logic.tables import GET, HAS, SIZE
-from acl2gen.logic.terms import EQUAL, LIST, SHARED_OF, TASK_AT, Term, negate, number
-from acl2gen.logic.theory import Theory
 from acl2gen.results import Rows
 from acl2gen.search.states import States, column_of, states_of
 from acl2gen.search.tables import Tables
 from acl2gen.smt.grounder import Grounder
 from acl2gen.smt.solver import Model
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.tables import GET, HAS, SIZE
+from acl2gen.trusted.meaning.terms import EQUAL, LIST, SHARED_OF, TASK_AT, Term, negate, number
+from acl2gen.trusted.meaning.theory import Theory
 
 World = Mapping[ir.Field, Sequence[Term]]
 """The value of each field, in each task that has it."""

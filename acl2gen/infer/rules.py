@@ -1,7 +1,7 @@
 """Which of the library's rules can prove a system's claims of progress."""
 
-from acl2gen import ir
-from acl2gen.logic.reach import out_of_reach, rests_on_progress
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.reach import out_of_reach, rests_on_progress
 
 
 def has_nlock_rule(system: ir.System) -> bool:

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from itertools import count
 from textwrap import wrap
 
-from acl2gen import ir, language
+from acl2gen import language
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.glossary import Glossary
 from acl2gen.infer.methods import Method, methods
 from acl2gen.infer.spelling import Bound, Speller, is_of_role
 from acl2gen.infer.text import Text, listed
-from acl2gen.ir.walk import children, free_variables, is_op
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import children, free_variables, is_op
 
 _WIDTH = 100
 _INDENT = "    "

@@ -6,12 +6,12 @@ from enum import Enum
 from itertools import count
 from typing import NamedTuple
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.glossary import Glossary
 from acl2gen.infer.namespaces import globals_of, name_in
 from acl2gen.infer.text import Binding, Text, led, listed, word
-from acl2gen.ir.kinds import (
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.kinds import (
     NOBODY,
     Collection,
     Constants,
@@ -21,7 +21,7 @@ from acl2gen.ir.kinds import (
     Scalar,
     Variants,
 )
-from acl2gen.ir.walk import children, is_op
+from acl2gen.trusted.ir.walk import children, is_op
 
 _O = ir.Operator
 _ROLE_TEST = "is of role "

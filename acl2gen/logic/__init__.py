@@ -1,4 +1,1 @@
-"""A system as ACL2 terms, and the obligations that its claims reduce to.
-
-Z3 checks and the books print these same terms, so nothing is stated twice.
-"""
+"""The obligations that claims reduce to, and the rules by which Z3 reads them."""

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from acl2gen import ir
 from acl2gen.diagnostics import Span
 from acl2gen.logic.obligation import Obligation, Part
 from acl2gen.logic.safety import can_step
-from acl2gen.logic.terms import Defined, Term, define
-from acl2gen.logic.theory import Theory
-from acl2gen.logic.translate import Scope
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.terms import Defined, Term, define
+from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.meaning.translate import Scope
 
 
 @dataclass

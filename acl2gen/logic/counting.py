@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
-from acl2gen.logic.quantifiers import BOUND, J1, J2, WITNESS, Fold, Lemma
-from acl2gen.logic.terms import (
+from acl2gen.trusted.meaning.quantifiers import BOUND, J1, J2, WITNESS, Fold, Lemma
+from acl2gen.trusted.meaning.terms import (
     ADD,
     AND,
     EQUAL,

@@ -10,11 +10,11 @@ from itertools import combinations
 
 from acl2gen.diagnostics import Span
 from acl2gen.logic.argument import Argument
-from acl2gen.logic.fairness import Fairness
-from acl2gen.logic.moves import STEP
 from acl2gen.logic.obligation import Part
 from acl2gen.logic.safety import next_world
-from acl2gen.logic.terms import (
+from acl2gen.trusted.meaning.fairness import Fairness
+from acl2gen.trusted.meaning.moves import STEP
+from acl2gen.trusted.meaning.terms import (
     CHOICES,
     EQUAL,
     FALSE,
@@ -34,7 +34,7 @@ from acl2gen.logic.terms import (
     subterms,
     variable,
 )
-from acl2gen.logic.theory import Outcome, Theory
+from acl2gen.trusted.meaning.theory import Outcome, Theory
 
 ANY_STEP, NO_MOVE = number(-1), number(-2)
 """In place of a move. That the helper steps at all is starvation freedom's to say."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from acl2gen.diagnostics import Span
-from acl2gen.logic.terms import Term
+from acl2gen.trusted.meaning.terms import Term
 
 
 @dataclass(frozen=True)

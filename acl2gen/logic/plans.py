@@ -6,11 +6,11 @@ Any guess is sound, as each is proved.
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, product
 
-from acl2gen import ir
-from acl2gen.ir.walk import nodes
 from acl2gen.logic.leads_to import ANY_STEP, NO_MOVE, Ending, Plan
-from acl2gen.logic.moves import Move
-from acl2gen.logic.terms import (
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import nodes
+from acl2gen.trusted.meaning.moves import Move
+from acl2gen.trusted.meaning.terms import (
     FALSE,
     LIST,
     SELF,
@@ -26,7 +26,7 @@ from acl2gen.logic.terms import (
     number,
     substitute,
 )
-from acl2gen.logic.translate import by_case
+from acl2gen.trusted.meaning.translate import by_case
 
 NO_RANK = LIST(ZERO)
 

@@ -1,11 +1,11 @@
 """The obligations of `def-valid-tr-system` and `def-valid-system`: no deadlock, no starvation."""
 
-from acl2gen import ir
 from acl2gen.logic.argument import Argument
-from acl2gen.logic.dynamics import PAIR, on_pair
-from acl2gen.logic.moves import STEP
 from acl2gen.logic.safety import IS_PEER, IS_TASK, next_world
-from acl2gen.logic.terms import (
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.dynamics import PAIR, on_pair
+from acl2gen.trusted.meaning.moves import STEP
+from acl2gen.trusted.meaning.terms import (
     EQUAL,
     LEX_LT,
     OTHER,
@@ -22,8 +22,8 @@ from acl2gen.logic.terms import (
     implies,
     negate,
 )
-from acl2gen.logic.theory import Theory
-from acl2gen.logic.translate import Scope, local_scope
+from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.meaning.translate import Scope, local_scope
 
 
 def _argument(theory: Theory, kind: ir.ClaimKind, method: str) -> Argument:

@@ -1,12 +1,12 @@
 """The obligations of `def-match-tr-systems` and `def-match-systems`, for refinement and recurs."""
 
-from acl2gen import ir
-from acl2gen.ir.walk import nodes
 from acl2gen.logic.argument import Argument
 from acl2gen.logic.obligation import Part
 from acl2gen.logic.progress import falls_or_waits
 from acl2gen.logic.safety import IS_PEER, IS_TASK, LAST_TASK, is_index, next_world
-from acl2gen.logic.terms import (
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import nodes
+from acl2gen.trusted.meaning.terms import (
     EQUAL,
     IFF,
     LEX_LT,
@@ -30,8 +30,8 @@ from acl2gen.logic.terms import (
     implies,
     negate,
 )
-from acl2gen.logic.theory import Mapping, Theory, is_local
-from acl2gen.logic.translate import Scope, local_scope
+from acl2gen.trusted.meaning.theory import Mapping, Theory, is_local
+from acl2gen.trusted.meaning.translate import Scope, local_scope
 
 
 def refinement(theory: Theory, mapping: Mapping, measure: ir.Measure) -> Argument:

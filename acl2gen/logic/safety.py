@@ -1,8 +1,8 @@
 """The obligations of `def-tr-system-props`: invariants are inductive, and steps are proper."""
 
-from acl2gen import ir
 from acl2gen.logic.obligation import Obligation, Part
-from acl2gen.logic.terms import (
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.terms import (
     CHOICES,
     EQUAL,
     FALSE,
@@ -27,7 +27,7 @@ from acl2gen.logic.terms import (
     substitute,
     variable,
 )
-from acl2gen.logic.theory import Property, Theory
+from acl2gen.trusted.meaning.theory import Property, Theory
 
 IS_TASK = TASK_P(SELF, W)
 IS_PEER = (TASK_P(OTHER, W), differ(OTHER, SELF))

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import reduce
 from typing import Protocol
 
-from acl2gen.logic.tables import (
+from acl2gen.trusted.meaning.tables import (
     DROP,
     GET,
     HAS,
@@ -18,7 +18,7 @@ from acl2gen.logic.tables import (
     SIZE,
     Row,
 )
-from acl2gen.logic.terms import (
+from acl2gen.trusted.meaning.terms import (
     ADD,
     EQUAL,
     FALSE,

@@ -8,11 +8,11 @@ import operator
 from collections.abc import Callable, Mapping
 from functools import reduce
 
-from acl2gen.ir import FoldKind
-from acl2gen.logic.quantifiers import Fold
 from acl2gen.logic.table_rules import READERS, TableRules
-from acl2gen.logic.tables import MERGE, NO_TABLE, Row, TableFold
-from acl2gen.logic.terms import (
+from acl2gen.trusted.ir import FoldKind
+from acl2gen.trusted.meaning.quantifiers import Fold
+from acl2gen.trusted.meaning.tables import MERGE, NO_TABLE, Row, TableFold
+from acl2gen.trusted.meaning.terms import (
     ADD,
     AND,
     CHOICE,

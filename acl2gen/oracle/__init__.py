@@ -15,13 +15,14 @@ from itertools import islice, permutations, product
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from acl2gen import ir, language
+from acl2gen import language
 from acl2gen.diagnostics import Span
 from acl2gen.oracle import coroutines, encoding
 from acl2gen.oracle.choices import BadChoices, Given, Pick, Unbounded, answered, explore, lowest
 from acl2gen.oracle.coroutines import Unreached
 from acl2gen.oracle.world import World, is_coroutine
 from acl2gen.results import State, Value
+from acl2gen.trusted import ir
 
 __all__ = ["BadChoices", "Blocked", "Fields", "Oracle", "Outcome", "Pick", "Raised", "Unreached"]
 

@@ -10,12 +10,13 @@ from functools import partial
 from random import Random
 from weakref import WeakKeyDictionary
 
-from acl2gen import ir, language
-from acl2gen.ir.kinds import Unset
+from acl2gen import language
 from acl2gen.oracle import encoding, frames, shuffling
 from acl2gen.oracle.choices import Given, Pick, answered
 from acl2gen.oracle.world import World
 from acl2gen.results import State
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.kinds import Unset
 
 _TRIES = 400
 """How many random moves are spent on the way to a place that no run has been seen to reach."""

@@ -6,11 +6,20 @@ from functools import partial
 from itertools import islice
 from typing import Protocol, cast
 
-from acl2gen import ir, language
-from acl2gen.ir import kinds
-from acl2gen.ir.kinds import Collection, Constants, Kind, Record, Reference, Scalar, Variants
+from acl2gen import language
 from acl2gen.oracle import tables
 from acl2gen.results import Value
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import kinds
+from acl2gen.trusted.ir.kinds import (
+    Collection,
+    Constants,
+    Kind,
+    Record,
+    Reference,
+    Scalar,
+    Variants,
+)
 
 
 class Naming(Protocol):

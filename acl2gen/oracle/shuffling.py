@@ -2,12 +2,12 @@
 
 from random import Random
 
-from acl2gen import ir
-from acl2gen.ir.kinds import NOBODY, Collection, Kind, Record, Reference, Variants, leaves
 from acl2gen.oracle import encoding
 from acl2gen.oracle.choices import Pick
 from acl2gen.oracle.world import World
 from acl2gen.results import State, Value
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.kinds import NOBODY, Collection, Kind, Record, Reference, Variants, leaves
 
 
 def _numbers(state: State) -> list[int]:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, cast
 
-from acl2gen import ir
-from acl2gen.ir.kinds import Collection, Kind, columns, leaves, width
 from acl2gen.results import Rows, Value
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.kinds import Collection, Kind, columns, leaves, width
 
 Load = Callable[[Kind, Iterator[Value]], object]
 Store = Callable[[Kind, object], list[Value] | None]

@@ -7,11 +7,12 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from io import StringIO
 from typing import Any
 
-from acl2gen import ir, language
-from acl2gen.ir.kinds import Collection
+from acl2gen import language
 from acl2gen.oracle import encoding
 from acl2gen.oracle.watching import Watcher, watched
 from acl2gen.results import State, Value
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.kinds import Collection
 
 
 class World:

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 
 from acl2gen.diagnostics import Diagnostic, Span
-from acl2gen.ir import LOC
 from acl2gen.report.scenes import Effect, data, effects, views
 from acl2gen.results import (
     ClaimResult,
@@ -17,6 +16,7 @@ from acl2gen.results import (
     TraceStep,
     scene_of,
 )
+from acl2gen.trusted.ir import LOC
 
 FORMAT = 1
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from acl2gen.ir import LOC
 from acl2gen.report.scenes import data, with_locals
 from acl2gen.results import ShownTask, State, Trace, TraceStep, scene_of
+from acl2gen.trusted.ir import LOC
 
 
 def to_itf(trace: Trace, *, source: str, description: str) -> dict[str, Any]:

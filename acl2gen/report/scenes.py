@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from acl2gen.ir import LOC
 from acl2gen.results import Counterexample, Shown, ShownTask, State, Trace, TraceStep, scene_of
+from acl2gen.trusted.ir import LOC
 
 Values = Mapping[str, Shown]
 

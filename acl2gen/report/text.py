@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from acl2gen.diagnostics import Span
-from acl2gen.ir import ClaimKind
 from acl2gen.report import scenes
 from acl2gen.results import (
     ClaimResult,
@@ -17,6 +16,7 @@ from acl2gen.results import (
     scene_of,
     weakest,
 )
+from acl2gen.trusted.ir import ClaimKind
 
 UNREACHABLE = (
     "This state may be unreachable. If so, add an invariant that excludes it; if not, it is a bug."

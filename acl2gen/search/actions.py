@@ -6,12 +6,12 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from acl2gen import ir
-from acl2gen.frontend.build import rewrite
-from acl2gen.ir.walk import unnamed
 from acl2gen.search.program import values_in
 from acl2gen.search.sharing import shared_values
 from acl2gen.search.states import Array, Frame, States, integer_type, roomy, states_of
+from acl2gen.trusted import ir
+from acl2gen.trusted.frontend.build import rewrite
+from acl2gen.trusted.ir.walk import unnamed
 
 WIDEST_CHOICE = 1 << 16
 _PIECE = 1 << 17

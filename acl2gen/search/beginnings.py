@@ -6,7 +6,6 @@ from itertools import chain, islice, product
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.diagnostics import Diagnostic, ModelError, UsageError
 from acl2gen.results import describe_settings
 from acl2gen.search import limits, settings
@@ -16,6 +15,7 @@ from acl2gen.search.settings import Setting
 from acl2gen.search.states import Array, Frame, States, column_of, frame_of, of_task, states_of
 from acl2gen.search.store import CHUNK
 from acl2gen.search.tables import Tables
+from acl2gen.trusted import ir
 
 _MOST_SETTINGS = 4_096
 _REJECTED_PER_STATE = 30

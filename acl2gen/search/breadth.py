@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from acl2gen import ir, presentation
+from acl2gen import presentation
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.results import Exploration
 from acl2gen.search import limits
@@ -14,6 +14,7 @@ from acl2gen.search.moves import HURRIED, Standing, Waits, repertoire
 from acl2gen.search.settings import Values
 from acl2gen.search.space import Edges, Space, batches, joined
 from acl2gen.search.states import Array
+from acl2gen.trusted import ir
 
 _ARRIVAL_BYTES = 6
 _EDGE_BYTES = 30

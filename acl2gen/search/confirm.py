@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import islice
 
-from acl2gen import ir, presentation
+from acl2gen import presentation
 from acl2gen.oracle import Blocked, Fields, Oracle, Pick, Raised, Unreached
 from acl2gen.oracle.choices import explore, lowest
 from acl2gen.oracle.encoding import role_ranges
@@ -13,6 +13,7 @@ from acl2gen.results import State, Trace, listed, scene_of
 from acl2gen.search.invariants import Breach
 from acl2gen.search.replay import require, same, step_of
 from acl2gen.search.space import Fault
+from acl2gen.trusted import ir
 
 _MOST_RUNS = 10_000
 """Of one method, in looking for the choices that the search says do not exist."""

@@ -9,14 +9,15 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from acl2gen import clock, ir
+from acl2gen import clock
 from acl2gen.diagnostics import Progress, quiet
-from acl2gen.ir import walk
 from acl2gen.results import ClaimResult, SystemResult, Verdict
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.judge import Judge, result, selected
 from acl2gen.search.limits import Limits, Stop
 from acl2gen.search.subgraph import closure
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import walk
 
 _ALONE = Limits(depth=300, states=300, moves=100_000)
 _TOGETHER = Limits(depth=1_000, states=100_000, moves=2_000_000)

@@ -10,7 +10,6 @@ from functools import cached_property
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.limits import never
 from acl2gen.search.moves import repertoire
@@ -18,6 +17,7 @@ from acl2gen.search.space import Path
 from acl2gen.search.states import Array, integer_type
 from acl2gen.search.store import CHUNK
 from acl2gen.search.subgraph import Subgraph, closure
+from acl2gen.trusted import ir
 
 COMPARED_UP_TO = 50_000
 """In a graph of more states, the first lasso is taken without comparing it to others."""

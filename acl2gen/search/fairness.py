@@ -1,9 +1,9 @@
 """Checks a lasso against the definition of fairness, move by move, and says why it is fair."""
 
-from acl2gen import ir
 from acl2gen.results import Trace, listed, scene_of
 from acl2gen.search.moves import Move, Standing, Waits, repertoire
 from acl2gen.search.space import Path
+from acl2gen.trusted import ir
 
 
 def reasons(

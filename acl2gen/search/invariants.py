@@ -8,10 +8,10 @@ from math import perm
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.search.program import evaluate_all, values_in
 from acl2gen.search.space import Space
 from acl2gen.search.states import Array, Frame, States
+from acl2gen.trusted import ir
 
 _WASTE = 8
 """Folds go over all tuples of tasks. Where under one in so many is distinct, those are listed."""

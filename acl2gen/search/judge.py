@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
-from acl2gen import ir
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.results import ClaimResult, Trace, Verdict
 from acl2gen.search import confirm
@@ -14,6 +13,7 @@ from acl2gen.search.liveness import Lassos
 from acl2gen.search.refinement import RefinementCheck
 from acl2gen.search.replay import replayed
 from acl2gen.search.space import Space
+from acl2gen.trusted import ir
 
 
 def selected(system: ir.System, claims: Iterable[ir.Claim] | None) -> list[ir.Claim]:

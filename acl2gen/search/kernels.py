@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acl2gen.ir import FoldKind, Operator, TableType
 from acl2gen.search.states import Array, Frame
+from acl2gen.trusted.ir import FoldKind, Operator, TableType
 
 
 class Context(NamedTuple):

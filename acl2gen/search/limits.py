@@ -11,9 +11,9 @@ from enum import StrEnum
 from functools import lru_cache
 from pathlib import Path
 
-from acl2gen import ir
-from acl2gen.ir import walk
 from acl2gen.results import INTERRUPTED, TIME_LIMIT
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import walk
 
 LARGEST_INTEGER = 1 << 4096
 MOST_STATES = 1 << 30

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acl2gen import ir
-from acl2gen.ir import walk
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.cycles import COMPARED_UP_TO, FairCycles
 from acl2gen.search.moves import repertoire
@@ -16,6 +14,8 @@ from acl2gen.search.program import evaluate_all
 from acl2gen.search.refinement import RefinementCheck
 from acl2gen.search.space import Path, Space
 from acl2gen.search.states import Array
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import walk
 
 
 class Lasso(NamedTuple):

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from acl2gen import ir
-from acl2gen.ir import walk
 from acl2gen.search.actions import WIDEST_CHOICE, outcomes
 from acl2gen.search.program import values_in
 from acl2gen.search.states import Array, Frame, roomy
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import walk
 
 _FEWEST_TRIED = 1 << 23
 """Outcomes, where several wide choices multiply."""

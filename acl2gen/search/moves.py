@@ -6,7 +6,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.search.actions import (
     USUAL,
     WIDEST_CHOICE,
@@ -17,6 +16,7 @@ from acl2gen.search.actions import (
     with_hazards,
 )
 from acl2gen.search.states import Array, Frame, States, integer_type
+from acl2gen.trusted import ir
 
 AMPLE, HURRIED = 1 << 24, 1 << 17
 """How many outcomes of one move are worked out just to see who is blocked."""

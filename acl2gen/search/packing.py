@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.search.states import Array, States, integer_type
 from acl2gen.search.tables import Tables
+from acl2gen.trusted import ir
 
 _WORD = 64
 _WIDEST = 62

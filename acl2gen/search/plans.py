@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from acl2gen import ir
 from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.search.limits import ONCE_GROWING, Limits
+from acl2gen.trusted import ir
 
 
 @dataclass(frozen=True)

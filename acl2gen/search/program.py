@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from acl2gen import ir
-from acl2gen.ir import walk
 from acl2gen.search import kernels
 from acl2gen.search.states import Array, Frame, States, frame_of, integer_type, magnitude_of
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import walk
 
 _CELLS = 1 << 19
 """The most values in one intermediate array; more would fall out of the processor's cache."""

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.search.actions import with_hazards
 from acl2gen.search.beginnings import init_frame, meets_assumptions, set_by_init
 from acl2gen.search.matching import match
@@ -13,6 +12,7 @@ from acl2gen.search.moves import Waits, repertoire, waits
 from acl2gen.search.space import Edges, Path, Space, joined
 from acl2gen.search.states import Array, Frame, States, frame_of, of_task, states_of
 from acl2gen.search.store import CHUNK
+from acl2gen.trusted import ir
 
 
 def mapped_steps(system: ir.System, refinement: ir.Refinement) -> Array:

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from acl2gen import ir, presentation
+from acl2gen import presentation
 from acl2gen.diagnostics import Acl2genError, Diagnostic
 from acl2gen.oracle import BadChoices, Blocked, Oracle, Outcome, Pick
 from acl2gen.oracle.choices import Given, explore, lowest
@@ -19,6 +19,7 @@ from acl2gen.search.moves import Standing, Waits, waits
 from acl2gen.search.program import values_in
 from acl2gen.search.space import Path, Space
 from acl2gen.search.states import States, decoded, frame_of
+from acl2gen.trusted import ir
 
 _T = TypeVar("_T")
 _RUNS_AT_THE_END, _RUNS_ON_THE_WAY = 5_000, 20

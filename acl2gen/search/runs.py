@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.search import limits
 from acl2gen.search.actions import Outcomes, choices_made
 from acl2gen.search.beginnings import Beginnings
 from acl2gen.search.moves import repertoire
 from acl2gen.search.space import Path, Space, joined
 from acl2gen.search.states import Array, Frame
+from acl2gen.trusted import ir
 
 _SLOWEST = 0.1
 """The least speed of a task, against 1 for the fastest: many bugs need one task to lag."""

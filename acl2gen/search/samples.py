@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.diagnostics import Diagnostic, ModelError
 from acl2gen.results import Trace
 from acl2gen.search import confirm
@@ -14,6 +13,7 @@ from acl2gen.search.limits import Limits
 from acl2gen.search.replay import replayed
 from acl2gen.search.runs import RandomRuns
 from acl2gen.search.states import States
+from acl2gen.trusted import ir
 
 _DEPTH = 200
 _RUN_STEPS = 250

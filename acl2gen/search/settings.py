@@ -5,9 +5,9 @@ from difflib import get_close_matches
 from math import prod
 from typing import NamedTuple
 
-from acl2gen import ir
 from acl2gen.diagnostics import Diagnostic, UsageError
 from acl2gen.search import limits
+from acl2gen.trusted import ir
 
 MOST_TASKS = 128
 

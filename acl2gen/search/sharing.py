@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from acl2gen import ir
-from acl2gen.ir import walk
 from acl2gen.search.numbering import Numbering
 from acl2gen.search.program import values_in
 from acl2gen.search.states import Array, Frame
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import walk
 
 _FEWEST_ENTRIES = 64
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.search.actions import Outcomes, choices_giving, choices_made
 from acl2gen.search.moves import Waits, repertoire
 from acl2gen.search.states import Array, States, frame_of, integer_type
 from acl2gen.search.store import CHUNK, Store
+from acl2gen.trusted import ir
 
 _MOVER = np.int16
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from acl2gen import ir
-from acl2gen.ir import SELF
 from acl2gen.results import State, Value
 from acl2gen.search.tables import Tables
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import SELF
 
 Array = NDArray[Any]
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.search.numbering import Numbering
 from acl2gen.search.packing import Layout
 from acl2gen.search.states import Array, States
 from acl2gen.search.tables import Tables
+from acl2gen.trusted import ir
 
 CHUNK = 1 << 15
 """How many states are handled at once, unless they are very wide."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from acl2gen import clock, ir
+from acl2gen import clock
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.results import ClaimResult, Exploration, SystemResult, Verdict
 from acl2gen.search import vacuity
@@ -15,6 +15,7 @@ from acl2gen.search.limits import INTERRUPT, Limits, Stop, interruptible, never
 from acl2gen.search.plans import THOROUGH, Plan, Plans, quick
 from acl2gen.search.runs import RandomRuns
 from acl2gen.search.settings import Setting, Values, covers, small_values
+from acl2gen.trusted import ir
 
 __all__ = ["THOROUGH", "explore", "hunt", "hunts"]
 

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.results import Rows
 from acl2gen.search.numbering import Array, Numbering
+from acl2gen.trusted import ir
 
 _CELLS = 1 << 20
 _MOST_REMEMBERED = 1 << 21

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from acl2gen import ir
-from acl2gen.ir import walk
 from acl2gen.results import Exploration
 from acl2gen.search.invariants import InvariantCheck
 from acl2gen.search.moves import repertoire
 from acl2gen.search.space import Space
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import walk
 
 _DECIDED_BY = {True: (ir.Operator.OR, ir.FoldKind.ALL), False: (ir.Operator.AND, ir.FoldKind.ANY)}
 """The operator that one part can give each value, and the fold that has it over no tasks."""

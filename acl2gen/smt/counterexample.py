@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from itertools import permutations
 
-from acl2gen import ir
-from acl2gen.logic.moves import selector_slot
 from acl2gen.logic.obligation import Obligation, Part
 from acl2gen.logic.safety import next_world
-from acl2gen.logic.tables import GET
-from acl2gen.logic.terms import (
+from acl2gen.results import Counterexample, Rows, TaskView, Value
+from acl2gen.smt.prover import Failure
+from acl2gen.smt.solver import Answer, Model
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.moves import selector_slot
+from acl2gen.trusted.meaning.tables import GET
+from acl2gen.trusted.meaning.terms import (
     AND,
     CHOICE,
     CHOICES,
@@ -27,10 +30,7 @@ from acl2gen.logic.terms import (
     number,
     subterms,
 )
-from acl2gen.logic.theory import Theory
-from acl2gen.results import Counterexample, Rows, TaskView, Value
-from acl2gen.smt.prover import Failure
-from acl2gen.smt.solver import Answer, Model
+from acl2gen.trusted.meaning.theory import Theory
 
 _SMALL_RANGES = ((0, 2), (0, 5), (-5, 20))
 

@@ -11,8 +11,10 @@ from math import inf
 from operator import mul
 
 from acl2gen.logic.counting import SumRelation, relate
-from acl2gen.logic.quantifiers import Fold, Instance
-from acl2gen.logic.terms import (
+from acl2gen.smt.grounder import Ledger
+from acl2gen.smt.solver import Model
+from acl2gen.trusted.meaning.quantifiers import Fold, Instance
+from acl2gen.trusted.meaning.terms import (
     ADD,
     AND,
     LE,
@@ -26,8 +28,6 @@ from acl2gen.logic.terms import (
     number,
     subterms,
 )
-from acl2gen.smt.grounder import Ledger
-from acl2gen.smt.solver import Model
 
 MOST_SUMS = 8
 _MOST_RELATIONS = 24

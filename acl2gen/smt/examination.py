@@ -7,10 +7,29 @@ folds say of the tasks already named; then arithmetic; then new witnesses, which
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations
 
-from acl2gen.logic.quantifiers import DIVISION_FACTS, DIVISION_NEARBY, Fold, Instance, SomeChoices
-from acl2gen.logic.roles import PartMap
-from acl2gen.logic.tables import SIZE, TableFold, Witness
-from acl2gen.logic.terms import (
+from acl2gen.smt.counting import MOST_SUMS, Counting, relations_in
+from acl2gen.smt.grounder import (
+    Ledger,
+    divides_by_unknown,
+    for_each,
+    for_witness,
+    is_quantifier,
+    is_sum,
+    says_every,
+    says_some,
+)
+from acl2gen.smt.rows import KnownRows
+from acl2gen.smt.solver import Model
+from acl2gen.trusted.meaning.quantifiers import (
+    DIVISION_FACTS,
+    DIVISION_NEARBY,
+    Fold,
+    Instance,
+    SomeChoices,
+)
+from acl2gen.trusted.meaning.roles import PartMap
+from acl2gen.trusted.meaning.tables import SIZE, TableFold, Witness
+from acl2gen.trusted.meaning.terms import (
     ADD,
     DIV,
     MOD,
@@ -29,19 +48,6 @@ from acl2gen.logic.terms import (
     number,
     variable,
 )
-from acl2gen.smt.counting import MOST_SUMS, Counting, relations_in
-from acl2gen.smt.grounder import (
-    Ledger,
-    divides_by_unknown,
-    for_each,
-    for_witness,
-    is_quantifier,
-    is_sum,
-    says_every,
-    says_some,
-)
-from acl2gen.smt.rows import KnownRows
-from acl2gen.smt.solver import Model
 
 _WITNESSES_AT_ONCE = 2
 _SHALLOW_WITNESS = 2

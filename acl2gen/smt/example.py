@@ -1,7 +1,10 @@
 """One initial state that meets a system's assumptions, so that its theorems are not vacuous."""
 
 from acl2gen import clock
-from acl2gen.logic.terms import (
+from acl2gen.smt.instances import Instances
+from acl2gen.smt.prover import Prover
+from acl2gen.smt.solver import Answer
+from acl2gen.trusted.meaning.terms import (
     CHOICES,
     LIST,
     SELF,
@@ -15,9 +18,6 @@ from acl2gen.logic.terms import (
     substitute,
     variable,
 )
-from acl2gen.smt.instances import Instances
-from acl2gen.smt.prover import Prover
-from acl2gen.smt.solver import Answer
 
 Example = tuple[tuple[int, ...], ...]
 """The choices of each task's `init`."""

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from acl2gen.ir import FoldKind
 from acl2gen.logic.counting import SumRelation
-from acl2gen.logic.quantifiers import (
+from acl2gen.logic.unfold import Unfolder, is_leaf
+from acl2gen.smt.solver import split_leaf
+from acl2gen.trusted.ir import FoldKind
+from acl2gen.trusted.meaning.quantifiers import (
     DIVISION_FACTS,
     KNOWN_TASK,
     PRODUCT_FACTS,
@@ -15,8 +17,8 @@ from acl2gen.logic.quantifiers import (
     Instance,
     SomeChoices,
 )
-from acl2gen.logic.tables import KNOWN_KEY, Row, Witness
-from acl2gen.logic.terms import (
+from acl2gen.trusted.meaning.tables import KNOWN_KEY, Row, Witness
+from acl2gen.trusted.meaning.terms import (
     AND,
     DIV,
     IF,
@@ -35,8 +37,6 @@ from acl2gen.logic.terms import (
     value_of,
     variable,
 )
-from acl2gen.logic.unfold import Unfolder, is_leaf
-from acl2gen.smt.solver import split_leaf
 
 
 def is_sum(leaf: Term) -> bool:

@@ -6,9 +6,6 @@ added, until it has none. Where no model is consulted, the obligation's shape gi
 
 from collections.abc import Iterable, Sequence
 
-from acl2gen.logic.quantifiers import DIVISION_FACTS, Instance, SomeChoices
-from acl2gen.logic.tables import Row
-from acl2gen.logic.terms import Term, number
 from acl2gen.smt.examination import Examination
 from acl2gen.smt.grounder import (
     Grounder,
@@ -21,6 +18,9 @@ from acl2gen.smt.grounder import (
     says_some,
 )
 from acl2gen.smt.solver import Model
+from acl2gen.trusted.meaning.quantifiers import DIVISION_FACTS, Instance, SomeChoices
+from acl2gen.trusted.meaning.tables import Row
+from acl2gen.trusted.meaning.terms import Term, number
 
 _FIRST_SET = 500
 """About the most instances in a first set."""

@@ -4,16 +4,27 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from acl2gen import clock, ir
+from acl2gen import clock
 from acl2gen.logic import leads_to
 from acl2gen.logic.argument import Argument
 from acl2gen.logic.leads_to import Ending, Plan
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.plans import NO_RANK, Planner
 from acl2gen.logic.safety import IS_TASK, next_world
-from acl2gen.logic.terms import SELF, TASK_AT, TRUE, Term, W, conjoin, define, disjoin, negate
-from acl2gen.logic.theory import Outcome, Theory
 from acl2gen.smt.prover import Attempt, Status
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.terms import (
+    SELF,
+    TASK_AT,
+    TRUE,
+    Term,
+    W,
+    conjoin,
+    define,
+    disjoin,
+    negate,
+)
+from acl2gen.trusted.meaning.theory import Outcome, Theory
 
 _MOST_PLANS = 24
 

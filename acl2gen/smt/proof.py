@@ -7,21 +7,22 @@ from functools import partial
 from itertools import count
 from math import inf
 
-from acl2gen import clock, ir
+from acl2gen import clock
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.logic import progress as progress_rules
 from acl2gen.logic.argument import Argument
 from acl2gen.logic.leads_to import Ending
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.reach import barred, out_of_reach, rests_on_progress
 from acl2gen.logic.refinement import recurrence, refinement, simulation, two_state_refinement
 from acl2gen.logic.safety import invariant_obligations, well_formed_obligations
-from acl2gen.logic.theory import Property, Theory
 from acl2gen.results import SystemResult
 from acl2gen.smt.example import NO_EXAMPLE, Example, first_choices
 from acl2gen.smt.liveness import Found, Liveness
 from acl2gen.smt.prover import SHARE_OF_TIME, Attempt, Prover, Status
 from acl2gen.smt.relevance import Relevance
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.reach import barred, out_of_reach, rests_on_progress
+from acl2gen.trusted.meaning.theory import Property, Theory
 
 _PATIENCE = 100_000_000
 """For one obligation, in the units of `Attempt.cost`: about a minute."""

@@ -8,12 +8,12 @@ from math import inf
 
 from acl2gen import clock
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.quantifiers import Instance
-from acl2gen.logic.terms import EQUAL, N, Term, W, negate, number
-from acl2gen.logic.theory import Property, Theory
 from acl2gen.smt.grounder import Grounder
 from acl2gen.smt.instances import Instances
 from acl2gen.smt.solver import Answer, Context, Model, Solver
+from acl2gen.trusted.meaning.quantifiers import Instance
+from acl2gen.trusted.meaning.terms import EQUAL, N, Term, W, negate, number
+from acl2gen.trusted.meaning.theory import Property, Theory
 
 SMALL_COUNTS = (1, 2, 3, 4)
 _DOUBTING_ROUNDS = (12, 24, 50, 120)

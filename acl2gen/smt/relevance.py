@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from acl2gen import ir
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.quantifiers import Fold
-from acl2gen.logic.tables import TableFold
-from acl2gen.logic.terms import Accessor, Defined, Sort, Symbol, Term, subterms
-from acl2gen.logic.theory import Property
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.quantifiers import Fold
+from acl2gen.trusted.meaning.tables import TableFold
+from acl2gen.trusted.meaning.terms import Accessor, Defined, Sort, Symbol, Term, subterms
+from acl2gen.trusted.meaning.theory import Property
 
 
 class Relevance:

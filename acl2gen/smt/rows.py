@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from acl2gen.ir import FoldKind
-from acl2gen.logic.quantifiers import Instance
 from acl2gen.logic.table_rules import READERS
-from acl2gen.logic.tables import (
+from acl2gen.smt.grounder import Ledger
+from acl2gen.smt.solver import Model
+from acl2gen.trusted.ir import FoldKind
+from acl2gen.trusted.meaning.quantifiers import Instance
+from acl2gen.trusted.meaning.tables import (
     ABSENT,
     DROP,
     EQUAL_AT,
@@ -20,9 +22,7 @@ from acl2gen.logic.tables import (
     TableFold,
     size_attained,
 )
-from acl2gen.logic.terms import ADD, EQUAL, LIST, ONE, SUB, ZERO, Sort, Term, W, value_of
-from acl2gen.smt.grounder import Ledger
-from acl2gen.smt.solver import Model
+from acl2gen.trusted.meaning.terms import ADD, EQUAL, LIST, ONE, SUB, ZERO, Sort, Term, W, value_of
 
 _MOST_ROWS = 12
 """For one fold. What is said of one row may name the next, and so on without end."""

@@ -12,8 +12,9 @@ from typing import Any
 import z3
 
 from acl2gen import clock
-from acl2gen.logic.tables import Witness
-from acl2gen.logic.terms import (
+from acl2gen.logic.unfold import ARITHMETIC, is_leaf
+from acl2gen.trusted.meaning.tables import Witness
+from acl2gen.trusted.meaning.terms import (
     ADD,
     AND,
     DIV,
@@ -34,7 +35,6 @@ from acl2gen.logic.terms import (
     Term,
     value_of,
 )
-from acl2gen.logic.unfold import ARITHMETIC, is_leaf
 
 _VARIADIC = {AND: z3.Z3_mk_and, OR: z3.Z3_mk_or, ADD: z3.Z3_mk_add, SUB: z3.Z3_mk_sub}
 _VARIADIC[MUL] = z3.Z3_mk_mul

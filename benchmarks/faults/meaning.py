@@ -6,9 +6,10 @@ from typing import Any
 
 import z3
 
-from acl2gen import ir
-from acl2gen.logic import terms
-from acl2gen.logic.terms import (
+from acl2gen.logic.unfold import ARITHMETIC, Unfolder
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning import terms
+from acl2gen.trusted.meaning.terms import (
     CHOICES,
     FALSE,
     SELF,
@@ -24,9 +25,8 @@ from acl2gen.logic.terms import (
     ite,
     number,
 )
-from acl2gen.logic.theory import Theory
-from acl2gen.logic.translate import TASK_VARIABLES
-from acl2gen.logic.unfold import ARITHMETIC, Unfolder
+from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.meaning.translate import TASK_VARIABLES
 
 COUNTS = (1, 2, 3, 4)
 _EFFORT = 100_000_000

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from acl2gen.emitter.definitions import define_claims, define_moves, define_system
 from acl2gen.emitter.events import Definer
 from acl2gen.emitter.samples import Sampler
-from acl2gen.logic.theory import Theory
+from acl2gen.trusted.meaning.theory import Theory
 
 BOOKS = (
     "records",

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from acl2gen.book_files import included_by
-from acl2gen.certifier.shelf import Shelf, library
-from acl2gen.manifest import Book
+from acl2gen.trusted.certifier.shelf import Shelf, library
+from acl2gen.trusted.manifest import Book
 from tests.support import acl2
 
 

@@ -63,9 +63,9 @@ def test_damaged_and_foreign_certificates_are_redone(project, certify, tmp_path)
 
 
 def test_a_stale_certificate_does_not_vouch_for_a_false_claim(project, certify, tmp_path):
-    from acl2gen.certifier import Options, discovery
-    from acl2gen.certifier.cache import key
     from acl2gen.diagnostics import quiet
+    from acl2gen.trusted.certifier import Options, discovery
+    from acl2gen.trusted.certifier.cache import key
 
     project.claim("safe").emit()
     certify()

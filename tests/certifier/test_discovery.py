@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from acl2gen import resources
-from acl2gen.certifier import debian
-from acl2gen.certifier.probe import probe
 from acl2gen.storage import cache_folder
+from acl2gen.trusted.certifier import debian
+from acl2gen.trusted.certifier.probe import probe
 from tests.support import acl2, tiny
 
 TOOLS = ("sh", "cat", "cp", "mkdir", "dirname", "tar", "dpkg-deb", "docker")

@@ -13,11 +13,11 @@ from pathlib import Path
 import pytest
 
 from acl2gen import resources
-from acl2gen.certifier import Options, image
-from acl2gen.certifier import docker as backend
-from acl2gen.certifier.job import Job, never
-from acl2gen.certifier.shelf import library
 from acl2gen.diagnostics import quiet
+from acl2gen.trusted.certifier import Options, image
+from acl2gen.trusted.certifier import docker as backend
+from acl2gen.trusted.certifier.job import Job, never
+from acl2gen.trusted.certifier.shelf import library
 from tests.support import docker, tiny
 from tests.support.community import certify_with_arithmetic_5
 from tests.support.tiny import ENDLESS, FALSE, GREEDY, claims, verdicts

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from acl2gen.certifier import certify
 from acl2gen.diagnostics import ToolError
+from acl2gen.trusted.certifier import certify
 from tests.support import tiny
 from tests.support.tiny import ENDLESS, GREEDY, claims, verdicts
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import pytest
 
-from acl2gen import manifest
 from acl2gen.diagnostics import UsageError
+from acl2gen.trusted import manifest
 from tests.support.tiny import Project
 
 

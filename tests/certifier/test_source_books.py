@@ -4,8 +4,8 @@ import os
 
 import pytest
 
-from acl2gen.certifier import debian
-from acl2gen.certifier.scripts import THEORY
+from acl2gen.trusted.certifier import debian
+from acl2gen.trusted.certifier.scripts import THEORY
 from tests.support import acl2, tiny
 from tests.support.tiny import TRUE, theorem, verdicts
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from acl2gen.certifier import certify
 from acl2gen.results import Verdict
+from acl2gen.trusted.certifier import certify
 from tests.support import acl2
 from tests.support.tiny import DOUBLE, FALSE, TRUE, claims, theorem, verdicts
 

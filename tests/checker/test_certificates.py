@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import acl2gen
-from acl2gen import certifier
-from acl2gen.staleness import precheck
+from acl2gen.trusted import certifier
+from acl2gen.trusted.staleness import precheck
 from tests.support.commands import command, text, with_acl2, write_model
 
 PAIR = """

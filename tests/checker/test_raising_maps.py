@@ -1,6 +1,6 @@
 """The audited theorems about an image say that no map on the way raises."""
 
-from acl2gen import manifest
+from acl2gen.trusted import manifest
 from tests.support.commands import with_acl2, write_model
 
 CHAIN = """

@@ -10,8 +10,8 @@ from xml.etree import ElementTree
 import pytest
 
 from acl2gen import cli
-from acl2gen.certifier import Options
 from acl2gen.config import Backend
+from acl2gen.trusted.certifier import Options
 from tests.support.reports import FAILING, PASSING
 
 
@@ -24,7 +24,7 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def certifier(monkeypatch):
-    return lambda action: monkeypatch.setattr("acl2gen.staleness.certify", action)
+    return lambda action: monkeypatch.setattr("acl2gen.trusted.staleness.certify", action)
 
 
 @pytest.mark.parametrize("name", cli.COMMANDS)

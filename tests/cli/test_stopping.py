@@ -54,7 +54,7 @@ def test_an_unwritable_cache_names_its_setting(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     cache = tmp_path / "file/cache"
     monkeypatch.setenv("ACL2GEN_CACHE", str(cache))
-    monkeypatch.setattr("acl2gen.staleness.certify", obtain)
+    monkeypatch.setattr("acl2gen.trusted.staleness.certify", obtain)
     ran = command("certify")
     assert (ran.status, "ACL2GEN_CACHE" in ran.document["errors"][0]["help"]) == (3, True)
     ran = command("check", write_model(tmp_path, READERS.format(1)))

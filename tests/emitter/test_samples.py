@@ -7,15 +7,16 @@ from random import Random
 
 import pytest
 
-from acl2gen import api, clock, frontend, ir, manifest
+from acl2gen import api, clock
 from acl2gen.emitter.samples import Sampler
 from acl2gen.emitter.sampling.aiming import Aimer
 from acl2gen.emitter.sampling.leading import Leader
 from acl2gen.emitter.sampling.problem import Bench
 from acl2gen.emitter.sampling.subjects import subjects
 from acl2gen.emitter.sampling.unfolding import Valuation
-from acl2gen.logic import translate
-from acl2gen.logic.theory import Theories
+from acl2gen.trusted import frontend, ir, manifest
+from acl2gen.trusted.meaning import translate
+from acl2gen.trusted.meaning.theory import Theories
 from benchmarks.faults import plant
 from benchmarks.faults.scripting import BOOKS, script
 from tests.support import acl2

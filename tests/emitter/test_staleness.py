@@ -15,11 +15,12 @@ from pathlib import Path
 import pytest
 
 import acl2gen
-from acl2gen import api, emitter, ir, manifest, staleness
+from acl2gen import api, emitter
 from acl2gen.checker import Checker
 from acl2gen.diagnostics import UsageError
-from acl2gen.frontend import load_models
-from acl2gen.ir.fingerprint import fingerprint
+from acl2gen.trusted import ir, manifest, staleness
+from acl2gen.trusted.frontend import load_models
+from acl2gen.trusted.ir.fingerprint import fingerprint
 from tests.support import acl2
 from tests.support.commands import command, with_acl2, write_model
 from tests.support.sources import system_of

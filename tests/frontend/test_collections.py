@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from acl2gen.diagnostics import ModelError
-from acl2gen.frontend import load_models
+from acl2gen.trusted.frontend import load_models
 from tests.frontend.frames import FORMS
 from tests.support.interpret import assert_faithful, starts, successors
 from tests.support.sources import system_of

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from acl2gen.diagnostics import ModelError
-from acl2gen.frontend import load_models
+from acl2gen.trusted.frontend import load_models
 
 ROOT = Path(__file__).parents[2]
 CLEAN = """from acl2gen import Shared, Task, step

@@ -6,13 +6,13 @@ import sys
 
 import pytest
 
-from acl2gen.ir.walk import nodes
+from acl2gen.trusted.ir.walk import nodes
 from tests.support.sources import model_text, system_of
 
 LOAD = """
 import sys, pathlib
 from acl2gen.diagnostics import ModelError
-from acl2gen.frontend import load_models
+from acl2gen.trusted.frontend import load_models
 try:
     load_models([pathlib.Path(sys.argv[1])])
 except ModelError as error:

@@ -14,7 +14,7 @@ import pytest
 
 from acl2gen import Shared, Task, invariant, refines, search, step
 from acl2gen.diagnostics import ModelError
-from acl2gen.frontend import IN_MEMORY, load_models
+from acl2gen.trusted.frontend import IN_MEMORY, load_models
 from tests.support.sources import system_of
 
 HELPER = "from acl2gen import *\ndef flipped(n): return 1 - n\n"
@@ -98,7 +98,7 @@ def test_claims_are_accounted_for_in_a_notebook(monkeypatch):
 
 def test_a_script_checks_itself(tmp_path):
     tail = """for name in "AB": type(name, (Lock,), {})
-import sys; from acl2gen.frontend import load_models
+import sys; from acl2gen.trusted.frontend import load_models
 print(*(each.name for each in load_models([sys.modules[__name__]])[0].systems))
 """
     (tmp_path / "script.py").write_text(HELPER + LOCK + tail)

@@ -6,9 +6,9 @@ from random import Random
 
 import pytest
 
-from acl2gen import ir
-from acl2gen.frontend import load_models
-from acl2gen.ir.walk import nodes
+from acl2gen.trusted import ir
+from acl2gen.trusted.frontend import load_models
+from acl2gen.trusted.ir.walk import nodes
 from tests.support.interpret import assert_faithful
 from tests.support.programs import Programs
 from tests.support.sources import load_text, system_of

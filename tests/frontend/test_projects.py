@@ -9,7 +9,7 @@ import pytest
 
 from acl2gen import api
 from acl2gen.diagnostics import ModelError
-from acl2gen.frontend import load_models
+from acl2gen.trusted.frontend import load_models
 
 SIZE = "SIZE = 3\n"
 LOCK = """class Lock(Task, progress=False):

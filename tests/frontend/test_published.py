@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from acl2gen.frontend import load_models
+from acl2gen.trusted.frontend import load_models
 from tests.support.interpret import RAISES, assert_faithful, holds, starts, successors
 
 FILES = sorted((Path(__file__).parent / "published").glob("*.py"))

@@ -77,7 +77,7 @@ def test_a_cache_that_cannot_be_written_is_done_without(folder):
 
 def test_other_processes_agree_and_a_hit_needs_no_numpy():
     script = (
-        "import sys, pathlib; from acl2gen.frontend import load_models;"
+        "import sys, pathlib; from acl2gen.trusted.frontend import load_models;"
         "from acl2gen.infer import infer;"
         "system = load_models([pathlib.Path(sys.argv[1])])[0].systems[-1];"
         "print(infer(system, (system.well_formed, *system.claims)).source, 'numpy' in sys.modules)"

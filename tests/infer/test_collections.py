@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from acl2gen import ir
 from acl2gen.infer import Cause, build
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.source import as_python
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.invariants import holds
 from acl2gen.search.limits import Limits
+from acl2gen.trusted import ir
 from tests.support.inference import assert_completes, inferred, safety, with_source
 from tests.support.sources import system_of
 

@@ -7,14 +7,14 @@ from dataclasses import replace
 
 import pytest
 
-from acl2gen import ir
-from acl2gen.frontend import load_models
 from acl2gen.infer import Cause
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.measures import infer_measures
-from acl2gen.ir.walk import nodes
-from acl2gen.logic.theory import Theories
 from acl2gen.smt.proof import prove_system
+from acl2gen.trusted import ir
+from acl2gen.trusted.frontend import load_models
+from acl2gen.trusted.ir.walk import nodes
+from acl2gen.trusted.meaning.theory import Theories
 from tests.support.commands import ROOT
 from tests.support.sources import system_of
 

@@ -6,12 +6,12 @@ from operator import or_
 
 import pytest
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.measures import trees
 from acl2gen.infer.measures.ranking import Edge, Graph, Knot, rank
 from acl2gen.infer.measures.selection import coarsen, select
+from acl2gen.trusted import ir
 
 HELPERS, TERM = (1 << 8, 1 << 9), 1 << 10
 BOTH = sum(HELPERS)

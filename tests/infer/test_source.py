@@ -5,10 +5,11 @@ import random
 import numpy as np
 import pytest
 
-from acl2gen import ir, search
+from acl2gen import search
 from acl2gen.infer import build
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.source import as_python
+from acl2gen.trusted import ir
 from tests.support.inference import assert_completes, safety
 from tests.support.sources import model_text, system_of
 

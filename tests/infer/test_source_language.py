@@ -5,12 +5,13 @@ import random
 import numpy as np
 import pytest
 
-from acl2gen import ir, search
+from acl2gen import search
 from acl2gen.infer import build
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.glossary import Glossary
 from acl2gen.infer.source import as_python
 from acl2gen.search.invariants import holds
+from acl2gen.trusted import ir
 from tests.support.inference import with_source
 from tests.support.sources import system_of
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from acl2gen import manifest
+from acl2gen.trusted import manifest
 from tests.support import acl2
 from tests.support.commands import BAKERY, ROOT, command, with_acl2
 

@@ -2,8 +2,8 @@
 
 from itertools import permutations
 
-from acl2gen import ir
 from acl2gen.oracle import Oracle, Raised
+from acl2gen.trusted import ir
 
 
 class Naive:

@@ -6,8 +6,8 @@ import random
 import pytest
 
 from acl2gen import search
-from acl2gen.ir import ClaimKind
 from acl2gen.results import Verdict
+from acl2gen.trusted.ir import ClaimKind
 from tests.search.naive import Naive
 from tests.support.sources import system_of
 

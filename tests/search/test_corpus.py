@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from acl2gen import search
-from acl2gen.frontend import load_models
-from acl2gen.ir import ClaimKind
 from acl2gen.results import Verdict
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.cycles import FairCycles
 from acl2gen.search.limits import Limits
+from acl2gen.trusted.frontend import load_models
+from acl2gen.trusted.ir import ClaimKind
 
 HERE = Path(__file__).parent
 

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from acl2gen import ir, search
+from acl2gen import search
 from acl2gen.diagnostics import ModelError, UsageError
 from acl2gen.results import Verdict
+from acl2gen.trusted import ir
 from tests.support.sources import system_of
 
 COUNTER = """

@@ -7,12 +7,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from acl2gen import ir, search
+from acl2gen import search
 from acl2gen.diagnostics import Span
 from acl2gen.results import State
 from acl2gen.search import tables
 from acl2gen.search.sharing import shared_values
 from acl2gen.search.states import decoded, encoded, frame_of
+from acl2gen.trusted import ir
 
 SPAN = Span("made.py", 1, 0, 1, 0, "")
 MAP, RANGE = ir.TableType((ir.INT, ir.INT), (ir.INT,)), ir.TableType((ir.INT,), ())

@@ -3,9 +3,9 @@
 import pytest
 
 from acl2gen.checker.reading import for_proofs
-from acl2gen.logic.theory import Theories
 from acl2gen.smt.proof import prove_system
 from acl2gen.smt.prover import Status
+from acl2gen.trusted.meaning.theory import Theories
 from tests.support.counting import CASES
 from tests.support.sources import system_of
 

@@ -5,12 +5,12 @@ from functools import cache
 
 import pytest
 
-from acl2gen.certifier import Options, discovery
-from acl2gen.certifier.build import Builder
-from acl2gen.certifier.job import Job, never
-from acl2gen.certifier.shelf import library
 from acl2gen.config import Backend
 from acl2gen.diagnostics import ToolError, quiet
+from acl2gen.trusted.certifier import Options, discovery
+from acl2gen.trusted.certifier.build import Builder
+from acl2gen.trusted.certifier.job import Job, never
+from acl2gen.trusted.certifier.shelf import library
 
 _SCRIPTS_AT_ONCE = 50
 _QUIET = "(set-inhibit-output-lst '(proof-tree prove event summary warning observation history))"

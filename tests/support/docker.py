@@ -3,7 +3,7 @@
 import os
 import subprocess
 
-from acl2gen.certifier.docker import LABEL
+from acl2gen.trusted.certifier.docker import LABEL
 from tests.support.acl2 import missing
 
 _HOME = os.environ.get("ACL2GEN_TEST_DOCKER")

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from acl2gen.checker.reading import for_proofs
 from acl2gen.infer import infer
-from acl2gen.ir import ClaimKind
-from acl2gen.logic.reach import out_of_reach
-from acl2gen.logic.theory import Theories
 from acl2gen.smt.proof import prove_system
+from acl2gen.trusted.ir import ClaimKind
+from acl2gen.trusted.meaning.reach import out_of_reach
+from acl2gen.trusted.meaning.theory import Theories
 from tests.support.sources import model_text, system_of
 
 MODELS = Path(__file__).parents[2] / "models"

@@ -5,13 +5,13 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from itertools import permutations, product, zip_longest
 
-from acl2gen import ir
-from acl2gen.ir import FoldKind, Operator
-from acl2gen.ir.walk import children, free_variables, nodes
 from acl2gen.oracle import Blocked, Oracle, Raised, Unreached
 from acl2gen.oracle.choices import explore, lowest
 from acl2gen.oracle.encoding import role_ranges
 from acl2gen.results import State
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import FoldKind, Operator
+from acl2gen.trusted.ir.walk import children, free_variables, nodes
 from tests.support.straight import StraightRun, initial_states, perturbed
 
 WIDTH = 3
@@ -391,7 +391,7 @@ def assert_well_typed(*roots):
                 assert types == [expr.type, *expr.type.keys, *expr.type.values]
             case ir.Has() | ir.Get() | ir.Drop():
                 assert types[1:] == list(types[0].keys)
-        assert type(expr).__module__.startswith("acl2gen.ir")
+        assert type(expr).__module__.startswith("acl2gen.trusted.ir")
 
 
 def assert_walks_as_in_cpython(system, start, random, length):

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from acl2gen.diagnostics import Span
-from acl2gen.ir import ClaimKind
 from acl2gen.results import (
     ClaimResult,
     Counterexample,
@@ -16,6 +15,7 @@ from acl2gen.results import (
     TraceStep,
     Verdict,
 )
+from acl2gen.trusted.ir import ClaimKind
 
 
 def failing(name="Lock", file="models/lock.py", words="a task waits for ever"):

@@ -4,7 +4,7 @@ import tempfile
 import textwrap
 from pathlib import Path
 
-from acl2gen.frontend import load_models
+from acl2gen.trusted.frontend import load_models
 
 PRELUDE = "from acl2gen import *; from enum import Enum, IntEnum\n"
 

@@ -1,11 +1,12 @@
 """Runs a system with less of the oracle's machinery, so that the oracle is checked too."""
 
-from acl2gen import ir, language
-from acl2gen.ir import kinds
+from acl2gen import language
 from acl2gen.oracle import Oracle, coroutines, encoding
 from acl2gen.oracle.choices import Given, answered, explore, lowest
 from acl2gen.oracle.world import World, is_coroutine
 from acl2gen.results import State
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir import kinds
 
 INTEGERS = (-1, 0, 0, 1, 1, 2, 3)
 

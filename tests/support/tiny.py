@@ -11,10 +11,10 @@ from dataclasses import replace
 
 import psutil
 
-from acl2gen import manifest
-from acl2gen.ir import ClaimKind
-from acl2gen.manifest import Book, ClaimEntry, Manifest, Origin, SystemEntry, digest
 from acl2gen.results import Verdict
+from acl2gen.trusted import manifest
+from acl2gen.trusted.ir import ClaimKind
+from acl2gen.trusted.manifest import Book, ClaimEntry, Manifest, Origin, SystemEntry, digest
 
 DOUBLE = "(defun double (x) (* 2 (nfix x)))"
 TRUE = "(<= 0 (double x))"

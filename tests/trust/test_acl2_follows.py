@@ -4,11 +4,11 @@ import re
 
 from acl2gen import resources
 from acl2gen.api import deep_recursion
-from acl2gen.certifier.scripts import UNWRAPPED
-from acl2gen.certifier.shelf import library
 from acl2gen.checker import Checker
 from acl2gen.emitter import draw_up
-from acl2gen.logic.names import TAKEN_KEYS, Namespace, lisp_name
+from acl2gen.trusted.certifier.scripts import UNWRAPPED
+from acl2gen.trusted.certifier.shelf import library
+from acl2gen.trusted.meaning.names import TAKEN_KEYS, Namespace, lisp_name
 from tests.smt.test_instances import CASES
 from tests.support import acl2
 from tests.support.sources import load_text

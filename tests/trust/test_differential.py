@@ -14,21 +14,32 @@ import numpy as np
 from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
-from acl2gen import ir, search
+from acl2gen import search
 from acl2gen.api import deep_recursion
 from acl2gen.checker.reading import for_proofs
 from acl2gen.diagnostics import ModelError
 from acl2gen.emitter.layout import layout
 from acl2gen.emitter.samples import Sampler
 from acl2gen.emitter.sampling.subject import record_term
-from acl2gen.logic import terms
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.terms import CHOICES, EQUAL, FALSE, TASK_AT, W, conjoin, disjoin, negate, number
-from acl2gen.logic.theory import Theories
 from acl2gen.oracle import Oracle, Raised
 from acl2gen.search import moves
 from acl2gen.search.states import states_of
 from acl2gen.smt.prover import Prover
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning import terms
+from acl2gen.trusted.meaning.terms import (
+    CHOICES,
+    EQUAL,
+    FALSE,
+    TASK_AT,
+    W,
+    conjoin,
+    disjoin,
+    negate,
+    number,
+)
+from acl2gen.trusted.meaning.theory import Theories
 from benchmarks.faults.scripting import BOOKS, definitions, script, with_specifications
 from tests.frontend.frames import system_with
 from tests.frontend.random_bodies import Bodies
@@ -242,7 +253,7 @@ def test_acl2_agrees_with_cpython_on_coroutines_actions_and_roles():
 
 
 def test_a_fault_in_the_translation_stops_certification(tmp_path, monkeypatch):
-    from acl2gen.logic import translate
+    from acl2gen.trusted.meaning import translate
 
     # With this fault every claim of the model is still provable; only the samples can tell.
     faulty = {**translate._OPERATORS, ir.Operator.MUL: terms.ADD}

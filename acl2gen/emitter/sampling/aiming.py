@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from acl2gen import clock, ir
+from acl2gen import clock
 from acl2gen.emitter.sampling.aims import Aim
 from acl2gen.emitter.sampling.leading import Leader, elsewhere
 from acl2gen.emitter.sampling.problem import Bench, Problem
@@ -11,8 +11,10 @@ from acl2gen.emitter.sampling.states import fewest_tasks
 from acl2gen.emitter.sampling.stuck import stuck_state
 from acl2gen.emitter.sampling.subject import Fact, Sample, Subject, Unsampled
 from acl2gen.emitter.sampling.unfolding import TooLarge, Unfolding, Valuation, is_comparison
-from acl2gen.logic.quantifiers import Fold
-from acl2gen.logic.terms import (
+from acl2gen.oracle import Unreached
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.quantifiers import Fold
+from acl2gen.trusted.meaning.terms import (
     CHOICE,
     EQUAL,
     SELF,
@@ -28,7 +30,6 @@ from acl2gen.logic.terms import (
     subterms,
     value_of,
 )
-from acl2gen.oracle import Unreached
 
 _USUAL_COUNTS = (2, 3, 1)
 _MOST_TASKS = 130

@@ -10,7 +10,7 @@ from itertools import accumulate
 
 from acl2gen.emitter.sampling.subject import Output
 from acl2gen.emitter.sampling.unfolding import Unfolding, is_comparison
-from acl2gen.logic.terms import (
+from acl2gen.trusted.meaning.terms import (
     ADD,
     AND,
     DIV,

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Generic, TypeVar
 
-from acl2gen import ir
 from acl2gen.emitter.sampling.subject import Choices, Fact, Reading, Unsampled
-from acl2gen.logic.terms import LT, SUB, Term, implies, number
-from acl2gen.logic.translate import Scope, Translator
 from acl2gen.oracle import Blocked, Pick, Raised
 from acl2gen.oracle.choices import explore, lowest
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.terms import LT, SUB, Term, implies, number
+from acl2gen.trusted.meaning.translate import Scope, Translator
 
 _T = TypeVar("_T")
 _MOST_WAYS = 1024

@@ -11,7 +11,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from acl2gen import ir, language
+from acl2gen import language
+from acl2gen.trusted import ir
 
 
 def differences(system: ir.System) -> Iterator[tuple[str, str, str]]:

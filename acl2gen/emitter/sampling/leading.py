@@ -5,12 +5,14 @@ Z3 works backwards through the books' moves. CPython then takes them, and rememb
 
 from collections.abc import Sequence
 
-from acl2gen import ir
 from acl2gen.emitter.sampling.problem import Bench, Problem, loop_fields
 from acl2gen.emitter.sampling.states import SHARED
 from acl2gen.emitter.sampling.subject import Subject, Unsampled
 from acl2gen.emitter.sampling.unfolding import TooLarge, Unfolding, Valuation
-from acl2gen.logic.terms import (
+from acl2gen.oracle import Fields, Oracle, Unreached
+from acl2gen.results import State
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.terms import (
     EQUAL,
     FALSE,
     SELF,
@@ -21,8 +23,6 @@ from acl2gen.logic.terms import (
     negate,
     number,
 )
-from acl2gen.oracle import Fields, Oracle, Unreached
-from acl2gen.results import State
 
 _MOST_DETOURS = 60
 """For one system: how often a way may be looked for. Each may cost the oracle a long search."""

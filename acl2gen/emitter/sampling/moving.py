@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import islice
 
-from acl2gen import ir, language
+from acl2gen import language
 from acl2gen.emitter.sampling.choosing import Choosing
 from acl2gen.emitter.sampling.subject import (
     Fact,
@@ -17,8 +17,12 @@ from acl2gen.emitter.sampling.subject import (
     truth,
 )
 from acl2gen.emitter.sampling.tabular import tables_differ
-from acl2gen.logic.moves import STEP, Move
-from acl2gen.logic.terms import (
+from acl2gen.oracle import Blocked, Oracle, Pick, Raised
+from acl2gen.oracle.choices import explore
+from acl2gen.results import State
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.moves import STEP, Move
+from acl2gen.trusted.meaning.terms import (
     CHOICES,
     FALSE,
     SELF,
@@ -36,11 +40,8 @@ from acl2gen.logic.terms import (
     number,
     substitute,
 )
-from acl2gen.logic.theory import Finishing, Theory
-from acl2gen.logic.translate import Scope
-from acl2gen.oracle import Blocked, Oracle, Pick, Raised
-from acl2gen.oracle.choices import explore
-from acl2gen.results import State
+from acl2gen.trusted.meaning.theory import Finishing, Theory
+from acl2gen.trusted.meaning.translate import Scope
 
 _MOST_TRIED = 48
 """Of a move's choices, to see whether it is blocked. Z3 proposes choices beyond them."""

@@ -11,15 +11,15 @@ from collections import Counter, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import Any
 
-from acl2gen import ir
 from acl2gen.emitter.sampling.problem import Bench
 from acl2gen.emitter.sampling.states import SHARED, Cell, States, cells, changed
 from acl2gen.emitter.sampling.subject import Sample, Unsampled
 from acl2gen.emitter.sampling.tabular import rows_near
 from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
-from acl2gen.ir.kinds import NOBODY
 from acl2gen.oracle import Unreached
 from acl2gen.results import Value
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.kinds import NOBODY
 
 _Slopes = Mapping[Cell, tuple[int, int]]
 """By how much a number changes with each cell that it comes from, as a fraction."""

@@ -5,7 +5,6 @@ from functools import cached_property
 from itertools import combinations
 from random import Random
 
-from acl2gen import ir
 from acl2gen.emitter.sampling.aims import Aim, goals
 from acl2gen.emitter.sampling.states import (
     CHOSEN,
@@ -21,7 +20,11 @@ from acl2gen.emitter.sampling.subject import Output, Sample, Subject
 from acl2gen.emitter.sampling.tabular import scalar_parts
 from acl2gen.emitter.sampling.unfolding import Unfolding
 from acl2gen.logic.table_rules import IS_FILLED, ROW_KEY, ROW_VALUE
-from acl2gen.logic.terms import (
+from acl2gen.logic.unfold import is_leaf
+from acl2gen.results import State, Value
+from acl2gen.smt.solver import Answer, Context, Model, Solver
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.terms import (
     ADD,
     CHOICE,
     CHOICES,
@@ -45,10 +48,7 @@ from acl2gen.logic.terms import (
     subterms,
     value_of,
 )
-from acl2gen.logic.theory import Theory
-from acl2gen.logic.unfold import is_leaf
-from acl2gen.results import State, Value
-from acl2gen.smt.solver import Answer, Context, Model, Solver
+from acl2gen.trusted.meaning.theory import Theory
 
 _EFFORT_FOR_A_GOAL = 300_000
 _MOST_TERMS, _MOST_TERMS_FOR_MANY = 30_000, 4_000

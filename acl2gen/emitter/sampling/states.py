@@ -5,15 +5,15 @@ from dataclasses import replace
 from random import Random
 from typing import Any
 
-from acl2gen import ir
 from acl2gen.emitter.sampling.subject import Sample
 from acl2gen.emitter.sampling.tabular import any_rows
 from acl2gen.emitter.sampling.values import Evaluation, Fields
-from acl2gen.ir.walk import nodes
-from acl2gen.logic.terms import SELF, Term, number, substitute
-from acl2gen.logic.theory import Theory
 from acl2gen.logic.unfold import Unfolder
 from acl2gen.results import State, Value
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import nodes
+from acl2gen.trusted.meaning.terms import SELF, Term, number, substitute
+from acl2gen.trusted.meaning.theory import Theory
 
 Cell = tuple[int | str, int | str]
 """A task's index or `SHARED`, and a field; or `CHOSEN` and a slot."""

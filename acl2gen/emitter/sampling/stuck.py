@@ -9,7 +9,8 @@ import z3
 from acl2gen.emitter.sampling.problem import Bench, Problem
 from acl2gen.emitter.sampling.states import cells, changed
 from acl2gen.emitter.sampling.subject import Sample, Subject
-from acl2gen.logic.terms import (
+from acl2gen.smt.solver import Answer, Context, Solver
+from acl2gen.trusted.meaning.terms import (
     CHOICE,
     SELF,
     TRUE,
@@ -20,7 +21,6 @@ from acl2gen.logic.terms import (
     subterms,
     variable,
 )
-from acl2gen.smt.solver import Answer, Context, Solver
 
 _EFFORT = 200_000
 

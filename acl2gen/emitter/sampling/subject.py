@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from acl2gen import ir
 from acl2gen.emitter.sampling.tabular import table_term
-from acl2gen.logic.moves import selector_slot
-from acl2gen.logic.terms import FALSE, SELF, TRUE, Constructor, Defined, Term, number
-from acl2gen.logic.theory import Theory
-from acl2gen.logic.translate import record_of
 from acl2gen.oracle import Oracle
 from acl2gen.results import State, Value
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.moves import selector_slot
+from acl2gen.trusted.meaning.terms import FALSE, SELF, TRUE, Constructor, Defined, Term, number
+from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.meaning.translate import record_of
 
 Choices = tuple[int, ...]
 """By slot. One that is out of its range stands for the lowest."""

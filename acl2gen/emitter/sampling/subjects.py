@@ -15,8 +15,10 @@ from acl2gen.emitter.sampling.subject import (
     record_term,
     truth,
 )
-from acl2gen.logic import theory as theories
-from acl2gen.logic.terms import (
+from acl2gen.oracle import Blocked, Fields, Pick, Raised
+from acl2gen.oracle.encoding import role_ranges
+from acl2gen.trusted.meaning import theory as theories
+from acl2gen.trusted.meaning.terms import (
     CHOICES,
     FALSE,
     SELF,
@@ -34,10 +36,8 @@ from acl2gen.logic.terms import (
     negate,
     number,
 )
-from acl2gen.logic.theory import Property, Theory
-from acl2gen.logic.translate import local_scope
-from acl2gen.oracle import Blocked, Fields, Pick, Raised
-from acl2gen.oracle.encoding import role_ranges
+from acl2gen.trusted.meaning.theory import Property, Theory
+from acl2gen.trusted.meaning.translate import local_scope
 
 _MANY = 1_000_000
 

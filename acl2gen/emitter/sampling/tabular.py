@@ -3,9 +3,22 @@
 from collections.abc import Hashable, Iterator
 from random import Random
 
-from acl2gen import ir
-from acl2gen.logic.tables import DROP, GET, HAS, MERGE, NO_TABLE, PUT, SIZE, TableFold, has
-from acl2gen.logic.terms import (
+from acl2gen.logic.unfold import Unfolder
+from acl2gen.results import Rows
+from acl2gen.smt.solver import Model
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.tables import (
+    DROP,
+    GET,
+    HAS,
+    MERGE,
+    NO_TABLE,
+    PUT,
+    SIZE,
+    TableFold,
+    has,
+)
+from acl2gen.trusted.meaning.terms import (
     EQUAL,
     IF,
     LIST,
@@ -20,9 +33,6 @@ from acl2gen.logic.terms import (
     number,
     variable,
 )
-from acl2gen.logic.unfold import Unfolder
-from acl2gen.results import Rows
-from acl2gen.smt.solver import Model
 
 _MOST_DRAWN = 4
 _MOST_PARTS = 200

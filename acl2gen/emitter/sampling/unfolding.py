@@ -2,13 +2,16 @@
 
 from dataclasses import replace
 
-from acl2gen import ir
 from acl2gen.emitter.sampling.states import cells
 from acl2gen.emitter.sampling.subject import Choices, Fact, Sample, Subject
 from acl2gen.emitter.sampling.tabular import has_just, rows_in
 from acl2gen.emitter.sampling.values import Evaluation, Fields
-from acl2gen.logic.moves import selector_slot
-from acl2gen.logic.terms import (
+from acl2gen.logic.unfold import Unfolder
+from acl2gen.results import Value
+from acl2gen.smt.solver import Answer, Context, Model, Solver
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.moves import selector_slot
+from acl2gen.trusted.meaning.terms import (
     AND,
     CHOICE,
     CHOICES,
@@ -29,9 +32,6 @@ from acl2gen.logic.terms import (
     negate,
     number,
 )
-from acl2gen.logic.unfold import Unfolder
-from acl2gen.results import Value
-from acl2gen.smt.solver import Answer, Context, Model, Solver
 
 _EFFORT_FOR_CHOICES = 300_000
 

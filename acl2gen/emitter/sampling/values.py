@@ -7,12 +7,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
 
-from acl2gen import ir
 from acl2gen.emitter.sampling.subject import Choices, Sample
-from acl2gen.logic import table_rules, tables, terms
-from acl2gen.logic.quantifiers import Fold
-from acl2gen.logic.tables import TableFold
-from acl2gen.logic.terms import (
+from acl2gen.logic import table_rules
+from acl2gen.logic.unfold import ARITHMETIC
+from acl2gen.results import Value
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning import tables, terms
+from acl2gen.trusted.meaning.quantifiers import Fold
+from acl2gen.trusted.meaning.tables import TableFold
+from acl2gen.trusted.meaning.terms import (
     AND,
     CHOICES,
     IF,
@@ -29,8 +32,6 @@ from acl2gen.logic.terms import (
     W,
     WorldMap,
 )
-from acl2gen.logic.unfold import ARITHMETIC
-from acl2gen.results import Value
 
 _Row = tuple[int, ...]
 Table = Mapping[_Row, _Row]

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from acl2gen import ir
 from acl2gen.emitter.sampling.problem import Bench, loop_fields
 from acl2gen.emitter.sampling.states import cells, fewest_tasks
 from acl2gen.emitter.sampling.subject import Sample
 from acl2gen.oracle import Fields, Oracle
 from acl2gen.results import State, Value
+from acl2gen.trusted import ir
 
 _RUN_LENGTH = 40
 _STATES_PER_RUN = 2

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from operator import attrgetter
 
-from acl2gen import ir
 from acl2gen.diagnostics import Progress
 from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.invariants import obstacles, samples
@@ -15,7 +14,8 @@ from acl2gen.infer.invariants.survey import survey
 from acl2gen.infer.invariants.table import Table
 from acl2gen.infer.invariants.vocabulary import Vocabularies, Vocabulary
 from acl2gen.infer.outcome import Cause, Obstacle
-from acl2gen.logic.theory import Theory
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.theory import Theory
 
 _SHORT, _LONG = 3.3, 12.0
 """The most that a lemma may cost. Long ones are apt to fit the samples by chance."""

@@ -7,7 +7,11 @@ from acl2gen.infer.invariants.table import Suspect
 from acl2gen.infer.readback import Readback
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.safety import next_world
-from acl2gen.logic.terms import (
+from acl2gen.search import States
+from acl2gen.smt.instances import Instances
+from acl2gen.smt.prover import Failure, Prover
+from acl2gen.smt.solver import Answer, Solver
+from acl2gen.trusted.meaning.terms import (
     EQUAL,
     SELF,
     TASK_AT,
@@ -22,11 +26,7 @@ from acl2gen.logic.terms import (
     number,
     subterms,
 )
-from acl2gen.logic.theory import Property
-from acl2gen.search import States
-from acl2gen.smt.instances import Instances
-from acl2gen.smt.prover import Failure, Prover
-from acl2gen.smt.solver import Answer, Solver
+from acl2gen.trusted.meaning.theory import Property
 
 _GOALS_PER_SOLVER = 12
 """A solver slows down with the formulas that it once assumed."""

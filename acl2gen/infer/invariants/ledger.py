@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.budget import PATIENCE, Budget
 from acl2gen.infer.glossary import Glossary
@@ -13,10 +12,11 @@ from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.invariants.phrases import operator_of, size, ties
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.safety import invariant_obligations
-from acl2gen.logic.theory import Property, Theory
 from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.smt.prover import Prover, Status
 from acl2gen.smt.solver import Answer
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.theory import Property, Theory
 
 EVERY = 0
 """In the place of a number of tasks: any number."""

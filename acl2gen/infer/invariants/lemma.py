@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.invariants.phrases import TASKS
+from acl2gen.trusted import ir
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.invariants.phrases import Phrases, tasks_in
 from acl2gen.infer.invariants.samples import all_values
-from acl2gen.ir.walk import has_fold
 from acl2gen.search import States
 from acl2gen.search.states import Array
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import has_fold
 
 _PRIME = 2**24 - 3
 _MOST_ROWS = 4_000

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.invariants.phrases import TASKS, fields_in, size
+from acl2gen.trusted import ir
 
 _MOST_CLAUSES, _LARGEST_INVARIANT = 3, 120
 

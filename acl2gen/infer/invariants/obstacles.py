@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.infer.invariants import samples
 from acl2gen.infer.invariants.ledger import Goal, Ledger
 from acl2gen.infer.invariants.strengthen import Impasse
@@ -13,6 +12,7 @@ from acl2gen.results import Counterexample, TaskView, Value
 from acl2gen.search import States
 from acl2gen.search.states import decoded
 from acl2gen.smt.counterexample import explain
+from acl2gen.trusted import ir
 
 _STATES_TRIED = 150
 """Of each sample, in looking for a reachable state that breaks an obligation."""

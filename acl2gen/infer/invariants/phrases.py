@@ -6,11 +6,11 @@ from itertools import islice, product
 from math import prod
 from weakref import WeakKeyDictionary
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.glossary import Glossary
-from acl2gen.ir.kinds import NOBODY, Reference
-from acl2gen.ir.walk import children, free_variables, has_fold, nodes
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.kinds import NOBODY, Reference
+from acl2gen.trusted.ir.walk import children, free_variables, has_fold, nodes
 
 TASKS = (ir.SELF, ir.OTHER, ir.THIRD)
 _LARGEST_PHRASE = 70

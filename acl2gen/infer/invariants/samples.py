@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.results import Counterexample
 from acl2gen.search import States, evaluate_all
 from acl2gen.search.beginnings import fewest_tasks
@@ -19,6 +18,7 @@ from acl2gen.search.runs import RandomRuns
 from acl2gen.search.settings import Values, parameters, small_values
 from acl2gen.search.states import Array
 from acl2gen.search.store import CHUNK
+from acl2gen.trusted import ir
 
 _MOVES_PER_STATE = 100
 _FEW_COUNTS = 3

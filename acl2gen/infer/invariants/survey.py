@@ -6,16 +6,16 @@ from math import inf
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.invariants.phrases import TASKS
 from acl2gen.infer.invariants.strengthen import Strengthener
 from acl2gen.infer.invariants.table import Table
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.terms import W
 from acl2gen.search.states import Array
 from acl2gen.smt.solver import Answer
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.terms import W
 
 _ROUNDS = 2
 _MOST_COMBINATIONS = 1_200

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.invariants import samples
@@ -14,9 +13,10 @@ from acl2gen.infer.invariants.cover import CoverSearch, as_sets
 from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.invariants.phrases import TASKS, ties
 from acl2gen.infer.invariants.vocabulary import Vocabulary
-from acl2gen.ir.walk import nodes
 from acl2gen.search import States
 from acl2gen.search.states import Array
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import nodes
 
 _COST_OF_ARITY = (0, 0, 0.6, 1.6)
 _COST_OF_IRRELEVANCE = 0.8

@@ -7,14 +7,14 @@ from itertools import combinations, islice, permutations, product
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.invariants import linear
 from acl2gen.infer.invariants.phrases import TASKS, Phrases, size, tasks_in
 from acl2gen.infer.invariants.samples import all_values, are_few
-from acl2gen.ir.kinds import NOBODY
-from acl2gen.ir.walk import has_fold
 from acl2gen.search import States
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.kinds import NOBODY
+from acl2gen.trusted.ir.walk import has_fold
 
 _SMALL_RANGE = 12
 _MOST_OFFSETS = 3

@@ -7,12 +7,12 @@ of the groups is ranked, and Z3 answers each guess with states on which the real
 from collections.abc import Iterable
 from dataclasses import replace
 
-from acl2gen import ir
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.measures.seeker import Finding, Seeker
 from acl2gen.infer.outcome import INVARIANT, Cause, Obstacle
 from acl2gen.infer.rules import has_nlock_rule, has_progress_rule, needs_progress
+from acl2gen.trusted import ir
 
 __all__ = ["infer_measures"]
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.measures.goals import Goal, Guess, Links
@@ -16,6 +15,7 @@ from acl2gen.infer.measures.samples import Samples
 from acl2gen.infer.measures.trees import Test, expression
 from acl2gen.search.program import values_in
 from acl2gen.search.states import Array, Frame
+from acl2gen.trusted import ir
 
 _ZERO = build.number(0)
 _ENTRIES_PER_UNIT = 400

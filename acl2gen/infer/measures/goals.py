@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.measures.samples import Samples
 from acl2gen.infer.rules import is_bound_to_move
 from acl2gen.logic import progress, refinement
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.terms import OTHER, SELF, TASK_AT, W
-from acl2gen.logic.theory import Theory
 from acl2gen.search.program import values_in
 from acl2gen.search.states import Array, Frame, States
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.terms import OTHER, SELF, TASK_AT, W
+from acl2gen.trusted.meaning.theory import Theory
 
 
 @dataclass(frozen=True)

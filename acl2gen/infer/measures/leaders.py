@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from itertools import product
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.build import COUNT, OTHER, SELF
 from acl2gen.infer.measures.goals import due, unblocked
 from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, variables
 from acl2gen.infer.measures.samples import Samples
-from acl2gen.ir.walk import has_fold, nodes
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import has_fold, nodes
 
 _MOST_STRETCHES = 10
 _BEST_STRETCHES = 3

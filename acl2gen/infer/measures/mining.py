@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.glossary import Glossary
-from acl2gen.ir.walk import children, free_variables, is_op, nodes
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import children, free_variables, is_op, nodes
 
 INDEX = "#index"
 """Names the family of task indices. No field can have this name."""

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.search import States, reachable
 from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.search.moves import Waits, moves
 from acl2gen.search.states import Array, states_of
+from acl2gen.trusted import ir
 
 _STATES = {2: 500, 3: 600, 4: 500}
 _CROWDED_STATES = {6: 1_000}

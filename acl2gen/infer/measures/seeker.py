@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.measures import goals
@@ -20,6 +19,7 @@ from acl2gen.infer.measures.vocabulary import Vocabularies
 from acl2gen.infer.outcome import Cause, Obstacle
 from acl2gen.logic.progress import deadlock_directly
 from acl2gen.smt.counterexample import explain
+from acl2gen.trusted import ir
 
 _ZERO = build.number(0)
 _SHARE_PER_VOCABULARY = 0.6

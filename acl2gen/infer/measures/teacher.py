@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.measures.samples import Samples
 from acl2gen.infer.readback import Readback
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.safety import next_world
-from acl2gen.logic.terms import OTHER, SELF, TASK_AT, Term, W, negate
-from acl2gen.logic.theory import Theories
 from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.smt.instances import Instances
 from acl2gen.smt.prover import Attempt, Prover, Status
 from acl2gen.smt.solver import Answer, Model, Solver
+from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.terms import OTHER, SELF, TASK_AT, Term, W, negate
+from acl2gen.trusted.meaning.theory import Theories
 
 _MOST_TASKS = 16
 _UNITS_PER_GUESS = 5

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from acl2gen import ir
 from acl2gen.infer import build
+from acl2gen.trusted import ir
 
 _SMALL_TABLE = 200
 """Up to this many rows, a second test is tried at the top of each subtree."""

@@ -9,7 +9,6 @@ from itertools import product
 
 import numpy as np
 
-from acl2gen import ir
 from acl2gen.infer import build
 from acl2gen.infer.build import COUNT, OTHER, SELF
 from acl2gen.infer.measures.abstraction import Role, Word
@@ -17,9 +16,10 @@ from acl2gen.infer.measures.goals import due
 from acl2gen.infer.measures.leaders import counts, leaders, obstructions
 from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, variables
 from acl2gen.infer.measures.samples import Samples
-from acl2gen.ir.walk import children, is_op
-from acl2gen.logic.theory import is_local
 from acl2gen.search import evaluate
+from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import children, is_op
+from acl2gen.trusted.meaning.theory import is_local
 
 _MOST_WORDS = 400
 _MOST_VALUES = 8

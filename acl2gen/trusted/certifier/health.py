@@ -1,0 +1,97 @@
+"""Gets this machine ready to certify, and says how ready it is."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from importlib.util import find_spec
+
+from acl2gen.book_files import LOG
+from acl2gen.diagnostics import Diagnostic, Progress, ToolError, quiet
+from acl2gen.storage import cache_folder
+from acl2gen.trusted.certifier import discovery, docker
+from acl2gen.trusted.certifier.audit import build_and_audit
+from acl2gen.trusted.certifier.build import Builder
+from acl2gen.trusted.certifier.options import Options
+from acl2gen.trusted.certifier.probe import Prover, can_compile, require_theory
+from acl2gen.trusted.certifier.shelf import library
+
+
+class Status(StrEnum):
+    OK = "ok"
+    NOTE = "note"
+    """Something is absent, but `certify` works without it."""
+    MISSING = "missing"
+
+
+@dataclass(frozen=True)
+class Check:
+    subject: str
+    status: Status
+    detail: str
+    help: str | None = None
+
+
+def setup(options: Options, progress: Progress = quiet) -> tuple[Check, ...]:
+    """Obtain ACL2 if there is none, and certify the library. Raises `ToolError` on failure."""
+    prover = discovery.find(options, progress, prefer_local=True)
+    require_theory(prover)
+    builder = Builder(library(), prover, options, progress, lambda _path, _products: None)
+    build_and_audit(builder)
+    for path, built in builder.results.items():
+        if built.failure:
+            log = cache_folder() / f"setup{LOG}"
+            log.parent.mkdir(parents=True, exist_ok=True)
+            log.write_bytes(built.products[LOG])
+            message = f"{prover.name} cannot certify {path}: {built.failure.message}"
+            advice = f"see {log}; or use --backend docker, whose ACL2 the library is tested with"
+            raise ToolError(Diagnostic("library-failed", message, help=advice))
+    return (*_found(prover), _library(builder))
+
+
+def examine(options: Options) -> tuple[Check, ...]:
+    """What was found and what is missing. Installs nothing."""
+    try:
+        prover = discovery.find(options, quiet, install=False)
+        require_theory(prover)
+    except ToolError as error:
+        problem = error.diagnostics[0]
+        checks = [Check("ACL2", Status.MISSING, problem.message, problem.help)]
+    else:
+        builder = Builder(library(), prover, options, quiet, lambda _path, _products: None)
+        checks = [*_found(prover), _compiler(prover), _library(builder)]
+    return (*checks, _docker(), _dask())
+
+
+def _found(prover: Prover) -> Iterator[Check]:
+    yield Check("ACL2", Status.OK, f"{prover.version} on {prover.lisp}: {prover.engine.describe()}")
+    yield Check("Sumners' books", Status.OK, f"certified, in {prover.books}")
+
+
+def _compiler(prover: Prover) -> Check:
+    if can_compile(prover):
+        return Check("compiler", Status.OK, "ACL2 can compile books")
+    detail = "ACL2 cannot compile books, so proofs are many times slower"
+    advice = "install gcc and libc6-dev, then run `acl2gen setup --no-cache`"
+    return Check("compiler", Status.NOTE, detail, advice)
+
+
+def _library(builder: Builder) -> Check:
+    total = len(builder.shelf.books)
+    cached = sum(map(builder.is_cached, builder.shelf.books))
+    detail = f"{cached} of {total} books certified, in {cache_folder()}"
+    if cached == total:
+        return Check("library", Status.OK, detail)
+    return Check("library", Status.NOTE, detail, "`acl2gen setup` certifies them ahead of time")
+
+
+def _docker() -> Check:
+    try:
+        return Check("Docker", Status.OK, f"a daemon answers, with {docker.daemon_cores()} cores")
+    except ToolError as error:
+        return Check("Docker", Status.NOTE, error.diagnostics[0].message)
+
+
+def _dask() -> Check:
+    if find_spec("distributed"):
+        return Check("Dask", Status.OK, "installed")
+    return Check("Dask", Status.NOTE, "not installed; only --scheduler needs it")

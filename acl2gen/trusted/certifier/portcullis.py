@@ -1,0 +1,55 @@
+"""What ACL2 includes before it certifies a book, so that one process can serve many books.
+
+Including the library takes far longer than most proofs. So a book's opening `include-book` forms
+are run beforehand, as its portcullis commands, and stay in the world for the books that follow.
+
+The commands enter the certificate, and those of the books above it. They therefore depend on the
+sources alone, never on what else is being certified, and name only what the book itself includes.
+"""
+
+import posixpath
+
+from acl2gen.book_files import opening_includes
+from acl2gen.trusted.certifier import scripts
+from acl2gen.trusted.certifier.shelf import Shelf
+
+Portcullis = tuple[str, ...]
+
+_MOST_READS = 24
+"""ACL2 knows a book by the folder in which it was certified. So to include one again, elsewhere, it
+reads the certificate and runs its commands, and theirs in turn: the work doubles with each level.
+This bounds the certificates read. The library's books, which all others include, add none."""
+
+
+def portcullises(shelf: Shelf) -> dict[str, Portcullis]:
+    """For each book, commands none of which is redundant, since those could not be counted."""
+    found: dict[str, Portcullis] = {}
+    reads: dict[str, int] = {}
+    reach: dict[str, set[str]] = {}  # Each book with all that it includes.
+    present: dict[str, set[str]] = {}  # All that its commands include.
+    for path, book in shelf.books.items():
+        reach[path] = {path}.union(*(reach[each] for each in book.includes))
+        opening = [] if shelf.wants_compiling(path) else opening_includes(shelf.sources[path])
+        names = {each.path_from(path): each.name for each in opening if not each.is_system}
+        names = {target: name for target, name in names.items() if target in book.includes}
+        # ACL2 would make the names in another folder's commands absolute.
+        beside = [each for each in names if posixpath.dirname(each) == posixpath.dirname(path)]
+        base = max(beside, key=lambda each: len(reach[each]), default=None)
+        if base is None:
+            first = [each for each in opening[:1] if each.is_system and book.system is None]
+            found[path] = tuple(scripts.include_book(each.name, True) for each in first)
+            reads[path], present[path] = 1, set()
+            continue
+        found[path], reads[path], present[path] = found[base], reads[base], set(present[base])
+        for target in (base, *names) if book.system else ():
+            if target not in present[path] and reads[path] + reads[target] <= _MOST_READS:
+                found[path] += (scripts.include_book(names[target]),)
+                reads[path] += reads[target]
+                present[path] |= reach[target]
+    return found
+
+
+def shared_length(one: Portcullis, other: Portcullis) -> int:
+    """How many commands the two start with alike."""
+    pairs = enumerate(zip(one, other, strict=False))
+    return next((place for place, (a, b) in pairs if a != b), min(len(one), len(other)))

@@ -1,0 +1,325 @@
+"""Calls of Python's builtins."""
+
+import ast
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from enum import EnumType
+from functools import reduce
+
+from acl2gen.diagnostics import Span
+from acl2gen.trusted import ir
+from acl2gen.trusted.frontend import (
+    access,
+    algebra,
+    build,
+    classes,
+    folds,
+    groups,
+    limits,
+    names,
+    operators,
+    output,
+    scalars,
+    text,
+    values,
+)
+from acl2gen.trusted.frontend.machine import Machine
+from acl2gen.trusted.frontend.refusal import Refusal
+from acl2gen.trusted.frontend.values import Group, Items, TaskRef, Value
+from acl2gen.trusted.ir import FoldKind
+
+FOLDS = {
+    id(any): FoldKind.ANY,
+    id(all): FoldKind.ALL,
+    id(sum): FoldKind.SUM,
+    id(max): FoldKind.MAX,
+    id(min): FoldKind.MIN,
+}
+_KNOWN = (
+    "any, all, sum, max, min, abs, len, int, bool, range, enumerate, zip, reversed, tuple, list,"
+    " isinstance, next, sorted, divmod, getattr, setattr, str, print"
+)
+
+Caller = Callable[[Value, Sequence[Value]], Value]
+
+
+def fold(
+    m: Machine, kind: FoldKind, node: ast.Call, args: Callable[[], list[Value]], call: Caller
+) -> Value:
+    span, is_extreme = m.span(node), kind in (FoldKind.MAX, FoldKind.MIN)
+    given = {keyword.arg: keyword.value for keyword in node.keywords}
+    for keyword in node.keywords:
+        allowed = ("key", "default") if len(node.args) == 1 else ("key",)
+        if not (is_extreme and keyword.arg in allowed):
+            raise Refusal("arguments", f"`{kind}` cannot take this keyword here", m.span(keyword))
+    folder = folds.Folder(m, kind, span, _key(m, given["key"], call) if "key" in given else None)
+    if kind is FoldKind.SUM and len(node.args) == 2 and not isinstance(node.args[0], ast.Starred):
+        alone = ast.copy_location(ast.Call(node.func, node.args[:1], []), node)
+        start = scalars.number(m, _unhurried(m, node.args[1]), span)
+        return build.plus(start, scalars.number(m, m.evaluate(alone), span), span)
+    only = node.args[0] if len(node.args) == 1 else None
+    found = [] if isinstance(only, folds.Comprehension) else args()
+    default = m.evaluate(given["default"]) if "default" in given else None
+    if isinstance(only, folds.Comprehension):
+        result = folder.of_generator(only)
+    elif not found or (len(found) > 1 and (default or not is_extreme)):
+        help = f"write {kind}(... for t in self.tasks)"
+        raise Refusal("arguments", f"`{kind}` takes one generator", span, help)
+    else:
+        result = folder.of_source(found[0] if len(found) == 1 else values.items(found, span))
+    if default is not None:
+        return values.merge(result.present, result.value, default, span)
+    m.hazard(build.not_(result.present, span), f"`{kind}` has nothing to choose from", span)
+    return result.value
+
+
+def _unhurried(m: Machine, node: ast.expr) -> Value:
+    """An argument that is compiled out of its turn, and so may do nothing but raise."""
+    with folds.own_scope(m), folds.nested(m, m.span(node)):
+        return m.evaluate(node)
+
+
+def first(m: Machine, node: ast.Call, generator: ast.GeneratorExp) -> Value:
+    """`next(generator)`, or with a default."""
+    span = m.span(node)
+    if node.keywords or node.args[2:]:
+        raise Refusal("arguments", "`next` takes a generator and a default", span)
+    default = _unhurried(m, node.args[1]) if node.args[1:] else None
+    found = folds.First(m, span).of_generator(generator)
+    if default is not None:
+        return values.merge(found.present, found.value, default, span)
+    m.hazard(build.not_(found.present, span), "`next` finds nothing", span)
+    return found.value
+
+
+def sort(m: Machine, node: ast.Call, call: Caller) -> Value:
+    """`sorted`, of a few items."""
+    span, given = m.span(node), {keyword.arg: keyword.value for keyword in node.keywords}
+    if len(node.args) != 1 or given.keys() - {"key", "reverse"}:
+        raise Refusal("arguments", "`sorted` takes the items, `key=` and `reverse=`", span)
+    source = folds.known(m, m.evaluate(output.as_list(node.args[0])), span)
+    if isinstance(source, Group | values.Flat):
+        help = "take the first with `min(..., key=...)`, or compare neighbours with `pairwise`"
+        raise Refusal("unsupported-call", "a model cannot sort any number of items", span, help)
+    found = list(folds.sequence(m, source, span))
+    if len(found) > limits.SORTED:
+        raise limits.TooLarge("there are too many items to sort", limits.SORTED, span)
+    key = _key(m, given["key"], call) if "key" in given else None
+    is_reversed = m.test(given["reverse"]) if "reverse" in given else build.boolean(False, span)
+    with folds.nested(m, span):
+        rows = [[key(each) if key else each, each] for each in found]
+    with m.apart() as effects:
+        for at in (i for stop in range(len(rows), 0, -1) for i in range(1, stop)):
+            a, b = rows[at - 1 : at + 1]
+            rises, falls = scalars.less(m, a[0], b[0], span), scalars.less(m, b[0], a[0], span)
+            swaps = build.if_(is_reversed, rises, falls, span)
+            for place, pair in ((at - 1, (b, a)), (at, (a, b))):
+                rows[place] = [values.merge(swaps, x, y, span) for x, y in zip(*pair, strict=True)]
+    if effects.hazards:
+        raise Refusal("type", "some of these items have no order", span, "sort by `x or 0`")
+    return values.items([each for _, each in rows], span, list)
+
+
+def _key(m: Machine, node: ast.expr, call: Caller) -> Callable[[Value], Value]:
+    if not isinstance(node, ast.Lambda):
+        function = m.evaluate(node)
+        return lambda value: call(function, [value])
+    if len(node.args.args) != 1 or node.args.defaults:
+        raise Refusal("arguments", "a key takes one argument", m.span(node))
+    # It sees the locals around it, and not the variables of a generator that it orders.
+    held = m.frame.locals
+
+    def key(value: Value) -> Value:
+        with folds.own_scope(m):
+            m.frame.locals = held | {node.args.args[0].arg: value}
+            return m.evaluate(node.body)
+
+    return key
+
+
+def builtin(
+    m: Machine, target: object, args: Sequence[Value], keywords: Mapping[str, Value], span: Span
+) -> Value:
+    if target is enumerate and len(args) == 1 and keywords.keys() == {"start"}:
+        args, keywords = [*args, keywords["start"]], {}
+    if (
+        target is zip
+        and keywords.keys() == {"strict"}
+        and not any(
+            isinstance(each, ir.Expr) and not build.is_const(each, False)
+            for each in keywords.values()
+        )
+    ):
+        keywords = {}
+    match args if not keywords else None:
+        case [value] if target is len:
+            value = scalars.narrowed(
+                m, value, lambda x: x is not values.NONE, "has no length", span
+            )
+            return values.each_option(value, lambda each: length(m, each, span), span)
+        case [value] if target is abs:
+            number, zero = scalars.number(m, value, span), build.integer(0, span)
+            negated = build.minus(zero, number, span)
+            return build.if_(build.less(number, zero, span), negated, number, span)
+        case [owner, field] if target is getattr:
+            return scalars.for_each(
+                m, field, lambda x: names.attribute(m, owner, _name(x, span), span), span
+            )
+        case [owner, field, value] if target is setattr:
+
+            def write(each: Value) -> Value:
+                access.assign(m, owner, _name(each, span), value, span)
+                return values.NONE
+
+            return scalars.for_each(m, field, write, span)
+        case [] if target is dict:
+            return values.Table(())
+        case [] if any(target is each for each in (set, frozenset, list, deque, tuple)):
+            assert isinstance(target, type)
+            return values.items([], span, set if target is frozenset else target)
+        case [source] if target is set or target is frozenset:
+            return algebra.as_set(m, source, span)
+        case [source] | [source, _] if target == dict.fromkeys:
+            return algebra.from_keys(m, source, args[1] if args[1:] else values.NONE, span)
+        case [source] if target is dict:
+            return algebra.as_dict(m, source, span)
+        case [a, b] if target is divmod:
+            parts = (operators.binary(m, each, a, b, span) for each in (ast.FloorDiv(), ast.Mod()))
+            return values.items(list(parts), span)
+        case [value] if target is str or target is repr:
+            return text.made(m, target, [value], span)
+        case [value] if target is int:
+            return scalars.number(m, value, span)
+        case [value] if target is bool:
+            return scalars.truth(m, value, span)
+        case [value, wanted] if target is isinstance:
+            return values.each_option(
+                value, lambda x: build.boolean(classes.is_instance(m, x, wanted, span), span), span
+            )
+        case [_, *rest] if target is range and len(rest) <= 2:
+            return _range(m, [scalars.number(m, each, span) for each in args], span)
+        case [source, *start] if target is enumerate and len(start) <= 1:
+            first = scalars.number(m, start[0], span) if start else build.integer(0, span)
+            return _enumerate(m, source, first, span)
+        case [_, *_] if target is zip:
+            return _zip(m, args, span)
+        case [Group(container=cls) as group] if target is reversed and cls is not Iterator:
+            return groups.reversed_(group, Iterator, span)
+        case [source] if target is reversed and getattr(source, "container", 0) is not Iterator:
+            return values.items(folds.sequence(m, source, span)[::-1], span, Iterator)
+        case [Group() as group] if target is tuple or target is list or target is deque:
+            sweep = group.sweep if isinstance(group.element(group.start), TaskRef) else None
+            return replace(
+                group,
+                value_at=None,
+                container=target,
+                sweep=sweep if sweep is ir.Sweep.TASKS else None,
+            )
+        case [values.Flat(parts=Items()) as flat] if (
+            target is tuple or target is list or target is deque
+        ):
+            return replace(flat, container=target)
+        case [source] if target is tuple or target is list or target is deque:
+            return values.items(folds.sequence(m, source, span), span, target)
+        case [] if target is super:
+            return _super(m, span)
+    name = getattr(target, "__name__", type(target).__name__)
+    help = f"a model may call {_KNOWN} and its helpers"
+    if type(getattr(target, "__self__", None)).__module__ == "random":
+        help = "use `choose`, `choose_int` or `choose_from`"
+    elif target is next:
+        help = "write the generator in the call: next((t for t in self.others if ...), None)"
+    elif target in (set, frozenset, dict, deque):
+        help = "give it one collection, or write a comprehension"
+    elif target is map or target is filter:
+        help = "write a generator, or a list comprehension"
+    elif target is type:
+        help = "use `isinstance`, or `match`"
+    elif name == "sleep":
+        help = "other tasks run between any two steps: begin a new one, or use `wait_until`"
+    raise Refusal("unsupported-call", f"a model cannot call `{name}` like this", span, help)
+
+
+def _name(value: Value, span: Span) -> str:
+    if (name := values.text_of(value)) is None:
+        raise values.mismatch("the name of a field", value, span)
+    return name
+
+
+def length(m: Machine, value: Value, span: Span) -> ir.Expr:
+    match value:
+        case Items() if value.is_tuple or value.container in (list, deque, range):
+            return build.integer(len(value.items), span)
+        case Group() if value.container is not Iterator:
+            return groups.size(m, value, span)
+        case Items(container=cls) if cls is set:
+            return (
+                groups.size(m, algebra.as_group(m, value, span), span)
+                if value.items
+                else build.integer(0, span)
+            )
+        case values.Table() | values.Static(value=EnumType()):
+            return build.integer(len(folds.sequence(m, value, span)), span)
+        case values.Static(value=str(known)):
+            return build.integer(len(known), span)
+        case values.Flat(parts=Items(items=parts)) if value.container is not Iterator:
+            lengths = [length(m, each, span) for each in parts]
+            return reduce(lambda a, b: build.plus(a, b, span), lengths)
+    help = "count with sum(1 for t in self.tasks if ...)"
+    raise values.mismatch("a group of tasks, a list or a tuple", value, span, help)
+
+
+def _range(m: Machine, given: Sequence[ir.Expr], span: Span) -> Value:
+    known = [each.value for each in given if isinstance(each, ir.Const)]
+    if len(known) == len(given) and known[2:] != [0]:
+        return scalars.lift(m, range(*known), span)
+    start, stop = (build.integer(0, span), *given)[-2:] if len(given) < 3 else given[:2]
+    if len(given) < 3 or build.is_const(given[2], 1):
+        return groups.of_range(m, start, stop)
+    if build.is_const(given[2], -1):
+        return groups.of_range(m, build.plus(stop, 1, span), build.plus(start, 1, span), True)
+    message = "a `range` that is not constant must go in steps of 1 or -1"
+    raise Refusal("unsupported-call", message, span, "filter instead: `if j % 2 == 0`")
+
+
+def _enumerate(m: Machine, source: Value, first: ir.Expr, span: Span) -> Value:
+    if isinstance(source, Group):
+        return groups.enumerated(m, source, first, span)
+    found = enumerate(folds.sequence(m, source, span))
+    pairs = [values.items([build.plus(first, at, span), each], span) for at, each in found]
+    return values.items(pairs, span, Iterator)
+
+
+def _zip(m: Machine, sources: Sequence[Value], span: Span) -> Value:
+    leader = next((each for each in sources if isinstance(each, Group)), None)
+    if leader is None:
+        rows = zip(*(folds.sequence(m, each, span) for each in sources), strict=False)
+        return values.items([values.items(row, span) for row in rows], span, Iterator)
+
+    def side(source: Value) -> tuple[ir.Expr, Callable[[ir.Expr], Value]]:
+        if isinstance(source, Group):
+            return groups.size(m, source, span), lambda at: source.element(
+                groups.number_at(m, source, at, span)
+            )
+        found = folds.sequence(m, source, span)
+        if not found:
+            raise values.mismatch("something with items", source, span)
+        return build.integer(len(found), span), lambda at: scalars.by_member(at, found, span)
+
+    lead = sources.index(leader)
+    sides = [None if at == lead else side(each) for at, each in enumerate(sources)]
+    return groups.zipped(m, leader, sides, span)
+
+
+def _super(m: Machine, span: Span) -> Value:
+    function, code = m.frame.function, m.frame.function.__code__
+    cells = dict(zip(code.co_freevars, function.__closure__ or (), strict=True))
+    if "__class__" in cells and code.co_argcount and not m.frame.in_generator:
+        receiver, after = m.frame.locals.get(code.co_varnames[0]), cells["__class__"].cell_contents
+        if isinstance(receiver, TaskRef | values.Whole) and (
+            after in names.holder_of(m, receiver).shape.cls.__mro__
+        ):
+            return values.Super(after, receiver)
+    message = "`super()` works only directly in the method of a task or a system"
+    raise Refusal("unsupported-call", message, span, "write `Base.helper(self)`")

@@ -1,0 +1,62 @@
+"""Compiles what a model writes to guide the proof of an `@eventually` claim."""
+
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+
+from acl2gen import language
+from acl2gen.diagnostics import Span
+from acl2gen.trusted import ir
+from acl2gen.trusted.frontend import methods, values
+from acl2gen.trusted.frontend.layout import Holder
+from acl2gen.trusted.frontend.machine import Machine, Unit
+from acl2gen.trusted.frontend.refusal import Refusal
+from acl2gen.trusted.frontend.values import Items, Static, Value
+
+
+def of_claim(unit: Unit, holder: Holder, name: str, tasks: int) -> ir.Guide:
+    def written(prefix: str) -> tuple[Machine, Value, Span] | None:
+        function = holder.shape.members.get(prefix + name)
+        if function is None:
+            return None
+        span = holder.shape.spans[prefix + name]
+        count = methods.arity(unit, function, range(1, tasks + 1), span)
+        return (*methods.pure(unit, holder, function, count, span), span)
+
+    pending = rank = helper = None
+    by: list[tuple[ir.Expr, str]] = []
+    if found := written(language.PENDING_OF):
+        m, value, span = found
+        pending = methods.condition(m, language.PENDING_OF + name, value, span)
+        methods.check_depth((pending,), span)
+    if found := written(language.RANK_OF):
+        rank = methods.as_measure(*found)
+    if found := written(language.HELPER_OF):
+        m, value, span = found
+        tasks_alone = []
+        for when, option in values.options(value, span):
+            if isinstance(option, Items) and len(option.items) == 2:
+                option, move = option.items
+                by += _names(when, move, span)
+            tasks_alone.append((when, option))
+        task = values.select(tasks_alone, span)
+        helper = methods.as_task(m, task, language.HELPER_OF + name, span)
+    return ir.Guide(pending, rank, helper, tuple(by))
+
+
+def _names(when: ir.Expr, move: Value, span: Span) -> Iterator[tuple[ir.Expr, str]]:
+    for case, option in values.options(move, span):
+        if not (isinstance(option, Static) and isinstance(option.value, str)):
+            raise values.mismatch("the name of a move, or of an earlier claim", option, span)
+        yield ir.Op(ir.BOOL, span, ir.Operator.AND, (when, case)), option.value
+
+
+def check_names(steps: Iterable[ir.Step], claims: Iterable[ir.Eventuality]) -> None:
+    moves = [move for step in steps for move in step.moves]
+    known = [each.shown for each in moves if each.fair is not ir.Fairness.NONE]
+    for claim in claims:
+        for when, name in claim.guide.by:
+            if name not in known:
+                message = f"`{name}` is neither a fair move nor an earlier `@eventually` claim"
+                close = "".join(f"did you mean `{x}`?" for x in get_close_matches(name, known, 1))
+                raise Refusal("unknown-step", message, when.span, close or None)
+        known.append(claim.shown)

@@ -1,0 +1,97 @@
+"""Looking things up: in tuples, groups, dicts and enums, and by their methods."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from enum import Enum
+from functools import partial
+
+from acl2gen.diagnostics import Span
+from acl2gen.trusted import ir
+from acl2gen.trusted.frontend import build, folds, groups, scalars, text, values
+from acl2gen.trusted.frontend.machine import Machine
+from acl2gen.trusted.frontend.refusal import Refusal
+from acl2gen.trusted.frontend.values import Bound, Group, Items, Static, Table, Value
+
+_OF_SEQUENCES = ("index", "count")
+_OF_DICTS = ("get", "keys", "values", "items")
+
+
+def method(owner: Value, name: str) -> Bound | None:
+    match owner:
+        case Items(container=cls) | Group(container=cls) if cls in (tuple, list, deque, range):
+            return Bound(getattr(tuple, name), owner) if name in _OF_SEQUENCES else None
+        case Table() if name in _OF_DICTS:
+            return Bound(getattr(dict, name), owner)
+        case Static(value=str()) if hasattr(str, name):
+            return Bound(getattr(str, name), owner)
+    return None
+
+
+def is_method(callee: Bound) -> bool:
+    return getattr(callee.function, "__objclass__", None) in (tuple, dict, str)
+
+
+def call(
+    m: Machine, callee: Bound, args: Sequence[Value], keywords: Mapping[str, Value], span: Span
+) -> Value:
+    name, owner = callee.function.__name__, callee.receiver
+    match owner, name, args if name == "format" or not keywords else None:
+        case Table() as table, "get", [key] | [key, _]:
+            return _entry(m, table, key, args[1] if args[1:] else values.NONE, span)
+        case Table() as table, "keys" | "values" | "items", []:
+            pairs = zip(folds.sequence(m, table, span), table.entries, strict=True)
+            rows = [
+                {"keys": k, "values": v}.get(name) or values.items((k, v), span)
+                for k, (_, v) in pairs
+            ]
+            return values.items(rows, span, Iterator)
+        case Items() | Group(), "index" | "count", [item]:
+            return _search(m, owner, name, partial(scalars.equal, m, item, span=span), span)
+        case Static(), "join", [parts]:
+            return text.joined(m, owner, parts, span)
+        case Static(), _, [*_]:
+
+            def make(*given: object) -> object:
+                named = zip(keywords, given[len(args) + 1 :], strict=True)
+                return callee.function(*given[: len(args) + 1], **dict(named))
+
+            if name == "format" or all(values.text_of(each) is not None for each in args):
+                return text.made(m, make, [owner, *args, *keywords.values()], span)
+    raise Refusal("arguments", f"a model cannot call `{name}` with these arguments", span)
+
+
+def _search(
+    m: Machine, owner: Value, name: str, is_it: Callable[[Value], ir.Expr], span: Span
+) -> ir.Expr:
+    if isinstance(owner, Items):
+        size, items = build.integer(len(owner.items), span), owner.items
+        tests = [is_it(each) for each in items]
+        owner = Group(
+            build.integer(0, span), size, lambda i: scalars.by_member(i, tests, span), None,
+            bounded=False,
+        )  # fmt: skip
+        is_it = partial(scalars.truth, m, span=span)
+    assert isinstance(owner, Group)
+    group = owner
+
+    def test(number: ir.Expr) -> ir.Expr:
+        return is_it(group.element(number))
+
+    if name == "count":
+        return groups.count(m, group, test, span)
+    m.hazard(build.not_(groups.some(m, group, test, span), span), "the item is not there", span)
+    return groups.position(m, group, groups.earliest(m, group, test, span), span)
+
+
+def _entry(m: Machine, table: Table, key: Value, default: Value, span: Span) -> Value:
+    cases = [(scalars.equal(m, key, each, span), value) for each, value in table.entries[::-1]]
+    return values.select([*cases, (build.boolean(True, span), default)], span)
+
+
+def members(m: Machine, enum: type[Enum], span: Span, *, by_name: bool) -> Table:
+    """What `Enum[name]` and `Enum(value)` look in."""
+    if not by_name and getattr(enum._missing_, "__module__", "") != "enum":
+        message = f"`{enum.__name__}` defines `_missing_`, so a model cannot call it"
+        raise Refusal("bad-enum", message, span, "look the member up in a dict")
+    pairs = enum.__members__.items() if by_name else ((each.value, each) for each in enum)
+    return Table(tuple((scalars.lift(m, k, span), scalars.lift(m, v, span)) for k, v in pairs))

@@ -1,0 +1,296 @@
+"""`while` and `for`. One that awaits runs on to its next pause; one that does not runs whole."""
+
+import ast
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from acl2gen.diagnostics import Span
+from acl2gen.trusted import ir
+from acl2gen.trusted.frontend import (
+    aliases,
+    awaits,
+    broadcast,
+    build,
+    flow,
+    folds,
+    groups,
+    limits,
+    liveness,
+    scalars,
+    values,
+)
+from acl2gen.trusted.frontend.flow import Code, Exits, Jump
+from acl2gen.trusted.frontend.loop_notes import Notes
+from acl2gen.trusted.frontend.machine import Machine
+from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
+from acl2gen.trusted.frontend.values import Group, Items, Value
+from acl2gen.trusted.ir.walk import children, is_op, nodes, unnamed
+
+Block = Callable[[Sequence[ast.stmt]], Exits]
+_WRITTEN_OUT = 16
+"""With a fixed number of tasks, a loop over so few may have turns that depend on each other."""
+
+
+def loop(m: Machine, node: ast.While | ast.For, block: Block, run_body: awaits.RunBody) -> Exits:
+    span = m.span(node)
+
+    def turn() -> Exits:
+        return flow.land(m, block(node.body), Jump.CONTINUE, span)
+
+    def turns() -> Exits:
+        if isinstance(node, ast.While):
+            found = _While(m, node, turn, run_body).exits()
+        elif awaits.has_await(*node.body):
+            found = _Pausing(m, node, turn).exits()
+        else:
+            with aliases.iterating(m, node.iter) as source:
+                found = _whole(m, node, source, turn)
+        # The `break`s of the `else` belong to the loop around this one.
+        jumps: list[Jump] = [Jump.DONE if jump is Jump.BREAK else jump for jump in found.by]
+        return replace(found, by=dict(zip(jumps, found.by.values(), strict=True)))
+
+    try:
+        exits = flow.sequence(m, (turns, partial(block, node.orelse)), span)
+    except (Refusal, AlreadyRefused):
+        unknown = dict.fromkeys(sorted(liveness.assigned_in(node)), values.REFUSED)
+        m.frame.locals = m.frame.locals | unknown
+        raise
+    return flow.land(m, exits, Jump.DONE, span)
+
+
+class _While:
+    def __init__(self, m: Machine, node: ast.While, turn: Code, run_body: awaits.RunBody) -> None:
+        self.m, self.node, self.turn, self.run_body = m, node, turn, run_body
+        self.span = m.span(node)
+
+    def exits(self) -> Exits:
+        site = self.m.frame.seeking
+        if site and not awaits.holds(self.node.test, site):
+            return self._turn_and_on()
+        return self._from_test(self._turn_and_on if site else self._pausing_turn)
+
+    def _from_test(self, turn: Code) -> Exits:
+        m, test = self.m, self.node.test
+
+        def tested() -> Exits:
+            return flow.branch(m, m.test(test), turn, flow.nothing, self.span)
+
+        return awaits.before(m, awaits.evaluated_first(test), tested, self.run_body)
+
+    def _turn_and_on(self) -> Exits:
+        return flow.sequence(
+            self.m, (self.turn, partial(self._from_test, self._pausing_turn)), self.span
+        )
+
+    def _pausing_turn(self) -> Exits:
+        exits = self.turn()
+        if exits.by and (exits.total or self.m.unit.likeness.always(exits.when(self.span))):
+            return replace(exits, total=True)
+        if not awaits.has_await(self.node):
+            help = "block with `wait_until(...)`, or loop in `async def run`, with `await step()`"
+            raise Refusal("loop", "this `while` loop has no `await`", self.span, help)
+        help = "add `await step()` on the path that has none; a `for` may have no turn at all"
+        raise Refusal("loop", "a turn of this loop may pass no `await`", self.span, help)
+
+
+def _written_out(
+    m: Machine, node: ast.For, turns: Sequence[tuple[ir.Expr, Code]], most: int = limits.ITEMS
+) -> Exits:
+    """Each turn is taken where its condition holds."""
+    span = m.span(node)
+    if len(turns) > most:
+        help = "loop over a `range`, and `await` first in each turn"
+        raise limits.TooLarge("this loop has too many turns", most, span, help)
+    pieces = (partial(flow.branch, m, test, code, flow.nothing, span) for test, code in turns)
+    return flow.sequence(m, pieces, span)
+
+
+def _whole(m: Machine, node: ast.For, source: Value, turn: Code) -> Exits:
+    span = m.span(node.iter)
+
+    def turn_of(element: Value) -> Exits:
+        folds.bind(m, node.target, element)
+        return turn()
+
+    if isinstance(source, values.Mixed) and any(isinstance(x, Group) for _, x in source.options):
+        options = [(when, partial(_whole, m, node, each, turn)) for when, each in source.options]
+        return _written_out(m, node, options)
+    if isinstance(source, values.Flat) and isinstance(source.parts, Items):
+        pieces = (partial(_whole, m, node, each, turn) for each in source.parts.items)
+        return flow.sequence(m, pieces, span)
+    if not isinstance(source, Group):
+        always, found = build.boolean(True, span), folds.sequence(m, source, span)
+        return _written_out(m, node, [(always, partial(turn_of, each)) for each in found])
+    source = groups.once(source, span)
+    numbers = groups.constant_numbers(source, _WRITTEN_OUT if source.bounded else limits.ITEMS)
+    if source.unordered and not (source.bounded or source.domain):
+        raise groups.out_of_order(span)
+    if numbers is None or source.unordered:
+        return broadcast.at_once(m, node, source, turn_of)
+    known = [build.integer(each, span) for each in numbers]
+    turns = [(groups.passes(source, x, span), partial(turn_of, source.element(x))) for x in known]
+    return _written_out(m, node, turns)
+
+
+class _Pausing:
+    """A `for` loop that awaits."""
+
+    def __init__(self, m: Machine, node: ast.For, turn: Code) -> None:
+        self.m, self.node, self.turn, self.notes = m, node, turn, Notes(node)
+        self.span = m.span(node)
+
+    def exits(self) -> Exits:
+        m, notes = self.m, self.notes
+        if m.frame.seeking is None:
+            return self._from(self._enter(), None)
+        held = m.frame.locals
+        if any(held.get(name) is values.REFUSED for name in notes.all):
+            raise AlreadyRefused
+        source, position = held[notes.source], notes.number(held)
+        if isinstance(source, values.Mixed):
+            message = "this loop goes over tuples of different lengths"
+            raise Refusal("loop", message, m.span(self.node.iter), "give each its own loop")
+        if isinstance(source, ir.Const):
+            end = scalars.number(m, held[notes.end], self.span)
+            bounds = (
+                (build.plus(end, 1, self.span), position) if source.value < 0 else (position, end)
+            )
+            source = replace(
+                groups.of_range(m, *bounds, source.value < 0), bounded=False, domain=None
+            )
+        return flow.sequence(m, (self.turn, partial(self._from, source, position)), self.span)
+
+    def _note(self, name: str, value: Value) -> None:
+        self.m.frame.locals = self.m.frame.locals | {name: value}
+
+    def _enter(self) -> Value:
+        m, notes, span = self.m, self.notes, self.m.span(self.node.iter)
+        source = m.evaluate(self.node.iter)
+        m.frame.locals = {k: v for k, v in m.frame.locals.items() if k not in notes.all}
+        if isinstance(source, Items) and (numbers := scalars.as_range(source)):
+            source = scalars.as_group(m, numbers, span)
+        if isinstance(source, values.Flat):
+            raise _not_one_group(span)
+        if not isinstance(source, Group):
+            container = getattr(source, "container", None)
+            found = values.items(folds.sequence(m, source, span), span)
+            if container not in (tuple, list) and not m.is_stable(found):
+                raise _depends_on_state(span)
+            self._note(notes.source, found)
+            return found
+        if source.container in (set, dict) or (source.domain and source.container is not range):
+            message = "a loop that awaits cannot go over a collection, which may change meanwhile"
+            help = "write `while self.todo:`, and take an item out in each turn"
+            raise Refusal("loop", message, span, help)
+        if source.sweep is None:
+            raise _not_one_group(span)
+        is_loose = self.node in m.layout.loose_loops
+        if m.is_stable(source) and not is_loose:
+            self._note(notes.source, source)
+            return source
+        if source.container is not range or source.keeps:
+            raise _depends_on_state(span)
+        m.layout.loosen(self.node)
+        last = build.minus(source.stop, 1, span)
+        self._note(notes.source, build.integer(-1 if source.descending else 1, span))
+        self._note(notes.first, last if source.descending else source.start)
+        self._note(
+            notes.end, build.minus(source.start, 1, span) if source.descending else source.stop
+        )
+        return source
+
+    def _turn_of(self, source: Value, number: ir.Expr) -> Exits:
+        m = self.m
+        if isinstance(source, Group):
+            is_task = source.sweep is ir.Sweep.TASKS and source.role is not None
+            never = build.boolean(False, self.span)
+            position = values.TaskRef(source.role or 0, number, never) if is_task else number
+            element = source.element(number)
+        else:
+            assert isinstance(source, Items) and isinstance(number, ir.Const)
+            position, element = number, source.items[number.value]
+        self._note(self.notes.position, position)
+        folds.bind(m, self.node.target, element)
+        return self.turn()
+
+    def _from(self, source: Value, last: ir.Expr | None) -> Exits:
+        """Takes the turns after that of `last`, up to the first that pauses."""
+        m, span = self.m, self.span
+        m.frame.locals = {k: v for k, v in m.frame.locals.items() if k != self.notes.skipped}
+        if isinstance(source, Items):
+            stop = build.integer(len(source.items), span)
+            every = groups.of_range(m, build.integer(0, span), stop)
+            return self._each(source, every, last)
+        assert isinstance(source, Group)
+        pausing = self._pausing(source)
+        if pausing is None:
+            return self._each(source, source, last)
+        exists, number = groups.following(m, pausing, last, span)
+        return flow.branch(m, exists, partial(self._turn_of, source, number), flow.nothing, span)
+
+    def _each(self, source: Value, group: Group, last: ir.Expr | None) -> Exits:
+        m, span = self.m, self.span
+        numbers = groups.constant_numbers(group, limits.ITEMS)
+        if numbers is None:
+            message = "a turn of this loop may do something and yet pass no `await`"
+            raise Refusal("loop", message, span, "put `await step()` first in its body")
+        turns = []
+        for number in (build.integer(each, span) for each in numbers):
+            is_later = [groups.precedes(group, last, number, span)] if last else []
+            test = build.and_(span, *is_later, groups.passes(group, number, span))
+            turns.append((test, partial(self._turn_of, source, number)))
+        return _written_out(m, self.node, turns, limits.UNROLLED)
+
+    def _pausing(self, group: Group) -> Group | None:
+        """Without the turns that do nothing. None if some turn does something, and yet goes on."""
+        m, span = self.m, self.span
+        live = liveness.liveness_of(m.definition).around_loop[self.node]
+        with m.trying() as effects:
+            var = m.fresh("t", span) if group.bounded else m.unknown(span, ir.INT)
+            held, store, like = m.frame.locals, m.store, m.unit.likeness.of
+            exits = self._turn_of(group, var)
+            changed = [x for x in live if like(m.frame.locals.get(x)) != like(held.get(x))]
+            written = any(
+                like(value) != like(store.slots.get(slot) or m.before(slot, span))
+                for slot, value in m.store.slots.items()
+            )
+        if exits.total or m.unit.likeness.always(exits.when(span)):
+            return group
+        if written or changed or effects.choices:
+            return None
+        fails = (build.not_(each, span) for each in effects.waits)
+        stops = build.or_(span, exits.when(span), *(x.condition for x in effects.hazards), *fails)
+        skipped = _sole_exception(stops, var)
+        if skipped and not group.keeps and (not group.skip or build.same(group.skip, skipped)):
+            self._note(self.notes.skipped, skipped)
+            return group if group.skip else replace(group, skip=skipped, size=None)
+        if not isinstance(var, ir.Var):
+            return None
+
+        def keeps(number: ir.Expr) -> ir.Expr:
+            earlier = [group.keeps(number)] if group.keeps else []
+            return build.and_(span, *earlier, m.renamed(stops, var.name, number))
+
+        self._note(self.notes.skipped, m.unknown(span))
+        return replace(group, keeps=keeps, size=None)
+
+
+def _sole_exception(test: ir.Expr, var: ir.Expr) -> ir.Expr | None:
+    """The `x` of a test that is `var != x`."""
+    same = unnamed(children(unnamed(test))[0]) if is_op(unnamed(test), ir.Operator.NOT) else None
+    sides = children(same) if same and is_op(same, ir.Operator.EQ) else ()
+    for one, other in (sides, sides[::-1]) if sides else ():
+        if unnamed(one) is var and var not in nodes(other):
+            return other
+    return None
+
+
+def _not_one_group(span: Span) -> Refusal:
+    message = "a loop that awaits can go over one role's tasks, a range or a tuple"
+    return Refusal("loop", message, span, "loop over the tasks, and compute the rest inside")
+
+
+def _depends_on_state(span: Span) -> Refusal:
+    message = "what this loop goes over depends on the state, and cannot be kept across an `await`"
+    return Refusal("loop", message, span, "loop over all of `self.others`, and test inside")

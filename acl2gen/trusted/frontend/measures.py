@@ -1,0 +1,91 @@
+"""Compiles the measures that a model writes for its proof of progress."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TypeVar
+
+from acl2gen.trusted import ir
+from acl2gen.trusted.frontend import build, groups, methods
+from acl2gen.trusted.frontend.layout import Part
+from acl2gen.trusted.frontend.machine import Unit
+from acl2gen.trusted.frontend.refusal import Refusal
+from acl2gen.trusted.ir.walk import beyond_pair
+
+_T = TypeVar("_T")
+
+
+def of_system(unit: Unit) -> tuple[ir.TaskMeasures, ir.SystemMeasures]:
+    parts = unit.layout.parts
+    found = [_of_role(unit, part) for part in parts]
+    if len(parts) == 1:
+        return found[0]
+    span, wholes = unit.layout.shape.span, [whole for _, whole in found]
+    zero = build.integer(0, span)
+
+    def by_role(given: Sequence[ir.Expr | None], otherwise: ir.Expr) -> ir.Expr:
+        *earlier, result = (each or otherwise for each in given)
+        for part, each in reversed(list(zip(parts, earlier, strict=False))):
+            result = build.if_(
+                unit.layout.at(groups.me(span), part.places, span), each, result, span
+            )
+        return result
+
+    noblk = nstrv = starver = None
+    if any(each.noblk for each in wholes):
+        noblk = by_role([each.noblk for each in wholes], build.boolean(True, span))
+    if any(each.starver for each in wholes):
+        starver = by_role([each.starver for each in wholes], groups.me(span))
+    if measures := [each.nstrv for each in wholes if each.nstrv]:
+        rows = [each.nstrv.parts if each.nstrv else () for each in wholes]
+        places = range(max(map(len, rows)))
+        columns = (by_role([row[at] if row[at:] else None for row in rows], zero) for at in places)
+        nstrv = ir.Measure(tuple(columns), measures[0].span)
+    return ir.TaskMeasures(), ir.SystemMeasures(noblk, nstrv, starver)
+
+
+def _of_role(unit: Unit, part: Part) -> tuple[ir.TaskMeasures, ir.SystemMeasures]:
+    shape = part.shape
+    members, spans = shape.members, shape.spans
+
+    def attempt(work: Callable[[], _T]) -> _T | None:
+        with unit.shapes.errors.collecting(within_system=True):
+            return work()
+        return None
+
+    def count(name: str, *allowed: int) -> int | None:
+        if name not in members or name in (*shape.fields, *shape.steps, *shape.actions):
+            return None
+        allowed = allowed[:1] if len(unit.layout.parts) > 1 else allowed
+        return attempt(partial(methods.arity, unit, members[name], allowed, spans[name]))
+
+    def measure(name: str, tasks: int) -> ir.Measure | None:
+        return attempt(partial(methods.measure, unit, part, members[name], tasks, spans[name]))
+
+    nlock = measure("nlock", 1) if count("nlock", 1) else None
+    noblk = nstrv = starver = None
+    if noblk_tasks := count("noblk", 1, 2):
+        noblk = attempt(partial(methods.noblk, unit, part, noblk_tasks, spans["noblk"]))
+    if nstrv_tasks := count("nstrv", 1, 2):
+        nstrv = measure("nstrv", nstrv_tasks)
+    if count("starver", 1):
+        function, span = members["starver"], spans["starver"]
+        starver = attempt(partial(methods.named_task, unit, part, function, "starver", span))
+    if noblk and noblk_tasks == 2:
+        attempt(partial(_check_pair, "noblk", noblk))
+    if nstrv and nstrv_tasks == 2:
+        attempt(partial(_check_pair, "nstrv", *nstrv.parts))
+    return (
+        ir.TaskMeasures(
+            nlock, noblk if noblk_tasks == 2 else None, nstrv if nstrv_tasks == 2 else None
+        ),
+        ir.SystemMeasures(
+            noblk if noblk_tasks == 1 else None, nstrv if nstrv_tasks == 1 else None, starver
+        ),
+    )
+
+
+def _check_pair(name: str, *parts: ir.Expr) -> None:
+    if found := beyond_pair(*parts):
+        message = f"`{name}(self, other)` can read only those two tasks"
+        help = f'to read the whole state, write `{name}(self)` and give the class `theory="system"`'
+        raise Refusal("not-pairwise", message, found.span, help)

@@ -1,0 +1,46 @@
+"""What to say about Python that the language leaves out."""
+
+import ast
+
+from acl2gen.diagnostics import Span
+from acl2gen.trusted.frontend.refusal import Refusal
+
+_FOLD = "pass it straight to any, all, sum, max, min, next or choose_from; else write `[...]`"
+_BITS = "one side must be a constant; otherwise keep each bit in a bool"
+_SHIFT = "shift by a constant, or look the power up in a tuple"
+_ADVICE: dict[type[ast.AST], tuple[str, str | None]] = {
+    ast.AsyncFor: ("`async for`", "write `for`, with `await step()` in its body"),
+    ast.AsyncWith: ("`async with`", "await one helper to acquire, and another to release"),
+    ast.Try: ("`try`", "test the condition with `if`"),
+    ast.With: ("`with`", "a move is already atomic"),
+    ast.Raise: ("`raise`", "use `assert`, or an `@invariant`"),
+    ast.Global: ("`global`", "declare a field `x: Shared[int] = 0`"),
+    ast.Nonlocal: ("`nonlocal`", "declare a field `x: Shared[int] = 0`"),
+    ast.Delete: ("`del` here", "it takes one item of a dict or a list"),
+    ast.Import: ("`import` inside a function", "move it to the top of the file"),
+    ast.ImportFrom: ("`import` inside a function", "move it to the top of the file"),
+    ast.FunctionDef: ("a nested function", "make it a method, or a function of the module"),
+    ast.AsyncFunctionDef: ("a nested function", "make it a method"),
+    ast.Lambda: ("`lambda` here", "it serves as the `key=` of max or min; otherwise use a method"),
+    ast.GeneratorExp: ("a generator here", _FOLD),
+    ast.ListComp: (
+        "a comprehension with several `for` here",
+        "fold over it, or choose from it",
+    ),
+    ast.Subscript: ("a slice here", "assign the whole list"),
+    ast.Slice: ("a slice here", None),
+    ast.Starred: ("`*` here", "name each part"),
+    ast.Div: ("`/`, which gives a float", "use `//`"),
+    ast.Pow: ("`**` on anything but small constants", "multiply instead"),
+    ast.BitAnd: ("`&` on these integers", _BITS),
+    ast.BitOr: ("`|` on these integers", _BITS),
+    ast.BitXor: ("`^` on these integers", _BITS),
+    ast.LShift: ("`<<` by an unknown amount", _SHIFT),
+    ast.RShift: ("`>>` by an unknown amount", _SHIFT),
+    ast.Invert: ("`~` on anything but an int", "use `not`"),
+}
+
+
+def unsupported(node: ast.AST, span: Span) -> Refusal:
+    what, help = _ADVICE.get(type(node), (f"this syntax ({type(node).__name__})", None))
+    return Refusal("unsupported", f"a model cannot use {what}", span, help)
