@@ -9,13 +9,13 @@ import json
 import tempfile
 from pathlib import Path
 
-from measuring import ROOT, acl2gen, new_cache, print_header, print_row
+from measuring import acl2gen, correct_models, new_cache, print_header, print_row
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", type=Path, help="by default, the gallery")
-    models = parser.parse_args().models or [ROOT / "models"]
+    models = parser.parse_args().models or correct_models()
     with tempfile.TemporaryDirectory() as scratch:
         out, seconds = Path(scratch, "books"), {}
         acl2gen("emit", *models, "--out", out)

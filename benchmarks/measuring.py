@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from acl2gen import config
 from acl2gen.storage import cache_folder
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -30,6 +31,13 @@ class Measured:
     @property
     def document(self) -> Any:
         return json.loads(self.output)
+
+
+def correct_models() -> list[Path]:
+    """The gallery's models whose every claim is certified, as pyproject.toml lists them."""
+    settings = config.read_settings(ROOT / "pyproject.toml")
+    assert settings
+    return list(config.Config(ROOT, settings).models())
 
 
 def measure(

@@ -15,11 +15,12 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from random import Random
 
+from measuring import correct_models
+
 import acl2gen
 from acl2gen import api, search
 from acl2gen.results import Verdict
 
-ROOT = Path(__file__).resolve().parents[1]
 SWAPS = {
     ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt, ast.Eq: ast.NotEq,
     ast.NotEq: ast.Eq, ast.Add: ast.Sub, ast.Sub: ast.Add, ast.And: ast.Or, ast.Or: ast.And,
@@ -123,7 +124,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
-    models, random = options.models or sorted(ROOT.glob("models/*.py")), Random(options.seed)
+    models, random = options.models or correct_models(), Random(options.seed)
     pools = [[(each.name, *mutant) for mutant in mutants(with_inferred(each))] for each in models]
     for pool in pools:
         random.shuffle(pool)

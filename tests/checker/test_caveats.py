@@ -1,5 +1,7 @@
 """A claim that means less than it seems to says so."""
 
+from contextlib import chdir
+
 import pytest
 
 from tests.support.commands import ROOT, command, write_model
@@ -194,8 +196,7 @@ def test_a_short_way_that_does_the_work_is_no_retry(tmp_path):
 
 
 def test_the_gallery_has_no_caveats():
-    ran = command(
-        "check", ROOT / "models", "--tasks", 3, "--max-states", 3_000, "--claim", "deadlock"
-    )
+    with chdir(ROOT):
+        ran = command("check", "--tasks", 3, "--max-states", 3_000, "--claim", "deadlock")
     assert ran.document["systems"]
     assert [x["notes"] for x in ran.document["systems"] if "may be vac" in str(x["notes"])] == []

@@ -315,7 +315,7 @@ def test_acl2_rejects_a_slip_in_a_collection():
 
 def test_with_no_time_left_nothing_is_aimed_and_a_note_says_so(monkeypatch):
     monkeypatch.setattr("acl2gen.emitter.sampling.problem.goals", None)
-    (model,) = frontend.load_models([ROOT / "models/sharded_store.py"])
+    (model,) = frontend.load_models([ROOT / "models/distributed/sharded_store.py"])
     sampler = Sampler(Theories()(model.systems[0]))
     with clock.within(0):
         events = sampler.events()

@@ -5,7 +5,7 @@ import re
 from tests.support.commands import ROOT, command, with_acl2, write_model
 from tests.support.counting import CASES, VOTE
 
-ELECTION = ROOT / "models/majority_election.py"
+ELECTION = ROOT / "models/distributed/majority_election.py"
 
 
 def test_relations_among_one_two_and_three_sums_are_certified(tmp_path):

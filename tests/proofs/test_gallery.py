@@ -8,6 +8,11 @@ import pytest
 from tests.support.commands import BAKERY, ROOT, command, with_acl2, write_model
 
 MODELS = ROOT / "models"
+CORRECT = sorted(
+    each.relative_to(ROOT).as_posix()
+    for each in MODELS.rglob("*.py")
+    if each.parent.name not in ("broken", "partial", "large")
+)
 PROGRESS = {"deadlock", "starvation", "recurs"}
 # The kinds of claim that are false. The rest are true.
 BROKEN = {
@@ -47,9 +52,9 @@ def gallery(tmp_path_factory):
 
 
 @pytest.mark.xdist_group("gallery")
-@pytest.mark.parametrize("name", sorted(each.name for each in MODELS.glob("*.py")))
+@pytest.mark.parametrize("name", CORRECT)
 def test_a_correct_model_is_certified(name, gallery):
-    systems = [each for each in gallery.document["systems"] if each["file"] == f"models/{name}"]
+    systems = [each for each in gallery.document["systems"] if each["file"] == name]
     assert {each["verdict"] for each in systems} == {"certified"}, systems
     assert gallery.status == 0
 

@@ -2,14 +2,14 @@
 
 import pytest
 
-from tests.support.commands import ROOT, command, edited, with_acl2, write_model
+from tests.support.commands import ROOT, command, edited, gallery_model, with_acl2, write_model
 
 DEPOT, LIVELY = (ROOT / f"tests/proofs/models/{name}.py" for name in ("depot", "lively"))
 BAKERY, SEMAPHORE, PROBE, SNOOPING = (
-    ROOT / f"models/{name}.py"
+    gallery_model(name)
     for name in ("bakery_loops", "counting_semaphore", "termination_probe", "mesi_snooping")
 )
-TWO_PHASE, STORE = (ROOT / f"models/{name}.py" for name in ("two_phase", "sharded_store"))
+TWO_PHASE, STORE = gallery_model("two_phase"), gallery_model("sharded_store")
 
 
 @pytest.mark.parametrize("model", [DEPOT, LIVELY], ids=lambda each: each.stem)

@@ -66,3 +66,9 @@ def edited(base, folder, *edits):
         assert source.count(old) == 1, old
         source = source.replace(old, new)
     return write_model(folder, source, base.name)
+
+
+def gallery_model(name):
+    """The gallery's file of that name, whatever its subject."""
+    (path,) = (ROOT / "models").rglob(f"{name}.py")
+    return path
