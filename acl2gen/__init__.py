@@ -70,7 +70,9 @@ if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
         """A model needs the language alone, so the rest loads on first use."""
-        for module in ("diagnostics", "results", "api", "certifier") if name in __all__ else ():
+        for module in (
+            ("diagnostics", "results", "api", "trusted.certifier") if name in __all__ else ()
+        ):
             if found := getattr(import_module(f"{__name__}.{module}"), name, None):
                 return found
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
