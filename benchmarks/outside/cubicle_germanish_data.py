@@ -1,0 +1,77 @@
+"""Cubicle's germanish_data.cub.
+
+Expected: safe.
+"""
+
+from enum import Enum
+
+from acl2gen import Shared, Task, choose_int, invariant, step
+
+
+class Line(Enum):
+    NONE = 0
+    READ = 1
+    OWN = 2
+
+
+class Msg(Enum):
+    NIL = 0
+    WANT_READ = 1
+    WANT_OWN = 2
+
+
+class Directory(Task, progress=False):
+    line: Line = Line.NONE
+    listed: bool = False
+    copy: int = 0
+    job: Shared[Msg] = Msg.NIL
+    client: Shared[int] = 0
+    owned: Shared[bool] = False
+    memory: Shared[int] = 0
+    latest: Shared[int] = 0
+    fresh: Shared[int] = 0
+
+    def init(self):
+        self.client = choose_int(0, len(self.tasks) - 1)
+        # Data is only copied and compared, so naming the first value 0 loses nothing.
+        self.copy = choose_int(0)
+        self.fresh = choose_int(0)
+
+    @step
+    def pause(self):  # only so that a disabled rule still changes something
+        pass
+
+    @step
+    def fire(self):
+        mine = self.client == self.index
+        recall = self.job == Msg.WANT_OWN or (self.job == Msg.WANT_READ and self.owned)
+        unshared = not any(t.listed for t in self.tasks)
+        match choose_int(1, 6):
+            case 1 if self.job == Msg.NIL and self.line == Line.NONE:
+                self.job, self.client = Msg.WANT_READ, self.index
+            case 2 if self.job == Msg.NIL and self.line != Line.OWN:
+                self.job, self.client = Msg.WANT_OWN, self.index
+            case 3 if self.listed and recall:
+                if self.line == Line.OWN:
+                    self.memory = self.copy
+                self.owned, self.line, self.listed = False, Line.NONE, False
+            case 4 if mine and self.job == Msg.WANT_READ and not self.owned:
+                self.job, self.line, self.listed = Msg.NIL, Line.READ, True
+                self.copy = self.memory
+            case 5 if mine and self.job == Msg.WANT_OWN and not self.owned and unshared:
+                self.job, self.line, self.listed, self.owned = Msg.NIL, Line.OWN, True, True
+                self.copy = self.memory
+            case 6 if self.line == Line.OWN:
+                self.copy = self.latest = self.fresh
+
+    @invariant
+    def coherent(self, other):
+        return not (self.line == Line.OWN and other.line == Line.READ)
+
+    @invariant
+    def memory_current(self):
+        return self.owned or self.memory == self.latest
+
+    @invariant
+    def copy_current(self):
+        return self.line == Line.NONE or self.copy == self.latest
