@@ -30,10 +30,10 @@ def infer(
     entry = Entry(system, wanted, budget)
     found = entry.load() if cache else None
     if found is None:
-        from acl2gen.infer.campaign import conduct
+        from acl2gen.infer.scheduler import schedule
 
         with clock.within(clock.left()) as limit:
-            found = conduct(system, wanted, budget, progress)
+            found = schedule(system, wanted, budget, progress)
         found = entry.store(found, keep=cache and not limit.reached)
     additions, obstacles = found
     completed = additions.added_to(system)

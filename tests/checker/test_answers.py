@@ -9,7 +9,7 @@ import pytest
 import acl2gen
 from acl2gen import clock
 from acl2gen.checker import inquiry
-from acl2gen.infer import campaign
+from acl2gen.infer.measures import synthesis
 from acl2gen.search import beginnings, plans
 from tests.support.commands import BAKERY, ROOT, command, text, write_model
 from tests.support.sources import system_of
@@ -112,11 +112,11 @@ def test_the_time_limit_holds_where_z3_is_stuck(verb, tmp_path, monkeypatch, own
 
 
 def test_inference_that_the_clock_cut_keeps_its_safety_and_is_not_cached(monkeypatch, own_cache):
-    def out_of_time(self, measured, fill=campaign.Campaign._fill):
+    def out_of_time(self, measured, fill=synthesis.Synthesis._fill):
         with clock.within(0):
             return fill(self, measured)
 
-    monkeypatch.setattr(campaign.Campaign, "_fill", out_of_time)
+    monkeypatch.setattr(synthesis.Synthesis, "_fill", out_of_time)
     monkeypatch.setattr(plans, "wide", lambda *_: {})
     monkeypatch.setattr(plans, "THOROUGH", 1)
     ran = command("check", ROOT / "models/bakery_atomic.py")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from operator import attrgetter
 
 from acl2gen.diagnostics import Progress
@@ -9,6 +10,7 @@ from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.invariants import obstacles, samples
 from acl2gen.infer.invariants.ledger import Fact, Goal, Ledger
 from acl2gen.infer.invariants.lemma import Lemma
+from acl2gen.infer.invariants.merge import merged
 from acl2gen.infer.invariants.strengthen import Strengthener
 from acl2gen.infer.invariants.survey import survey
 from acl2gen.infer.invariants.table import Table
@@ -38,12 +40,12 @@ _PASSES_FOR_LINKS = _PASSES_FOR_ACTIONS | {_SHORT_PLAIN: 0.8}
 """Where tasks name one another, a lemma can say which task it means, and seldom needs `any`."""
 
 
-class Finder:
+class InvariantSearch:
     def __init__(self, theory: Theory, claims: Iterable[ir.Claim], progress: Progress) -> None:
-        self.system, self._progress = theory.system, progress
+        self.theory, self.system, self._progress = theory, theory.system, progress
         progress(f"{self.system.name}: sampling reachable states")
-        self._samples = samples.sample(self.system)
-        self._vocabularies = Vocabularies(self.system, self._samples)
+        self.samples = samples.sample(self.system)
+        self._vocabularies = Vocabularies(self.system, self.samples)
         self._tables: dict[Vocabulary, Table] = {}
         self._ledger = Ledger(theory)
         self._strengthener = Strengthener(self._ledger)
@@ -52,12 +54,20 @@ class Finder:
         claimed = {each.name for each in claims if each.kind is ir.ClaimKind.INVARIANT}
         self.written = [each for each in self._ledger.written if each.invariant.name in claimed]
         for fact in self.written:
-            if found := obstacles.violation(self.system, fact.invariant, self._samples):
+            if found := obstacles.violation(self.system, fact.invariant, self.samples):
                 self.obstacles[fact] = found
 
-    @property
-    def proved(self) -> list[Fact]:
-        return list(self._strengthener.proved)
+    def is_proved(self, goal: Goal) -> bool:
+        return goal in self.reached
+
+    def obstacle(self, goal: Goal) -> Obstacle:
+        return self.obstacles[goal]
+
+    def known(self) -> tuple[ir.Invariant, ...]:
+        proved = self._strengthener.proved
+        lemmas = merged(self.system, (each.lemma for each in proved if each.lemma))
+        inferred = (replace(each, name=f"lemma_{place}") for place, each in enumerate(lemmas))
+        return (*(each.invariant for each in proved if not each.lemma), *inferred)
 
     def _is_false(self, goal: Goal) -> bool:
         return goal in self.obstacles and self.obstacles[goal].cause is Cause.FALSE
@@ -66,7 +76,7 @@ class Finder:
         """With `trust`, the user's unproved invariants are among the guesses."""
         for each in vocabularies:
             if each not in self._tables:
-                self._tables[each] = Table(each, self._samples, budget)
+                self._tables[each] = Table(each, self.samples, budget)
         tables = [self._tables[each].copy() for each in vocabularies]
         believed = (each for each in self.written if trust and not self._is_false(each))
         self._strengthener.start(tables, believed)
@@ -79,7 +89,7 @@ class Finder:
             self._try(goal, 0, budget.share(0.3))
         return [each for each in pending if each not in self.reached]
 
-    def pursue(self, goals: Sequence[Goal], budget: Budget) -> None:
+    def prove(self, goals: Sequence[Goal], budget: Budget) -> None:
         """Each goal ends in `reached` or in `obstacles`."""
         pending = self.retry(goals, budget)
         trust = any(isinstance(each, Fact) for each in pending)
@@ -109,9 +119,9 @@ class Finder:
         # Where no lemma may be added, nothing has tried to exclude the state.
         is_news = impasse and (dearest or (impasse.state is None and goal not in self.obstacles))
         if impasse and is_news and not self._is_false(goal):
-            self.obstacles[goal] = obstacles.of_impasse(self._ledger, impasse, self._samples)
+            self.obstacles[goal] = obstacles.of_impasse(self._ledger, impasse, self.samples)
 
-    def survey(self, budget: Budget) -> bool:
+    def saturate(self, budget: Budget) -> bool:
         """Whether the budget was enough."""
         self._progress(f"{self.system.name}: inferring what holds at each location")
         with suppress(Exhausted):
