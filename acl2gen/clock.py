@@ -136,6 +136,16 @@ def within(seconds: float) -> Iterator[Limit]:
 
 
 @contextmanager
+def aside() -> Iterator[None]:
+    """For other work in the midst of this, whose own limit says nothing of this one's."""
+    token = _limit.set(None)
+    try:
+        yield
+    finally:
+        _limit.reset(token)
+
+
+@contextmanager
 def interrupted_by(interrupt: Callable[[], None]) -> Iterator[None]:
     """For a library call that cannot ask `expired`. Another thread calls `interrupt`."""
     thread, limit = threading.current_thread(), _limit.get()

@@ -43,9 +43,7 @@ class Checker:
         """`interim` is given all that is known, at first and whenever that may have grown."""
         asked = [self._inquiry(each, self.selects) for each in systems]
         every = list(dict.fromkeys((*asked, *self._specifications(systems))))
-        for spec in (each.spec for x in every for each in x.findings.system.refinements):
-            if self.for_books and spec.origin in self._inquiries:
-                self._inquiries[spec.origin].is_specification = True
+        refined = {each.spec.origin for x in every for each in x.findings.system.refinements}
         pending = [each for each in every if not each.result]
 
         def tell() -> None:
@@ -53,7 +51,8 @@ class Checker:
 
         def conclude(inquiry: Inquiry) -> SystemResult:
             if not inquiry.result:
-                inquiry.persist(tell)
+                is_refined = inquiry.findings.system.origin in refined
+                inquiry.persist(tell, keeps_reading=self.for_books and is_refined)
                 inquiry.conclude(lambda spec: conclude(self._inquiries[spec.origin]))
                 tell()
             assert inquiry.result
@@ -64,6 +63,10 @@ class Checker:
             inquiry.glance(tell)
         for inquiry in _bugs_first(pending):
             inquiry.look_closer(tell)
+        # One system's inference would keep the bugs of another waiting.
+        if len(unsettled := [each for each in pending if each.findings.open()]) > 1:
+            for inquiry in _bugs_first(unsettled):
+                inquiry.search_widely(tell)
         for inquiry in _bugs_first(pending):
             conclude(inquiry)
         return [conclude(each) for each in asked]

@@ -99,6 +99,10 @@ class Findings:
         return claims if set(claims) & set(self.open()) else []
 
     @property
+    def refuted(self) -> list[ir.Claim]:
+        return [each for each in self._decided if self._is_refuted(each)]
+
+    @property
     def has_bug(self) -> bool:
         return any(map(self._is_refuted, (self.system.well_formed, *self.wanted)))
 

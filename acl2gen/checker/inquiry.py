@@ -31,12 +31,18 @@ _SHARE_FOR_FIXED_COUNT = 0.4
 _SHARE_FOR_INFERENCE = 0.96
 """Of the time that is left. What was inferred has then to be proved once more."""
 _SHARE_FOR_BOOKS = 0.05
+_SHARE_BEFORE_SEARCH = 0.03
+"""For inference before the wide search, which a quick proof spares."""
 _SECONDS_TO_EXPLAIN = 0.5
 
 _HURRIED_BUDGET = 0.04
 _HURRIED_EFFORT = 0.1
 _EFFORT_TO_SETTLE = 4
 """With a fixed count, a complete search is all that `check` needs."""
+
+
+class _Overtaken(Exception):
+    """The search has refuted a claim while inference was at work on it."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +62,7 @@ class Inquiry:
         start = time.process_time()
         self._read = for_proofs(system)
         """The system as proofs read it."""
-        self.is_specification = False
-        """Then other proofs have read it so too, and it cannot be read anew."""
+        self._is_searched_widely = False
         self._settings, self._theories, self._system = settings, theories, system
         self.findings = Findings(theories(self._read), wanted, settings.for_books, settings.seconds)
         self.result: SystemResult | None = None
@@ -79,7 +84,7 @@ class Inquiry:
         self._hunt(partial(plans.quick, seed=self._settings.seed), tell, _SHARE_FOR_SEARCH)
 
     def look_closer(self, tell: Tell) -> None:
-        """The proof as it is written, if that is easy, and a few seconds of search for the rest."""
+        """The proof as it is written, if that is easy. Where it is not, the wide search."""
         findings, settings = self.findings, self._settings
         if findings.open() or self._system.hints:
             self._timed(self._try_proof, decisive=False)
@@ -88,6 +93,14 @@ class Inquiry:
         if findings.undecided():
             self._timed(self._reduce, settings.seconds * _SHARE_FOR_SEARCH, decisive=False)
             tell()
+        if self._system.tasks or not (findings.proof and settings.budget) or self._is_hurried():
+            self.search_widely(tell)
+
+    def search_widely(self, tell: Tell) -> None:
+        """A few seconds of search, once, for what is undecided."""
+        if self._is_searched_widely:
+            return
+        self._is_searched_widely, settings = True, self._settings
         effort, share = _HURRIED_EFFORT if self._is_hurried() else 1, _SHARE_FOR_SEARCH
         if self._system.tasks and not settings.for_books and not self._is_hurried():
             effort, share = _EFFORT_TO_SETTLE, _SHARE_FOR_FIXED_COUNT
@@ -95,31 +108,45 @@ class Inquiry:
             return
         self._hunt(lambda system: plans.wide(system, effort, settings.seed), tell, share, True)
 
-    def persist(self, tell: Tell) -> None:
+    def persist(self, tell: Tell, keeps_reading: bool) -> None:
+        """If it `keeps_reading`, other proofs rest on the system as it has been read."""
         findings, budget = self.findings, self._settings.budget
         if not findings.proof and (findings.open() or self._settings.for_books):
             self._timed(lambda: findings.offer(self._prove(self._read, findings.wanted)))
             self._check_hints()
             tell()
         if self._is_hurried():
-            self._hurry()
+            self._hurry(tell)
             return
-        self._complete(budget)
-        if self._read.strict and findings.may_stutter and not self.is_specification:
+        try:
+            self._complete(budget, tell)
+            self._catch_up(tell)
+        except _Overtaken:
+            self.persist(tell, keeps_reading)
+            return
+        if self._read.strict and findings.may_stutter and not keeps_reading:
             self._read = self._system.with_specifications(for_proofs)
             self._timed(lambda: findings.offer(self._prove(self._read, findings.wanted)))
-            self._complete(budget)
+            self._complete(budget, tell)
         if budget:
             tell()
             self._retrace(tell)
         thorough = partial(plans.quick, effort=plans.THOROUGH, seed=self._settings.seed)
         self._hunt(thorough, tell, 1, further=True)
 
-    def _complete(self, budget: float) -> None:
+    def _catch_up(self, tell: Tell) -> None:
+        """The wide search, if it was put off. The verdicts are those of having searched first."""
+        refuted = self.findings.refuted
+        with clock.aside():
+            self.search_widely(tell)
+        if self.findings.refuted != refuted:
+            raise _Overtaken
+
+    def _complete(self, budget: float, tell: Tell) -> None:
         if budget:
-            self._infer(tuple(ir.ClaimKind), budget, self._sound_helpers())
+            self._infer(tuple(ir.ClaimKind), budget, self._sound_helpers(), tell)
             if self._sound_helpers() != self._helpers:
-                self._infer(tuple(ir.ClaimKind), budget, self._helpers)
+                self._infer(tuple(ir.ClaimKind), budget, self._helpers, tell)
 
     def conclude(self, result_of: Callable[[ir.System], SystemResult]) -> None:
         findings = self.findings
@@ -136,9 +163,11 @@ class Inquiry:
 
     def _timed(self, work: Callable[[], object], most: float = inf, decisive: bool = True) -> None:
         """Unless the work is `decisive`, a later stage makes up for its being cut short."""
-        start = time.process_time()
-        is_cut = self._left <= 0 or clock.supervise(work, min(most, self._left))
-        self._left -= time.process_time() - start
+        end = time.process_time() + self._left
+        try:
+            is_cut = self._left <= 0 or clock.supervise(work, min(most, self._left))
+        finally:
+            self._left = end - time.process_time()
         self.findings.is_out_of_time |= is_cut and (decisive or self._left <= 0)
 
     def _is_hurried(self) -> bool:
@@ -188,10 +217,21 @@ class Inquiry:
         return bool(is_used) and is_complete_in_cache(self._read, claims, settings.budget)
 
     def _infer(
-        self, kinds: Collection[ir.ClaimKind], budget: float, helpers: Sequence[ir.Claim]
+        self,
+        kinds: Collection[ir.ClaimKind],
+        budget: float,
+        helpers: Sequence[ir.Claim],
+        tell: Tell,
     ) -> None:
         findings, settings = self.findings, self._settings
         claims = findings.hopeful(kinds, helpers)
+        brief = min(settings.seconds, clock.DEFAULT_SECONDS) * _SHARE_BEFORE_SEARCH
+        search_at = time.process_time() + brief
+
+        def progress(status: str) -> None:
+            if time.process_time() > search_at:
+                self._catch_up(tell)
+            settings.progress(status)
 
         def work() -> None:
             with clock.within(clock.left() * _SHARE_FOR_INFERENCE):
@@ -200,8 +240,10 @@ class Inquiry:
                     claims,
                     budget=budget,
                     cache=settings.cache,
-                    progress=settings.progress,
+                    progress=progress,
                 )
+            if inference.obstacles:
+                self._catch_up(tell)
             findings.obstacles = dict(inference.obstacles)
             with clock.within(clock.left()) as limit:
                 proof = self._prove(inference.system, (*findings.wanted, *helpers))
@@ -210,13 +252,13 @@ class Inquiry:
         if claims:
             self._timed(work)
 
-    def _hurry(self) -> None:
+    def _hurry(self, tell: Tell) -> None:
         findings, budget = self.findings, self._settings.budget * _HURRIED_BUDGET
         if not budget:
             return
         if findings.looks_finite:
             quick = (ir.ClaimKind.INVARIANT, ir.ClaimKind.DEADLOCK)
-            self._infer(quick, budget, self._sound_helpers())
+            self._infer(quick, budget, self._sound_helpers(), tell)
             self._retrace(lambda: None)
             findings.obstacles = {}
         findings.was_hurried = bool(findings.open())

@@ -20,8 +20,8 @@ from acl2gen.emitter.sampling.probing import disagreement
 from acl2gen.emitter.sampling.problem import Bench
 from acl2gen.emitter.sampling.subject import Choices, Fact, Sample, Subject, Unsampled, record_term
 from acl2gen.emitter.sampling.subjects import subjects
+from acl2gen.emitter.sampling.unaimed import random_states
 from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
-from acl2gen.emitter.sampling.wandering import Wanderer
 from acl2gen.oracle import Unreached, coroutines
 from acl2gen.results import State
 from acl2gen.trusted.meaning.terms import CHOICES, FALSE, LIST, SHARED_OF, TRUE, N, Term, W
@@ -75,7 +75,7 @@ class Sampler:
     def events(self) -> list[Event]:
         # What CPython can be led to would otherwise depend on what it has run before.
         coroutines.forget(self.theory.system)
-        states, leader = Wanderer(self._bench).states(), Leader(self._subjects, self._bench)
+        states, leader = random_states(self._bench), Leader(self._subjects, self._bench)
         aimed = [event for each in self._subjects for event in self._aimed(each, leader)]
         unaimed = (
             _assertion([self.comparison(state)], "" if place else "States taken at random")

@@ -61,7 +61,13 @@ def test_a_bug_of_many_tasks_is_found_before_inference(most, tmp_path):
     assert ran.claim("fits")["trace"]["tasks"] == most + 1
 
 
-def test_a_bug_past_the_first_search_is_found_before_inference(tmp_path):
+def test_a_bug_past_the_first_search_ends_a_long_inference(tmp_path, monkeypatch):
+    def endless(system, claims, *, progress, infer=inquiry.infer, **options):
+        while any(each.name == "apart" for each in claims) and not clock.expired():
+            progress("inferring")
+        return infer(system, claims, progress=progress, **options)
+
+    monkeypatch.setattr(inquiry, "infer", endless)
     source = """
     class Far(Task, progress=False):
         n: int = 0
@@ -70,10 +76,31 @@ def test_a_bug_past_the_first_search_is_found_before_inference(tmp_path):
         @invariant
         def apart(self, b, c): return not (self.n == 31 and b.n == 32 and c.n == 33)
     """
-    said = []
-    (claim,) = acl2gen.check(write_model(tmp_path, source), progress=said.append).systems[0].claims
-    assert len(claim.trace.steps) == 96
-    assert not any("inferring" in each for each in said)
+    (system,) = acl2gen.check(write_model(tmp_path, source)).systems
+    assert (len(system.claims[0].trace.steps), system.stopped_by) == (96, None)
+
+
+@pytest.mark.parametrize(("systems", "searches"), [("A", 0), ("AB", 2)])
+def test_a_quick_inference_spares_a_lone_system_the_wide_search(
+    systems, searches, tmp_path, monkeypatch
+):
+    source = """
+    class {}(Task, progress=False):
+        held: Shared[bool] = False
+        @step
+        def enter(self): wait_until(not self.held); self.held = True
+        @step
+        def leave(self): self.held = False
+        @invariant
+        def alone(self, other): return not (self.at({}.leave) and other.at({}.leave))
+    """
+    planned = []
+    monkeypatch.setattr(plans, "wide", lambda system, *_: planned.append(system) or {})
+    monkeypatch.setattr(inquiry, "_SHARE_BEFORE_SEARCH", 1)
+    monkeypatch.setattr(inquiry, "is_complete_in_cache", lambda *_: False)
+    model = write_model(tmp_path, "".join(source.replace("{}", each) for each in systems))
+    assert [each.verdict for each in acl2gen.check(model).systems] == ["proved"] * len(systems)
+    assert len(planned) == searches
 
 
 def test_a_violation_that_only_inference_meets_is_shown_as_a_run(tmp_path, monkeypatch, own_cache):
