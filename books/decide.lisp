@@ -5,7 +5,7 @@
 
 ; GCL loads compiled code only if every book on the way to it is compiled, so include this book
 ; directly, before any other that includes it.
-(include-book "decide-solve")
+(include-book "decide/solve")
 (include-book "rules" :load-compiled-file nil)
 
 (local (defxdoc defthm-decided

@@ -2,8 +2,8 @@
 
 (in-package "ACL2")
 
-(include-book "round-robin")
-(include-book "runs")
+(include-book "runs/round-robin")
+(include-book "runs/runs")
 
 (local
  (defxdoc def-fair-run

@@ -2,7 +2,7 @@
 
 (in-package "ACL2")
 
-(include-book "runs")
+(include-book "runs/runs")
 
 (local
  (defxdoc def-run-invariant

@@ -2,7 +2,7 @@
 
 (in-package "ACL2")
 
-(include-book "eventually")
+(include-book "runs/eventually")
 
 (local
  (defxdoc def-recurrence

@@ -2,8 +2,8 @@
 
 (in-package "ACL2")
 
-(include-book "eventually")
-(include-book "simulation")
+(include-book "runs/eventually")
+(include-book "runs/simulation")
 
 (local
  (defxdoc def-run-refinement

@@ -2,8 +2,8 @@
 
 (in-package "ACL2")
 
-(include-book "generic-map")
-(include-book "system-level")
+(include-book "runs/generic-map")
+(include-book "sumners/system-level")
 
 (local
  (defxdoc def-system-level-match

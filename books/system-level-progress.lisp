@@ -2,10 +2,10 @@
 
 (in-package "ACL2")
 
-(include-book "general-progress")
+(include-book "sumners/general-progress")
 (include-book "invariance")
 (include-book "lex")
-(include-book "system-level")
+(include-book "sumners/system-level")
 
 (local
  (defxdoc def-system-level-progress

@@ -2,8 +2,8 @@
 
 (in-package "ACL2")
 
-(include-book "task-level")
-(include-book "generic-map")
+(include-book "sumners/task-level")
+(include-book "runs/generic-map")
 
 (local
  (defxdoc def-task-level-match

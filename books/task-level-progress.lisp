@@ -2,10 +2,10 @@
 
 (in-package "ACL2")
 
-(include-book "task-level-measures")
+(include-book "sumners/task-level-measures")
 (include-book "fair-run")
-(include-book "measure-length")
-(local (include-book "general-progress"))
+(include-book "sumners/measure-length")
+(local (include-book "sumners/general-progress"))
 
 (local
  (defxdoc def-task-level-progress

@@ -2,8 +2,8 @@
 
 (in-package "ACL2")
 
-(include-book "instances")
-(include-book "well-formed-worlds")
+(include-book "runs/instances")
+(include-book "data/well-formed-worlds")
 
 (local
  (defxdoc def-world-map

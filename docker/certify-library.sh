@@ -1,5 +1,5 @@
 #!/bin/sh
-# Certifies every book in the current folder, each after those that it includes, on all cores.
+# Certifies every book under the current folder, each after those that it includes, on all cores.
 # BOOK.acl2, if there is one, holds commands to run first.
 set -e
 export SBCL_USER_ARGS='--dynamic-space-size 800'
@@ -10,6 +10,8 @@ includes() {
 
 # The log takes its final name only when the book is done.
 certify() (
+  cd "$(dirname "$1")"
+  set -- "$(basename "$1")"
   [ -f "$1.cert.out" ] && exit
   for included in $(includes "$1"); do
     certify "$included"
@@ -29,5 +31,5 @@ certify() (
 if [ $# = 1 ]; then
   certify "${1%.lisp}"
 else
-  ls -S -- *.lisp | xargs -n 1 -P "$(nproc)" sh "$0"
+  ls -S -- *.lisp */*.lisp | xargs -n 1 -P "$(nproc)" sh "$0"
 fi

@@ -31,12 +31,9 @@ class Shelf:
 
     def add_library(self, paths: Iterable[str]) -> None:
         for path in paths:
-            source = resources.BOOKS / posixpath.basename(path)
-            if (
-                path.startswith(f"{LIBRARY_FOLDER}/")
-                and path not in self.books
-                and source.is_file()
-            ):
+            folder, _, within = path.partition("/")
+            source = resources.BOOKS / within
+            if folder == LIBRARY_FOLDER and path not in self.books and source.is_file():
                 self.add(path, source.read_bytes(), None, {})
 
     def add_own(self, source: Path, system: str, span: Span, within: tuple[Path, ...] = ()) -> str:

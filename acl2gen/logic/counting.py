@@ -1,4 +1,4 @@
-"""Linear relations among sums over tasks. This restates books/counting.lisp for Z3."""
+"""Linear relations among sums over tasks. This restates books/data/counting.lisp for Z3."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

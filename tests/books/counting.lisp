@@ -3,8 +3,8 @@
 (in-package "ACL2")
 
 (include-book "../../books/decide")
-(include-book "../../books/counting")
-(include-book "../../books/must-fail")
+(include-book "../../books/data/counting")
+(include-book "must-fail")
 
 (def-fold votes (side w) :sum i (if (equal (task-at i w) side) 1 0))
 

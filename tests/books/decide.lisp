@@ -4,7 +4,7 @@
 
 (include-book "../../books/decide")
 (include-book "../../books/world")
-(include-book "../../books/must-fail")
+(include-book "must-fail")
 
 (defmacro proves (formula &rest options)
   `(encapsulate ()

@@ -3,7 +3,7 @@
 (in-package "ACL2")
 
 (include-book "../../books/division")
-(include-book "../../books/must-fail")
+(include-book "must-fail")
 
 (defun divmod (a b)
   (list (py-div a b) (py-mod a b)))

@@ -3,7 +3,7 @@
 (in-package "ACL2")
 
 (include-book "../../books/folds")
-(include-book "../../books/must-fail")
+(include-book "must-fail")
 
 (defun put-tasks (i tasks w)
   (if (endp tasks) w (put-tasks (+ i 1) (cdr tasks) (put-task i (car tasks) nil w))))

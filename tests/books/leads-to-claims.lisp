@@ -2,8 +2,8 @@
 
 (in-package "ACL2")
 
-(include-book "../../books/leads-to")
-(include-book "../../books/must-fail")
+(include-book "../../books/runs/leads-to")
+(include-book "must-fail")
 
 (defmacro must-repeat (name formula)
   `(encapsulate ()

@@ -3,7 +3,7 @@
 (in-package "ACL2")
 
 (include-book "leads-to-claims")
-(include-book "../../books/resting")
+(include-book "../../books/runs/resting")
 
 ; Each task counts down to 0, cuts the others' counts to 5, and flips the shared bit.
 (defun-plain down/count (self w) (nfix (task-at self w)))

@@ -2,8 +2,8 @@
 
 (in-package "ACL2")
 
-(include-book "../../books/measure-length")
-(include-book "../../books/must-fail")
+(include-book "../../books/sumners/measure-length")
+(include-book "must-fail")
 (include-book "../../books/rules")
 
 ; Each binding uses the one before three times.

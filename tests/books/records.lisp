@@ -3,7 +3,7 @@
 (in-package "ACL2")
 
 (include-book "../../books/records")
-(include-book "../../books/must-fail")
+(include-book "must-fail")
 
 (def-record job (job->loc :int) (job->pos :int) (job->busy :bool))
 (def-record flag (flag->up :bool))

@@ -4,7 +4,7 @@
 
 (include-book "resting-task-level")
 (include-book "resting-system-level")
-(include-book "../../books/resting-finishing")
+(include-book "../../books/runs/resting-finishing")
 
 (set-default-hints nil)
 (in-theory (union-theories (theory 'ground-zero) '(task-p task-at-of-put-task shared-of-put-task)))

@@ -3,7 +3,7 @@
 (in-package "ACL2")
 
 (include-book "resting-statements")
-(include-book "../../books/resting-system-level")
+(include-book "../../books/sumners/resting-system-level")
 
 ; Task 0 starts awake. A task that is awake wakes the others, if WAKES holds of its choices.
 (defmacro def-waking (system wakes)

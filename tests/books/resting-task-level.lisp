@@ -3,7 +3,7 @@
 (in-package "ACL2")
 
 (include-book "resting-statements")
-(include-book "../../books/resting-task-level")
+(include-book "../../books/sumners/resting-task-level")
 
 ; A system, and all its core theorems but RESTS-ASIDE.
 (defmacro def-pairwise (system &key blocks step nlock noblk nstrv)

@@ -4,7 +4,7 @@
 
 (include-book "run-systems")
 (include-book "../../books/fair-run")
-(include-book "../../books/must-fail")
+(include-book "must-fail")
 
 ; The event fails unless it repeats an earlier one.
 (defmacro must-be-known (&rest events)

@@ -3,10 +3,10 @@
 (in-package "ACL2")
 
 (include-book "../../books/decide")
-(include-book "../../books/table-folds")
+(include-book "../../books/data/table-folds")
 (include-book "../../books/records")
-(include-book "../../books/samples")
-(include-book "../../books/must-fail")
+(include-book "../../books/data/samples")
+(include-book "must-fail")
 
 (def-record node (node->up :bool) (node->seen :table))
 (def-record net (net->pairs :table))

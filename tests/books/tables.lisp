@@ -3,9 +3,9 @@
 (in-package "ACL2")
 
 (include-book "../../books/decide")
-(include-book "../../books/tables")
+(include-book "../../books/data/tables")
 (include-book "../../books/records")
-(include-book "../../books/must-fail")
+(include-book "must-fail")
 
 (def-record node (node->id :int) (node->seen :table) (node->up :bool) (node->votes :table))
 (def-record box (box->items :table))

@@ -2,10 +2,24 @@
 
 from pathlib import Path
 
+from acl2gen import resources
 from acl2gen.book_files import included_by
 from acl2gen.trusted.certifier.shelf import Shelf, library
 from acl2gen.trusted.manifest import Book
 from tests.support import acl2
+
+# What the first release offered to users' own books.
+OFFERED = """world records folds division lex system world-map fair-run decide rules invariance
+deadlock recurrence refinement task-level-progress task-level-match system-level-progress
+system-level-match"""
+
+
+def test_the_offered_books_keep_their_paths():
+    assert {f"acl2gen/{name}.lisp" for name in OFFERED.split()} <= library().books.keys()
+
+
+def test_no_two_books_have_one_name():
+    assert len(resources.library_books()) == len(list(resources.BOOKS.rglob("*.lisp")))
 
 
 def test_the_test_books_certify():

@@ -6,7 +6,7 @@
 (include-book "../../books/records")
 (include-book "../../books/fair-run")
 (include-book "../../books/invariance")
-(include-book "../../books/must-fail")
+(include-book "must-fail")
 
 (def-record grab/task (grab->holds :bool))
 

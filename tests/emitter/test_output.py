@@ -45,7 +45,7 @@ def test_the_same_model_gives_the_same_bytes_anywhere(tmp_path):
 
 
 def test_no_book_takes_anything_on_trust(emitted):
-    for book in (*emitted[1].rglob("*.lisp"), *(ROOT / "books").glob("*.lisp")):
+    for book in (*emitted[1].rglob("*.lisp"), *(ROOT / "books").rglob("*.lisp")):
         assert not re.search(r"(?i)\((skip-proofs|defaxiom|defttag)", book.read_text()), book
 
 

@@ -73,7 +73,7 @@ def test_odd_names_are_certified(tmp_path):
     assert ran.status == 0, ran.out
     assert [each["name"] for each in ran.document["systems"]] == ["Spec", "Impl", "Impl"]
     assert len(ET.parse(junit).findall(".//testcase")) == 8
-    for book in out.glob("*/*.lisp"):
+    for book in out.rglob("*.lisp"):
         assert not any(line.lstrip().startswith("(defaxiom") for line in book.open())
         assert "\x1b" not in book.read_text()
 

@@ -5,6 +5,7 @@ from functools import cache
 
 import pytest
 
+from acl2gen import resources
 from acl2gen.config import Backend
 from acl2gen.diagnostics import ToolError, quiet
 from acl2gen.trusted.certifier import Options, discovery
@@ -62,14 +63,21 @@ def builder(shelf):
     return built
 
 
+def including(books):
+    """The forms that include these books of the library, by name, and the files that they need."""
+    paths = [f"acl2gen/{resources.library_books()[each]}" for each in books]
+    shelf = library().only(paths)
+    forms = "".join(f'(include-book "{each.removesuffix(".lisp")}")' for each in paths)
+    return forms, builder(shelf).files(shelf.books)
+
+
 def rejected(books, scripts):
     """Runs each script in a world that holds just those books of the library.
 
     Gives ACL2's complaint for each that fails, by its name. One process serves many scripts.
     """
-    shelf = library().only(f"acl2gen/{each}.lisp" for each in books)
-    files, complaints = builder(shelf).files(shelf.books), {}
-    start = _QUIET + "".join(f'(include-book "acl2gen/{each}")' for each in books)
+    includes, files = including(books)
+    start, complaints = _QUIET + includes, {}
     names = list(scripts)
     for first in range(0, len(names), _SCRIPTS_AT_ONCE):
         batch = names[first : first + _SCRIPTS_AT_ONCE]

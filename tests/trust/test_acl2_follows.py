@@ -7,7 +7,6 @@ from acl2gen.api import deep_recursion
 from acl2gen.checker import Checker
 from acl2gen.emitter import draw_up
 from acl2gen.trusted.certifier.scripts import UNWRAPPED
-from acl2gen.trusted.certifier.shelf import library
 from acl2gen.trusted.meaning.names import TAKEN_KEYS, Namespace, lisp_name
 from tests.smt.test_instances import CASES
 from tests.support import acl2
@@ -58,9 +57,8 @@ def test_no_variable_clashes_with_one_of_the_library_or_of_lisp():
 def test_no_system_is_given_a_prefix_that_acl2_or_the_library_uses():
     """A system's names are its key, then `.` or `->` and a letter, or `/` and a word."""
     show = '(cw "~%NAMES ~f0" (let ((world (w state))) (strip-cadrs (universal-theory :here))))'
-    shelf = library().only(f"acl2gen/{each}.lisp" for each in LIBRARY)
-    includes = "".join(f'(include-book "acl2gen/{each}")' for each in LIBRARY)
-    log = acl2.run(UNWRAPPED + includes + show, acl2.builder(shelf).files(shelf.books)).log
+    includes, files = acl2.including(LIBRARY)
+    log = acl2.run(UNWRAPPED + includes + show, files).log
     names = log.rpartition("\nNAMES ")[2].lower()
     prefixes = set(re.findall(r"(?<=[\s(])\*?([a-z][a-z0-9-]*)(?:\.|->|/[a-z])[a-z]", names))
     assert "bnl" in prefixes

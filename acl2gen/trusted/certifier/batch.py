@@ -1,4 +1,4 @@
-"""One ACL2 process that certifies books of one folder in turn, until one fails."""
+"""One ACL2 process that certifies books of one family in turn, until one fails."""
 
 import posixpath
 from collections.abc import Iterator, Mapping
@@ -26,7 +26,7 @@ class Batch:
             tuning + scripts.FOR_PROOFS + scripts.all_or_fail(self._forms()),
             timeout,
             files,
-            posixpath.dirname(next(iter(self.books))) or ".",
+            self._folder,
             tuple(beside(path, suffix) for path in self.books for suffix in PRODUCTS),
             lap=self.channel.nonce,
         )
@@ -51,6 +51,10 @@ class Batch:
         log = banner + logs[str(last)] if logs else whole.log
         return outcomes | {paths[last]: Outcome(whole.status, log[-_LOG_LIMIT:], written[last])}
 
+    @property
+    def _folder(self) -> str:
+        return posixpath.dirname(next(iter(self.books))) or "."
+
     def _forms(self) -> Iterator[str]:
         standing: Portcullis = ()
         for place, (path, commands) in enumerate(self.books.items()):
@@ -59,7 +63,8 @@ class Batch:
             if place:
                 yield f"(ubt! {kept + 1})"
             yield from commands[kept:]
-            yield scripts.certify_event(posixpath.basename(path), self.compiled, len(commands))
+            name = posixpath.relpath(path, self._folder)
+            yield scripts.certify_event(name, self.compiled, len(commands))
             standing = commands
 
 

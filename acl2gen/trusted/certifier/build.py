@@ -1,6 +1,5 @@
 """Certifies a shelf of books in dependency order, in batches, through the cache."""
 
-import posixpath
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -15,7 +14,7 @@ from acl2gen.trusted.certifier.docker import Docker
 from acl2gen.trusted.certifier.job import Files, Outcome, Stopped
 from acl2gen.trusted.certifier.logs import Failure
 from acl2gen.trusted.certifier.options import Options
-from acl2gen.trusted.certifier.portcullis import Portcullis, portcullises, shared_length
+from acl2gen.trusted.certifier.portcullis import Portcullis, family, portcullises, shared_length
 from acl2gen.trusted.certifier.probe import Prover
 from acl2gen.trusted.certifier.shelf import Shelf
 
@@ -154,7 +153,7 @@ class Builder:
         standing: Portcullis = ()
 
         def kind(path: str) -> tuple[str, bool]:
-            return posixpath.dirname(path), self._compiles(path)
+            return family(path), self._compiles(path)
 
         while ready := [
             it for it in waiting if available.issuperset(self.shelf.books[it].includes)

@@ -9,7 +9,7 @@ sources alone, never on what else is being certified, and name only what the boo
 
 import posixpath
 
-from acl2gen.book_files import opening_includes
+from acl2gen.book_files import LIBRARY_FOLDER, opening_includes
 from acl2gen.trusted.certifier import scripts
 from acl2gen.trusted.certifier.shelf import Shelf
 
@@ -33,7 +33,7 @@ def portcullises(shelf: Shelf) -> dict[str, Portcullis]:
         names = {each.path_from(path): each.name for each in opening if not each.is_system}
         names = {target: name for target, name in names.items() if target in book.includes}
         # ACL2 would make the names in another folder's commands absolute.
-        beside = [each for each in names if posixpath.dirname(each) == posixpath.dirname(path)]
+        beside = [each for each in names if family(each) == family(path)]
         base = max(beside, key=lambda each: len(reach[each]), default=None)
         if base is None:
             first = [each for each in opening[:1] if each.is_system and book.system is None]
@@ -47,6 +47,12 @@ def portcullises(shelf: Shelf) -> dict[str, Portcullis]:
                 reads[path] += reads[target]
                 present[path] |= reach[target]
     return found
+
+
+def family(path: str) -> str:
+    """Books of one family can share commands: those of one folder, or all of the library's, whose
+    commands name only community books."""
+    return LIBRARY_FOLDER if path.startswith(f"{LIBRARY_FOLDER}/") else posixpath.dirname(path)
 
 
 def shared_length(one: Portcullis, other: Portcullis) -> int:

@@ -44,8 +44,8 @@ class Shelf:
 def library() -> Shelf:
     """The books that ship with acl2gen, at the paths that they have in an output folder."""
     sources = {
-        f"{LIBRARY_FOLDER}/{file.name}": unix_text(file.read_bytes())
-        for file in sorted(resources.BOOKS.glob("*.lisp"))
+        f"{LIBRARY_FOLDER}/{path}": unix_text((resources.BOOKS / path).read_bytes())
+        for path in resources.library_books().values()
     }
     includes = {path: tuple(included_by(path, text)) for path, text in sources.items()}
     order = TopologicalSorter(includes).static_order()

@@ -1,4 +1,4 @@
-"""The functions of books/tables.lisp, folds over tables, and the lemmas that stand in for them.
+"""The functions of books/data/tables.lisp, folds over tables, and the lemmas that stand for them.
 
 As in `quantifiers`, a slip in a lemma here can fail a proof but cannot make one.
 """
