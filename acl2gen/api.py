@@ -8,8 +8,6 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cache as memoised
-from importlib.metadata import version
 from math import inf
 from pathlib import Path
 from types import ModuleType, UnionType
@@ -20,6 +18,7 @@ from acl2gen.diagnostics import Diagnostic, Progress, ToolError, UsageError, qui
 from acl2gen.results import TIME_LIMIT, Report, SystemResult, Verdict, reported
 from acl2gen.storage import CACHE_ADVICE, cache_folder
 from acl2gen.trusted import ir
+from acl2gen.versions import version
 
 if TYPE_CHECKING:
     from acl2gen.trusted.certifier import Options
@@ -108,7 +107,6 @@ def _require_known(noun: str, names: Iterable[str], known: Iterable[str]) -> Non
             raise UsageError(Diagnostic(f"unknown-{noun}", f"no {noun} is {name!r}", help=advice))
 
 
-@memoised
 def _versions() -> dict[str, str]:
     return {"acl2gen": version("acl2gen"), "z3": version("z3-solver")}
 
@@ -130,7 +128,7 @@ class _Reporter:
         whole = map(with_caveats, self.systems, results)
         shown = tuple(replace(each, claims=reported(each.claims)) for each in whole)
         hashes = {file: digest for model in self.models for file, digest in model.sources.items()}
-        return Report(shown, goal, dict(_versions()), hashes)
+        return Report(shown, goal, _versions(), hashes)
 
     def tell(self, results: Iterable[SystemResult]) -> None:
         if self.interim:
@@ -244,7 +242,7 @@ def emit(
     def draw_up() -> None:
         drawn.append(
             emitter.draw_up(
-                loaded, checker, folder, dict(_versions()), unchecked=unchecked, templates=layouts
+                loaded, checker, folder, _versions(), unchecked=unchecked, templates=layouts
             )
         )
 

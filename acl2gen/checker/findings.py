@@ -119,6 +119,11 @@ class Findings:
     def looks_finite(self) -> bool:
         return all(each.complete for each in self._first.explored.values())
 
+    @property
+    def is_all_in_play(self) -> bool:
+        """Whether the first search has seen each move taken and each claim apply."""
+        return self._first.notes == ()
+
     def record(self, found: SystemResult, further: bool = False, is_whole: bool = False) -> None:
         """A `further` search is one that a proof in the cache would have spared."""
         for each in found.claims:

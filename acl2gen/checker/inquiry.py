@@ -62,7 +62,7 @@ class Inquiry:
         start = time.process_time()
         self._read = for_proofs(system)
         """The system as proofs read it."""
-        self._is_searched_widely = False
+        self._has_run_randomly = self._is_searched_widely = False
         self._settings, self._theories, self._system = settings, theories, system
         self.findings = Findings(theories(self._read), wanted, settings.for_books, settings.seconds)
         self.result: SystemResult | None = None
@@ -81,7 +81,15 @@ class Inquiry:
         """A search of a moment, for every claim: a run counts for more than a proof."""
         # Every search starts from that count, so finding it may take more than one search's share.
         self._timed(partial(fewest_tasks, self._system))
-        self._hunt(partial(plans.quick, seed=self._settings.seed), tell, _SHARE_FOR_SEARCH)
+        self._hunt(lambda system: plans.without_runs(plans.quick(system)), tell, _SHARE_FOR_SEARCH)
+        if self.findings.refuted or not self.findings.is_all_in_play:
+            self._run_randomly(tell, further=False)
+
+    def _run_randomly(self, tell: Tell, further: bool) -> None:
+        """Once, beyond where the glance stopped."""
+        if not (self._has_run_randomly or self.findings.looks_finite):
+            self._has_run_randomly, seed = True, self._settings.seed
+            self._hunt(partial(plans.quick, seed=seed), tell, _SHARE_FOR_SEARCH, further)
 
     def look_closer(self, tell: Tell) -> None:
         """The proof as it is written, if that is easy. Where it is not, the wide search."""
@@ -106,6 +114,7 @@ class Inquiry:
             effort, share = _EFFORT_TO_SETTLE, _SHARE_FOR_FIXED_COUNT
         elif self._is_inferred_already():
             return
+        self._run_randomly(tell, further=True)
         self._hunt(lambda system: plans.wide(system, effort, settings.seed), tell, share, True)
 
     def persist(self, tell: Tell, keeps_reading: bool) -> None:

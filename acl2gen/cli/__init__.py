@@ -1,5 +1,6 @@
 """The command line. Each command is the `command` of the module that has its name."""
 
+import gc
 import os
 import signal
 import sys
@@ -16,6 +17,7 @@ import click
 from acl2gen import clock
 from acl2gen.api import blaming_the_cache
 from acl2gen.cli.output import Output
+from acl2gen.cli.tuning import tune_process
 from acl2gen.diagnostics import Acl2genError, Diagnostic, ToolError, UsageError
 
 COMMANDS = (
@@ -80,6 +82,7 @@ class _Terminated(KeyboardInterrupt):
 
 
 def main() -> NoReturn:
+    tune_process()
     handler = _SignalHandler()
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
@@ -89,6 +92,7 @@ def main() -> NoReturn:
         with suppress(OSError):
             sys.stdout.flush()
         os._exit(status)
+    gc.freeze()  # Or Python would take apart, object by object, all that was built.
     sys.exit(status)
 
 

@@ -1,7 +1,6 @@
 import platform
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
-from importlib.metadata import version
 
 from rich.text import Text
 
@@ -11,6 +10,7 @@ from acl2gen.diagnostics import ToolError
 from acl2gen.report.text import printable
 from acl2gen.trusted.certifier import Options, health
 from acl2gen.trusted.certifier.health import Check, Status
+from acl2gen.versions import version
 
 _STYLES = {Status.OK: "green", Status.NOTE: "yellow", Status.MISSING: "bold red"}
 

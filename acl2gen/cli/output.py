@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, TextIO
 from acl2gen.cli.interim import Interim, News
 from acl2gen.diagnostics import Diagnostic, ToolError
 from acl2gen.report import document, github
-from acl2gen.report.text import printable
-from acl2gen.results import Report
+from acl2gen.report.text import headline, printable
+from acl2gen.results import Report, Verdict
 from acl2gen.storage import CACHE_ADVICE, cache_complaint
 
 if TYPE_CHECKING:
@@ -130,6 +130,10 @@ class Output:
             self._tell_github(commands, github.error_summary(diagnostics))
 
     def _show_news(self, news: News) -> None:
+        if not (self._stderr.isatty() or any(x.verdict is Verdict.REFUTED for _, x in news)):
+            lines = "".join("".join(headline(*each)) + "\n" for each in news)
+            self._write(self._stderr, self._defused(lines))  # rich is slow to load.
+            return
         from acl2gen.report.terminal import render_news
 
         with self._display:

@@ -72,16 +72,15 @@ class Sampler:
             for (extent, why), titles in self._gaps.items()
         ]
 
-    def events(self) -> list[Event]:
+    def events(self) -> Iterator[Event]:
         # What CPython can be led to would otherwise depend on what it has run before.
         coroutines.forget(self.theory.system)
         states, leader = random_states(self._bench), Leader(self._subjects, self._bench)
-        aimed = [event for each in self._subjects for event in self._aimed(each, leader)]
-        unaimed = (
-            _assertion([self.comparison(state)], "" if place else "States taken at random")
-            for place, state in enumerate(states)
-        )
-        return [*self._declarations(), *aimed, *unaimed]
+        yield from self._declarations()
+        for subject in self._subjects:
+            yield from self._aimed(subject, leader)
+        for place, state in enumerate(states):
+            yield _assertion([self.comparison(state)], "" if place else "States taken at random")
 
     def _declarations(self) -> Iterator[Event]:
         for about, *sides in differences(self.theory.system):

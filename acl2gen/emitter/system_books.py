@@ -92,7 +92,7 @@ class SystemBooks:
     def _samples(self) -> Draft:
         includes = [self.definitions]
         definer, sampler = self.drafter.definer(includes), Sampler(self.theory)
-        samples = sampler.events()
+        samples = list(sampler.events())
         self.gaps: list[str] = [*sampler.notes, *(x for y in self.specs.values() for x in y.gaps)]
         return self.drafter.add_section(
             "samples", "samples", definer, includes, ("samples",), samples=samples

@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import fields, is_dataclass, replace
 from enum import Enum
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from acl2gen.infer.outcome import Cause, Obstacle
 from acl2gen.storage import cache_folder, replace_file
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.expr import Primitive
+from acl2gen.versions import version
 
 FORMAT = 1
 Found = tuple[Additions, Mapping[ir.Claim, Obstacle]]

@@ -41,12 +41,8 @@ def render_news(news: Iterable[tuple[SystemResult, ClaimResult]]) -> Iterator[Re
     """Verdicts ahead of the report. Only a bug is spelt out."""
     explained: dict[object, ClaimResult] = {}
     for system, claim in news:
-        yield Text.assemble(
-            printable(f"{system.name}: "),
-            (claim.verdict, _STYLES[claim.verdict]),
-            printable(f"  {text.title(claim)}"),
-            (printable(f"  {claim.file}:{claim.line}, {text.scope(system)}"), "dim"),
-        )
+        name, verdict, title, place = text.headline(system, claim)
+        yield Text.assemble(name, (verdict, _STYLES[claim.verdict]), title, (place, "dim"))
         if claim.verdict is Verdict.REFUTED:
             yield from _details(claim, explained)
 

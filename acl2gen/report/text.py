@@ -41,6 +41,12 @@ def title(claim: ClaimResult) -> str:
     return _PROGRESS_TITLES.get(claim.kind, f"{claim.kind} {claim.name}")
 
 
+def headline(system: SystemResult, claim: ClaimResult) -> tuple[str, str, str, str]:
+    """A verdict ahead of the report, in parts: the system, the verdict, the claim and its place."""
+    place = printable(f"  {claim.file}:{claim.line}, {scope(system)}")
+    return printable(f"{system.name}: "), claim.verdict, printable(f"  {title(claim)}"), place
+
+
 def scope(system: SystemResult) -> str:
     """The task counts and settings that the system's verdicts speak for."""
     if not system.tasks:

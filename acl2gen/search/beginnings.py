@@ -136,7 +136,7 @@ class Beginnings:
                 yield states
             patience += _REJECTED_PER_STATE * len(states) - len(chunk)
 
-    def some(self, count: int, random: np.random.Generator) -> Iterator[States]:
+    def some(self, count: int, random: "np.random.Generator") -> Iterator[States]:
         """At most one batch, of `count` states."""
         if not self._groups:
             return
@@ -147,12 +147,12 @@ class Beginnings:
         for states in islice(chain(drawn, self.every()), 1):
             yield states.take(random.integers(len(states), size=count))
 
-    def _drawn(self, first: int, random: np.random.Generator) -> Iterator[States]:
+    def _drawn(self, first: int, random: "np.random.Generator") -> Iterator[States]:
         for size in (min(first, CHUNK), *[CHUNK] * _DRAWS):
             if len(states := self._states(self._draw(size, random))):
                 yield states
 
-    def _draw(self, count: int, random: np.random.Generator) -> Array:
+    def _draw(self, count: int, random: "np.random.Generator") -> Array:
         groups = self._groups
         picks = np.empty((self._tasks, count), np.intp)
         drawn = (

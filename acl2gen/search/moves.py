@@ -146,7 +146,7 @@ class Waits:
             self._unsettled.pop(move, None)
 
     def drawn(
-        self, draw: Narrow, random: np.random.Generator
+        self, draw: Narrow, random: "np.random.Generator"
     ) -> Iterator[tuple[int, Outcomes, bool]]:
         """One outcome of each move that is not blocked. If the draw is in vain, any other."""
         for number, frame in self.ready.items():

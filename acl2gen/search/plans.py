@@ -52,6 +52,11 @@ def quick(system: ir.System, effort: int = 1, seed: int = 0) -> Plans:
     return _from_fewest(system, dict.fromkeys((1,) if system.tasks else _QUICK_COUNTS, plan))
 
 
+def without_runs(plans: Plans) -> Plans:
+    """Random runs are most of the cost of a short search."""
+    return {tasks: replace(plan, runs=0) for tasks, plan in plans.items()}
+
+
 def _from_fewest(system: ir.System, plans: Plans) -> Plans:
     return {fewest_tasks(system) + count - 1: plan for count, plan in plans.items()}
 

@@ -1,6 +1,6 @@
 """Proves one obligation at a time, for every number of tasks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cached_property, partial
@@ -23,6 +23,8 @@ SHARE_OF_TIME = 0.5
 """Of what is left, for one obligation, so that one that Z3 is stuck on does not stop the rest."""
 _RESOURCES_PER_TERM = 28
 """Evaluating a term in a model takes about as long as this many of Z3's resources."""
+
+_Cited = tuple[tuple[Instance, ...], Mapping[Term, Term]]
 
 
 class Status(Enum):
@@ -48,11 +50,23 @@ class Attempt:
     status: Status
     assumed: tuple[Property, ...]
     """The invariants that the proof rests on."""
-    instances: tuple[Instance, ...]
-    witnesses: Mapping[Term, Term]
-    """The term that each of the instances' task variables stands for."""
     cost: int
+    _cite: Callable[[], _Cited]
+    """Those of a failed attempt are dear, and seldom asked for."""
     failure: Failure | None = None
+
+    @cached_property
+    def _cited(self) -> _Cited:
+        return self._cite()
+
+    @property
+    def instances(self) -> tuple[Instance, ...]:
+        return self._cited[0]
+
+    @property
+    def witnesses(self) -> Mapping[Term, Term]:
+        """The term that each of the instances' task variables stands for."""
+        return self._cited[1]
 
 
 class Prover:
@@ -93,7 +107,7 @@ class Prover:
         """Gives up once its cost is past `patience`, or its share of the time is spent."""
         if obligation.name not in self.theory.system.hints and clock.expired():
             usable = tuple(invariants) if obligation.assumes_invariants else ()
-            return Attempt(obligation, Status.UNDECIDED, usable, (), {}, 0)
+            return Attempt(obligation, Status.UNDECIDED, usable, 0, lambda: ((), {}))
         with clock.within(clock.left() * SHARE_OF_TIME):
             return self._prove(obligation, invariants, patience)
 
@@ -122,30 +136,28 @@ class Prover:
             evaluated.append(model.size)
             return refined
 
-        def attempt(
-            status: Status, instances: Instances, kept: list[Term], failure: Failure | None = None
-        ) -> Attempt:
-            return Attempt(
-                obligation,
-                status,
-                tuple(assumed[each] for each in kept if each in assumed),
-                tuple(instances.chosen[each] for each in kept if each not in assumed),
-                {name: witness for witness, name in instances.witnesses.items()},
-                cost(),
-                failure,
-            )
+        def cite(instances: Instances, kept: Iterable[Term]) -> _Cited:
+            names = {name: witness for witness, name in instances.witnesses.items()}
+            return tuple(instances.chosen[each] for each in kept if each not in assumed), names
 
-        def unproved(status: Status, failure: Failure | None = None) -> Attempt:
+        def cite_first() -> _Cited:
             first = fresh()
             first.start()
-            return attempt(status, first, [*assumed, *first.chosen], failure)
+            return cite(first, first.chosen)
+
+        def proved(core: list[Term]) -> Attempt:
+            used = tuple(assumed[each] for each in core if each in assumed)
+            cited = cite(instances, core)
+            return Attempt(obligation, Status.PROVED, used, cost(), lambda: cited)
+
+        def unproved(status: Status, failure: Failure | None = None) -> Attempt:
+            return Attempt(obligation, status, (*assumed.values(),), cost(), cite_first, failure)
 
         untried = list(self.counts)
         for done in range(_MOST_ROUNDS):
             answer = solver.check([*assumed, *instances.chosen])
             if answer is Answer.UNSAT:
-                core = self._pruned(goal, solver.core(), list(assumed))
-                return attempt(Status.PROVED, instances, core)
+                return proved(self._pruned(goal, solver.core(), list(assumed)))
             stuck = (
                 answer is Answer.UNKNOWN
                 or len(instances.chosen) > _MOST_INSTANCES

@@ -83,7 +83,7 @@ BOUNDARIES = [
 
 def samples(system):
     with api.deep_recursion():
-        return Sampler(Theories()(system)).events()
+        return list(Sampler(Theories()(system)).events())
 
 
 def mistaken_for(true, faulty):
@@ -318,6 +318,6 @@ def test_with_no_time_left_nothing_is_aimed_and_a_note_says_so(monkeypatch):
     (model,) = frontend.load_models([ROOT / "models/distributed/sharded_store.py"])
     sampler = Sampler(Theories()(model.systems[0]))
     with clock.within(0):
-        events = sampler.events()
+        events = list(sampler.events())
     assert any(each.summary == "States taken at random" for each in events)
     assert any("hand_over" in each for each in sampler.notes)

@@ -15,13 +15,19 @@ from acl2gen.oracle import Unreached
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.quantifiers import Fold
 from acl2gen.trusted.meaning.terms import (
+    ADD,
     CHOICE,
+    DIV,
     EQUAL,
+    MOD,
+    MUL,
     SELF,
+    SUB,
     TASK_COUNT,
     TRUE,
     ZERO,
     Accessor,
+    N,
     Term,
     Variable,
     differ,
@@ -32,6 +38,7 @@ from acl2gen.trusted.meaning.terms import (
 )
 
 _USUAL_COUNTS = (2, 3, 1)
+_SEVERAL_MORE = (1, 2)
 _MOST_TASKS = 130
 _MOST_FURTHER_COUNTS = 12
 _EFFORT = 10_000_000
@@ -58,6 +65,13 @@ def _is_read(term: Term) -> bool:
 
 def _grows_with_tasks(term: Term) -> bool:
     return term.head is TASK_COUNT or isinstance(term.head, Variable | Fold)
+
+
+def _counts_tasks(term: Term) -> bool:
+    """Whether it may tell more of them than their order."""
+    if term.head in (ADD, SUB, MUL, DIV, MOD):
+        return any(map(_grows_with_tasks, term.args))
+    return term is N or term.head is TASK_COUNT or isinstance(term.head, Fold)
 
 
 def _usual_counts(subject: Subject) -> list[int]:
@@ -192,11 +206,16 @@ class Aimer:
         return [each for each in everyone if not self._leader.knows(sample.state, each)]
 
     def _further_counts(self, tried: int) -> list[int]:
-        """Where an index, a count or a sum might meet the constants that it is compared with."""
+        """For the comparisons of indices, counts and sums that few tasks leave out or hide."""
         counts: set[int] = set()
-        for aim in {aim for problem in self._problems for aim in problem.shown} - self._reached:
+        for aim in {aim for problem in self._problems for aim in problem.shown} - self._shown:
             parts = list(subterms(aim.site, descend=lambda each: not _is_read(each)))
-            if is_comparison(aim.site) and any(map(_grows_with_tasks, parts)):
+            if not (is_comparison(aim.site) and any(map(_grows_with_tasks, parts))):
+                continue
+            # Among three tasks, each is next to every other, and any two are a majority.
+            if any(map(_counts_tasks, parts)):
+                counts.update(tried + more for more in _SEVERAL_MORE)
+            if aim not in self._reached:
                 numbers = {abs(value) for each in parts if (value := value_of(each))}
                 for a in numbers:
                     counts.update(a // b + step for b in (1, *numbers) for step in (-1, 0, 1, 2))

@@ -4,13 +4,13 @@ A record or a list is a tuple, and a table a mapping from keys to values.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 from acl2gen.emitter.sampling.subject import Choices, Sample
 from acl2gen.logic import table_rules
 from acl2gen.logic.unfold import ARITHMETIC
-from acl2gen.results import Value
+from acl2gen.results import State, Value
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning import tables, terms
 from acl2gen.trusted.meaning.quantifiers import Fold
@@ -58,6 +58,8 @@ class Fields:
 
     def record(self, fields: Sequence[ir.Field], values: Mapping[str, Value]) -> tuple[Any, ...]:
         def held(field: ir.Field, value: Value) -> int | Table:
+            if isinstance(value, int):
+                return int(value)
             if isinstance(field.type, ir.TableType) and isinstance(value, tuple):
                 arity = len(field.type.keys)
                 return {row[:arity]: row[arity:] for row in value}
@@ -130,45 +132,63 @@ _FOLDS: Mapping[ir.FoldKind, Callable[[Iterable[Any]], Any]] = {
 _BLANKS: Mapping[Sort, Any] = {Sort.RECORD: (), Sort.TABLE: {}}
 
 
+class _Records(dict[int | None, tuple[Any, ...]]):
+    """Those of a state's tasks, and under None the shared one. Most are never read."""
+
+    def __init__(self, fields: Fields, state: State) -> None:
+        self._fields, self._state = fields, state
+
+    def __missing__(self, task: int | None) -> tuple[Any, ...]:
+        fields, state = self._fields, self._state
+        held = (fields.shared, state.shared) if task is None else (fields.own, state.tasks[task])
+        return self.setdefault(task, fields.record(*held))
+
+
 class Evaluation:
     def __init__(
         self, fields: Fields, sample: Sample, variables: Sequence[Term], choices: Choices = ()
     ) -> None:
-        state, self.sample, self.steps = sample.state, sample, 0
-        shared = cache(lambda: fields.record(fields.shared, state.shared))
-        task = cache(lambda index: fields.record(fields.own, state.tasks[index]))
+        self.sample, self.steps = sample, 0
+        count, record = len(sample.state.tasks), _Records(fields, sample.state).__getitem__
         self._known: _Known = dict(zip(variables, sample.tasks, strict=True))
-        self._known |= {W: _World(len(state.tasks), shared, task), N: len(state.tasks)}
+        self._known |= {W: _World(count, partial(record, None), record), N: count}
         self._known[CHOICES] = tuple(map(int, choices))
 
     def __call__(self, term: Term) -> Any:
         return self._value(term, self._known)
 
     def _value(self, term: Term, known: _Known) -> Any:
+        """Most of the samples' time is spent here, so the usual cases make no further call."""
         value = known.get(term)
-        if value is None:
-            self.steps += 1
-            value = known[term] = self._evaluate(term.head, term.args, known)
+        if value is not None:
+            return value
+        self.steps += 1
+        head, args = term.head, term.args
+        if not args and isinstance(head, Literal):
+            value = _BLANKS[head.sort] if head.value is None else head.value
+        elif type(head) is Accessor:
+            record, at = self._value(args[0], known), head.position
+            value = record[at] if at < len(record) else _BLANKS.get(head.sort, 0)
+        elif head is IF:
+            value = self._value(args[1 if self._value(args[0], known) else 2], known)
+        elif head is AND or head is OR:
+            value = head is AND
+            for each in args:
+                if bool(self._value(each, known)) is not value:
+                    value = not value
+                    break
+        elif head is IMPLIES:
+            value = not self._value(args[0], known) or self._value(args[1], known)
+        elif len(args) == 2 and (function := _FUNCTIONS.get(head)):
+            value = function(self._value(args[0], known), self._value(args[1], known))
+        else:
+            value = self._applied(head, *[self._value(each, known) for each in args])
+        known[term] = value
         return value
-
-    def _evaluate(self, head: Symbol, args: tuple[Term, ...], known: _Known) -> Any:
-        if head is AND:
-            return all(self._value(each, known) for each in args)
-        if head is OR:
-            return any(self._value(each, known) for each in args)
-        if head is IF:
-            return self._value(args[1 if self._value(args[0], known) else 2], known)
-        if head is IMPLIES:
-            return not self._value(args[0], known) or self._value(args[1], known)
-        if isinstance(head, Literal):
-            return _BLANKS[head.sort] if head.value is None else head.value
-        return self._applied(head, *[self._value(each, known) for each in args])
 
     def _applied(self, head: Symbol, *values: Any) -> Any:
         if function := _FUNCTIONS.get(head):
             return function(*values)
-        if isinstance(head, Accessor):
-            return _item(values[0], head.position, _BLANKS.get(head.sort, 0))
         if isinstance(head, Constructor):
             return values
         if isinstance(head, Defined):
