@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from acl2gen.language import (
+    Ghost,
     Many,
     Role,
     Shared,
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Acl2genError",
     "ClaimResult",
+    "Ghost",
     "Many",
     "ModelError",
     "Options",

@@ -28,6 +28,9 @@ Method: TypeAlias = Callable[[Any], object]
 SHARED = "shared by all tasks"
 Shared: TypeAlias = Annotated[_T, SHARED]
 """`turn: Shared[int] = 0` declares one variable for all tasks."""
+GHOST = "only for the proof"
+Ghost: TypeAlias = Annotated[_T, GHOST]
+"""`stamp: Ghost[int] = 0` declares a field that serves the proof, and affects nothing else."""
 MANY = "the tasks of a role"
 Many: TypeAlias = Annotated[tuple[_T, ...], MANY]
 """In a `System`, `workers: Many[Worker]` declares one or more tasks of that role."""

@@ -81,7 +81,7 @@ class Checker:
             settings = Settings(
                 self.budget, self.cache, self.for_books, self.seed, self.progress, seconds
             )
-            wanted = tuple(filter(selects, system.claims))
+            wanted = tuple(filter(selects, (system.ghosted or system).claims))
             self._inquiries[system.origin] = Inquiry(settings, self.theories, system, wanted)
         return self._inquiries[system.origin]
 

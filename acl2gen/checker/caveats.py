@@ -19,7 +19,7 @@ def with_caveats(system: ir.System, result: SystemResult) -> SystemResult:
             if claim.verdict is not Verdict.UNPROVED:
                 claim = replace(claim, reason=VACUOUS + why)
         if claim.counterexample:
-            example = presentation.presented(system, claim.counterexample)
+            example = presentation.presented(system.ghosted or system, claim.counterexample)
             claim = replace(claim, counterexample=example)
         claims.append(claim)
     may_mislead = any(

@@ -82,6 +82,15 @@ class Findings:
         """The claims that may be true or false."""
         return [x for x in self.needed() if not self._has_proof(x) and x not in self._decided]
 
+    def real(self, claims: Sequence[ir.Claim]) -> list[ir.Claim]:
+        """Without the invariants that read ghost fields."""
+        of_ghosts = set(self.system.claims) - set(self.system.real.claims)
+        return [each for each in claims if each not in of_ghosts]
+
+    def undecided_of_ghosts(self) -> list[ir.Claim]:
+        real = self.real(undecided := self.undecided())
+        return [each for each in undecided if each not in real]
+
     def hopeful(
         self, kinds: Collection[ir.ClaimKind], helpers: Sequence[ir.Claim]
     ) -> list[ir.Claim]:
@@ -237,7 +246,9 @@ class Findings:
 
     def _summary(self, results: Mapping[ir.Claim, ClaimResult]) -> SystemResult:
         system, proof = self.system, self.proof
-        claims = tuple(results[claim] for claim in (system.well_formed, *self.wanted))
+        real, failed = self.real(self.wanted), (Verdict.UNPROVED, Verdict.REFUTED)
+        listed = (x for x in self.wanted if x in real or results[x].verdict in failed)
+        claims = tuple(results[claim] for claim in (system.well_formed, *listed))
         # So that the report is the same with and without the cache.
         is_open = any(each.verdict is Verdict.UNPROVED for each in claims)
         coverage = self._all if is_open or self._further_mattered else self._first

@@ -3,17 +3,17 @@
 import time
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import partial
 from math import inf
 
 from acl2gen import clock
 from acl2gen.checker.findings import Findings
-from acl2gen.checker.reading import for_proofs
+from acl2gen.checker.reading import for_proofs, with_ghosts
 from acl2gen.diagnostics import Diagnostic, ModelError, Progress
 from acl2gen.infer import Cause, infer, is_complete_in_cache
-from acl2gen.results import SystemResult
+from acl2gen.results import SystemResult, Verdict
 from acl2gen.search import decide_for_every_count, plans
 from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.search.survey import hunts
@@ -60,7 +60,7 @@ class Inquiry:
         self, settings: Settings, theories: Theories, system: ir.System, wanted: Sequence[ir.Claim]
     ) -> None:
         start = time.process_time()
-        self._read = for_proofs(system)
+        self._read = with_ghosts(for_proofs(system))
         """The system as proofs read it."""
         self._has_run_randomly = self._is_searched_widely = False
         self._settings, self._theories, self._system = settings, theories, system
@@ -69,7 +69,7 @@ class Inquiry:
         self._for_books = settings.seconds * _SHARE_FOR_BOOKS if settings.for_books else 0
         self._left = settings.seconds - self._for_books if settings.seconds < inf else inf
         self._left -= time.process_time() - start
-        invariants = (x for x in system.claims if x.kind is ir.ClaimKind.INVARIANT)
+        invariants = (x for x in self._read.claims if x.kind is ir.ClaimKind.INVARIANT)
         self._helpers = [each for each in invariants if each not in wanted]
         """Invariants that were not selected, but that a proof may need."""
 
@@ -98,6 +98,8 @@ class Inquiry:
             self._timed(self._try_proof, decisive=False)
             self._check_hints()
             tell()
+        if findings.undecided_of_ghosts():
+            self._timed(self._hunt_ghosts, settings.seconds * _SHARE_FOR_SEARCH, decisive=False)
         if findings.undecided():
             self._timed(self._reduce, settings.seconds * _SHARE_FOR_SEARCH, decisive=False)
             tell()
@@ -134,7 +136,7 @@ class Inquiry:
             self.persist(tell, keeps_reading)
             return
         if self._read.strict and findings.may_stutter and not keeps_reading:
-            self._read = self._system.with_specifications(for_proofs)
+            self._read = with_ghosts(self._system.with_specifications(for_proofs))
             self._timed(lambda: findings.offer(self._prove(self._read, findings.wanted)))
             self._complete(budget, tell)
         if budget:
@@ -185,7 +187,7 @@ class Inquiry:
 
     def _hunt(self, plan: Planner, tell: Tell, share: float, further: bool = False) -> None:
         findings = self.findings
-        claims = findings.undecided() if further else findings.needed()
+        claims = findings.real(findings.undecided() if further else findings.needed())
 
         def hunt() -> None:
             how = plan(self._system)
@@ -196,8 +198,17 @@ class Inquiry:
         if claims:
             self._timed(hunt, self._settings.seconds * share, decisive=share == 1)
 
+    def _hunt_ghosts(self) -> None:
+        """A run that breaks an invariant of ghosts says more than a failed obligation does."""
+        ghosted, settings = self._system.ghosted, self._settings
+        assert ghosted
+        how, claims = plans.quick(ghosted, seed=settings.seed), self.findings.undecided_of_ghosts()
+        for found in hunts(ghosted, claims, how, settings.progress):
+            refuted = tuple(x for x in found.claims if x.verdict is Verdict.REFUTED)
+            self.findings.record(replace(found, claims=refuted, explored=()))
+
     def _reduce(self) -> None:
-        claims, progress = self.findings.undecided(), self._settings.progress
+        claims, progress = self.findings.real(self.findings.undecided()), self._settings.progress
         self.findings.record(decide_for_every_count(self._system, claims, progress=progress))
 
     def _prove(
@@ -287,7 +298,7 @@ class Inquiry:
 
     def _check_hints(self) -> None:
         proof, system = self.findings.proof, self._system
-        if not proof or self.findings.wanted != system.claims:
+        if not proof or self.findings.wanted != self._read.claims:
             return
         proofs = (*proof.invariants.values(), *proof.claims.values())
         names = [attempt.obligation.name for each in proofs for attempt in each.attempts]

@@ -23,6 +23,15 @@ def for_proofs(system: ir.System) -> ir.System:
     return system.strictly() if system.may_be_strict and not _stutters(system) else system
 
 
+def with_ghosts(read: ir.System) -> ir.System:
+    """What the proofs are about: the system with its ghost fields, read as this one is."""
+    if not read.ghosted:
+        return read
+    specs = {each.spec.origin: each.spec for each in read.refinements}
+    ghosted = read.ghosted.with_specifications(lambda spec: specs[spec.origin])
+    return ghosted.strictly() if read.strict else ghosted
+
+
 def _stutters(system: ir.System) -> bool:
     wanderer = Wanderer(system, Random(0))
     counts = [system.tasks] * (system.tasks <= _MOST_TASKS) if system.tasks else _COUNTS

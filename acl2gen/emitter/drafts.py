@@ -54,13 +54,13 @@ class Drafter:
         self._drafts: dict[str, Draft] = {}
 
     def path(self, name: str) -> str:
-        return f"{self.theory.key}/{name}.lisp"
+        return f"{self.theory.real.key}/{name}.lisp"
 
     def draft(self, name: str) -> Draft:
         return self._drafts.setdefault(name, Draft(self.path(name)))
 
-    def definer(self, includes: Iterable[Draft]) -> Definer:
-        return Definer(self.theory, (name for each in includes for name in each.defined))
+    def definer(self, includes: Iterable[Draft], theory: Theory | None = None) -> Definer:
+        return Definer(theory or self.theory, (name for each in includes for name in each.defined))
 
     def place(self, file: str) -> str:
         return relative_path(file, self._root)
@@ -72,7 +72,7 @@ class Drafter:
                 yield f'(include-book "{name.removeprefix("system:")}" :dir :system)'
             else:
                 source = Path(system.span.file).parent / f"{name.removesuffix('.lisp')}.lisp"
-                path = self.shelf.add_own(source, self.theory.key, system.span)
+                path = self.shelf.add_own(source, self.theory.real.key, system.span)
                 yield f'(include-book "{posixpath.basename(path).removesuffix(".lisp")}")'
 
     def add_section(
@@ -116,6 +116,7 @@ class Drafter:
 
     def _shelve(self, draft: Draft) -> None:
         theory, proves = self.theory, draft.sections[0][0] not in _WITHOUT_PROOFS
+        folder = theory.real.key
         # ACL2 reads a book's certificate each time that it is named.
         implied = {path for each in draft.includes for path in self._own_below(each)}
         paths = sorted(
@@ -128,7 +129,7 @@ class Drafter:
             "name": theory.system.name,
             "key": theory.key,
             "model": Path(theory.system.span.file).name,
-            "includes": [posixpath.relpath(x, theory.key).removesuffix(".lisp") for x in paths],
+            "includes": [posixpath.relpath(x, folder).removesuffix(".lisp") for x in paths],
             "extra_includes": list(self._extra_includes()) if proves else [],
         }
         origins = {
@@ -146,7 +147,7 @@ class Drafter:
             )
             for place, (template, context) in enumerate(draft.sections)
         )
-        self.shelf.add(draft.path, text.encode(), theory.key, origins)
+        self.shelf.add(draft.path, text.encode(), folder, origins)
 
 
 def relative_path(file: str | Path, root: Path) -> str:

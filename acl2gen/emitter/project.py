@@ -73,7 +73,7 @@ def draw_up(
         tuple(shelf.books.values()),
         manifest.relocated(entries, {file: relative_path(file, root) for file in sources}),
         {
-            relative_path(model.file, root): tuple(books_of(x).theory.key for x in model.systems)
+            relative_path(model.file, root): tuple(books_of(x).real.key for x in model.systems)
             for model in models
             if model.file in sources
         },

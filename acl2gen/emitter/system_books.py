@@ -1,13 +1,14 @@
 """All the books of one system, and its entry in the manifest."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from acl2gen.emitter import statements
 from acl2gen.emitter.claims import ClaimBooks
 from acl2gen.emitter.definitions import define_claims, define_moves, define_run, define_system
 from acl2gen.emitter.drafts import Draft, Drafter, Theorem
 from acl2gen.emitter.events import Definer, Event, call
+from acl2gen.emitter.ghosts import GhostBooks
 from acl2gen.emitter.invariants import InvariantBooks, invariant_uses
 from acl2gen.emitter.layout import layout
 from acl2gen.emitter.returning import and_returns, last_map_returns
@@ -47,13 +48,19 @@ class SystemBooks:
         unchecked: bool,
     ) -> None:
         self.drafter, self.proof, self.result = drafter, proof, result
-        self.theory, self.system = proof.theory, proof.theory.system
+        self.theory, self.real = proof.theory, proof.theory.real
+        """The proofs may be about ghost fields too. The definitions and theorems never are."""
+        self.system = self.real.system
         self.specs = {each: books_of(each.source.spec) for each in self.theory.mappings}
         self.passed = {(x.kind, x.name) for x in result.claims if x.verdict in _PASSED}
         self.trusted: list[str] = [x for spec in self.specs.values() for x in spec.trusted]
         self.definitions = self._definitions()
         self.samples = self._samples()
-        self.invariants = InvariantBooks(drafter, proof, self.definitions, unchecked)
+        self._ghosts = None
+        if self.real is not self.theory:
+            self._ghosts = GhostBooks(drafter, self.real, self.definitions)
+        basis = self._ghosts.draft if self._ghosts else self.definitions
+        self.invariants = InvariantBooks(drafter, proof, basis, unchecked)
         self.claims = ClaimBooks(drafter, proof, self.invariants)
         self.theorems = {
             claim: self._theorem(claim)
@@ -64,11 +71,11 @@ class SystemBooks:
 
     def _definitions(self) -> Draft:
         includes = [each.definitions for each in self.specs.values()]
-        definer = self.drafter.definer(includes)
-        state, steps, system = define_system(self.theory, definer)
-        moves = define_moves(self.theory, definer)
-        run = define_run(self.theory, self.proof.example)
-        claims = define_claims(self.theory, definer)
+        definer = self.drafter.definer(includes, self.real)
+        state, steps, system = define_system(self.real, definer)
+        moves = define_moves(self.real, definer)
+        run = define_run(self.real, self.proof.example)
+        claims = define_claims(self.real, definer)
         self.trusted += [each.lisp for each in (*state, *steps, system, *moves, run, *claims)]
         return self.drafter.add_section(
             "definitions",
@@ -80,6 +87,7 @@ class SystemBooks:
                 *["fair-moves"] * bool(moves),
                 *["table-folds"] * _uses_tables(self.system, definer),
             ),
+            key=self.real.key,
             doc=self.system.doc.strip().partition("\n\n")[0],
             state=state,
             steps=steps,
@@ -91,7 +99,7 @@ class SystemBooks:
 
     def _samples(self) -> Draft:
         includes = [self.definitions]
-        definer, sampler = self.drafter.definer(includes), Sampler(self.theory)
+        definer, sampler = self.drafter.definer(includes, self.real), Sampler(self.real)
         samples = list(sampler.events())
         self.gaps: list[str] = [*sampler.notes, *(x for y in self.specs.values() for x in y.gaps)]
         return self.drafter.add_section(
@@ -99,9 +107,15 @@ class SystemBooks:
         )
 
     def _theorem(self, claim: ir.Claim) -> Theorem:
+        if self._ghosts and claim == self.system.well_formed:
+            book, proof = self.claims.book(claim), self.proof.claims[claim]
+            return self._ghosts.carried_well_formed(book, proof)
         if claim.kind is ir.ClaimKind.INVARIANT and claim != self.system.well_formed:
-            return self.invariants.theorems[claim.name]
-        return self.claims.book(claim).theorem
+            return self._without_ghosts(self.invariants.theorems[claim.name])
+        return self._without_ghosts(self.claims.book(claim).theorem)
+
+    def _without_ghosts(self, theorem: Theorem) -> Theorem:
+        return self._ghosts.carried(theorem) if self._ghosts else theorem
 
     def _requires(self, claim: ir.Claim) -> list[str]:
         """The books that show the theorem to be about what the Python does."""
@@ -130,6 +144,8 @@ class SystemBooks:
         self, maps: Sequence[Mapping], spec: "SystemBooks", run: str, requires: list[str]
     ) -> Iterator[_Corollary]:
         """What `spec`'s claims say of this system, whose image `run` is a run of `spec`."""
+        if spec.real is not spec.theory:
+            return  # Its invariants are known only of runs with its ghosts, and an image has none.
         through = ".".join(each.source.name for each in maps)
         prefix = ".".join((maps[0].prefix, *(x.prefix.rpartition(".")[2] for x in maps[1:])))
         span, at = maps[0].source.span, statements.world(self.theory, "time", maps)
@@ -170,7 +186,7 @@ class SystemBooks:
             inv, needs = proved.layer.predicate.name, [*requires, *spec._requires(claim)]
             rule = "refinement" if statements.keeps_moving(chain) else "simulation"
             events = [
-                call(f"def-run-{rule}", name, run, higher.theory.key, inv, mapping.prefix),
+                call(f"def-run-{rule}", name, run, higher.real.key, inv, mapping.prefix),
                 *last_map_returns(self.theory, chain, run, inv),
             ]
             yield self._corollary(
@@ -179,7 +195,7 @@ class SystemBooks:
             yield from self._corollaries(chain, higher, name, needs)
 
     def _corollary_books(self) -> list[_Corollary]:
-        every = []
+        every: list[_Corollary] = []
         for mapping, spec in self.specs.items():
             claim = ir.Claim(ir.ClaimKind.REFINEMENT, mapping.source.name, mapping.source.span)
             if (claim.kind, claim.name) not in self.passed:
@@ -198,7 +214,7 @@ class SystemBooks:
                     claim=claim.name,
                     theorems=[event for each in found for event in each.events],
                 )
-            every += found
+            every += (replace(x, theorem=self._without_ghosts(x.theorem)) for x in found)
         return every
 
     def _claim_entry(self, result: ClaimResult) -> ClaimEntry:
@@ -236,7 +252,7 @@ class SystemBooks:
                 "theorems", "theorems", definer, includes, (), theorems=restated
             )
         return SystemEntry(
-            self.theory.key,
+            self.real.key,
             self.system.name,
             self.drafter.place(self.result.file),
             self.result.theory or "",

@@ -1,5 +1,6 @@
 """The obligations of `def-tr-system-props`: invariants are inductive, and steps are proper."""
 
+from acl2gen.logic.ghosts import real_change
 from acl2gen.logic.obligation import Obligation, Part
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.terms import (
@@ -102,6 +103,8 @@ def well_formed_obligations(theory: Theory) -> list[Obligation]:
                 steps=True,
             )
         )  # fmt: skip
+    if theory.system.brisk and theory.system.plain:
+        found.append(real_change(theory, can_step(theory)))
     if theory.raises.body is not FALSE:
         found.append(
             Obligation(

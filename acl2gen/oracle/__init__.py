@@ -20,7 +20,7 @@ from acl2gen.diagnostics import Span
 from acl2gen.oracle import coroutines, encoding
 from acl2gen.oracle.choices import BadChoices, Given, Pick, Unbounded, answered, explore, lowest
 from acl2gen.oracle.coroutines import Unreached
-from acl2gen.oracle.world import World, is_coroutine
+from acl2gen.oracle.world import World, is_coroutine, without
 from acl2gen.results import State, Value
 from acl2gen.trusted import ir
 
@@ -270,7 +270,8 @@ class Oracle:
             first = world.step_of(task)
             if is_coroutine(role, system) and (first.stack or first.final):
                 chosen += coroutines.begin(world, task, pick, pick_item)
-            return Outcome(world.records[task] | world.shared, tuple(chosen))
+            state = world.state
+            return Outcome({**state.tasks[task], **state.shared}, tuple(chosen))
 
         return self._attempt(world, work)
 
@@ -297,7 +298,12 @@ class Oracle:
                 world.go_to(task, result.name if result else following)
             return Outcome(world.state, tuple(chosen))
 
-        return self._attempt(world, work)
+        found = self._attempt(world, work)
+        if self._system.plain and isinstance(found.result, State):
+            ghosts = self._system.ghosts
+            if without(found.result, ghosts) == without(state, ghosts):
+                return Outcome(state, found.chosen)  # A stutter changes no ghost.
+        return found
 
     def _raised(self, error: Exception) -> Raised:
         span = self._system.span

@@ -25,6 +25,9 @@ class World:
         shared: Mapping[str, Value],
         locals_of: Callable[["World", int], object],
     ) -> None:
+        self._ghosts = system.ghosted.ghosts if system.ghosted else frozenset()
+        """The user's code needs them, and no state has them. Their values affect nothing."""
+        system = system.ghosted or system
         self.system, self._locals_of = system, locals_of
         self.ranges = encoding.role_ranges(system, count, shared)
         self.shared = dict(shared)
@@ -57,6 +60,8 @@ class World:
     def enter(self, state: State) -> None:
         self.records, self.shared = [dict(each) for each in state.tasks], dict(state.shared)
         self._mutable = []
+        if self.system.plain:
+            self._supply_ghosts()
         for variable in self.system.variables:
             vars(self.whole)[variable.name] = self._loaded(variable, self.shared)
             self._mutable += [(None, self.whole, variable)] * _is_collection(variable)
@@ -72,6 +77,12 @@ class World:
                 vars(self.views[number]).update(held)
                 vars(task).update(held)
                 self._mutable += [(number, task, x) for x in role.variables if _is_collection(x)]
+
+    def _supply_ghosts(self) -> None:
+        blanks, shared = encoding.blank_record(self.system), {x.name for x in self.system.shared}
+        for name in self.system.ghosts:
+            for fields in [self.shared] if name in shared else self.records:
+                fields.setdefault(name, blanks[name])
 
     def _loaded(self, variable: ir.Variable, fields: Mapping[str, Value]) -> object:
         value = encoding.load(variable, fields, self)
@@ -105,7 +116,7 @@ class World:
             for each in variables:
                 if hasattr(type(owner), each.name) and parameters.keys().isdisjoint(each.fields):
                     self.hold(at, each, getattr(type(owner), each.name))
-        self.enter(self.state)
+        self.enter(State(tuple(self.records), self.shared))
 
     @contextmanager
     def hushed(self, wanted: bool = True) -> Iterator[None]:
@@ -124,7 +135,7 @@ class World:
 
     @property
     def state(self) -> State:
-        return State(tuple(dict(each) for each in self.records), dict(self.shared))
+        return without(State(tuple(self.records), self.shared), self._ghosts)
 
     def role_of(self, number: int) -> ir.Role:
         return next(x for x, r in zip(self.system.roles, self.ranges, strict=True) if number in r)
@@ -187,6 +198,15 @@ class World:
 
     def locals_of(self, task: language.Actor) -> object:
         return self._locals_of(self, self.number(task))
+
+
+def without(state: State, names: frozenset[str]) -> State:
+    """A copy that lacks these fields."""
+    *tasks, shared = (dict(each) for each in (*state.tasks, state.shared))
+    for name in names:
+        for fields in (*tasks, shared):
+            fields.pop(name, None)
+    return State(tuple(tasks), shared)
 
 
 def _is_collection(variable: ir.Variable) -> bool:

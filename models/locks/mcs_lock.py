@@ -1,14 +1,22 @@
-"""The queue lock of Mellor-Crummey and Scott: each task spins on a flag of its own."""
+"""The queue lock of Mellor-Crummey and Scott: each task spins on a flag of its own.
+
+Its progress rests on the order of arrival, which no field holds. Ghost fields record it.
+"""
 
 from __future__ import annotations
 
-from acl2gen import Shared, Task, invariant, step
+from acl2gen import Ghost, Shared, Task, eventually, invariant, step
 
 
-class Mcs(Task, progress=False):
+class Mcs(Task):
     locked: bool = False
     succ: Mcs | None = None
     tail: Shared[Mcs | None] = None
+
+    arrivals: Shared[Ghost[int]] = 0
+    number: Ghost[int] = 0
+    head: Shared[Ghost[Mcs | None]] = None
+    behind: Ghost[Mcs | None] = None  # what `succ` will be, once that task has linked
 
     async def run(self):
         while True:
@@ -16,7 +24,12 @@ class Mcs(Task, progress=False):
             self.succ = None
             await step("swap")
             pred, self.tail = self.tail, self
-            if pred is not None:
+            self.arrivals += 1
+            self.number = self.arrivals
+            if pred is None:
+                self.head = self
+            else:
+                pred.behind = self
                 await step("lock")
                 self.locked = True
                 await step("link")
@@ -32,37 +45,80 @@ class Mcs(Task, progress=False):
             await step("hand_over")
             assert self.succ
             self.succ.locked = False
+            self.head = self.succ
 
     @invariant
     def exclusive(self, other):
         return not (self.at("critical") and other.at("critical"))
 
-    # The rest is the proof. It needs no order of arrival.
+    @eventually(after=lambda self: self.at("swap"))
+    def served(self):
+        return self.at("critical")
 
-    def owns(self):
-        inside = self.at("critical") or self.at("await_link") or self.at("hand_over")
-        return inside or (self.at("spin") and not self.locked)
+    # The rest is the proof. The tasks in the queue have the numbers from the head's to the tail's.
 
-    def will_wake(self, other):
-        return not self.at("idle") and self.succ == other
+    def is_queued(self):
+        return not self.at("idle", "swap")
 
-    @invariant
-    def one_owner(self, other):
-        return not (self.owns() and other.owns())
+    def is_waiting(self):
+        return self.at("lock", "link") or (self.at("spin") and self.locked)
 
     @invariant
     def steps_are_prepared(self):
         return (
-            not (self.owns() and self.tail is None)
-            and not ((self.at("lock") or self.at("link")) and self.local.pred is None)
+            (self.tail is None or self.tail.is_queued())
+            and (self.succ is None or not self.at("swap"))
             and (self.locked or not self.at("link"))
             and (self.succ is not None or not self.at("hand_over"))
         )
 
     @invariant
-    def successors_spin(self):
-        return all(t.at("spin") and t.locked for t in self.tasks if self.will_wake(t))
+    def numbers_differ(self, other):
+        return not (self.is_queued() and other.is_queued() and self.number == other.number)
 
     @invariant
-    def successors_differ(self, other):
-        return self.succ is None or not (self.will_wake(self.succ) and other.will_wake(self.succ))
+    def between_the_ends(self):
+        return not self.is_queued() or (
+            self.head.is_queued()
+            and self.head.number <= self.number <= self.arrivals == self.tail.number
+            and self.is_waiting() == (self != self.head)
+        )
+
+    @invariant
+    def followed(self):
+        if not self.is_queued():
+            return True
+        if self == self.tail:
+            return self.succ is None and not self.at("await_link")
+        t = self.behind
+        if t.at("lock", "link"):
+            return t.number == self.number + 1 and t.local.pred == self and self.succ is None
+        return t.number == self.number + 1 and t.is_waiting() and self.succ == t
+
+    @invariant
+    def follows(self):
+        if not self.at("lock", "link"):
+            return True
+        pred = self.local.pred
+        return pred.is_queued() and pred != self.tail and pred.behind == self
+
+    def noblk(self):
+        return not (self.is_waiting() and self.at("spin")) and not self.awaits_link()
+
+    def awaits_link(self):
+        return self.at("await_link") and self.succ is None
+
+    def starver(self):
+        return self.head.behind if self.head.awaits_link() else self.head
+
+    def nstrv(self):
+        head = self.head
+        to_leave = 3 * head.at("spin") + 2 * head.at("critical") + head.at("await_link")
+        to_link = 1 + head.behind.at("lock") if head.awaits_link() else 0
+        return self.number - head.number, to_leave, to_link
+
+    def helper_of_served(self):
+        return self if self.at("swap") else self.starver()
+
+    def rank_of_served(self):
+        return (1, 0, 0, 0) if self.at("swap") else (0, *self.nstrv())

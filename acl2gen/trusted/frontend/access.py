@@ -2,7 +2,16 @@
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import aliases, build, contents, encoding, groups, scalars, values
+from acl2gen.trusted.frontend import (
+    aliases,
+    build,
+    contents,
+    encoding,
+    ghosts,
+    groups,
+    scalars,
+    values,
+)
 from acl2gen.trusted.frontend.layout import Holder
 from acl2gen.trusted.frontend.machine import Machine, Purpose, Reading
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
@@ -62,6 +71,8 @@ def read(m: Machine, task: TaskRef | None, variable: ir.Variable, span: Span) ->
         _check_init_reads(m, task, m.layout.shared.issuperset(variable.fields), span)
         m.touched = True
     fields = [read_field(m, None if is_fixed else task, each, span) for each in variable.fields]
+    if variable in m.layout.ghosts and m.purpose is not Purpose.PURE:
+        fields = [ghosts.marked(each, variable, span) for each in fields]
     if isinstance(variable.kind, Collection):
         home = values.Home(task, variable, (), len(m.edits))
         return contents.view(m, contents.of_fields(variable.kind, fields), home, span)

@@ -8,7 +8,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, ForwardRef, Literal, Self, Union, get_args, get_origin
 
 from acl2gen.diagnostics import Span
-from acl2gen.language import SHARED, Actor
+from acl2gen.language import GHOST, SHARED, Actor
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import limits, records
 from acl2gen.trusted.frontend.refusal import Refusal
@@ -57,6 +57,9 @@ class Hints:
         if origin is Annotated and SHARED in args[1:]:
             message = f"only the whole of `{self.name}` can be shared"
             raise Refusal("field-type", message, self.span, "put `Shared[...]` around its type")
+        if origin is Annotated and GHOST in args[1:]:
+            message = f"only the whole of `{self.name}` can be a ghost"
+            raise Refusal("field-type", message, self.span, "put `Ghost[...]` around its type")
         if hasattr(hint, "__supertype__") or origin is Annotated:
             return self.kind(
                 args[0] if args else hint.__supertype__, owner, depth, may_collect=may_collect

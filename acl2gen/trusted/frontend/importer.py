@@ -17,7 +17,8 @@ from acl2gen.trusted.frontend.packages import ANONYMOUS, Package, import_roots, 
 from acl2gen.trusted.frontend.refusal import Refusal, did_you_mean
 from acl2gen.trusted.frontend.sources import Sources, is_library
 
-_LANGUAGE = ("Many", "Role", "Shared", "Step", "System", "Task", "parameter", *language.MARKS)
+_TYPES = ("Ghost", "Many", "Role", "Shared", "Step", "System", "Task")
+_LANGUAGE = (*_TYPES, "parameter", *language.MARKS)
 _import_state = threading.RLock()
 
 

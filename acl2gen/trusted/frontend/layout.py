@@ -87,6 +87,7 @@ class Layout:
         """The declared values, once they are compiled."""
         self.collections: set[str] = set()
         """The fields that hold them."""
+        self.ghosts: list[ir.Variable] = []
         self.blanks = {ir.LOC: 0}
         self.parameters: list[ir.Parameter] = []
         self._open: dict[ir.Variable, str] = {}
@@ -114,6 +115,7 @@ class Layout:
         is_shared = declared.is_shared or not isinstance(holder, Part) or holder.lone
         variable = self.allot(declared.name, kind, name, declared.span, shared=is_shared)
         holder.variables[declared.name] = variable
+        self.ghosts += [variable] * declared.is_ghost
         if hints.is_open:
             self._open[variable] = name
         if bounds := declared.parameter:

@@ -13,6 +13,7 @@ from acl2gen.trusted.frontend import (
     build,
     changes,
     coroutines,
+    ghosts,
     methods,
     pairwise,
     quantify,
@@ -201,7 +202,8 @@ def _move(
 ) -> ir.Step:
     assert m.part
     here = ir.Const(m.layout.loc, span, place.number)
-    action = methods.action(m, {ir.LOC: here}, span)
+    whole = methods.action(m, {ir.LOC: here}, span)
+    action = ghosts.real_part(whole, ghosts.names(m.layout))
     methods.check_depth((m.guard, *(each.condition for each in m.guard_hazards)), span)
     tables = {k: v for k, v in action.updates.items() if isinstance(v.type, ir.TableType)}
     scalars = {k: v for k, v in action.updates.items() if k not in tables}
@@ -222,7 +224,8 @@ def _move(
     methods.check_depth(filter(None, [blocker]), span)
     is_decided = surely_own or not (action.choices or action.writes or tables)
     return ir.Step(
-        m.part.prefix + name, span, m.guard, tuple(m.guard_hazards), blocker, action,
+        m.part.prefix + name, span, m.guard, tuple(m.guard_hazards), blocker,
+        ghosts.only_with_change(whole, changed, m.layout),
         fair=fair,
         may_stutter=not surely_own,
         enabled=enabled,

@@ -11,7 +11,7 @@ from typing import Annotated, ClassVar, Final, Generic, Union, get_args, get_ori
 
 from acl2gen import language
 from acl2gen.diagnostics import Span
-from acl2gen.language import MANY, MARKS, SHARED, Parameter, Role, Step, System, claim_of
+from acl2gen.language import GHOST, MANY, MARKS, SHARED, Parameter, Role, Step, System, claim_of
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import limits
 from acl2gen.trusted.frontend.options import Options, read_options
@@ -52,6 +52,7 @@ class Declared:
     default: object
     is_shared: bool
     span: Span
+    is_ghost: bool = False
 
     @property
     def parameter(self) -> Parameter | None:
@@ -232,7 +233,7 @@ def _field(
     if MANY in marks:
         message = "only a `System` has roles, and they take no value"
         raise Refusal("field-type", message, span)
-    if is_shared and len(parts) > 1:
+    if (is_shared or GHOST in marks) and len(parts) > 1:
         hint = Union[tuple(get_args(x)[0] if get_origin(x) is Annotated else x for x in parts)]  # noqa: UP007
     elif marks:
         hint = _unaliased(get_args(hint)[0]) if len(parts) == 1 else hint
@@ -244,7 +245,8 @@ def _field(
         if not (hint is int and type(low) is int and type(high) is int and low <= high):
             message = "a parameter is an int, from a lowest value up to a highest or without end"
             raise Refusal("field-default", message, span, f"write `{name}: int = parameter(1, 8)`")
-    return Declared(name, hint, owner, default, is_shared or isinstance(default, Parameter), span)
+    is_shared |= isinstance(default, Parameter)
+    return Declared(name, hint, owner, default, is_shared, span, GHOST in marks)
 
 
 def own_bases(cls: type) -> list[type]:

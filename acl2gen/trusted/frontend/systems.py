@@ -16,6 +16,7 @@ from acl2gen.trusted.frontend import (
     beginnings,
     coroutines,
     facts,
+    ghosts,
     guides,
     limits,
     measures,
@@ -98,7 +99,7 @@ class Compiler:
         stated = [each for each in found if isinstance(each, ir.Invariant)]
         assumed = [each.conditions for each in found if isinstance(each, _Assumption)]
         overridden = (overridden_claims(x.shape, self._shapes.sources) for x in layout.holders)
-        return ir.System(
+        whole = ir.System(
             name=shape.cls.__name__,
             span=shape.span,
             doc=inspect.cleandoc(str(shape.cls.__doc__ or "")),
@@ -129,6 +130,7 @@ class Compiler:
             prints=unit.prints,
             claims_starvation=options.progress != "deadlock",
         )
+        return ghosts.parted(whole, layout)
 
     def _check_unused(self, shape: Shape, called: set[object]) -> None:
         """A method that nothing calls, and that acts, has surely lost its decorator."""

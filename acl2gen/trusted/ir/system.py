@@ -306,6 +306,20 @@ class System:
     """Whether the user's code prints or logs."""
     strict: bool = False
     """Whether proofs take each guard for all that blocks its step, and show that it is."""
+    ghosted: "System | None" = None
+    """The same with its ghost fields, and the invariants and measures that read them."""
+    plain: "System | None" = None
+    """Of a system with ghost fields: the one without. Only that one is searched, and certified."""
+
+    @property
+    def real(self) -> "System":
+        return self.plain or self
+
+    @property
+    def ghosts(self) -> frozenset[str]:
+        """The names of its ghost fields."""
+        real = {each.name for each in (*self.real.fields, *self.real.shared)}
+        return frozenset(each.name for each in (*self.fields, *self.shared)) - real
 
     @property
     def moves(self) -> tuple[tuple[int, Step], ...]:
@@ -342,7 +356,7 @@ class System:
     @property
     def may_be_strict(self) -> bool:
         """Whether only a stutter, which may never happen, keeps its guards from saying it all."""
-        is_new = self.restricts_init or self.writes_others or self.has_tables
+        is_new = self.restricts_init or self.real.writes_others or self.real.has_tables
         is_plain = not (is_new or self.strict) and not any(
             step.actions or step.final or step.action.passes or step.fair is Fairness.NONE
             for step in self.steps
@@ -356,7 +370,7 @@ class System:
     def strictly(self) -> "System":
         """For proofs that its steps never stutter. That keeps pairwise waits pairwise."""
         steps = tuple(replace(each, enabled=None, exact=True, brisk=True) for each in self.steps)
-        return replace(self, steps=steps, strict=True)
+        return replace(self, steps=steps, strict=True, plain=self.plain and self.plain.strictly())
 
     @property
     def pairwise(self) -> bool:

@@ -135,7 +135,7 @@ class Dynamics:
                 for n, s, body in zip(self.step_names, steps, bodies, strict=True)
             ]
 
-        if self.system.pairwise:
+        if self.system.real.pairwise:
             blockers = [self.translator.term(s.blocker, local_scope()) for s in steps if s.blocker]
             body = self._at_any(A, waits("blocks", PAIR, blockers))
             comment = "Whether task OTHER, in state B, blocks task SELF, in state A"

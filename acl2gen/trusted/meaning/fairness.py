@@ -82,8 +82,8 @@ class Fairness:
         return define(f"{dynamics.key}/takes", (SELF, MOVE, CHOICES, W), body, comment)
 
     def _differs(self, record: Constructor, new: Term, old: Term, *target: Term) -> Term:
-        tests = []
-        for field in record.accessors:
+        tests, ghosts = [], self._dynamics.system.ghosts
+        for field in (each for each in record.accessors if each.field not in ghosts):
             kind = self._dynamics.translator.types[field]
             if not isinstance(kind, ir.TableType):
                 tests.append(differ(field(new), field(old)))
@@ -108,7 +108,7 @@ class Fairness:
             self._differs(task, dynamics.step_task(*STEP), TASK_AT(SELF, W)),
             self._differs(shared, dynamics.step_shared(*STEP), SHARED_OF(W)),
         ]
-        if dynamics.step_peer:
+        if dynamics.step_peer and dynamics.system.real.writes_others:
             some = Fold(
                 f"{dynamics.key}/changes-another", Sort.BOOL, ir.FoldKind.ANY, STEP, TARGET,
                 differ(TARGET, SELF),

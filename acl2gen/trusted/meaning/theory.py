@@ -43,6 +43,9 @@ from acl2gen.trusted.meaning.translate import TASK_VARIABLES, Scope, local_scope
 
 __all__ = ["Mapping", "Outcome", "Property", "Theories", "Theory", "is_local"]
 
+_GHOSTED = "+ghosts"
+"""Ends the key of a system with ghost fields."""
+
 
 def is_local(exprs: Iterable[ir.Expr]) -> bool:
     """Whether the expressions read no task but `self`."""
@@ -109,6 +112,15 @@ class Theory(Dynamics):
         self.given = [self.typed, *(self.state_invariant(x, "invariant") for x in _lasting(system))]
         """The invariants that nobody need write or infer."""
         self.inferred = [self.state_invariant(each) for each in system.invariants if each.inferred]
+
+    @cached_property
+    def real(self) -> "Theory":
+        """Of the system without ghost fields."""
+        if not self.system.plain:
+            return self
+        specs = {each.spec.system.origin: each.spec for each in self.mappings}
+        plain = replace(self.system.plain, ghosted=self.system)
+        return Theory(plain, self.key.removesuffix(_GHOSTED), lambda x: specs[x.origin])
 
     def _outcome_of(self, source: ir.Eventuality) -> Outcome:
         prefix, term = self._member(source.name), self.translator.term
@@ -224,7 +236,7 @@ class Theories:
     def key(self, system: ir.System) -> str:
         if system.origin not in self._key_of:
             self._key_of[system.origin] = self._keys.take(system.name)
-        return self._key_of[system.origin]
+        return self._key_of[system.origin] + _GHOSTED * bool(system.plain)
 
     def __call__(self, system: ir.System) -> Theory:
         if system not in self._built:

@@ -114,6 +114,11 @@ class Translator:
             if isinstance(each.type, ir.EnumType):
                 self.members(each.type, "loc" if each.name == ir.LOC else each.type.name)
 
+    @property
+    def folds(self) -> dict[ir.Fold, Symbol]:
+        """Those that have been translated so far."""
+        return {expr: fold for expr, (fold, _) in self._closed.items()}
+
     def members(self, enum: ir.EnumType, name: str | None = None) -> tuple[Term, ...]:
         if enum not in self.constants:
             prefix, names = f"{self.key}.{self._type_names.take(name or enum.name)}", Namespace()

@@ -1,0 +1,115 @@
+"""The books of a system with ghost fields.
+
+Its claims are proved of a run with ghosts, which follows the system's own arbitrary run. Each
+theorem is then carried back to that run, so nothing here need be trusted.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from acl2gen.emitter.claims import ClaimBook
+from acl2gen.emitter.definitions import define_claims, define_moves, define_system
+from acl2gen.emitter.drafts import Draft, Drafter, Theorem
+from acl2gen.emitter.events import Event, call
+from acl2gen.emitter.layout import Form, layout
+from acl2gen.logic.ghosts import REAL_CHANGE
+from acl2gen.smt.proof import Proof
+from acl2gen.trusted.meaning.terms import SELF, SHARED_OF, TASK_AT, Constructor, Term, W, define
+from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.meaning.translate import record_of
+
+_OF_THE_RUN = ("run", "pick", "choices")
+
+
+class GhostBooks:
+    def __init__(self, drafter: Drafter, real: Theory, definitions: Draft) -> None:
+        self._drafter, self._ghosted, self._real = drafter, drafter.theory, real
+        self._defined = definitions.defined | {f"{real.key}/{each}" for each in _OF_THE_RUN}
+        self.draft = self._lifting(definitions)
+
+    def _lifting(self, definitions: Draft) -> Draft:
+        ghosted, real, definer = self._ghosted, self._real, self._drafter.definer([definitions])
+        state, steps, system = define_system(ghosted, definer)
+        meaning = [*state, *steps, system, *define_moves(ghosted, definer)]
+        meaning += define_claims(ghosted, definer)
+
+        def erased(record: Constructor, whole: Term) -> Term:
+            return record_of(record, lambda each: ghosted.translator.accessors[each.field](whole))
+
+        task, shared = real.translator.task, real.translator.shared
+        erasure = definer.define(
+            define(f"{ghosted.key}/plain/task", (SELF, W), erased(task, TASK_AT(SELF, W))),
+            define(f"{ghosted.key}/plain/shared", (W,), erased(shared, SHARED_OF(W))),
+        )
+        accessors = (*task.accessors, *ghosted.translator.task.accessors)
+        folds = ghosted.translator.folds
+        twins = {x.name: folds[at].name for at, x in real.translator.folds.items() if at in folds}
+        options = (
+            *(":writes", "t") * real.system.writes_others,
+            *(":assumes", "t") * real.system.restricts_init,
+            *(":moves", str(len(real.all_moves))) * bool(real.fairness),
+        )
+        return self._drafter.add_section(
+            "ghosts", "ghosts", definer, [definitions], ("ghosts",),
+            meaning=meaning,
+            erasure=[
+                *erasure,
+                call("def-erasure", ghosted.key, real.key,
+                     ":accessors", tuple(each.name for each in accessors),
+                     *(":twins", tuple(twins.items())) * bool(twins)),
+            ],
+            run=call("def-ghost-run", ghosted.key, real.key, *options),
+        )  # fmt: skip
+
+    def carried_well_formed(self, book: ClaimBook, proof: Proof) -> Theorem:
+        """It comes first, and gives the others that steps change more than ghosts."""
+        keys, inv = (self._ghosted.key, self._real.key), book.layer.predicate.name
+        obligations = (each.obligation for each in proof.attempts)
+        lemmas = [
+            call("def-real-change", *keys, each.conclusion.head.name, each.theorem, inv)
+            for each in obligations
+            if each.name == REAL_CHANGE
+        ]
+        return self._carried(book.theorem, lemmas, [f"{keys[0]}/run/can-change"] * len(lemmas))
+
+    def carried(self, theorem: Theorem) -> Theorem:
+        """The same theorem, of the system without ghosts."""
+        key, next_step = self._ghosted.key, f"{self._ghosted.key}/next-step"
+        changes = (":instance", f"{key}/run/changes", ("time", (next_step, "self", "time")))
+        needs_change = any(each[0] == next_step for each in _calls(theorem.statement))
+        return self._carried(theorem, [], [changes] * needs_change)
+
+    def _carried(self, theorem: Theorem, lemmas: list[Event], uses: list[Form]) -> Theorem:
+        name, key = self._plain(theorem.name), self._ghosted.key
+        witnesses = {
+            str(each[0]): tuple(f"x{place}" for place in range(1, len(each)))
+            for each in _calls(theorem.statement)
+            if str(each[0]).startswith(key) and self._plain(str(each[0])) not in self._defined
+        }
+        renamed = {x: f"{name}/later{place or ''}" for place, x in enumerate(witnesses)}
+        aliases = [call("defund", renamed[x], xs, (x, *xs)) for x, xs in witnesses.items()]
+
+        def plain(form: Form) -> Form:
+            if isinstance(form, str):
+                return renamed.get(form) or self._plain(form)
+            return tuple(map(plain, form))
+
+        carried = replace(theorem, name=name, statement=plain(theorem.statement))
+        options = (":use", (theorem.name, *uses), ":witnesses", tuple(renamed.values()))
+        lisp = layout(("defthm-without-ghosts", name, carried.statement, key, *options))
+        book = theorem.book.rpartition("/")[2].removesuffix(".lisp")
+        self._drafter.add_section(
+            "without-ghosts", book, self._drafter.definer(()), (), (),
+            theorems=[*lemmas, *aliases, Event(name, lisp, theorem.summary, theorem.span)],
+        )  # fmt: skip
+        return carried
+
+    def _plain(self, name: str) -> str:
+        rest = name.removeprefix(self._ghosted.key)
+        return name if rest == name else self._real.key + rest
+
+
+def _calls(form: Form) -> Iterator[tuple[Form, ...]]:
+    if not isinstance(form, str) and form:
+        yield form
+        yield from (each for part in form for each in _calls(part))
