@@ -1,14 +1,17 @@
-"""What a system's definitions mean, as formulas for Z3. It shares nothing with the samples."""
+"""What a system's definitions mean, in SMT-LIB. A stored table has at most three rows."""
 
+import ast
 from collections.abc import Iterator
-from functools import cache
-from typing import Any
+from contextlib import contextmanager
+from pathlib import Path
+from typing import NamedTuple
 
 import z3
 
-from acl2gen.logic.unfold import ARITHMETIC, Unfolder
+from acl2gen.logic.table_rules import IS_FILLED, ROW_KEY, ROW_VALUE
+from acl2gen.logic.unfold import Unfolder
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning import terms
+from acl2gen.trusted.meaning import tables, terms
 from acl2gen.trusted.meaning.terms import (
     CHOICES,
     FALSE,
@@ -24,51 +27,89 @@ from acl2gen.trusted.meaning.terms import (
     disjoin,
     ite,
     number,
+    variable,
 )
 from acl2gen.trusted.meaning.theory import Theory
 from acl2gen.trusted.meaning.translate import TASK_VARIABLES
 
 COUNTS = (1, 2, 3, 4)
 _EFFORT = 100_000_000
+_SOUND_TERMS = Path(__file__).resolve().parents[2] / "acl2gen/trusted/meaning/terms.py"
+_PRELUDE = """
+(define-fun py-div ((a Int) (b Int)) Int
+  (ite (= b 0) 0 (ite (> b 0) (div a b) (div (- a) (- b)))))
+(define-fun py-mod ((a Int) (b Int)) Int
+  (ite (= b 0) a (ite (> b 0) (mod a b) (- (mod (- a) (- b))))))
+"""
+_SPELLINGS = {terms.IF: "ite", terms.EQUAL: "=", terms.IFF: "="}
 
 
-def _quotient(a: Any, b: Any) -> Any:
-    return z3.If(b == 0, 0, z3.If(b > 0, a / b, -a / -b))
+@contextmanager
+def _sound_constructors() -> Iterator[None]:
+    """The unfolder makes terms with the translation's own functions, which may hold the fault."""
+    functions = [x for x in ast.parse(_SOUND_TERMS.read_text()).body if type(x) is ast.FunctionDef]
+    sound = dict(vars(terms))
+    exec(compile(ast.Module(functions, []), _SOUND_TERMS, "exec"), sound)
+    plain = (each.name for each in functions if not each.decorator_list)
+    planted = {name: getattr(terms, name).__code__ for name in plain}
+    for name in planted:
+        getattr(terms, name).__code__ = sound[name].__code__
+    try:
+        yield
+    finally:
+        for name, code in planted.items():
+            getattr(terms, name).__code__ = code
 
 
-_OPERATORS: dict[terms.Symbol, Any] = {
-    **ARITHMETIC,
-    terms.AND: z3.And,
-    terms.OR: z3.Or,
-    terms.NOT: z3.Not,
-    terms.IF: z3.If,
-    terms.DIV: _quotient,
-    terms.MOD: lambda a, b: z3.If(b == 0, a, z3.If(b > 0, a % b, -(-a % -b))),
-    terms.CHOICE: z3.Function("chosen", z3.IntSort(), z3.IntSort()),
-}
+class _Text:
+    """Names each unfolded term. Two texts share their unknowns, and nothing else."""
+
+    def __init__(self, prefix: str) -> None:
+        self._prefix, self._names = prefix, dict[Term, str]()
+        self.unknowns: dict[str, None] = {}
+        self.lines: list[str] = []
+
+    def __call__(self, term: Term) -> str:
+        if term not in self._names:
+            sort = "Bool" if term.sort is Sort.BOOL else "Int"
+            body = self._body(term, sort)
+            self._names[term] = name = f"{self._prefix}{len(self._names)}"
+            self.lines.append(f"(define-fun {name} () {sort} {body})")
+        return self._names[term]
+
+    def _body(self, term: Term, sort: str) -> str:
+        head, value = term.head, terms.value_of(term)
+        if value is not None:
+            return str(value).lower() if value >= 0 else f"(- {-value})"
+        if head is terms.CHOICE or not term.args:
+            return self._unknown(head.name, sort, *term.args[:1] or (ZERO,))
+        *cell, read = term.args if head in (IS_FILLED, ROW_KEY, ROW_VALUE) else (term,)
+        if isinstance(read.head, terms.Accessor):
+            [record], part = read.args, [head.name, *map(repr, cell)] * bool(cell)
+            task = record.args[0] if record.head is TASK_AT else ZERO
+            return self._unknown(" ".join((f"field {read.head.field}", *part)), sort, task)
+        return f"({_SPELLINGS.get(head, head.name)} {' '.join(map(self, term.args))})"
+
+    def _unknown(self, name: str, sort: str, index: Term) -> str:
+        self.unknowns[f"(declare-fun |?{name}| (Int) {sort})"] = None
+        return f"(|?{name}| {self(index)})"
 
 
-@cache
-def _encoded(term: Term) -> Any:
-    head, value = term.head, terms.value_of(term)
-    sort = z3.BoolSort() if term.sort is Sort.BOOL else z3.IntSort()
-    if value is not None:
-        return z3.BoolVal(value) if term.sort is Sort.BOOL else z3.IntVal(value)
-    if isinstance(head, terms.Accessor):
-        [record] = term.args
-        task = _encoded(record.args[0]) if record.head is terms.TASK_AT else 0
-        return z3.Function(f"field.{head.field}", z3.IntSort(), sort)(task)
-    if not term.args:
-        return z3.Const(head.name, sort)
-    return _OPERATORS[head](*(_encoded(arg) for arg in term.args if arg is not CHOICES))
+def _scalars(field: terms.Accessor, record: Term) -> list[Term]:
+    """Of a table, what it has at an unknown key."""
+    if field.sort is not Sort.TABLE:
+        return [field(record)]
+    (keys, values), table = field.columns, field(record)
+    key = terms.LIST(*(variable(f"any-key-{column}") for column in range(keys)))
+    return [tables.HAS(key, table), *(tables.GET(number(x), key, table) for x in range(values))]
 
 
 def _results(theory: Theory, count: int) -> Iterator[tuple[int, Term]]:
     """Each with the number of tasks that it speaks of. A value that does not count is 0."""
 
     def fields(record: Constructor, void: Term, call: Term) -> Iterator[tuple[int, Term]]:
-        for each in record.accessors:
-            yield 1, ite(void, FALSE if each.sort is Sort.BOOL else ZERO, each(call))
+        for each in (x for field in record.accessors for x in _scalars(field, call)):
+            yield 1, ite(void, FALSE if each.sort is Sort.BOOL else ZERO, each)
 
     def both(system: Theory, void: Term, task: Term, shared: Term) -> Iterator[tuple[int, Term]]:
         yield 1, void
@@ -117,33 +158,52 @@ def outline(theory: Theory) -> str:
     return repr((fields, len(system.shared), system.tasks, system.fewest, stays, results))
 
 
-def meaning(theory: Theory, count: int, name: str) -> str:
-    """In SMT-LIB: a state of that many tasks, and each result as a constant under that name."""
-    solver, unfold, system = z3.Solver(), Unfolder(count), theory.system
-    tasks = [_encoded(TASK_VARIABLES[each]) for each in ir.TASKS]
-    solver.add(*(z3.And(each >= 0, each < count) for each in tasks))
-    if name == "sound":
-        for fact in map(theory.translator.term, system.facts):
-            solver.add(*(_encoded(unfold(fact, {SELF: number(i)})) for i in range(count)))
-        for field in (*system.fields, *system.shared):
-            if isinstance(field.type, ir.EnumType):
-                value = z3.Function(f"field.{field.name}", z3.IntSort(), z3.IntSort())
-                size = len(field.type.members)
-                solver.add(*(z3.And(value(i) >= 0, value(i) < size) for i in range(count)))
-    for place, (arity, term) in enumerate(_results(theory, count)):
-        result = _encoded(unfold(term, {N: number(count)}))
-        result = z3.If(result, 1, 0) if term.sort is Sort.BOOL else result
-        solver.add(z3.Int(f"{name}{place}") == z3.If(z3.Distinct(*tasks[:arity]), result, 0))
-    return str(solver.sexpr())
+def _is_a_state(theory: Theory, count: int) -> Iterator[Term]:
+    def below(term: Term, end: int) -> Term:
+        return terms.AND(terms.LE(ZERO, term), terms.LT(term, number(end)))
+
+    system, tasks = theory.system, [number(each) for each in range(count)]
+    yield from (below(TASK_VARIABLES[each], count) for each in ir.TASKS)
+    for fact in map(theory.translator.term, system.facts):
+        yield from (terms.substitute(fact, {SELF: each}) for each in tasks)
+    for field in (*system.fields, *system.shared):
+        if isinstance(field.type, ir.EnumType):
+            read, size = theory.translator.accessors[field.name], len(field.type.members)
+            records = [TASK_AT(x, W) for x in tasks] if field in system.fields else [SHARED_OF(W)]
+            yield from (below(read(each), size) for each in records)
 
 
-def differs(theory: Theory, count: int, sound: str) -> bool | None:
+class Meaning(NamedTuple):
+    """For one number of tasks."""
+
+    unknowns: list[str]
+    definitions: str
+    results: list[str]
+
+
+def meaning(theory: Theory, count: int, is_sound: bool) -> Meaning:
+    """The sound one also says what a state is."""
+    outline(theory)  # What the theory makes on demand is to have the fault.
+    text, unfold, found = _Text("sound" if is_sound else "faulty"), Unfolder(count), []
+    tasks = [text(TASK_VARIABLES[each]) for each in ir.TASKS]
+    with _sound_constructors():
+        for each in _is_a_state(theory, count) if is_sound else ():
+            text.lines.append(f"(assert {text(unfold(each))})")
+        for arity, term in _results(theory, count):
+            result = text(unfold(term, {N: number(count)}))
+            result = f"(ite {result} 1 0)" if term.sort is Sort.BOOL else result
+            apart = f"(distinct {' '.join(tasks[:arity])})" if arity > 1 else "true"
+            found.append(f"(ite {apart} {result} 0)")
+    return Meaning(list(text.unknowns), "\n".join(text.lines), found)
+
+
+def differs(theory: Theory, count: int, sound: Meaning) -> bool | None:
     """Whether some state, reachable or not, tells the two apart. None if Z3 cannot say."""
-    solver = z3.Solver()
+    faulty, solver = meaning(theory, count, is_sound=False), z3.Solver()
+    unlike = (f"(distinct {a} {b})" for a, b in zip(sound.results, faulty.results, strict=True))
+    unknowns = dict.fromkeys((*sound.unknowns, *faulty.unknowns))
+    goal = f"(assert (or {' '.join(unlike)}))"
     solver.set(rlimit=_EFFORT)
-    solver.add(*z3.parse_smt2_string(sound))
-    solver.add(*z3.parse_smt2_string(meaning(theory, count, "faulty")))
-    places = range(sum(1 for _ in _results(theory, count)))
-    solver.add(z3.Or([z3.Int(f"sound{n}") != z3.Int(f"faulty{n}") for n in places]))
+    solver.from_string("".join((_PRELUDE, *unknowns, sound.definitions, faulty.definitions, goal)))
     answer = solver.check()
     return None if answer == z3.unknown else bool(answer == z3.sat)

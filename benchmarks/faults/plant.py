@@ -3,7 +3,7 @@
 Z3 decides whether a fault changes a model's meaning, by comparing its definitions with the sound
 ones on all states of the four lowest task counts. If it does, ACL2 must reject that model's
 samples, on which every claim rests. By default the first such model is tried: the gallery's from
-the shortest up, and then constructs.py.
+the shortest up, and then constructs.py and holdings.py.
 """
 
 import argparse
@@ -28,11 +28,10 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 sys.path.insert(0, str(ROOT))
 
-from acl2gen import api  # noqa: E402
 from benchmarks.faults.scripting import BOOKS  # noqa: E402
 from tests.support import acl2  # noqa: E402
 
-CONSTRUCTS = HERE / "constructs.py"
+CONTRIVED = (HERE / "constructs.py", HERE / "holdings.py")
 CAUGHT, MISSED, UNDECIDED = "caught", "MISSED", "UNDECIDED"
 REFUSED = "stops emit, or gives definitions that ACL2 refuses"
 HARMLESS = "changes no model's meaning"
@@ -62,10 +61,8 @@ def planted(fault: Fault, package: Path = ROOT / "acl2gen") -> str:
     return source.replace(fault.old, fault.new)
 
 
-def translated(
-    package: Path, fault: Fault | None, models: Mapping[str, Any], every_model: bool
-) -> dict[str, Any]:
-    """`package` is a copy of acl2gen, which holds the fault meanwhile."""
+def translated(package: Path, fault: Fault | None, *request: object) -> dict[str, Any]:
+    """What translate.py answers. `package` is a copy of acl2gen, which has the fault meanwhile."""
     with ExitStack() as stack:
         if fault:
             file = package / fault.file
@@ -73,13 +70,13 @@ def translated(
             file.write_text(planted(fault, package))
         output = subprocess.check_output(
             [sys.executable, "-B", HERE / "translate.py"],
-            input=json.dumps({"models": models, "every_model": every_model}).encode(),
+            input=json.dumps(request).encode(),
             env=os.environ | {"PYTHONPATH": str(package.parent)},
         )
     return dict(json.loads(output))
 
 
-def exposed(fault: Fault, sound: Mapping[str, Any]) -> dict[str, Any]:
+def exposed(fault: Fault, sound: Mapping[str, Any]) -> list[str]:
     """The models whose translation runs the faulty lines; all, if those are in no function."""
     source = (ROOT / "acl2gen" / fault.file).read_text()
     first = source.count("\n", 0, source.index(fault.old)) + 1
@@ -88,11 +85,11 @@ def exposed(fault: Fault, sound: Mapping[str, Any]) -> dict[str, Any]:
         isinstance(each, ast.FunctionDef) and each.lineno < first <= (each.end_lineno or 0)
         for each in ast.walk(ast.parse(source))
     )
-    return {
-        file: {"systems": each["systems"]}
+    return [
+        file
         for file, each in sound.items()
         if not is_in_function or any(line in each["lines"] for line in lines)
-    }
+    ]
 
 
 def outcomes(
@@ -104,14 +101,21 @@ def outcomes(
         compileall.compile_dir(
             package, force=True, quiet=1, invalidation_mode=PycInvalidationMode.CHECKED_HASH
         )
-        sound = translated(package, None, dict.fromkeys(map(str, models)), every_model=True)
-        falsified = [x for each in sound.values() for x in each["falsified"].items()]
-        never = [name for name, is_ever_false in falsified if not is_ever_false]
-        print(f"{len(never)} of {len(falsified)} invariants are false in no sample", *never)
-        found: dict[Fault | None, dict[str, Any]] = {None: sound}
+        sound = translated(package, None, "meanings", list(map(str, models)))
+        kept = {file: str(Path(folder, f"{place}.json")) for place, file in enumerate(sound)}
+        for file, each in sound.items():
+            Path(kept[file]).write_text(json.dumps(each["systems"]))
+        found: dict[Fault | None, dict[str, Any]] = {}
         for done, fault in enumerate(faults, 1):
-            found[fault] = translated(package, fault, exposed(fault, sound), every_model)
+            wanted = {file: kept[file] for file in exposed(fault, sound)}
+            found[fault] = translated(package, fault, "changes", wanted, every_model)
             print(f"{done} of {len(faults)}", end="\r", file=sys.stderr)
+        # A rejection counts only if the sound samples pass.
+        tried = [x for x in sound if faults == FAULTS or any(x in each for each in found.values())]
+        found[None] = translated(package, None, "samples", tried)
+    falsified = [x for each in found[None].values() for x in each["falsified"].items()]
+    never = [name for name, is_ever_false in falsified if not is_ever_false]
+    print(f"{len(never)} of {len(falsified)} invariants are false in no sample", *never)
     scripts = {
         (fault, file): each["script"]
         for fault, results in found.items()
@@ -131,21 +135,17 @@ def outcomes(
     return {x: {file: outcome(x, file, y) for file, y in found[x].items()} for x in faults}
 
 
-def _is_scalar(model: Path) -> bool:
-    """`meaning` does not read tables."""
-    return not any(system.has_tables for system in api.load(model)[0].systems)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", type=Path, help="in place of the gallery")
     parser.add_argument("--every-model", action="store_true", help="do not stop at the first")
     parser.add_argument("--only", action="append", help="the faults with this in file or name")
+    parser.add_argument("--stride", type=int, default=1, help="take one fault in so many")
     options = parser.parse_args()
     gallery = sorted(ROOT.glob("models/**/*.py"), key=lambda each: (each.stat().st_size, each))
-    models = options.models or [*filter(_is_scalar, gallery), CONSTRUCTS]
+    models = options.models or [*(x for x in gallery if x.parent.name != "large"), *CONTRIVED]
     faults = [x for x in FAULTS if any(w in f"{x.file} {x.name}" for w in options.only or [""])]
-    outdated = []
+    faults, outdated = faults[:: options.stride], []
     for fault in faults:
         try:
             compile(planted(fault), f"{fault.file}, with '{fault.name}'", "exec")
@@ -159,7 +159,7 @@ def main() -> None:
         worst = next((each for each in ranked if each in results.values()), HARMLESS)
         names = [Path(file).stem for file, each in results.items() if each == worst]
         by_fault[worst] += 1
-        in_gallery[worst] += names not in ([], [CONSTRUCTS.stem])
+        in_gallery[worst] += bool({*names} - {each.stem for each in CONTRIVED})
         print(f"{fault.file}: {fault.name}: {worst} {' '.join(names)}")
     print(f"{len(faults)} faults, {len(models)} models\nfaults  in the gallery")
     for what, count in by_fault.most_common():

@@ -37,6 +37,11 @@ def definitions(theories: Iterable[Theory]) -> list[str]:
     return found
 
 
-def script(theories: list[Theory]) -> str:
-    defined = definitions(x for each in theories for x in with_specifications(each))
-    return "\n".join((*defined, *(each.lisp for x in theories for each in Sampler(x).events())))
+def script(theories: list[Theory], until_suspect: bool = False) -> str:
+    """ACL2 stops at the first sample that fails, so those after a suspect one need not be made."""
+    forms = definitions(x for each in theories for x in with_specifications(each))
+    for event in (each for theory in theories for each in Sampler(theory).events()):
+        forms.append(event.lisp)
+        if until_suspect and event.summary.startswith("Python and the definitions"):
+            break
+    return "\n".join(forms)

@@ -1,23 +1,24 @@
 """Translates models with the acl2gen that is first on the path, which may hold a fault.
 
-Reads a request as JSON, and writes for each model its definitions and samples. Without the sound
-translation it also writes their meaning; with it, only a system whose meaning has changed.
+Reads a request as JSON: the name of one of `JOBS`, and what it takes. Writes what that gives.
 """
 
+import gc
 import inspect
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
 from typing import Any
 
-from meaning import COUNTS, differs, meaning, outline
+from meaning import COUNTS, Meaning, differs, meaning, outline
 from scripting import definitions, script, with_specifications
 
 from acl2gen import api
 from acl2gen.checker.reading import for_proofs
+from acl2gen.cli.tuning import tune_process
 from acl2gen.trusted.meaning.theory import Theories, Theory
 
 
@@ -36,7 +37,7 @@ def described(theory: Theory) -> dict[str, Any]:
     return {
         "definitions": definitions(with_specifications(theory)),
         "outline": outline(theory),
-        "meaning": [meaning(theory, each, "sound") for each in counts(theory)],
+        "meaning": [meaning(theory, each, is_sound=True) for each in counts(theory)],
     }
 
 
@@ -46,8 +47,8 @@ def is_changed(theory: Theory, sound: dict[str, Any]) -> bool | None:
     if definitions(with_specifications(theory)) == sound["definitions"]:
         return False
     answers = []
-    for count, text in zip(counts(theory), sound["meaning"], strict=True):
-        answers.append(differs(theory, count, text))
+    for count, parts in zip(counts(theory), sound["meaning"], strict=True):
+        answers.append(differs(theory, count, Meaning(*parts)))
         if answers[-1]:
             return True
     return None if None in answers else False
@@ -72,43 +73,55 @@ def noting_lines() -> Iterator[set[tuple[str, int]]]:
         sys.settrace(None)
 
 
-def translate(file: str, sound: dict[str, Any] | None) -> dict[str, Any] | None:
-    if sound is None:
+def meanings(files: list[str]) -> dict[str, Any]:
+    """For each model, what its sound translation means, and the lines that made it."""
+    found = {}
+    for file in files:
         with noting_lines() as lines:
             theories = theories_of(file)
             definitions(theories)
-        text = script(theories)
-        words = " ".join(text.split())
-        return {
-            "script": text,
-            "systems": {each.key: described(each) for each in theories},
-            "lines": sorted(lines),
-            "falsified": {
-                x.prefix: f"(not ({x.prefix} " in words for y in theories for x in y.declared
-            },
-        }
+        found[file] = {"systems": {x.key: described(x) for x in theories}, "lines": sorted(lines)}
+    return found
+
+
+def samples(files: list[str]) -> dict[str, Any]:
+    """For each model, its script, and whether each invariant is false in some sample."""
+    found = {}
+    for file in files:
+        text = script(theories := theories_of(file))
+        words, names = " ".join(text.split()), [x.prefix for y in theories for x in y.declared]
+        found[file] = {"script": text, "falsified": {x: f"(not ({x} " in words for x in names}}
+    return found
+
+
+def _change(file: str, sound: dict[str, Any]) -> dict[str, Any] | None:
     is_undecided = False
     try:
         for theory in theories_of(file):
-            if changed := is_changed(theory, sound["systems"][theory.key]):
-                return {"script": script([theory])}
+            if changed := is_changed(theory, sound[theory.key]):
+                return {"script": script([theory], until_suspect=True)}
             is_undecided |= changed is None
     except Exception as error:
         return {"error": repr(error)}
     return {"undecided": True} if is_undecided else None
 
 
-def main() -> None:
-    request, found = json.load(sys.stdin), {}
-    for file, sound in request["models"].items():
-        with api.deep_recursion():
-            result = translate(file, sound)
-        if result:
+def changes(sound: dict[str, str], every_model: bool) -> dict[str, Any]:
+    """The script of a system whose meaning has changed. `sound` says where each model's is."""
+    found = {}
+    for file, kept in sound.items():
+        if result := _change(file, json.loads(Path(kept).read_text())):
             found[file] = result
-            if "script" in result and not request["every_model"]:
+            if "script" in result and not every_model:
                 break
-    json.dump(found, sys.stdout)
+    return found
 
+
+JOBS: dict[str, Callable[..., object]] = {x.__name__: x for x in (meanings, samples, changes)}
 
 if __name__ == "__main__":
-    main()
+    tune_process()
+    job, *given = json.load(sys.stdin)
+    with api.deep_recursion():
+        json.dump(JOBS[job](*given), sys.stdout)
+    gc.freeze()
