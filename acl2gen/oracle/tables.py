@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from acl2gen.results import Rows, Value
 from acl2gen.trusted import ir
-from acl2gen.trusted.ir.kinds import Collection, Kind, columns, leaves, width
+from acl2gen.trusted.ir.kinds import Collection, Kind, columns, width
 
 Load = Callable[[Kind, Iterator[Value]], object]
 Store = Callable[[Kind, object], list[Value] | None]
@@ -16,13 +16,13 @@ Store = Callable[[Kind, object], list[Value] | None]
 def _cells(kind: Kind, fields: Sequence[Value]) -> tuple[int, ...]:
     return tuple(
         leaf.type.members.index(value) if isinstance(leaf.type, ir.EnumType) else int(value)
-        for leaf, value in zip(leaves(kind), cast(Sequence[Any], fields), strict=True)
+        for leaf, value in zip(kind.leaves, cast(Sequence[Any], fields), strict=True)
         if not isinstance(value, tuple)
     )
 
 
 def _fields(kind: Kind, cells: Iterable[int]) -> Iterator[Value]:
-    for (_, held, _), cell in zip(leaves(kind), cells, strict=False):
+    for (_, held, _), cell in zip(kind.leaves, cells, strict=False):
         if isinstance(held, ir.EnumType):
             yield held.members[cell]
         else:

@@ -124,6 +124,7 @@ def test_acl2_rejects_the_samples_of_planted_faults(tmp_path):
         ("init", "self.index {} 6"),
         ("wait", "self.x > 9 or len(self.tasks) {} 11"),
         ("clause", "sum(1 for t in self.tasks if t.x == 500) {} 5"),
+        ("wait", "self.index in (0, 1, len(self.tasks) - 1) or self.index + 2 {} len(self.tasks)"),
     ],
 )
 def test_a_boundary_that_takes_many_tasks_is_aimed_at(place, condition):

@@ -67,11 +67,15 @@ def _grows_with_tasks(term: Term) -> bool:
     return term.head is TASK_COUNT or isinstance(term.head, Variable | Fold)
 
 
-def _counts_tasks(term: Term) -> bool:
-    """Whether it may tell more of them than their order."""
+def _is_count(term: Term) -> bool:
+    return term is N or term.head is TASK_COUNT
+
+
+def _measures_tasks(term: Term) -> bool:
+    """Whether it may tell more of them than their order: how far apart, or how many."""
     if term.head in (ADD, SUB, MUL, DIV, MOD):
-        return any(map(_grows_with_tasks, term.args))
-    return term is N or term.head is TASK_COUNT or isinstance(term.head, Fold)
+        return any(_grows_with_tasks(each) and not _is_count(each) for each in term.args)
+    return isinstance(term.head, Fold)
 
 
 def _usual_counts(subject: Subject) -> list[int]:
@@ -213,7 +217,8 @@ class Aimer:
             if not (is_comparison(aim.site) and any(map(_grows_with_tasks, parts))):
                 continue
             # Among three tasks, each is next to every other, and any two are a majority.
-            if any(map(_counts_tasks, parts)):
+            is_hidden = aim in self._reached and any(map(_is_count, parts))
+            if is_hidden or any(map(_measures_tasks, parts)):
                 counts.update(tried + more for more in _SEVERAL_MORE)
             if aim not in self._reached:
                 numbers = {abs(value) for each in parts if (value := value_of(each))}

@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from acl2gen.trusted.ir.expr import BOOL, INT, EnumType, Primitive, TableType, Type
@@ -29,8 +30,16 @@ class Unset(Enum):
         return self.value
 
 
+class _Kind:
+    @cached_property
+    def leaves(self) -> "tuple[Leaf, ...]":
+        """Kept, as CPython's every run asks for them."""
+        assert isinstance(self, KINDS)
+        return tuple(leaves(self))
+
+
 @dataclass(frozen=True)
-class Scalar:
+class Scalar(_Kind):
     """An int, a bool, a member of `enum`, or a step."""
 
     type: Type
@@ -38,12 +47,12 @@ class Scalar:
 
 
 @dataclass(frozen=True)
-class Constants:
+class Constants(_Kind):
     """One of some strings, `None` or the other values of a `Literal`. One alone takes no field."""
 
     values: tuple[object, ...]
 
-    @property
+    @cached_property
     def type(self) -> EnumType:
         return EnumType(TEXT, tuple(map(repr, self.values)))
 
@@ -54,7 +63,7 @@ class Constants:
 
 
 @dataclass(frozen=True)
-class Reference:
+class Reference(_Kind):
     """A task of the system's role at this position, held as its number among all tasks."""
 
     role: int
@@ -62,7 +71,7 @@ class Reference:
 
 
 @dataclass(frozen=True)
-class Record:
+class Record(_Kind):
     """A tuple, whose parts are named by position, a `NamedTuple` or a frozen dataclass."""
 
     origin: type
@@ -71,12 +80,12 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Variants:
+class Variants(_Kind):
     """Values of several kinds: a field that says which, and then the fields of each."""
 
     options: "tuple[Kind, ...]"
 
-    @property
+    @cached_property
     def type(self) -> EnumType:
         names = [_title(each) for each in self.options]
         unique = (x if names.count(x) == 1 else f"{x} {at}" for at, x in enumerate(names))
@@ -84,7 +93,7 @@ class Variants:
 
 
 @dataclass(frozen=True)
-class Collection:
+class Collection(_Kind):
     """A set, a dict, a list or a deque: a field for the length of the last two, and then tables.
 
     The first table has the scalars of `key` as its keys, and those of `value` as its values. The
@@ -101,7 +110,7 @@ class Collection:
     def is_sequence(self) -> bool:
         return self.origin in (list, deque)
 
-    @property
+    @cached_property
     def keys(self) -> tuple[Primitive | EnumType, ...]:
         """A key that takes no field has a column that is always 0."""
         return columns(self.key) or (INT,)
@@ -153,12 +162,12 @@ def leaves(kind: Kind, suffix: str = "") -> Iterator[Leaf]:
 
 def columns(kind: Kind) -> tuple[Primitive | EnumType, ...]:
     """The types that its scalars have in a table, where a bool is 0 or 1."""
-    scalars = (x.type for x in leaves(kind) if not isinstance(x.type, TableType))
+    scalars = (x.type for x in kind.leaves if not isinstance(x.type, TableType))
     return tuple(INT if each is BOOL else each for each in scalars)
 
 
 def width(kind: Kind) -> int:
-    return sum(1 for _ in leaves(kind))
+    return len(kind.leaves)
 
 
 def union(kinds: Iterable[Kind]) -> Kind:
