@@ -78,11 +78,15 @@ def whereabouts(task: ShownTask) -> str:
 
 
 def assignments(values: Values) -> str:
-    return " ".join(
+    return " ".join(each_assignment(values))
+
+
+def each_assignment(values: Values) -> list[str]:
+    return [
         name + each
         for name, value in values.items()
         for each in value.changes or [f"={value.text}"]
-    )
+    ]
 
 
 def data(values: Values) -> dict[str, object]:

@@ -1,6 +1,7 @@
 """Reports and diagnostics for people. Nothing here is read as markup."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from rich.console import RenderableType
 from rich.padding import Padding
@@ -83,8 +84,8 @@ def _system(system: SystemResult) -> Iterator[RenderableType]:
                 (printable(f"  {claim.file}:{claim.line}"), "dim"),
             )
             yield from _details(claim, explained)
-    for exploration in system.explored:
-        yield Text(f"  {_coverage(exploration)}", "dim")
+    for searches in _alike(system.explored):
+        yield Text(f"  {_coverage(searches)}", "dim")
     for note in system.notes:
         yield Text.assemble(("  note: ", "yellow"), "\n    ".join(text.printable_lines(note)))
 
@@ -98,7 +99,9 @@ def _details(claim: ClaimResult, explained: dict[object, ClaimResult]) -> Iterat
         return
     yield from (Text(f"{'':{_INDENT}}{line}") for line in lines)
     if claim.trace:
-        yield _trace(claim.trace)
+        first = explained.setdefault(repr(claim.trace), claim)
+        same = f"{'':{_INDENT}}the same run as above, under `{text.title(first)}`"
+        yield _trace(claim.trace) if first is claim else Text(printable(same), "dim")
 
 
 def _trace(trace: Trace) -> RenderableType:
@@ -107,8 +110,21 @@ def _trace(trace: Trace) -> RenderableType:
     return Padding(render_trace(trace), (0, 0, 0, _INDENT), expand=False)
 
 
-def _coverage(search: Exploration) -> str:
-    extent = "all of them" if search.complete else f"incomplete, to depth {search.depth}"
-    cause = f" (stopped by: {search.stopped_by})" if search.stopped_by else ""
-    setting = describe_settings(search.tasks, search.settings)
-    return printable(f"searched {setting}: {count(search.states, 'state')}, {extent}{cause}")
+def _alike(searches: Sequence[Exploration]) -> Iterator[list[Exploration]]:
+    """Stretches of consecutive task counts that one line can speak for."""
+    numbered = enumerate(searches)
+    for _, alike in groupby(numbered, lambda x: (x[1].tasks - x[0], x[1].complete, x[1].settings)):
+        yield [search for _, search in alike]
+
+
+def _coverage(searches: Sequence[Exploration]) -> str:
+    first, last = searches[0], searches[-1]
+    setting = f"{first.tasks:,} to " * (first is not last)
+    setting += describe_settings(last.tasks, last.settings)
+    depths = {each.depth for each in searches}
+    depth = f"{min(depths)}{' or more' * (len(depths) > 1)}"
+    extent = "all of them" if first.complete else f"incomplete, to depth {depth}"
+    causes = ", ".join(dict.fromkeys(each.stopped_by for each in searches if each.stopped_by))
+    cause = f" (stopped by: {causes})" if causes else ""
+    states = count(sum(each.states for each in searches), "state")
+    return printable(f"searched {setting}: {states}, {extent}{cause}")

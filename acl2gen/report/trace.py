@@ -87,7 +87,8 @@ def _rows(trace: Trace) -> Iterator[tuple[str, list[Text]]]:
             yield _CYCLE, _positions(state)
         yield str(number + 1), _changes(state, step, effect)
         state = step.state
-    if trace.steps and trace.loop in (None, len(trace.steps)):
+    has_places = any(each.at for each in scene_of(state).tasks)
+    if trace.steps and (trace.loop == len(trace.steps) or (trace.loop is None and has_places)):
         yield "end", _positions(state)
 
 
@@ -160,7 +161,10 @@ def _change_of_wait(before: State, after: State, task: int) -> Text:
 
 
 def _assignments(values: scenes.Values) -> Text:
-    return _plain(scenes.assignments(values), "cyan")
+    """A line each, if there is a collection among them."""
+    if all(each.items is None for each in values.values()):
+        return _plain(scenes.assignments(values), "cyan")
+    return _lines(*(_plain(each, "cyan") for each in scenes.each_assignment(values)))
 
 
 def _lines(*lines: Text) -> Text:

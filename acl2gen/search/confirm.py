@@ -67,10 +67,12 @@ def unfulfilled(
         starts = [at for at in starts if all(false[min(at, loop) :])]
     require(system, starts, f"the claim {claim.name}")
     since = f"after step {starts[0]}" if starts[0] else "at the start"
-    premise = f"its `after=` holds {since}, but " * bool(claim.after)
+    premise = f"the `after=` condition holds {since}, but " * bool(claim.after)
     verb = "never comes true" if not claim.after else "never holds from then on"
     verb = "is false again and again" if claim.stays else verb
-    return f"{_run(trace)}, for {_subjects(claim.owner, trace, tasks)}, {premise}it {verb}"
+    return (
+        f"{_run(trace)}, for {_subjects(claim.owner, trace, tasks)}, {premise}{claim.name} {verb}"
+    )
 
 
 def raising_claim(

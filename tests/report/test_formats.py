@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -7,6 +8,7 @@ import pytest
 from acl2gen.cli.output import Output
 from acl2gen.diagnostics import Diagnostic, Span
 from acl2gen.report import document, github, junit, text
+from acl2gen.results import Exploration
 from tests.support.reports import FAILING, PASSING, failing
 
 HOSTILE = '\x1b[2J\x07\udcff\u202e<script>]]>|[/bold]{{%0A,"\r\n::error::x ##[error]y :smile:'
@@ -28,6 +30,38 @@ def test_the_terminal_shows_all_the_evidence(capsys):
         "4 claims: 1 certified, 2 unproved, 1 refuted",
     ):
         assert expected in shown
+
+
+def shown_with(capsys, **changes):
+    Output(json=False).report(replace(FAILING, systems=(replace(FAILING.systems[0], **changes),)))
+    return [line.strip() for line in capsys.readouterr().out.splitlines()]
+
+
+def test_searches_that_ended_alike_share_a_line(capsys):
+    explored = (
+        Exploration(1, 4, True),
+        Exploration(2, 20, True),
+        Exploration(3, 900, False, 60, "depth"),
+        Exploration(4, 8000, False, 13, "states"),
+        Exploration(6, 8000, False, 7, "states"),
+        Exploration(7, 8000, False, 7, "states", {"size": (1, 2)}),
+    )
+    assert [x for x in shown_with(capsys, explored=explored) if x.startswith("searched")] == [
+        "searched 1 to 2 tasks: 24 states, all of them",
+        "searched 3 to 4 tasks: 8,900 states, incomplete, to depth 13 or more"
+        " (stopped by: depth, states)",
+        "searched 6 tasks: 8,000 states, incomplete, to depth 7 (stopped by: states)",
+        "searched 7 tasks, size=1/2: 8,000 states, incomplete, to depth 7 (stopped by: states)",
+    ]
+
+
+def test_a_run_that_refutes_two_claims_is_shown_once(capsys):
+    starved = FAILING.systems[0].claims[1]
+    other = replace(starved, kind="eventually", name="served", reason="it is never served")
+    shown = shown_with(capsys, claims=(starved, other))
+    assert shown.count("Step 1 repeats for ever.") == 1
+    at = shown.index("it is never served")
+    assert shown[at + 1] == "the same run as above, under `every task keeps stepping`"
 
 
 def test_carets_line_up_after_tabs_and_wide_characters():

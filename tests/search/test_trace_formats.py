@@ -150,6 +150,7 @@ def test_the_page_steps_through_every_trace_by_keyboard(opened, result):
     assert page.inner_text("#position") == "Step 1 of 2"
     assert "self.last = self.index" in page.inner_text("#source")
     assert page.locator("path.wait").all_text_contents() == ["1 waits for 0"]
+    assert page.is_visible("#blocking")
     assert str(2**70 + 1) in page.inner_text("#state")
     page.keyboard.press("End")
     assert page.locator("path.wait").count() == 0
@@ -178,6 +179,7 @@ def test_the_page_speaks_of_roles_and_points_at_the_await(opened):
     assert "reply=(1, False) (by server)" in page.inner_text("#lanes")
     page.keyboard.press("ArrowRight")
     assert page.inner_text("#source mark").strip() == 'await step("think", fair=False)'
+    assert not page.is_visible("#blocking")
     assert "local.size" in page.inner_text("#state")
     page.keyboard.press("n")
     page.keyboard.press("n")
