@@ -10,7 +10,7 @@ from acl2gen.storage import cache_folder
 from acl2gen.trusted.certifier import Options, health
 from acl2gen.trusted.certifier.health import Check, Status
 
-_STARTER = resources.TEMPLATES / "init" / "atomic_bakery.py"
+_SMALL_LOCK = resources.TEMPLATES / "self_test.py"
 
 
 @subcommand
@@ -29,7 +29,7 @@ def self_test(options: Options, progress: Progress) -> Check:
     patient = replace(options, cache=True, timeout=max(options.timeout, Options().timeout))
     out = cache_folder() / "self-test"
     report = api.prove(
-        _STARTER,
+        _SMALL_LOCK,
         out,
         patient,
         force=True,

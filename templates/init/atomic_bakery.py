@@ -1,54 +1,30 @@
 """A lock for any number of tasks: take a ticket above all others, and enter in ticket order.
 
-Try `acl2gen check`. Then break it, say by dropping the `+ 1`, and check again.
+Try `acl2gen check`. Then break it, say by dropping the `1 +`, and check again.
 """
 
-from acl2gen import Task, invariant, step, wait_until
+from acl2gen import Task, eventually, invariant, step, wait_until
 
 
 class AtomicBakery(Task):
-    ticket: int = 0  # 0 means that the task does not want the lock.
+    ticket: int = 0  # 0 while the task does not want the lock
 
-    @step
-    def take(self):
-        self.ticket = max(t.ticket for t in self.tasks) + 1
+    async def run(self):
+        # The code from one `await` to the next is one atomic step.
+        while True:
+            await step("idle", fair=False)  # A task may stay here for ever.
+            self.ticket = 1 + max(t.ticket for t in self.tasks)
+            await step("wait")
+            wait_until(not any(0 < t.ticket < self.ticket for t in self.others))
+            await step("critical")
+            self.ticket = 0
 
-    @step
-    def wait(self):
-        wait_until(not any(0 < t.ticket < self.ticket for t in self.others))
-
-    @step
-    def critical(self):
-        self.ticket = 0
-
-    # The claims: this invariant and, by default, that no task deadlocks or starves.
+    # The claims: these two and, by default, that no task deadlocks or starves.
 
     @invariant
     def exclusive(self, other):
-        return not (self.at(AtomicBakery.critical) and other.at(AtomicBakery.critical))
+        return not (self.at("critical") and other.at("critical"))
 
-    # The proof: helper invariants, then measures of progress. acl2gen tries to infer what you omit.
-
-    @invariant
-    def ticket_follows_loc(self):
-        return self.ticket == 0 if self.at(AtomicBakery.take) else self.ticket > 0
-
-    @invariant
-    def tickets_differ(self, other):
-        return self.ticket == 0 or self.ticket != other.ticket
-
-    @invariant
-    def holder_is_first(self, other):
-        return not (self.at(AtomicBakery.critical) and 0 < other.ticket < self.ticket)
-
-    def nlock(self):
-        """Smaller for a task than for any that it blocks, so waiting cannot go in a circle."""
-        return self.ticket
-
-    def noblk(self, other):
-        """Whether `other` can no longer block this task, until this task steps."""
-        return not (self.at(AtomicBakery.wait) and 0 < other.ticket < self.ticket)
-
-    def nstrv(self, other):
-        """Falls with each step of `other`, until `noblk` holds."""
-        return 2 if other.at(AtomicBakery.wait) else 1
+    @eventually(after=lambda self: self.at("wait"))
+    def served(self):
+        return self.at("critical")

@@ -61,8 +61,8 @@ def test_the_bakery_certifies_and_a_false_model_fails(tmp_path):
     assert (status, set(verdicts(document).values())) == (0, {"certified"})
     assert {"exclusive", "deadlock", "starvation", "as_mutex"} <= verdicts(document).keys()
 
-    starter = (resources.TEMPLATES / "init" / "atomic_bakery.py").read_text()
-    (tmp_path / "false.py").write_text(starter.replace("in self.tasks) + 1", "in self.tasks) + 0"))
+    lock = (resources.TEMPLATES / "self_test.py").read_text()
+    (tmp_path / "false.py").write_text(lock.replace("in self.tasks) + 1", "in self.tasks) + 0"))
     tiny.finish(tiny.start(tmp_path, "emit", "false.py", "--unchecked", "--json", "--out", "false"))
     run = tiny.start(tmp_path, "certify", "--json", "--out", "false", *DOCKER)
     status, document = tiny.finish(run)

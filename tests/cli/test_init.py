@@ -16,7 +16,12 @@ def test_the_starter_is_proved_as_it_stands(tmp_path, monkeypatch, capsys):
     assert cli.run(["check", "--json"]) == 0
     [system] = json.loads(capsys.readouterr().out)["systems"]
     assert system["verdict"] == "proved"
-    assert {"exclusive", "deadlock", "starvation"} <= {it["name"] for it in system["claims"]}
+    assert [it["name"] for it in system["claims"]] == [
+        "exclusive",
+        "deadlock",
+        "starvation",
+        "served",
+    ]
 
 
 def test_nothing_is_overwritten(tmp_path, capsys):

@@ -32,4 +32,4 @@ def test_a_new_project_is_certified(source, tmp_path):
     assert (site / "acl2gen/py.typed").is_file()
     for command in ("init", "emit"):
         python("-m", "acl2gen", command, **options)
-    assert "6 claims: 6 certified" in python("-m", "acl2gen", "certify", **options)
+    assert "4 claims: 4 certified" in python("-m", "acl2gen", "certify", **options)
