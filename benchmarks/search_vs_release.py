@@ -1,63 +1,55 @@
-"""Compares the CPU time of `check --tasks N` with that of another acl2gen, on the same models.
+"""Runs `acl2gen check --tasks N` beside that of another acl2gen, end to end, on the same models.
 
-The two take turns, and each time is the least of its runs. Start-up is importing acl2gen, with its
-bytecode kept, and compiling the model.
+The two take turns, with their bytecode kept, and each time is the least of its runs.
 """
 
 import argparse
-import json
 import sys
 import tempfile
 from pathlib import Path
 
 from measuring import ROOT, measure, print_header, print_row
 
-SAFETY = ["exclusive", "deadlock"]
+SAFETY = "--claim exclusive --claim deadlock"
 CASES = (
-    ("szymanski", {"tasks": 6, "claims": SAFETY}),
-    ("clh_queue", {"tasks": 6, "claims": SAFETY}),
-    ("szymanski", {"tasks": 5}),
-    ("mesi_queued", {"tasks": 5, "claims": ["starvation"]}),
-    ("bakery", {"tasks": 2, "depth": 110, "systems": ["Mutex"]}),
-    ("bakery", {"tasks": 3, "depth": 45, "systems": ["Bakery"]}),
+    ("szymanski", f"--tasks 6 {SAFETY}"),
+    ("clh_queue", f"--tasks 6 {SAFETY}"),
+    ("szymanski", "--tasks 5"),
+    ("mesi_queued", "--tasks 5 --claim starvation"),
+    ("bakery", "--tasks 2 --depth 110 --system Mutex"),
+    ("bakery", "--tasks 3 --depth 45 --system Bakery"),
 )
-TIMED = """
-import json, sys, time
-from acl2gen import api, search
-model = api.load(sys.argv[1])
-ready = time.process_time()
-states = api.check(model, **json.loads(sys.argv[2])).systems[0].explored[0].states
-print(json.dumps([states, ready, time.process_time() - ready]))
-"""
 
 
-def compare(other: Path, runs: int, scratch: str) -> None:
+def compare(other: Path, models: Path, runs: int, scratch: str) -> None:
     environment = {"PYTHONPYCACHEPREFIX": scratch, "PYTHONDONTWRITEBYTECODE": ""}
-    print_header("model", "options", "states", "search: ms", "the other", "start-up", "the other")
+    beside = ("the other", "ratio")
+    print_header("model", "options", "states", "ms", *beside, "CPU ms", *beside)
     for name, options in CASES:
-        (model,) = (ROOT / "models").rglob(f"{name}.py")
-        asked = ["-c", TIMED, model, json.dumps(options)]
+        (model,) = models.rglob(f"{name}.py")
+        asked = ["-m", "acl2gen", "check", model, *options.split(), "--json"]
         rounds = [
-            [
-                measure([x, *asked], environment, cwd=scratch).document
-                for x in (sys.executable, other)
-            ]
+            [measure([x, *asked], environment, cwd=scratch) for x in (sys.executable, other)]
             for _ in range(runs)
         ]
-        ours, theirs = (list(map(min, zip(*x, strict=True))) for x in zip(*rounds, strict=True))
-        if ours[0] != theirs[0]:
-            sys.exit(f"{name}: the other has {theirs[0]} states, and this one {ours[0]}")
-        times = (round(1000 * each[phase]) for phase in (2, 1) for each in (ours, theirs))
-        print_row(name, " ".join(f"{k}={v}" for k, v in options.items()), ours[0], *times)
+        states, others = (x.document["systems"][0]["explored"][0]["states"] for x in rounds[0])
+        if states != others:
+            sys.exit(f"{name}: the other has {others} states, and this one {states}")
+        cells: list[object] = []
+        for clock in ("seconds", "cpu_seconds"):
+            ours, theirs = (min(getattr(x, clock) for x in y) for y in zip(*rounds, strict=True))
+            cells += round(1000 * ours), round(1000 * theirs), f"{ours / theirs:.2f}"
+        print_row(name, options, states, *cells)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path, help="the other installation's python")
+    parser.add_argument("--models", type=Path, default=ROOT / "models", help="ones that both read")
     parser.add_argument("--runs", type=int, default=5)
-    arguments = parser.parse_args()
+    given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        compare(arguments.other.absolute(), arguments.runs, scratch)
+        compare(given.other.absolute(), given.models.absolute(), given.runs, scratch)
 
 
 if __name__ == "__main__":

@@ -193,6 +193,17 @@ def choices_giving(
     return ()
 
 
+def _pieces(counts: Array, ends: Array) -> Iterator[tuple[Array, Array]]:
+    """Numbers the outcomes of entries that have so many each, and gives the entry of each."""
+    for start in range(0, int(counts.sum()), _PIECE):
+        end = min(start + _PIECE, int(ends[-1]))
+        first, last = ends.searchsorted((start, end - 1), side="right")
+        repeats = counts[first : last + 1].copy()
+        repeats[0] = ends[first] - start
+        repeats[-1] -= ends[last] - end
+        yield np.arange(start, end), np.arange(first, last + 1).repeat(repeats)
+
+
 def _choose_row(
     choice: ir.Choice, frame: Frame, sampled: Array, draw: Narrow | None
 ) -> Iterator[tuple[Frame, Array]]:
@@ -205,9 +216,7 @@ def _choose_row(
     if draw:
         first, counts = draw(frame, first, counts - 1)[1].astype(np.int64), np.ones_like(counts)
     ends = counts.cumsum()
-    for start in range(0, int(counts.sum()), _PIECE):
-        numbers = np.arange(start, min(start + _PIECE, ends[-1]))
-        entries = ends.searchsorted(numbers, side="right")
+    for numbers, entries in _pieces(counts, ends):
         rows = pool.row_at(tables[entries], (first + ends - 1)[entries] - numbers)
         piece = frame.take(entries)
         yield replace(piece, chosen=(*piece.chosen, *pool.keys(rows))), sampled[entries]
@@ -234,9 +243,7 @@ def _choose(
     marks = sampling.landmarks
     counts = np.where(wide, sampling.count + len(marks), high - low + 1).astype(np.intp)
     ends = counts.cumsum()
-    for start in range(0, int(counts.sum()), _PIECE):
-        numbers = np.arange(start, min(start + _PIECE, ends[-1]))
-        entries = ends.searchsorted(numbers, side="right")
+    for numbers, entries in _pieces(counts, ends):
         to_go = ends[entries] - 1 - numbers
         values = np.where(to_go == 0, high[entries], low[entries] + (counts[entries] - 1 - to_go))
         if marks:

@@ -5,7 +5,6 @@ its own before that, the innermost fold's first, so that broadcasting lines them
 """
 
 from collections.abc import Callable, Mapping
-from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -126,7 +125,7 @@ def union(context: Context, type: TableType, axis: int, where: Array, body: Arra
     parts = body * where.view(np.int8)
     if parts.ndim <= axis:
         return parts
-    return reduce(context.frame.states.tables[type].merge, parts)
+    return context.frame.states.tables[type].union(parts)
 
 
 def _bytewise(operation: np.ufunc) -> Callable[[Array, Array], Any]:

@@ -61,8 +61,17 @@ class Numbering:
             self._table = np.full(1 << (4 * count).bit_length(), _EMPTY, np.int32)
             for first in range(0, self.count, _REHASHED):
                 ids = np.arange(first, min(first + _REHASHED, self.count))
-                self._probe(self.keys(ids), ids.astype(np.int32))
+                self._place(self._home(self.keys(ids)), ids.astype(np.int32))
             self._stale = False
+
+    def _place(self, slots: Array, ids: Array) -> None:
+        """For keys that are known to differ, so that none need be compared."""
+        table = self._table
+        while len(ids):
+            found = table.take(slots)
+            table[slots] = np.where(found == _EMPTY, ids, found)
+            missed = (table.take(slots) != ids).nonzero()[0]
+            slots, ids = (slots.take(missed) + 1) & (len(table) - 1), ids.take(missed)
 
     def _probe(self, keys: Array, own: Array) -> tuple[Array, Array]:
         """Linear probing for all keys at once. A key that meets an empty slot puts `own` there."""
@@ -89,11 +98,12 @@ class Numbering:
         return found, (differs[0] if len(differs) == 1 else differs.any(axis=0)).nonzero()[0]
 
     def _home(self, keys: Array) -> Array:
-        mixed = np.zeros(keys.shape[1], np.uint64)
-        for word in keys:
+        mixed: Array = keys[0] * _GOLDEN
+        for word in keys[1:]:
+            mixed ^= mixed >> _HALF_WORD
             mixed ^= word
             mixed *= _GOLDEN
-            mixed ^= mixed >> _HALF_WORD
+        mixed ^= mixed >> _HALF_WORD
         mixed *= _GOLDEN
         mixed >>= np.uint64(65 - len(self._table).bit_length())
         return mixed.view(np.int64)

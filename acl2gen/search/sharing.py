@@ -1,13 +1,13 @@
-"""Works out a costly table once for all the entries of a frame that give it the same inputs."""
+"""Works out a costly table once for all the outcomes of a search that give it the same inputs."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from acl2gen.search.numbering import Numbering
 from acl2gen.search.program import values_in
 from acl2gen.search.states import Array, Frame
+from acl2gen.search.tables import Memo
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir import walk
 
@@ -26,8 +26,12 @@ def _once(frame: Frame, expr: ir.Expr) -> Array:
     inputs = np.stack(values_in(frame, _inputs(expr)))
     if inputs.dtype == object:
         return values_in(frame, (expr,))[0]
-    ids, firsts = Numbering(len(inputs)).add(inputs.astype(np.int64).view(np.uint64))
-    return values_in(frame.take(firsts), (expr,))[0].take(ids)
+    assert isinstance(expr.type, ir.TableType)
+    memos, key = frame.states.tables[expr.type].made, (expr, frame.states.tasks)
+    if key not in memos:
+        memos[key] = Memo(len(inputs))
+    words = inputs.astype(np.int64).view(np.uint64)
+    return memos[key](words, lambda fresh: values_in(frame.take(fresh), (expr,))[0])
 
 
 @lru_cache(maxsize=1024)

@@ -3,7 +3,8 @@
 Equal tables have equal numbers, and 0 is the empty one. Rows are numbered too, from 1.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -33,22 +34,30 @@ class _Vector:
         self.values = self._room[:end]
 
 
-class _Memo:
-    """A function of two numbers, which is worked out once for each pair."""
+class Memo:
+    """Gives a table for each key of some words, and works it out only once."""
 
-    def __init__(self, work: Callable[[Array, Array], Array]) -> None:
-        self._work, self.pairs, self._results = work, Numbering(1), _Vector()
+    def __init__(self, words: int) -> None:
+        self._words, self.keys, self._results = words, Numbering(words), _Vector()
 
-    def __call__(self, left: Array, right: Array) -> Array:
-        if self.pairs.count > _MOST_REMEMBERED:
-            self.pairs, self._results = Numbering(1), _Vector()
-        keys = left.astype(np.uint64) << np.uint64(32) | right.astype(np.uint64)
-        ids, fresh = self.pairs.add(keys.reshape(1, -1))
+    def __call__(self, keys: Array, work: Callable[[Array], Array]) -> Array:
+        """`work` is given the positions of the keys that are new."""
+        if self.keys.count * self._words > _MOST_REMEMBERED:
+            self.keys, self._results = Numbering(self._words), _Vector()
+        ids, fresh = self.keys.add(keys)
         if len(fresh):
+            self._results.extend(work(fresh))
+        return self._results.values.take(ids)
+
+    def of_pairs(self, work: Callable[[Array, Array], Array], left: Array, right: Array) -> Array:
+        keys = left.astype(np.uint64) << np.uint64(32) | right.astype(np.uint64)
+
+        def anew(fresh: Array) -> Array:
             new = keys.ravel().take(fresh)
             halves = (new >> np.uint64(32), new & np.uint64(0xFFFFFFFF))
-            self._results.extend(self._work(*(each.astype(np.intp) for each in halves)))
-        return self._results.values.take(ids).reshape(keys.shape)
+            return work(*(each.astype(np.intp) for each in halves))
+
+        return self(keys.reshape(1, -1), anew).reshape(keys.shape)
 
 
 class Pool:
@@ -68,14 +77,16 @@ class Pool:
         self._hashes = Numbering(1)
         self._hashes.add(np.zeros((1, 1), np.uint64))
         self._positions = _Vector(0)
-        self._merged, self._removed = _Memo(self._merge_anew), _Memo(self._remove_anew)
+        self._merged, self._removed = Memo(1), Memo(1)
+        self.made: dict[Hashable, Memo] = {}
+        """For the expressions that make tables of this type, and are costly."""
         self.largest = self.longest = 0
         """Of any value in a row, and of any table."""
 
     @property
     def bytes(self) -> int:
         numberings = (self._rows, self._row_keys, self._hashes)
-        memos = (self._merged.pairs, self._removed.pairs)
+        memos = (each.keys for each in (self._merged, self._removed, *self.made.values()))
         flat = 6 * len(self._flat.values) + 24 * self._hashes.count
         return flat + 2 * sum(each.bytes for each in (*numberings, *memos))
 
@@ -115,13 +126,23 @@ class Pool:
         return found.max(axis=0)  # type: ignore[no-any-return]
 
     def put(self, tables: Array, cells: Sequence[Array]) -> Array:
-        return self._merged(tables, self._single_of(cells))
+        single = self._single_of(cells)
+        return single if tables.shape == (1,) and not tables[0] else self.merge(tables, single)
 
     def remove(self, tables: Array, rows: Array) -> Array:
-        return self._removed(tables, rows)
+        return self._removed.of_pairs(self._remove_anew, tables, rows)
 
     def merge(self, first: Array, second: Array) -> Array:
-        return self._merged(first, second)
+        return self._merged.of_pairs(self._merge_anew, first, second)
+
+    def union(self, parts: Array) -> Array:
+        """Along the first axis. Where no key is repeated, no table is made on the way."""
+        if len(parts) > 2 and self.size(parts).max(initial=0) <= 1:
+            rows = self.row_at(parts, np.zeros(1, np.intp)).reshape(len(parts), -1)
+            keys = self._key.values.take(rows)
+            if not any(((keys[:at] == x) & (x >= 0)).any() for at, x in enumerate(keys)):
+                return self._numbered(rows).reshape(parts.shape[1:])
+        return reduce(self.merge, parts)
 
     def positions(self, lengths: Array) -> Array:
         while (known := len(self._positions.values)) <= lengths.max(initial=0):
