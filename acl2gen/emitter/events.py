@@ -132,7 +132,9 @@ class Definer:
             event = ("defthm-decided", obligation.theorem, formula, *self._uses(attempt, hints))
         summary = f"{obligation.name}: {obligation.summary}"
         theorem = Event(obligation.theorem, layout(event), summary, obligation.span)
-        return [*self.define_used(statement), *self._relate_sums(attempt), theorem]
+        folds = (each for each in attempt.folds if f"{each.name}/" in theorem.lisp)
+        used = [*self.define_used(statement), *self.define(*folds)]
+        return [*used, *self._relate_sums(attempt), theorem]
 
     def _relate_sums(self, attempt: Attempt) -> Iterator[Event]:
         for lemma in (each.lemma for each in attempt.instances):

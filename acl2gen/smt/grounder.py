@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 
 from acl2gen.logic.counting import SumRelation
 from acl2gen.logic.unfold import Unfolder, is_leaf
+from acl2gen.smt.boundaries import turning_points
+from acl2gen.smt.lineage import Lineage
 from acl2gen.smt.solver import split_leaf
 from acl2gen.trusted.ir import FoldKind
 from acl2gen.trusted.meaning.quantifiers import (
@@ -17,10 +19,11 @@ from acl2gen.trusted.meaning.quantifiers import (
     Instance,
     SomeChoices,
 )
-from acl2gen.trusted.meaning.tables import KNOWN_KEY, Row, Witness
+from acl2gen.trusted.meaning.tables import GET, HAS, KNOWN_KEY, Row, Witness
 from acl2gen.trusted.meaning.terms import (
     AND,
     DIV,
+    EQUAL,
     IF,
     MOD,
     MUL,
@@ -32,11 +35,14 @@ from acl2gen.trusted.meaning.terms import (
     TRUE,
     Accessor,
     Sort,
+    Symbol,
     Term,
     substitute,
     value_of,
     variable,
 )
+
+ANY_TASK = variable("%task")
 
 
 def is_sum(leaf: Term) -> bool:
@@ -103,6 +109,7 @@ class Grounder:
         self.unfold = Unfolder(tasks)
         self.relations: dict[tuple[Fold, ...], SumRelation] = {}
         self._formulas: dict[tuple[Instance, Term | None], Term] = {}
+        self._singled_out: dict[Term, list[Term]] = {}
         self._signs: dict[Term, list[tuple[Term, bool]]] = {}
 
     def formula(self, instance: Instance, witness: Term | None) -> Term:
@@ -113,6 +120,20 @@ class Grounder:
             bindings[WITNESS] = witness or WITNESS
             self._formulas[key] = self.unfold(instance.lemma.formula, bindings)
         return self._formulas[key]
+
+    def inside(self, app: Term, term: Term, task: Term) -> Term:
+        """A term in the parameters of a fold and in `ANY_TASK`, for one task."""
+        assert isinstance(app.head, Fold)
+        bindings = dict(zip(app.head.params, app.args, strict=True))
+        return self.unfold(term, {**bindings, ANY_TASK: task})
+
+    def singled_out(self, app: Term) -> list[Term]:
+        """The tasks that a sum's summand tests for, such as one that the step put in a set."""
+        if app not in self._singled_out:
+            assert isinstance(app.head, Fold)
+            summand = self.inside(app, app.head.summand(ANY_TASK), ANY_TASK)
+            self._singled_out[app] = turning_points(summand, ANY_TASK, self.unfold, EQUAL)
+        return self._singled_out[app]
 
     def signed_leaves(self, formula: Term) -> list[tuple[Term, bool]]:
         """Each leaf, with each truth value that may help to make the formula true."""
@@ -146,9 +167,12 @@ class Ledger:
         self.signed: dict[tuple[Term, bool], None] = {}
         self.ages: dict[Term, int] = {}
         """The order in which the leaves first appeared."""
+        self.lineage = Lineage()
         self._added: set[Instance] = set()
         self._named: set[Term] = {SELF, OTHER}
         self._depths: dict[Term, int] = {}
+        self._task_columns: set[tuple[Symbol, int]] = set()
+        """The keys of stored tables at which a named task has been looked up."""
 
     def __contains__(self, instance: Instance) -> bool:
         return instance in self._added
@@ -168,6 +192,7 @@ class Ledger:
             if witness not in self.witnesses:
                 name = self.witnesses[witness] = variable(f"task-{len(self.witnesses) + 1}")
                 self._named.add(name)
+                self.lineage.name_witness(name, witness)
                 self._depths[name] = self.depth(witness) + 1
             name = self.witnesses[witness]
         return self.grounder.formula(instance, name)
@@ -202,3 +227,14 @@ class Ledger:
                 yield leaf.args[0].args[0]
             elif leaf.args and leaf.args[-1].sort is Sort.TABLE:
                 yield from self.tasks_in(leaf.args[-1:])
+                if leaf.head in (HAS, GET):
+                    yield from self._tasks_among_keys(*leaf.args[-2:])
+            elif is_sum(leaf):
+                yield from self.grounder.singled_out(leaf)
+
+    def _tasks_among_keys(self, key: Term, table: Term) -> Iterator[Term]:
+        for column, each in enumerate(key.args):
+            if each in self._named:
+                self._task_columns.add((table.head, column))
+            elif (table.head, column) in self._task_columns:
+                yield each

@@ -5,8 +5,10 @@ added, until it has none. Where no model is consulted, the obligation's shape gi
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
 from acl2gen.smt.examination import Examination
+from acl2gen.smt.extremes import Extremes
 from acl2gen.smt.grounder import (
     Grounder,
     Ledger,
@@ -20,12 +22,13 @@ from acl2gen.smt.grounder import (
 from acl2gen.smt.solver import Model
 from acl2gen.trusted.meaning.quantifiers import DIVISION_FACTS, Instance, SomeChoices
 from acl2gen.trusted.meaning.tables import Row
-from acl2gen.trusted.meaning.terms import Term, number
+from acl2gen.trusted.meaning.terms import Symbol, Term, number
 
 _FIRST_SET = 500
 """About the most instances in a first set."""
 _FIRST_GUESSES = 8
 _MOST_LISTED_TASKS = 8
+_MOST_EXTREMES = 10
 
 
 class Instances(Ledger):
@@ -40,16 +43,45 @@ class Instances(Ledger):
         invariants: Sequence[Term] = (),
     ) -> None:
         super().__init__(grounder)
-        self._goal, self._invariants = goal, invariants
+        self.goal, self.invariants = goal, invariants
         self._listed = fixed if fixed and fixed <= _MOST_LISTED_TASKS else 0
         self._seeds = [*map(number, range(self._listed))] or [*tasks]
         for formula in (*goal, *invariants):
             self.note(formula)
+        self.lineage.begin_with((*self._seeds, *self.tasks_in(self.ages)))
+        self._extremes: Extremes | None = None
+        self._about_extremes: list[Term] = []
+
+    def go_breadth_first(self, extremes: Extremes) -> None:
+        self._extremes = extremes
+        for instance in map(for_witness, extremes.apps.values()):
+            self.add(instance)
+            self._about_extremes.append(self.formula(instance))
+
+    @property
+    def extreme_folds(self) -> tuple[Symbol, ...]:
+        return tuple(app.head for app in self._extremes.apps.values()) if self._extremes else ()
+
+    @property
+    def lacks_extreme(self) -> bool:
+        """Whether `refine` has found one. The chain that it ends is best forgotten."""
+        return self._extremes is not None and len(self._extremes.apps) > len(self._about_extremes)
 
     def refine(self, model: Model) -> bool:
         """Adds instances that rule the model out. False when none is found."""
-        examination = Examination(self, model, self._seeds, self._listed)
-        return examination.rules_out(self._goal, self._invariants)
+        examination, extremes = Examination(self, model, self._seeds, self._listed), self._extremes
+        premises = (*self._about_extremes, *self.invariants)
+        if extremes is None:
+            return examination.rules_out(self.goal, premises, examination.depth_first())
+
+        def end_chain() -> None:
+            if len(extremes.apps) < _MOST_EXTREMES and not self.lacks_extreme:
+                extremes.add_one(examination.reliance, (*self.goal, *self.chosen))
+
+        remedies = takewhile(lambda _: not self.lacks_extreme, examination.breadth_first(end_chain))
+        if not examination.rules_out(self.goal, premises, remedies):
+            end_chain()
+        return examination.reliance.is_ruled_out or self.lacks_extreme
 
     def _slots(self, table: Term, arity: int) -> list[Row]:
         """Only for a fixed count are a table's rows known without a model."""

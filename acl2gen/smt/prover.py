@@ -8,21 +8,23 @@ from math import inf
 
 from acl2gen import clock
 from acl2gen.logic.obligation import Obligation
+from acl2gen.smt.extremes import Extremes
 from acl2gen.smt.grounder import Grounder
 from acl2gen.smt.instances import Instances
+from acl2gen.smt.refutation import Outcome, Refutation
 from acl2gen.smt.solver import Answer, Context, Model, Solver
 from acl2gen.trusted.meaning.quantifiers import Instance
-from acl2gen.trusted.meaning.terms import EQUAL, N, Term, W, negate, number
+from acl2gen.trusted.meaning.terms import EQUAL, N, Symbol, Term, W, negate, number
 from acl2gen.trusted.meaning.theory import Property, Theory
 
 SMALL_COUNTS = (1, 2, 3, 4)
 _DOUBTING_ROUNDS = (12, 24, 50, 120)
-_MOST_ROUNDS = 600
-_MOST_INSTANCES = 6000
+_HEAD_START = 50
+"""The rounds that go depth first, before a try that goes breadth first shares the work."""
+_HANDICAP = 3
+"""How many times as much the first try may spend as the second."""
 SHARE_OF_TIME = 0.5
 """Of what is left, for one obligation, so that one that Z3 is stuck on does not stop the rest."""
-_RESOURCES_PER_TERM = 28
-"""Evaluating a term in a model takes about as long as this many of Z3's resources."""
 
 _Cited = tuple[tuple[Instance, ...], Mapping[Term, Term]]
 
@@ -54,6 +56,8 @@ class Attempt:
     _cite: Callable[[], _Cited]
     """Those of a failed attempt are dear, and seldom asked for."""
     failure: Failure | None = None
+    folds: tuple[Symbol, ...] = ()
+    """Those that the proof may bring in, which the model does not have."""
 
     @cached_property
     def _cited(self) -> _Cited:
@@ -114,27 +118,19 @@ class Prover:
     def _prove(
         self, obligation: Obligation, invariants: Sequence[Property], patience: float
     ) -> Attempt:
-        unfold, solver = self._grounder.unfold, Solver(self._context)
+        unfold = self._grounder.unfold
         usable = invariants if obligation.assumes_invariants else ()
         assumed = {unfold(each.holds(W)): each for each in usable}
         goal = self._goal(obligation, self._grounder)
-        spent_before = solver.spent()
-        solver.add(*goal)
         targets = (x for move in self.theory.all_moves for x in move.targets if obligation.steps)
         seeds = [unfold(task) for task in (*obligation.tasks, *dict.fromkeys(targets))]
         fresh = partial(
             Instances, self._grounder, goal, seeds, self.theory.system.tasks, [*assumed]
         )
-        instances = fresh()
-        evaluated: list[int] = []
+        tries = [Refutation(self._context, fresh)]
 
         def cost() -> int:
-            return solver.spent() - spent_before + _RESOURCES_PER_TERM * sum(evaluated)
-
-        def refine(model: Model) -> bool:
-            refined = instances.refine(model)
-            evaluated.append(model.size)
-            return refined
+            return sum(each.cost for each in tries)
 
         def cite(instances: Instances, kept: Iterable[Term]) -> _Cited:
             names = {name: witness for witness, name in instances.witnesses.items()}
@@ -145,32 +141,33 @@ class Prover:
             first.start()
             return cite(first, first.chosen)
 
-        def proved(core: list[Term]) -> Attempt:
+        def proved(instances: Instances, core: list[Term]) -> Attempt:
             used = tuple(assumed[each] for each in core if each in assumed)
-            cited = cite(instances, core)
-            return Attempt(obligation, Status.PROVED, used, cost(), lambda: cited)
+            cited, folds = cite(instances, core), instances.extreme_folds
+            return Attempt(obligation, Status.PROVED, used, cost(), lambda: cited, None, folds)
 
         def unproved(status: Status, failure: Failure | None = None) -> Attempt:
             return Attempt(obligation, status, (*assumed.values(),), cost(), cite_first, failure)
 
-        untried = list(self.counts)
-        for done in range(_MOST_ROUNDS):
-            answer = solver.check([*assumed, *instances.chosen])
-            if answer is Answer.UNSAT:
-                return proved(self._pruned(goal, solver.core(), list(assumed)))
-            stuck = (
-                answer is Answer.UNKNOWN
-                or len(instances.chosen) > _MOST_INSTANCES
-                or cost() > patience
-                or not refine(solver.model())
-            )
+        going, untried, done = list(tries), list(self.counts), 0
+        while going:
+            cheapest = min(going, key=lambda each: each.cost * (each is tries[0] or _HANDICAP))
+            outcome = cheapest.advance()
+            if outcome is Outcome.CLOSED:
+                core = self._pruned(goal, cheapest.solver.core(), list(assumed))
+                return proved(cheapest.instances, core)
+            is_stuck = outcome is Outcome.STUCK or cost() > patience
             # Each further task makes the search dearer, so a long proof tries one at a time.
-            due = len(untried) if stuck else int(done in _DOUBTING_ROUNDS)
+            due = len(untried) if is_stuck else int(done in _DOUBTING_ROUNDS)
             if failure := self.refute(obligation, usable, untried[:due]):
                 return unproved(Status.FAILED, failure)
             del untried[:due]
-            if stuck:
-                break
+            done += 1
+            if is_stuck:
+                going.remove(cheapest)
+            if len(tries) == 1 and (is_stuck or done > _HEAD_START) and cost() <= patience:
+                tries.append(Refutation(self._context, fresh, Extremes(obligation.theorem)))
+                going.append(tries[-1])
         return unproved(Status.UNDECIDED)
 
     def refute(
