@@ -2,6 +2,7 @@
 
 import re
 
+from tests.smt.test_instances import CASES as CHAINS
 from tests.support.commands import ROOT, command, with_acl2, write_model
 from tests.support.counting import CASES, VOTE
 
@@ -40,3 +41,17 @@ def test_books_that_relate_no_sums_do_without_the_library_book(tmp_path):
     assert command("emit", model, "--out", tmp_path / "out", "--no-infer").status == 0
     books = {each.name for each in (tmp_path / "out/acl2gen").iterdir()}
     assert {"folds.lisp", "counting.lisp"} & books == {"folds.lisp"}
+
+
+def test_folds_that_only_a_proof_has_are_certified(tmp_path):
+    from_end_to_end = "what passes from neighbour to neighbour passes from end to end"
+    names = (from_end_to_end, "the waiter with the least ticket and index can step")
+    models = []
+    for place, name in enumerate(names):
+        text, true, *_ = CHAINS[name]
+        source = re.sub(r"\bA\b", f"Chain{place}", text.replace("?", true))
+        models.append(write_model(tmp_path, source, f"chain{place}.py"))
+    ran = with_acl2("prove", *models, "--out", tmp_path / "out", "--no-infer")
+    assert [each["verdict"] for each in ran.document["systems"]] == ["certified"] * len(names)
+    books = "".join(each.read_text() for each in (tmp_path / "out").glob("chain*/*.lisp"))
+    assert "some-task-runs/min-2" in books

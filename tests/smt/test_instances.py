@@ -444,11 +444,119 @@ case(
 )
 
 
+case(
+    "task 0 is the witness, though every task reads its neighbour",
+    """
+    class A(Task, progress=False):
+        has: bool = False
+        given: bool = False
+        def init(self):
+            self.has = self.index == ?
+        @step
+        def one(self):
+            pass
+        @step
+        def two(self):
+            pass
+        @invariant
+        def claim(self):
+            return any(t.has != self.tasks[t.index - 1].given for t in self.tasks)
+    """,
+    "0",
+    "1",
+    STARTS,
+)
+
+RUNS = "deadlock/some-task-runs"
+
+case(
+    "the task that a shared index names can step",
+    """
+    class A(Task, progress="deadlock"):
+        turn: Shared[int] = 0
+        tick: bool = False
+        @step
+        def go(self):
+            wait_until(self.turn == self.index or self.turn == len(self.tasks) + ?)
+            self.tick = not self.tick
+            self.turn = 0 if self.turn == len(self.tasks) else self.turn + 1
+        @invariant
+        def in_range(self):
+            return 0 <= self.turn <= len(self.tasks)
+    """,
+    "0",
+    "1",
+    RUNS,
+)
+case(
+    "the waiter with the least ticket and index can step",
+    """
+    class A(Task, progress="deadlock"):
+        x: int = 0
+        @step
+        def ask(self):
+            self.x = choose_int(0)
+        @step
+        def enter(self):
+            wait_until(not any(t.at(A.enter) and ? for t in self.others))
+    """,
+    "(t.x, t.index) < (self.x, self.index)",
+    "t.x <= self.x",
+    RUNS,
+)
+case(
+    "what passes from neighbour to neighbour passes from end to end",
+    """
+    class A(Task, progress=False):
+        got: bool = False
+        @action
+        def hear(self):
+            wait_until(self.index == 0 or self.tasks[self.index - 1].got)
+            self.got = True
+        @invariant
+        def from_left(self):
+            return not self.got or self.index == 0 or self.tasks[self.index - 1].got
+        @invariant
+        def claim(self):
+            return ?
+    """,
+    "not self.tasks[-1].got or self.tasks[0].got",
+    "not self.tasks[0].got or self.tasks[-1].got",
+    KEPT,
+)
+case(
+    "a count follows the task that a step puts in a set",
+    """
+    class A(Task, progress=False):
+        free: Shared[int] = 1
+        granted: Shared[set["A"]] = set()
+        @action
+        def grant(self):
+            wait_until(self.free > ?)
+            self.granted.add(choose_from(self.tasks))
+            self.free -= 1
+        @action
+        def take_back(self):
+            self.granted.remove(choose_from(self.granted))
+            self.free += 1
+        @invariant
+        def claim(self):
+            return self.free >= 0 and self.free + len(self.granted) == 1
+    """,
+    "0",
+    "-1",
+    KEPT,
+)
+
+
 def open_attempts(text):
-    proof = prove_system(Theories()(for_proofs(system_of(text))))
-    proofs = (*proof.claims.values(), *proof.invariants.values())
+    system = for_proofs(system_of(text))
+    proof = prove_system(Theories()(system))
+    claimed = (proof.claims[each] for each in (system.well_formed, *system.claims))
+    proofs = (*claimed, *proof.invariants.values())
     attempts = dict.fromkeys(each for one in proofs for each in one.attempts)
-    return [(x.obligation.name, x.status) for x in attempts if x.status is not Status.PROVED]
+    unproved = (each for each in attempts if each.status is not Status.PROVED)
+    return [(each.obligation.name, each.status) for each in unproved]
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -461,21 +569,6 @@ def test_the_true_model_is_proved(name):
 def test_the_false_model_has_a_counterexample(name):
     text, _, false, broken = CASES[name]
     assert (broken, Status.FAILED) in open_attempts(text.replace("?", false))
-
-
-def test_a_proof_that_needs_induction_over_the_tasks_ends_undecided():
-    """The waiter with the least x can step, but no fold of the model names it."""
-    text = """
-    class A(Task):
-        x: int = 0
-        @step
-        def ask(self):
-            self.x = choose_int(0)
-        @step
-        def enter(self):
-            wait_until(not any(t.at(A.enter) and t.x < self.x for t in self.others))
-    """
-    assert ("deadlock/some-task-runs", Status.UNDECIDED) in open_attempts(text)
 
 
 def test_a_false_claim_about_neighbours_does_not_walk_the_ring_for_ever():
