@@ -21,6 +21,7 @@ from acl2gen.trusted import ir
 
 COMPARED_UP_TO = 50_000
 """In a graph of more states, the first lasso is taken without comparing it to others."""
+_LOCATION_BITS = 63
 _PATIENCE = 16
 """How many unfair components are set aside in search of the nearest fair one."""
 
@@ -62,6 +63,10 @@ class FairCycles:
         for ids in store.chunks():
             self.loc[:, ids[0] : ids[-1] + 1] = store.states(ids).columns[ir.LOC]
         self._acts = np.array([bool(step.actions) for step in system.steps])
+        bits = [1 << each % _LOCATION_BITS for each in range(steps)]
+        self._bits = np.array(bits, integer_type(max(bits)))
+        """By location. Two that share one are both kept if a task may stay at either."""
+        self._waiting = self._bits[self.loc] * ~self.standing.demanded[0]
         self._whole = self._labelled()
         self._duties = [duty for task in range(space.tasks) for duty in self._duties_of(task)]
         self._possible = self._local_facts(self._whole)
@@ -147,7 +152,7 @@ class FairCycles:
             move = task * steps + before
             move = move if slot is None else move * slots + slot
             labels[first : first + CHUNK] = move * steps + after
-        return Subgraph(np.arange(count, dtype=np.int32), edges.source, edges.target, labels)
+        return Subgraph(np.arange(count), edges.source, edges.target, labels)
 
     def _along(self, path: Path, graph: Subgraph, way: list[int]) -> Path:
         task, _, slot, _ = np.unravel_index(graph.label[way], self._shape)
@@ -173,13 +178,10 @@ class FairCycles:
 
     def _local_facts(self, graph: Subgraph) -> tuple[Array, Array]:
         """Between which locations each task moves, and at which it might stay without moving."""
-        moves, waits = np.zeros(self._shape, bool), np.zeros(self._shape[:2], bool)
+        moves = np.zeros(self._shape, bool)
         moves.reshape(-1)[graph.label] = True
-        for task, (loc, demanded) in enumerate(
-            zip(self.loc, self.standing.demanded[0], strict=True)
-        ):
-            waits[task, loc.take(graph.states.compress(~demanded.take(graph.states)))] = True
-        return moves, waits | self._acts
+        waits = np.bitwise_or.reduce(self._waiting.take(graph.states, axis=1), axis=1)
+        return moves, (waits[:, None] & self._bits != 0) | self._acts
 
     def _locally_cyclic(
         self, graph: Subgraph, moves: Array, waits: Array, within: Array | None = None
@@ -191,7 +193,7 @@ class FairCycles:
                 nodes &= lasting.take(loc.take(graph.states))
         if not nodes.any():
             return Subgraph(*(np.empty(0, np.int32),) * 4)
-        return graph.restricted(nodes, moves.reshape(-1)[graph.label])
+        return graph.restricted(nodes, moves.take(graph.label))
 
     def _pruned(self, graph: Subgraph, duties: Sequence[_Duty]) -> Subgraph:
         """Keeps every fair cycle. Each node that is left can be reached from one."""

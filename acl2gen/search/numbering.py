@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 
 _REHASHED = 1 << 15
+_CHEAP_SLOTS = 1 << 22
+"""Up to here the table grows fourfold, as filling it anew costs more than its memory."""
 _EMPTY = -1
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _HALF_WORD = np.uint64(32)
@@ -58,7 +60,8 @@ class Numbering:
             self._keys = keys
         if self._stale or 5 * count > 2 * len(self._table):
             self.release_table()
-            self._table = np.full(1 << (4 * count).bit_length(), _EMPTY, np.int32)
+            roomy = min(1 << (8 * count).bit_length(), _CHEAP_SLOTS)
+            self._table = np.full(max(1 << (4 * count).bit_length(), roomy), _EMPTY, np.int32)
             for first in range(0, self.count, _REHASHED):
                 ids = np.arange(first, min(first + _REHASHED, self.count))
                 self._place(self._home(self.keys(ids)), ids.astype(np.int32))

@@ -25,13 +25,15 @@ class Subgraph:
     def restricted(self, nodes: Array, edges: Array | None = None) -> "Subgraph":
         if nodes.all() and (edges is None or edges.all()):
             return self
-        kept = nodes[self.source]
+        kept = nodes.take(self.source)
         if edges is not None:
             kept &= edges
         at = kept.nonzero()[0]
-        at = at[nodes.take(self.target.take(at))]
-        numbers = nodes.cumsum(dtype=np.int32) - 1
-        source, target = numbers.take(self.source.take(at)), numbers.take(self.target.take(at))
+        numbers = nodes.cumsum(dtype=np.int32) * nodes - 1
+        target = numbers.take(self.target.take(at))
+        if not (stays := target >= 0).all():
+            at, target = at.compress(stays), target.compress(stays)
+        source = numbers.take(self.source.take(at))
         return Subgraph(self.states.compress(nodes), source, target, self.label.take(at))
 
     def reversed(self) -> "Subgraph":
@@ -53,7 +55,7 @@ class Subgraph:
     def reached_from(self, seeds: Array) -> Array:
         reached = seeds.copy()
         stamps = np.empty(len(self), np.int32)
-        fringe = self.target.compress(reached[self.source] & ~reached[self.target])
+        fringe = self.target.compress(reached.take(self.source) > reached.take(self.target))
         while len(fringe):
             fringe = _distinct(fringe, stamps)
             reached[fringe] = True
