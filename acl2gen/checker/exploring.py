@@ -11,7 +11,7 @@ from acl2gen.results import INTERRUPTED, TIME_LIMIT, SystemResult, Verdict
 from acl2gen.search import plans
 from acl2gen.search.beginnings import required
 from acl2gen.search.judge import result, selected
-from acl2gen.search.survey import hunts
+from acl2gen.search.verdicts import hunts
 from acl2gen.trusted import ir
 
 _SECONDS_TO_REPORT = 1.2

@@ -16,7 +16,7 @@ from acl2gen.infer import Cause, infer, is_complete_in_cache
 from acl2gen.results import SystemResult, Verdict
 from acl2gen.search import decide_for_every_count, plans
 from acl2gen.search.beginnings import fewest_tasks
-from acl2gen.search.survey import hunts
+from acl2gen.search.verdicts import hunts
 from acl2gen.smt.proof import Setback, SystemProof, prove_system
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.theory import Theories, Theory
@@ -284,7 +284,7 @@ class Inquiry:
         findings.was_hurried = bool(findings.open())
 
     def _retrace(self, tell: Tell) -> None:
-        """Finds the run to each violation that inference met in its samples."""
+        """Finds the run to each violation that inference met among its states."""
         findings = self.findings
         for claim in findings.undecided():
             obstacle = findings.obstacles.get(claim)

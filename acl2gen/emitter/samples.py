@@ -14,12 +14,12 @@ from acl2gen.emitter.events import Event
 from acl2gen.emitter.layout import Form, layout
 from acl2gen.emitter.layout import comment as as_comment
 from acl2gen.emitter.sampling.aiming import Aimer, Compared
+from acl2gen.emitter.sampling.catalogue import subjects
 from acl2gen.emitter.sampling.declarations import differences
 from acl2gen.emitter.sampling.leading import Leader
 from acl2gen.emitter.sampling.probing import disagreement
 from acl2gen.emitter.sampling.problem import Bench
 from acl2gen.emitter.sampling.subject import Choices, Fact, Sample, Subject, Unsampled, record_term
-from acl2gen.emitter.sampling.subjects import subjects
 from acl2gen.emitter.sampling.unaimed import random_states
 from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
 from acl2gen.oracle import Unreached, coroutines

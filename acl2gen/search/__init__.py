@@ -7,9 +7,9 @@ from acl2gen.search.cutoff import decide_for_every_count
 from acl2gen.search.limits import INTERRUPT
 from acl2gen.search.program import evaluate, evaluate_all
 from acl2gen.search.replay import ReplayError
-from acl2gen.search.samples import reachable, simulate
+from acl2gen.search.simulation import reachable, simulate
 from acl2gen.search.states import States
-from acl2gen.search.survey import THOROUGH, explore, hunt
+from acl2gen.search.verdicts import THOROUGH, explore, hunt
 
 __all__ = [
     "INTERRUPT", "THOROUGH", "ReplayError", "States", "decide_for_every_count",

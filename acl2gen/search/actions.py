@@ -21,7 +21,7 @@ Narrow = Callable[[Frame, Array, Array | None], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
-class Sampling:
+class Thinning:
     """Which values are tried of a choice among more than `widest`."""
 
     widest: int = WIDEST_CHOICE
@@ -30,7 +30,7 @@ class Sampling:
     landmarks: tuple[int, ...] = ()
 
 
-USUAL = Sampling()
+USUAL = Thinning()
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Outcomes:
     frame: Frame
     updates: Mapping[str, Array]
     raises: Array
-    sampled: Array
+    thinned: Array
     """Where some value of a choice was left untried."""
     completes: Array
     """Where it gets through its waits, and does not raise."""
@@ -52,11 +52,11 @@ class Outcomes:
 
     def take(self, entries: Array) -> "Outcomes":
         updates = {name: values[entries] for name, values in self.updates.items()}
-        marks = (each[entries] for each in (self.raises, self.sampled, self.completes))
-        raises, sampled, completes = marks
+        marks = (each[entries] for each in (self.raises, self.thinned, self.completes))
+        raises, thinned, completes = marks
         frame = self.frame.take(entries)
         return Outcomes(
-            self.action, frame, updates, raises, sampled, completes, self.slot, self.dropped
+            self.action, frame, updates, raises, thinned, completes, self.slot, self.dropped
         )
 
     @cached_property
@@ -108,7 +108,7 @@ def outcomes(
     action: ir.Action,
     frame: Frame,
     narrow: Narrow | None = None,
-    sampling: Sampling = USUAL,
+    thinning: Thinning = USUAL,
     draws: bool = False,
 ) -> Iterator[Outcomes]:
     """In the order of the frame's entries, in pieces of bounded size, however many there are.
@@ -124,20 +124,20 @@ def outcomes(
         if piece is None:
             pending.pop()
             continue
-        frame, sampled = piece
+        frame, thinned = piece
         if len(frame.chosen) < len(action.choices):
             choice = action.choices[len(frame.chosen)]
             if choice.among:
-                pending.append(_choose_row(choice, frame, sampled, narrow if draws else None))
+                pending.append(_choose_row(choice, frame, thinned, narrow if draws else None))
             else:
-                pending.append(_choose(choice, frame, sampled, narrow, sampling))
+                pending.append(_choose(choice, frame, thinned, narrow, thinning))
         elif tabular and passes:
-            yield _sparingly(action, passes, frame, sampled)
+            yield _sparingly(action, passes, frame, thinned)
         else:
             values, raises = with_hazards(frame, exprs, action.hazards)
             updates = dict(zip(action.updates, values, strict=False))
             completes = values[-1] & ~raises if action.passes else ~raises
-            yield Outcomes(action, frame, updates, raises, sampled, completes)
+            yield Outcomes(action, frame, updates, raises, thinned, completes)
 
 
 @lru_cache(maxsize=1024)
@@ -159,7 +159,7 @@ def _without_lookups(passes: ir.Expr, choices: tuple[ir.Choice, ...]) -> ir.Expr
     return rewrite(passes, simplified) if any(each.among for each in choices) else passes
 
 
-def _sparingly(action: ir.Action, waits: ir.Expr, frame: Frame, sampled: Array) -> Outcomes:
+def _sparingly(action: ir.Action, waits: ir.Expr, frame: Frame, thinned: Array) -> Outcomes:
     """Makes no table for an outcome that is cancelled, since every table is kept."""
     (passes,), raises = with_hazards(frame, (waits,), action.hazards)
     completes = passes & ~raises
@@ -169,7 +169,7 @@ def _sparingly(action: ir.Action, waits: ir.Expr, frame: Frame, sampled: Array) 
         for name, values in zip(action.updates, found, strict=True):
             updates[name] = np.zeros(len(frame), values.dtype)
             updates[name][entries] = values
-    return Outcomes(action, frame, updates, raises, sampled, completes)
+    return Outcomes(action, frame, updates, raises, thinned, completes)
 
 
 def choices_made(action: ir.Action, frame: Frame, entry: int) -> tuple[int, ...]:
@@ -184,10 +184,10 @@ def choices_made(action: ir.Action, frame: Frame, entry: int) -> tuple[int, ...]
 
 
 def choices_giving(
-    action: ir.Action, frame: Frame, wanted: Callable[[Outcomes], Array], sampling: Sampling = USUAL
+    action: ir.Action, frame: Frame, wanted: Callable[[Outcomes], Array], thinning: Thinning = USUAL
 ) -> tuple[int, ...]:
     """The choices of the first wanted outcome of the frame's only entry; none if there is none."""
-    for piece in outcomes(action, frame, None, sampling) if action.choices else ():
+    for piece in outcomes(action, frame, None, thinning) if action.choices else ():
         if (found := piece.completes & wanted(piece)).any():
             return choices_made(action, piece.frame, int(found.argmax()))
     return ()
@@ -205,7 +205,7 @@ def _pieces(counts: Array, ends: Array) -> Iterator[tuple[Array, Array]]:
 
 
 def _choose_row(
-    choice: ir.Choice, frame: Frame, sampled: Array, draw: Narrow | None
+    choice: ir.Choice, frame: Frame, thinned: Array, draw: Narrow | None
 ) -> Iterator[tuple[Frame, Array]]:
     """Makes the choices of all its keys. With no row to pick, they are 0, and the move fails."""
     assert choice.among and isinstance(choice.among.type, ir.TableType)
@@ -219,20 +219,20 @@ def _choose_row(
     for numbers, entries in _pieces(counts, ends):
         rows = pool.row_at(tables[entries], (first + ends - 1)[entries] - numbers)
         piece = frame.take(entries)
-        yield replace(piece, chosen=(*piece.chosen, *pool.keys(rows))), sampled[entries]
+        yield replace(piece, chosen=(*piece.chosen, *pool.keys(rows))), thinned[entries]
 
 
 def _choose(
-    choice: ir.Choice, frame: Frame, sampled: Array, narrow: Narrow | None, sampling: Sampling
+    choice: ir.Choice, frame: Frame, thinned: Array, narrow: Narrow | None, thinning: Thinning
 ) -> Iterator[tuple[Frame, Array]]:
     made, low, high = values_in(frame, (choice.when, choice.low, choice.high or choice.low))
     low = roomy(low)
     # An empty range raises, which the action's hazards tell from any one value.
     high = np.where(made, np.maximum(roomy(high), low), low)
     unbounded = choice.high is None
-    wide = made if unbounded else high - low >= sampling.widest
+    wide = made if unbounded else high - low >= thinning.widest
     if unbounded:
-        high = low + wide * (sampling.count - 1)
+        high = low + wide * (thinning.count - 1)
     if narrow:
         single, value = narrow(frame, low, None if unbounded else high)
         low, high, wide = (
@@ -240,8 +240,8 @@ def _choose(
             np.where(single, value, high),
             wide & ~single,
         )
-    marks = sampling.landmarks
-    counts = np.where(wide, sampling.count + len(marks), high - low + 1).astype(np.intp)
+    marks = thinning.landmarks
+    counts = np.where(wide, thinning.count + len(marks), high - low + 1).astype(np.intp)
     ends = counts.cumsum()
     for numbers, entries in _pieces(counts, ends):
         to_go = ends[entries] - 1 - numbers
@@ -251,4 +251,4 @@ def _choose(
             near = np.maximum(near if unbounded else np.minimum(near, high[entries]), low[entries])
             values = np.where(wide[entries] & (to_go > 0) & (to_go <= len(marks)), near, values)
         piece = frame.take(entries)
-        yield replace(piece, chosen=(*piece.chosen, values)), (sampled | wide)[entries]
+        yield replace(piece, chosen=(*piece.chosen, values)), (thinned | wide)[entries]

@@ -9,7 +9,7 @@ import numpy as np
 from acl2gen.diagnostics import Diagnostic, ModelError, UsageError
 from acl2gen.results import describe_settings
 from acl2gen.search import limits, settings
-from acl2gen.search.actions import USUAL, Outcomes, Sampling, choices_giving, choices_made, outcomes
+from acl2gen.search.actions import USUAL, Outcomes, Thinning, choices_giving, choices_made, outcomes
 from acl2gen.search.invariants import holds
 from acl2gen.search.settings import Setting
 from acl2gen.search.states import Array, Frame, States, column_of, frame_of, of_task, states_of
@@ -20,7 +20,7 @@ from acl2gen.trusted import ir
 _MOST_SETTINGS = 4_096
 _REJECTED_PER_STATE = 30
 _FEWEST_REJECTED = 1 << 18
-"""How many candidates may fail the assumptions before the rest are only sampled."""
+"""How many candidates may fail the assumptions before the rest are thinned to a few."""
 _DRAWS = 8
 """Of a chunk of random candidates each."""
 _LANDMARKS = 12
@@ -58,19 +58,19 @@ def init_choices(system: ir.System, state: States, task: int) -> tuple[int, ...]
 
     given = [state.columns[each.field][0] for each in system.parameters]
     frame = init_frame(state.tasks, np.array([task]), state.tables, given)
-    return choices_giving(system.init, frame, agrees, _sampling(system, state.tasks))
+    return choices_giving(system.init, frame, agrees, _thinning(system, state.tasks))
 
 
 def _may_be_empty(system: ir.System) -> bool:
     return bool(system.assumptions or system.init.passes)
 
 
-def _sampling(system: ir.System, tasks: int) -> Sampling:
+def _thinning(system: ir.System, tasks: int) -> Thinning:
     """An assumption may want distinct values, or large ones."""
     if not _may_be_empty(system):
         return USUAL
     marks = (each for each in limits.around(limits.constants_of_init(system)) if abs(each) > 2)
-    return Sampling(count=max(USUAL.count, tasks + 1), landmarks=tuple(islice(marks, _LANDMARKS)))
+    return Thinning(count=max(USUAL.count, tasks + 1), landmarks=tuple(islice(marks, _LANDMARKS)))
 
 
 class Beginnings:
@@ -84,7 +84,7 @@ class Beginnings:
         self.values = settings.small_values(system) if values is None else values
         every = settings.combinations(system, Setting(tasks, self.values))
         given = list(islice(every, _MOST_SETTINGS))
-        self.sampled = next(every, None) is not None
+        self.thinned = next(every, None) is not None
         self.raising: tuple[int, tuple[int, ...]] | None = None
         """A task, and choices with which its `init` raises."""
         self._columns: list[dict[str, Array]] = []
@@ -110,26 +110,26 @@ class Beginnings:
         frame = init_frame(tasks, np.full(len(given), task), self._tables, chosen)
         options: dict[tuple[int, ...], None] = {}
         tried = 0
-        for piece in outcomes(system.init, frame, None, _sampling(system, tasks)):
+        for piece in outcomes(system.init, frame, None, _thinning(system, tasks)):
             tried += len(piece.frame)
-            self.sampled |= bool(piece.sampled.any())
+            self.thinned |= bool(piece.thinned.any())
             if self.raising is None and piece.raises.any():
                 entry = int(piece.raises.argmax())
                 self.raising = task, choices_made(system.init, piece.frame, entry)
             columns = (piece.updates[field.name][piece.completes].tolist() for field in fields)
             options.update(dict.fromkeys(zip(*columns, strict=True)))
             if tried > max(self._most, CHUNK):
-                self.sampled = True
+                self.thinned = True
                 break
         return list(options)
 
     def every(self) -> Iterator[States]:
-        """If too many candidates fail the assumptions, it sets `sampled` and draws the rest."""
+        """If too many candidates fail the assumptions, it sets `thinned` and draws the rest."""
         combinations = chain.from_iterable(product(*each) for each in self._groups)
         patience = max(_FEWEST_REJECTED, min(self._most, CHUNK * 4) * _REJECTED_PER_STATE)
         while chunk := list(islice(combinations, CHUNK)):
             if patience < 0:
-                self.sampled = True
+                self.thinned = True
                 yield from islice(self._drawn(CHUNK, np.random.default_rng(0)), 1)
                 return
             if len(states := self._states(np.array(chunk).T)):

@@ -38,7 +38,7 @@ class BreadthFirst(Space):
     ) -> None:
         super().__init__(system, tasks)
         self.beginnings = Beginnings(system, tasks, bounds.states or 0, values)
-        self.sampled = self.beginnings.sampled
+        self.thinned = self.beginnings.thinned
         self.raises = self.beginnings.raising is not None
         self.stop: Stop | None = None
         self._bounds = bounds
@@ -81,7 +81,7 @@ class BreadthFirst(Space):
             self.begin(states)
             if self._should_stop(interrupted):
                 break
-        self.sampled |= self.beginnings.sampled
+        self.thinned |= self.beginnings.thinned
         inspected, level_end, reported = 0, self.store.count, (0, 0)
         while inspected < level_end and not self.stop and not self._too_deep():
             ids = np.arange(inspected, min(inspected + self.store.chunk, level_end))
@@ -129,13 +129,13 @@ class BreadthFirst(Space):
         store.release_table()
         for ids in () if self.stop is Stop.INTERRUPT else store.chunks(inspected):
             self._note(ids, self.inspect(ids))
-        if self.sampled:
-            self.stop = self.stop or Stop.SAMPLED
+        if self.thinned:
+            self.stop = self.stop or Stop.THINNED
 
     def _in_force(self) -> Limits:
         if not self._bounds.unset:
             return self._bounds
-        growing = self.sampled or self.store.largest > self._modest
+        growing = self.thinned or self.store.largest > self._modest
         return limits.ONCE_GROWING if growing else limits.WHILE_FINITE
 
     def _too_deep(self) -> bool:

@@ -45,7 +45,7 @@ class Judge:
         self._claims = claims
         self._progress = progress
         self.undecided: set[ir.Claim] = set()
-        """Refinements with a step that could only be compared with samples."""
+        """Refinements with a step that was compared with only some values of a choice."""
         names = {claim.name for claim in claims if claim.kind is ir.ClaimKind.INVARIANT}
         self._invariants = {each.name: each for each in system.invariants if each.name in names}
         names = {claim.name for claim in claims if claim.kind is ir.ClaimKind.EVENTUALLY}

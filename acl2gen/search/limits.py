@@ -27,7 +27,7 @@ class Stop(StrEnum):
     STATES = "states"
     MEMORY = "memory"
     DEFAULT = "default limit"
-    SAMPLED = "sampled choices"
+    THINNED = "sampled choices"
     INTEGERS = "integer size"
     TIME = TIME_LIMIT
     INTERRUPT = INTERRUPTED

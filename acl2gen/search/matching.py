@@ -22,7 +22,7 @@ class Match:
 
     possible: Array
     undecided: Array
-    """No match was found, but a choice could only be sampled, or there were too many."""
+    """No match was found, but a choice was thinned to a few values, or there were too many."""
 
 
 def match(action: ir.Action, frame: Frame, wanted: Mapping[str, Array]) -> Match:
@@ -40,7 +40,7 @@ def match(action: ir.Action, frame: Frame, wanted: Mapping[str, Array]) -> Match
         return solved, value if high is None else np.minimum(value, high)
 
     rows = len(frame.states)
-    possible, sampled = np.zeros(rows, bool), np.zeros(rows, bool)
+    possible, thinned = np.zeros(rows, bool), np.zeros(rows, bool)
     spare = max(_FEWEST_TRIED, WIDEST_CHOICE * len(frame))
     for piece in outcomes(action, frame, solve) if len(frame) else ():
         at = piece.frame.rows
@@ -48,11 +48,11 @@ def match(action: ir.Action, frame: Frame, wanted: Mapping[str, Array]) -> Match
         for name, values in wanted.items():
             agrees &= piece.updates[name] == values[at]
         possible[at[agrees]] = True
-        sampled[at[piece.sampled]] = True
+        thinned[at[piece.thinned]] = True
         if (spare := spare - len(at)) < 0 or possible[frame.rows].all():
-            sampled[frame.rows[frame.places >= piece.frame.places[-1]]] = True
+            thinned[frame.rows[frame.places >= piece.frame.places[-1]]] = True
             break
-    return Match(possible, sampled & ~possible)
+    return Match(possible, thinned & ~possible)
 
 
 @lru_cache(maxsize=1024)

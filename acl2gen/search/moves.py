@@ -11,7 +11,7 @@ from acl2gen.search.actions import (
     WIDEST_CHOICE,
     Narrow,
     Outcomes,
-    Sampling,
+    Thinning,
     outcomes,
     with_hazards,
 )
@@ -81,7 +81,7 @@ repertoire = lru_cache(maxsize=64)(Repertoire)
 
 @dataclass(frozen=True, eq=False)
 class Standing:
-    """By task and by state. What sampled choices leave open is taken so as to refute nothing."""
+    """By task and by state. What thinned choices leave open is taken so as to refute nothing."""
 
     blocked: Array
     """Finished tasks too."""
@@ -141,8 +141,8 @@ class Waits:
         """Every outcome that changes the state or raises, and whether any was left untried."""
         for number, frame in self.ready.items():
             move = self._all.moves[number]
-            for piece, sampled in self._tried(move, frame):
-                yield number, piece, sampled
+            for piece, thinned in self._tried(move, frame):
+                yield number, piece, thinned
             self._unsettled.pop(move, None)
 
     def drawn(
@@ -212,16 +212,16 @@ class Waits:
         """With `most`, it gives up after about so many outcomes."""
         if not len(frame):
             return
-        sampling, marks = USUAL, self._marks[move.slot]
+        thinning, marks = USUAL, self._marks[move.slot]
         open_ = np.zeros(len(marks) * move.is_doubtful, np.uint8)
         if most is not None:
             share = max(most // len(frame), _FEWEST_PER_ENTRY)
-            sampling, most = Sampling(min(share, WIDEST_CHOICE)), share * len(frame)
-        for piece in outcomes(move.step.action, frame, None, sampling):
-            sampled = bool(move.step.action.choices and piece.sampled.any())
-            if sampled and move.is_doubtful:
-                open_[piece.frame.places[piece.sampled]] = _UNTRIED
-            yield self._noted(move, piece), sampled
+            thinning, most = Thinning(min(share, WIDEST_CHOICE)), share * len(frame)
+        for piece in outcomes(move.step.action, frame, None, thinning):
+            thinned = bool(move.step.action.choices and piece.thinned.any())
+            if thinned and move.is_doubtful:
+                open_[piece.frame.places[piece.thinned]] = _UNTRIED
+            yield self._noted(move, piece), thinned
             if most is not None and (most := most - len(piece.frame)) < 0:
                 open_[frame.places[frame.places >= piece.frame.places[-1]]] = _UNTRIED
                 break

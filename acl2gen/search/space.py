@@ -75,7 +75,7 @@ class Space:
         self.deadlock: int | None = None
         self.fault: Fault | None = None
         self.raises = False
-        self.sampled = False
+        self.thinned = False
         self.taken: set[int] = set()
         """Moves, by their numbers."""
         self.edges: list[Edges] = []
@@ -109,8 +109,8 @@ class Space:
         self, ids: Array, moves: Iterable[tuple[int, Outcomes, bool]]
     ) -> Iterator[Outcomes]:
         """The outcomes that do not raise, in pieces, even empty ones. Notes the first that does."""
-        for number, piece, sampled in moves:
-            self.sampled |= sampled
+        for number, piece, thinned in moves:
+            self.thinned |= thinned
             if len(piece.frame):
                 self.taken.add(number)
             if piece.action.hazards and piece.raises.any():

@@ -10,9 +10,9 @@ import pytest
 from acl2gen import api, clock
 from acl2gen.emitter.samples import Sampler
 from acl2gen.emitter.sampling.aiming import Aimer
+from acl2gen.emitter.sampling.catalogue import subjects
 from acl2gen.emitter.sampling.leading import Leader
 from acl2gen.emitter.sampling.problem import Bench
-from acl2gen.emitter.sampling.subjects import subjects
 from acl2gen.emitter.sampling.unfolding import Valuation
 from acl2gen.trusted import frontend, ir, manifest
 from acl2gen.trusted.meaning import translate

@@ -7,7 +7,7 @@ from acl2gen import clock
 from acl2gen.emitter.sampling.aims import Aim
 from acl2gen.emitter.sampling.leading import Leader, elsewhere
 from acl2gen.emitter.sampling.problem import Bench, Problem
-from acl2gen.emitter.sampling.states import fewest_tasks
+from acl2gen.emitter.sampling.states import tasks_of_roles
 from acl2gen.emitter.sampling.stuck import stuck_state
 from acl2gen.emitter.sampling.subject import Fact, Sample, Subject, Unsampled
 from acl2gen.emitter.sampling.unfolding import TooLarge, Unfolding, Valuation, is_comparison
@@ -83,7 +83,7 @@ def _usual_counts(subject: Subject) -> list[int]:
     if system.tasks:
         return [system.tasks] * (system.tasks >= least)
     usual = (least, least + 1) if least >= max(_USUAL_COUNTS) else _USUAL_COUNTS
-    return [each + fewest_tasks(system) - 1 for each in usual if each >= least]
+    return [each + tasks_of_roles(system) - 1 for each in usual if each >= least]
 
 
 class Aimer:

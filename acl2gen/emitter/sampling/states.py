@@ -42,7 +42,7 @@ def changed(sample: Sample, changes: Mapping[Cell, Any]) -> Sample:
     return replace(sample, state=state, choices=tuple(choices))
 
 
-def fewest_tasks(system: ir.System) -> int:
+def tasks_of_roles(system: ir.System) -> int:
     """By the roles, and not by what the books say."""
     return sum(each.size if isinstance(each.size, int) else 1 for each in system.roles)
 

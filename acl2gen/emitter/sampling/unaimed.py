@@ -1,7 +1,7 @@
 """States from random runs in CPython, and from those with fields changed at random."""
 
 from acl2gen.emitter.sampling.problem import Bench, loop_fields
-from acl2gen.emitter.sampling.states import cells, fewest_tasks
+from acl2gen.emitter.sampling.states import cells, tasks_of_roles
 from acl2gen.emitter.sampling.subject import Sample
 from acl2gen.oracle.wandering import Wanderer
 from acl2gen.results import State
@@ -13,7 +13,7 @@ _ODD_NUMBERS = (-7, -1, 0, 1, 2, 3, 2**64 + 1)
 
 def random_states(bench: Bench) -> list[State]:
     system, random, found = bench.theory.system, bench.random, list[State]()
-    fixed, fewest = system.tasks, fewest_tasks(system)
+    fixed, fewest = system.tasks, tasks_of_roles(system)
     for count in [fixed] * 2 if fixed else range(fewest, fewest + 3):
         run = list(Wanderer(system, random).run(count))
         found += random.sample(run, min(len(run), _STATES_PER_RUN))

@@ -27,7 +27,7 @@ _WHY = {
     Stop.STATES: "the search stopped at the state limit",
     Stop.MEMORY: "the search stopped at the memory limit",
     Stop.DEFAULT: "the search stopped at its default limit; set a depth or state limit to go on",
-    Stop.SAMPLED: "an unbounded or very wide choice was only sampled",
+    Stop.THINNED: "an unbounded or very wide choice was only sampled",
     Stop.INTEGERS: "the search stopped at an integer of over a thousand digits",
     Stop.TIME: "the search stopped at the time limit; raise --time-limit to go on",
     Stop.INTERRUPT: "the search was interrupted",
@@ -42,7 +42,7 @@ class _Planned(BreadthFirst):
         self._once_growing = plan.once_growing
 
     def _in_force(self) -> Limits:
-        if self._once_growing and (self.sampled or self.store.largest > self._modest):
+        if self._once_growing and (self.thinned or self.store.largest > self._modest):
             return self._once_growing
         return super()._in_force()
 
@@ -53,7 +53,7 @@ class _Planned(BreadthFirst):
 
 
 @dataclass(frozen=True)
-class _Survey:
+class _Searched:
     exploration: Exploration
     refuted: dict[ir.Claim, ClaimResult]
     undecided: set[ir.Claim]
@@ -85,15 +85,15 @@ def explore(
     limits = Limits(depth, max_states, memory=max_memory)
     plan = Plan(limits, runs=128 if limits.unset else 0, steps=500, seed=seed)
     with interruptible() as pressed:
-        survey = _survey(system, setting, wanted, plan, progress, pressed=pressed.is_set)
-    notes = tuple(vacuity.notes(system, [survey.exploration], survey.coverage))
-    if survey.ran_randomly:
+        searched = _search(system, setting, wanted, plan, progress, pressed=pressed.is_set)
+    notes = tuple(vacuity.notes(system, [searched.exploration], searched.coverage))
+    if searched.ran_randomly:
         notes += (
             f"The search for N={tasks} is incomplete, so {plan.runs} random runs of up to "
             f"{plan.steps:,} steps followed it (seed {seed}).",
         )
-    results = tuple(survey.refuted.get(claim) or _unrefuted(claim, survey) for claim in wanted)
-    explored = (survey.exploration,)
+    results = tuple(searched.refuted.get(claim) or _unrefuted(claim, searched) for claim in wanted)
+    explored = (searched.exploration,)
     found = SystemResult(system.name, system.span.file, results, explored, notes=notes, tasks=tasks)
     return replace(found, settings={name: value for name, (value,) in setting.values.items()})
 
@@ -125,36 +125,38 @@ def hunts(
     """
     wanted = selected(system, claims)
     refuted: dict[ir.Claim, ClaimResult] = {}
-    surveys: list[_Survey] = []
+    searches: list[_Searched] = []
     for tasks, plan in plans.items():
         open_ = [claim for claim in wanted if claim not in refuted]
-        if (refuted and not set(open_) - {system.well_formed}) or (surveys and clock.expired()):
+        if (refuted and not set(open_) - {system.well_formed}) or (searches and clock.expired()):
             return
-        is_large = surveys and not surveys[-1].exploration.complete
+        is_large = searches and not searches[-1].exploration.complete
         fitting = plan.unless_small if is_large and plan.unless_small else plan
-        covered = surveys[-1].coverage if surveys else None
+        covered = searches[-1].coverage if searches else None
         setting = Setting(tasks, small_values(system, plan.far) if values is None else values)
-        surveys.append(_survey(system, setting, open_, fitting, progress, covered))
-        refuted |= surveys[-1].refuted
-        explored = tuple(survey.exploration for survey in surveys)
+        searches.append(_search(system, setting, open_, fitting, progress, covered))
+        refuted |= searches[-1].refuted
+        explored = tuple(searched.exploration for searched in searches)
         reason = (
             f"no violation in {sum(x.states for x in explored):,} states of up to {tasks} tasks"
         )
         is_only = system.tasks and covers(system, setting.values)
-        is_whole = is_only and explored[-1].complete and not surveys[-1].raises
+        is_whole = is_only and explored[-1].complete and not searches[-1].raises
         results = tuple(
             refuted.get(each)
             or (
-                _unrefuted(each, surveys[-1]) if is_whole else result(each, Verdict.BOUNDED, reason)
+                _unrefuted(each, searches[-1])
+                if is_whole
+                else result(each, Verdict.BOUNDED, reason)
             )
             for each in wanted
         )
-        is_last = len(surveys) == len(plans)
-        notes = vacuity.notes(system, explored, surveys[-1].coverage) if is_last else ()
+        is_last = len(searches) == len(plans)
+        notes = vacuity.notes(system, explored, searches[-1].coverage) if is_last else ()
         yield SystemResult(system.name, system.span.file, results, explored, notes=tuple(notes))
 
 
-def _survey(
+def _search(
     system: ir.System,
     setting: Setting,
     claims: Sequence[ir.Claim],
@@ -162,7 +164,7 @@ def _survey(
     progress: Progress,
     covered: vacuity.Coverage | None = None,
     pressed: Callable[[], bool] = never,
-) -> _Survey:
+) -> _Searched:
     def interrupted() -> bool:
         return pressed() or clock.signalled()
 
@@ -192,7 +194,7 @@ def _survey(
         exploration = replace(exploration, complete=False, stopped_by=INTERRUPT)
     elif judging.reached:
         exploration = replace(exploration, complete=False, stopped_by=Stop.TIME.value)
-    return _Survey(
+    return _Searched(
         exploration, refuted, judge.undecided, coverage, space.raises, run_randomly, space.growing
     )
 
@@ -222,18 +224,18 @@ def _length(refutation: ClaimResult) -> int:
     return len(refutation.trace.steps) if refutation.trace else 0
 
 
-def _unrefuted(claim: ir.Claim, survey: _Survey) -> ClaimResult:
-    covered = survey.exploration
+def _unrefuted(claim: ir.Claim, searched: _Searched) -> ClaimResult:
+    covered = searched.exploration
     if covered.stopped_by:
         why = _WHY[Stop(covered.stopped_by)]
         reason = f"no violation found in {covered.states:,} states, but {why}"
-        if survey.growing:
-            sizes = (f"{name} (to {size:,})" for name, size in survey.growing.items())
+        if searched.growing:
+            sizes = (f"{name} (to {size:,})" for name, size in searched.growing.items())
             reason += f". Still growing: {', '.join(sizes)}"
         return result(claim, Verdict.BOUNDED, reason)
-    if claim in survey.undecided:
+    if claim in searched.undecided:
         reason = "a step may match the specification only by a value of a choice that was not tried"
         return result(claim, Verdict.BOUNDED, reason)
     return result(
-        claim, Verdict.HOLDS, "in the runs in which nothing raises" if survey.raises else None
+        claim, Verdict.HOLDS, "in the runs in which nothing raises" if searched.raises else None
     )
