@@ -13,7 +13,7 @@ from random import Random
 from acl2gen.emitter.events import Event
 from acl2gen.emitter.layout import Form, layout
 from acl2gen.emitter.layout import comment as as_comment
-from acl2gen.emitter.sampling.aiming import Aimer, Compared
+from acl2gen.emitter.sampling.aiming import Aimer
 from acl2gen.emitter.sampling.catalogue import subjects
 from acl2gen.emitter.sampling.declarations import differences
 from acl2gen.emitter.sampling.leading import Leader
@@ -21,7 +21,7 @@ from acl2gen.emitter.sampling.probing import disagreement
 from acl2gen.emitter.sampling.problem import Bench
 from acl2gen.emitter.sampling.subject import Choices, Fact, Sample, Subject, Unsampled, record_term
 from acl2gen.emitter.sampling.unaimed import random_states
-from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
+from acl2gen.emitter.sampling.unfolding import Compared, Unfolding, Valuation
 from acl2gen.oracle import Unreached, coroutines
 from acl2gen.results import State
 from acl2gen.trusted.meaning.terms import CHOICES, FALSE, LIST, SHARED_OF, TRUE, N, Term, W
@@ -91,10 +91,9 @@ class Sampler:
     def _aimed(self, subject: Subject, leader: Leader) -> Iterator[Event]:
         share = min(1, _SUBJECTS_IN_FULL / len(self._subjects))
         aimer = Aimer(subject, self._bench, leader, share)
-        samples = [(each.unfolding, each.sample) for each in (*aimer.samples, *aimer.spare)]
-        if found := disagreement(samples, self._bench, share):
+        if found := disagreement((*aimer.samples, *aimer.spare), self._bench, share):
             comment = f"Python and the definitions seem to differ here, on {subject.title}"
-            yield _assertion([self._alone(Compared(*found, Valuation(*found).facts()))], comment)
+            yield _assertion([self._alone(found)], comment)
         forms = (self._alone(each, is_first=not n) for n, each in enumerate(aimer.samples))
         checks, why = list(dict.fromkeys(forms)), ", and ".join(aimer.gaps)
         comment = f"Aimed at {subject.title}" + f", but {why}" * bool(why)

@@ -21,6 +21,12 @@ class Sets(Task, progress=False):
         self.x = choose_from(self.own)
         self.own.clear()
 
+
+class Algebra(Task, progress=False):
+    x: int = 0
+    own: set[int] = set()
+    common: Shared[set[int]] = set()
+
     @action
     def combine(self):
         wait_until(self.own < self.common)
@@ -65,8 +71,7 @@ class Dicts(Task, progress=False):
         self.x += 1
 
 
-class Lists(Task, progress=False):
-    x: int = 0
+class Ends(Task, progress=False):
     line: deque[int] = deque()
     stack: list[int] = []
 
@@ -78,13 +83,24 @@ class Lists(Task, progress=False):
     def serve(self):
         self.stack.append(self.line.popleft())
 
+
+class Middles(Task, progress=False):
+    x: int = 0
+    line: list[int] = []
+
     @action
     def jump(self):
-        self.stack.insert(self.x, 5)
+        self.line.insert(self.x, 5)
 
     @action
     def leave(self):
         self.line.remove(self.x)
+
+
+class Joins(Task, progress=False):
+    x: int = 0
+    line: deque[int] = deque()
+    stack: list[int] = []
 
     @action
     def join(self):

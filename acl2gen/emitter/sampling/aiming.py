@@ -1,7 +1,6 @@
 """Chooses samples that meet a subject's aims."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
 from acl2gen import clock
 from acl2gen.emitter.sampling.aims import Aim
@@ -10,7 +9,12 @@ from acl2gen.emitter.sampling.problem import Bench, Problem
 from acl2gen.emitter.sampling.states import tasks_of_roles
 from acl2gen.emitter.sampling.stuck import stuck_state
 from acl2gen.emitter.sampling.subject import Fact, Sample, Subject, Unsampled
-from acl2gen.emitter.sampling.unfolding import TooLarge, Unfolding, Valuation, is_comparison
+from acl2gen.emitter.sampling.unfolding import (
+    Compared,
+    TooLarge,
+    Valuation,
+    is_comparison,
+)
 from acl2gen.oracle import Unreached
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.quantifiers import Fold
@@ -50,13 +54,6 @@ _RECORD = 5_000
 _DETOUR = 500_000
 """Likewise for a sample that CPython could not be led to."""
 _LIMIT = "a limit cut the aiming short"
-
-
-@dataclass(frozen=True)
-class Compared:
-    unfolding: Unfolding
-    sample: Sample
-    facts: list[Fact]
 
 
 def _is_read(term: Term) -> bool:

@@ -8,14 +8,14 @@ are too many for a book, so they are compared here, and only one that disagrees 
 import inspect
 import operator
 from collections import Counter, deque
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from acl2gen.emitter.sampling.problem import Bench
 from acl2gen.emitter.sampling.states import SHARED, Cell, States, cells, changed
 from acl2gen.emitter.sampling.subject import Sample, Unsampled
 from acl2gen.emitter.sampling.tabular import rows_near
-from acl2gen.emitter.sampling.unfolding import Unfolding, Valuation
+from acl2gen.emitter.sampling.unfolding import Compared, Unfolding, Valuation
 from acl2gen.oracle import Unreached
 from acl2gen.results import Value
 from acl2gen.trusted import ir
@@ -156,18 +156,12 @@ def _others(kind: ir.Type, value: Value) -> Iterable[tuple[Hashable, Value]]:
     return ((None, int(value) + each) for each in (5, -5))
 
 
-def _agrees(value: Valuation) -> bool:
-    return all(map(value.meets, value.facts()))
-
-
-def disagreement(
-    samples: Iterable[tuple[Unfolding, Sample]], bench: Bench, share: float
-) -> tuple[Unfolding, Sample] | None:
+def disagreement(samples: Sequence[Compared], bench: Bench, share: float) -> Compared | None:
     """One of these, or near, on which CPython and the terms differ. `share` scales the effort."""
-    pending, tried, evaluations = deque(samples), Counter[Hashable](), 0
-    for unfolding, sample in pending:
-        if not _agrees(Valuation(unfolding, sample)):
-            return unfolding, sample
+    for each in samples:
+        if not all(map(Valuation(each.unfolding, each.sample).meets, each.facts)):
+            return each
+    pending, tried, evaluations = deque(each[:2] for each in samples), Counter[Hashable](), 0
     while pending:
         unfolding, sample = pending.popleft()
         subject, states = unfolding.subject, bench.states(unfolding.count)
@@ -180,8 +174,8 @@ def disagreement(
             tried[kind] += 1
             value, runs = Valuation(unfolding, near), subject.runs()
             try:
-                if not _agrees(value):
-                    return unfolding, near
+                if not all(map(value.meets, facts := value.facts())):
+                    return Compared(unfolding, near, facts)
                 if is_edge and tried[kind] == 1:  # More comparisons may lie behind this one.
                     pending.append((unfolding, near))
             except (Unreached, Unsampled):

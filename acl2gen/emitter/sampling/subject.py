@@ -10,7 +10,16 @@ from acl2gen.oracle import Oracle
 from acl2gen.results import State, Value
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.moves import selector_slot
-from acl2gen.trusted.meaning.terms import FALSE, SELF, TRUE, Constructor, Defined, Term, number
+from acl2gen.trusted.meaning.terms import (
+    FALSE,
+    SELF,
+    TRUE,
+    Accessor,
+    Constructor,
+    Defined,
+    Term,
+    number,
+)
 from acl2gen.trusted.meaning.theory import Theory
 from acl2gen.trusted.meaning.translate import record_of
 
@@ -65,10 +74,8 @@ def applied(function: Defined) -> Term:
 
 
 def record_term(theory: Theory, constructor: Constructor, values: Mapping[str, Value]) -> Term:
-    types = {each.name: each.type for each in (*theory.system.fields, *theory.system.shared)}
-
-    def term(name: str) -> Term:
-        kind, value = types[name], values[name]
+    def term(accessor: Accessor) -> Term:
+        kind, value = theory.translator.types[accessor], values[accessor.field]
         if isinstance(value, tuple):
             assert isinstance(kind, ir.TableType)
             return table_term(kind, value)
@@ -76,7 +83,7 @@ def record_term(theory: Theory, constructor: Constructor, values: Mapping[str, V
             return number(kind.members.index(str(value)))
         return truth(bool(value)) if kind == ir.BOOL else number(int(value))
 
-    return record_of(constructor, lambda accessor: term(accessor.field))
+    return record_of(constructor, term)
 
 
 @dataclass(frozen=True)

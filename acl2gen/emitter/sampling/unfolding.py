@@ -1,6 +1,7 @@
 """A subject's terms written out for one number of tasks, and what they say of a sample."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from acl2gen.emitter.sampling.states import cells
 from acl2gen.emitter.sampling.subject import Choices, Fact, Sample, Subject
@@ -111,6 +112,13 @@ class Unfolding(Unfolder):
         if is_comparison(term) and term.args[0] not in self.pinned:
             return term.head(*args)
         return self.apply(term.head, *args)
+
+
+class Compared(NamedTuple):
+    unfolding: Unfolding
+    sample: Sample
+    facts: list[Fact]
+    """What CPython does in the sample."""
 
 
 class Valuation(Evaluation):
