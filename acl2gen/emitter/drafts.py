@@ -87,6 +87,7 @@ class Drafter:
         draft = self.draft(name)
         # ACL2 loads a book's compiled code only if no uncompiled book has included it before.
         library = library if template in _WITHOUT_PROOFS else ("decide", *library)
+        library = (*library, *definer.library)
         if definer.relations:
             library = (*library, "counting")
             repeated = [each for each in definer.relations if each.name in draft.defined]

@@ -9,6 +9,7 @@ from acl2gen.diagnostics import Span
 from acl2gen.emitter.forms import Printer
 from acl2gen.emitter.layout import Form, comment, layout
 from acl2gen.logic.counting import SumRelation
+from acl2gen.logic.listing import INDEX, Listing
 from acl2gen.smt.prover import Attempt
 from acl2gen.trusted.meaning.names import Namespace
 from acl2gen.trusted.meaning.quantifiers import Fold
@@ -75,6 +76,8 @@ class Definer:
         self.known = {TASK_P.name, *known}
         self.relations: list[Event] = []
         """Those among sums that it has defined."""
+        self.library: list[str] = []
+        """The books that its listings need."""
 
     def define(self, *symbols: Symbol) -> list[Event]:
         return [event for symbol in symbols for event in self._define(symbol)]
@@ -107,6 +110,15 @@ class Definer:
             where = () if symbol.where is TRUE else (":where", form(symbol.where))
             lisp = layout(("def-fold", *header, form(symbol.body), *where))
             yield Event(name, lisp, symbol.comment, symbol.span)
+        elif isinstance(symbol, Listing):
+            yield from self.define_used(symbol.item, symbol.count)
+            yield call(
+                "def-listing", name, tuple(map(form, symbol.params)), form(INDEX),
+                tuple(map(form, symbol.item.args)),
+                *((":count", form(symbol.length)) if symbol.length else ()),
+                *(":descending", "t") * symbol.descending,
+            )  # fmt: skip
+            self.library += ["listing", *["table-folds"] * bool(symbol.length)]
         elif isinstance(symbol, TableFold):
             yield from self.define_used(symbol.where, symbol.body, *filter(None, [symbol.over]))
             yield Event(name, layout(self._table_fold(symbol)), symbol.comment, symbol.span)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from acl2gen.diagnostics import Span
+from acl2gen.logic.listing import measure_term
 from acl2gen.logic.obligation import Obligation, Part
 from acl2gen.logic.safety import can_step
 from acl2gen.trusted import ir
@@ -37,7 +38,7 @@ class Argument:
     def measure(
         self, suffix: str, params: Iterable[Term], measure: ir.Measure, scope: Scope
     ) -> Defined:
-        body = self.theory.translator.measure(measure, scope)
+        body = measure_term(self.theory.translator, f"{self.prefix}/{suffix}", measure, scope)
         return self.function(suffix, params, body, measure.span)
 
     def require(

@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, product
 
 from acl2gen.logic.leads_to import ANY_STEP, NO_MOVE, Ending, Plan
+from acl2gen.logic.listing import measure_term
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import nodes
 from acl2gen.trusted.meaning.moves import Move
@@ -26,7 +27,7 @@ from acl2gen.trusted.meaning.terms import (
     number,
     substitute,
 )
-from acl2gen.trusted.meaning.translate import by_case
+from acl2gen.trusted.meaning.translate import Scope, by_case
 
 NO_RANK = LIST(ZERO)
 
@@ -64,7 +65,8 @@ class Planner:
 
     def _ranks(self, earlier: Sequence[Ending]) -> list[Term]:
         if self._guide.rank:
-            return [self._theory.translator.measure(self._guide.rank)]
+            name = f"{self._ending.prefix}/rank"
+            return [measure_term(self._theory.translator, name, self._guide.rank, Scope())]
         found = [NO_RANK]
         if len(earlier) > 1:
             found.append(LIST(SUB(number(len(earlier)), self._awaited(earlier))))

@@ -34,9 +34,13 @@ from acl2gen.trusted.meaning.theory import Mapping, Theory, is_local
 from acl2gen.trusted.meaning.translate import Scope, local_scope
 
 
+def _is_own(rank: ir.Measure) -> bool:
+    return is_local(rank.parts) and not (rank.helper or rank.listings)
+
+
 def refinement(theory: Theory, mapping: Mapping, measure: ir.Measure) -> Argument:
     source, after = mapping.source, next_world(theory)
-    local = mapping.local_task if is_local(measure.parts) and not measure.helper else None
+    local = mapping.local_task if _is_own(measure) else None
     # Sumners' theory has no helpers, so only the theorem about runs is proved of a rank with one.
     method = "helped" if measure.helper else "task-level" if local else "system-level"
     argument = Argument(theory, source.name, mapping.prefix, method, source.span)
@@ -237,7 +241,7 @@ def two_state_refinement(system: ir.System, place: int, rank: ir.Measure) -> ir.
     """
     step, own = system.steps[place], system.fields[0].type
     span = step.span
-    if not (system.pairwise and is_local(rank.parts) and not rank.helper) or any(
+    if not (system.pairwise and _is_own(rank)) or any(
         isinstance(node, ir.Read | ir.ReadShared)
         and node.type == own
         or isinstance(node, ir.Const)

@@ -5,9 +5,10 @@ so that the arguments of a leaf are short enough to print in a book.
 """
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
+from acl2gen.logic.listing import INDEX, Listing
 from acl2gen.logic.table_rules import READERS, TableRules
 from acl2gen.trusted.ir import FoldKind
 from acl2gen.trusted.meaning.quantifiers import Fold
@@ -231,11 +232,42 @@ class Unfolder:
         return self.tables.same(left, right, *field.columns)
 
     def _lexicographic(self, left: Term, right: Term) -> Term:
-        result = FALSE
-        for pair in reversed(list(zip(left.args, right.args, strict=True))):
+        """At most one listing of a measure varies in length, and that comes before all else."""
+        lengths = []
+        for each in (left, right):
+            while each.head is not LIST and not getattr(each.head, "length", None):
+                each = each.args[-1]
+            lengths += [self.count_of(each)] if each.head is not LIST else []
+        return self._then([lengths] if lengths else [], self._by_items(left, right))
+
+    def _then(self, pairs: Sequence[Sequence[Term]], result: Term) -> Term:
+        for pair in reversed(pairs):
             a, b = (ite(self.apply(LT, each, ZERO), ZERO, each) for each in pair)
             result = disjoin(self.apply(LT, a, b), conjoin(self.apply(EQUAL, a, b), result))
         return result
+
+    def count_of(self, listed: Term) -> Term:
+        assert isinstance(listed.head, Listing)
+        given = dict(zip(listed.head.params, listed.args[:-1], strict=True))
+        return self._unfold(listed.head.count, given)
+
+    def item_of(self, listed: Term, index: Term) -> Term:
+        assert isinstance(listed.head, Listing)
+        given = dict(zip(listed.head.params, listed.args[:-1], strict=True))
+        return self._unfold(listed.head.item, {**given, INDEX: index})
+
+    def _by_items(self, left: Term, right: Term) -> Term:
+        pairs = list(zip(left.args, right.args, strict=True))
+        if left.head is LIST:
+            return self._then(pairs, FALSE)
+        rest = self._by_items(*pairs[-1])
+        if not isinstance(left.head, Listing):
+            return self._then(pairs[:-1], rest)
+        first = self.apply(left.head.first, *right.args[:-1], *left.args[:-1])
+        inside = conjoin(self.apply(LE, ZERO, first), self.apply(LT, first, self.count_of(left)))
+        mine, theirs = self.item_of(left, first), self.item_of(right, first)
+        lower, higher = self._by_items(mine, theirs), self._by_items(theirs, mine)
+        return disjoin(conjoin(inside, lower), conjoin(negate(conjoin(inside, higher)), rest))
 
     def _written_out(self, fold: Fold | TableFold, args: tuple[Term, ...], tasks: int) -> Term:
         given = dict(zip(fold.params, args, strict=True))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from itertools import permutations
 
+from acl2gen.logic.listing import Listing
 from acl2gen.logic.obligation import Obligation, Part
 from acl2gen.logic.safety import next_world
 from acl2gen.results import Counterexample, Rows, TaskView, Value
@@ -33,6 +34,8 @@ from acl2gen.trusted.meaning.terms import (
 from acl2gen.trusted.meaning.theory import Theory
 
 _SMALL_RANGES = ((0, 2), (0, 5), (-5, 20))
+
+_LONGEST_LISTING = 16
 
 
 def explain(theory: Theory, obligation: Obligation, failure: Failure) -> Counterexample:
@@ -107,7 +110,20 @@ class _Explanation:
         if isinstance(written.head, Constructor):
             fields = (f"{each.field}={self._value(each, term)}" for each in written.head.accessors)
             return ", ".join(fields)
-        parts = [str(self.model(each)) for each in self.unfold.open(self.unfold(term)).args]
+        return self._measure(self.unfold.open(self.unfold(term)))
+
+    def _measure(self, rest: Term) -> str:
+        parts = []
+        while rest.head is not LIST:
+            if isinstance(rest.head, Listing):
+                indices = range(min(self.model(self.unfold.count_of(rest)), _LONGEST_LISTING))
+                indices = indices[:: -1 if rest.head.descending else 1]
+                items = (self._measure(self.unfold.item_of(rest, number(x))) for x in indices)
+                parts.append(f"[{', '.join(items)}]")
+            else:
+                parts += (str(self.model(each)) for each in rest.args[:-1])
+            rest = rest.args[-1]
+        parts += (str(self.model(each)) for each in rest.args)
         return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
 
     def _fields(

@@ -34,9 +34,9 @@ def of_claim(unit: Unit, holder: Holder, name: str, tasks: int) -> ir.Guide:
         m, value, span = found
         tasks_alone = []
         for when, option in values.options(value, span):
-            if isinstance(option, Items) and len(option.items) == 2:
-                option, move = option.items
-                by += _names(when, move, span)
+            if isinstance(option, Items) and len(option.items) in (2, 3):
+                option, *names = option.items
+                by += (case for name in names for case in _names(when, name, span))
             tasks_alone.append((when, option))
         task = values.select(tasks_alone, span)
         helper = methods.as_task(m, task, language.HELPER_OF + name, span)

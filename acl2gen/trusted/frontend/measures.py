@@ -1,6 +1,7 @@
 """Compiles the measures that a model writes for its proof of progress."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -39,8 +40,16 @@ def of_system(unit: Unit) -> tuple[ir.TaskMeasures, ir.SystemMeasures]:
         rows = [each.nstrv.parts if each.nstrv else () for each in wholes]
         places = range(max(map(len, rows)))
         columns = (by_role([row[at] if row[at:] else None for row in rows], zero) for at in places)
-        nstrv = ir.Measure(tuple(columns), measures[0].span)
+        nstrv = replace(measures[0], parts=tuple(columns))
+        if odd := next((x for x in measures if _shape(x) != _shape(measures[0])), None):
+            with unit.shapes.errors.collecting(within_system=True):
+                message = "the `nstrv` of each role must list tasks in the same places"
+                raise Refusal("unsupported", message, odd.span, "pad the others with zeros")
     return ir.TaskMeasures(), ir.SystemMeasures(noblk, nstrv, starver)
+
+
+def _shape(measure: ir.Measure) -> list[tuple[int, int, bool]]:
+    return [(each.start, each.stop, each.descending) for each in measure.listings]
 
 
 def _of_role(unit: Unit, part: Part) -> tuple[ir.TaskMeasures, ir.SystemMeasures]:
@@ -59,7 +68,10 @@ def _of_role(unit: Unit, part: Part) -> tuple[ir.TaskMeasures, ir.SystemMeasures
         return attempt(partial(methods.arity, unit, members[name], allowed, spans[name]))
 
     def measure(name: str, tasks: int) -> ir.Measure | None:
-        return attempt(partial(methods.measure, unit, part, members[name], tasks, spans[name]))
+        found = attempt(partial(methods.measure, unit, part, members[name], tasks, spans[name]))
+        if found and (name, tasks) != ("nstrv", 1):
+            attempt(partial(_check_plain, name, found))
+        return found
 
     nlock = measure("nlock", 1) if count("nlock", 1) else None
     noblk = nstrv = starver = None
@@ -82,6 +94,12 @@ def _of_role(unit: Unit, part: Part) -> tuple[ir.TaskMeasures, ir.SystemMeasures
             noblk if noblk_tasks == 1 else None, nstrv if nstrv_tasks == 1 else None, starver
         ),
     )
+
+
+def _check_plain(name: str, measure: ir.Measure) -> None:
+    if measure.listings:
+        message = f"this `{name}` must have a fixed length; only ranks and `nstrv(self)` may not"
+        raise Refusal("unsupported", message, measure.span, "use `sum`")
 
 
 def _check_pair(name: str, *parts: ir.Expr) -> None:

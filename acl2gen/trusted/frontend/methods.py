@@ -249,7 +249,7 @@ def rank(
         return found
     source, node = unit.shapes.sources.function(helper, span)
     task = named_task(unit, part, helper, language.HELPER_OF + name, source.span(node))
-    return ir.Measure(found.parts, found.span, task)
+    return replace(found, helper=task)
 
 
 def measure(unit: Unit, part: Part, function: object, count: int, span: Span) -> ir.Measure:
@@ -262,10 +262,35 @@ def as_measure(m: Machine, value: Value, span: Span) -> ir.Measure:
         help = "pad the shorter ones with zeros"
         raise values.mismatch("a measure of one length on every path", value, span, help)
     is_tuple = isinstance(value, Items) and value.is_tuple and value.items
-    given = value.items if is_tuple and isinstance(value, Items) else (value,)
-    parts = tuple(scalars.number(m, part, span) for part in given)
+    parts: list[ir.Expr] = []
+    listings: list[ir.Listing] = []
+    for given in value.items if is_tuple and isinstance(value, Items) else (value,):
+        if isinstance(given, values.Group):
+            listings.append(_listing(m, given, parts, span))
+        else:
+            parts += _numbers(m, given, span)
+    if sum(bool(each.length) for each in listings) > 1:
+        message = "a measure can list only one collection whose length varies"
+        raise Refusal("unsupported", message, span, "use `len` or `sum` for the others")
     check_depth(parts, span)
-    return ir.Measure(parts, span)
+    return ir.Measure(tuple(parts), span, listings=tuple(listings))
+
+
+def _numbers(m: Machine, value: Value, span: Span) -> list[ir.Expr]:
+    if isinstance(value, Items) and value.is_sequence and value.items:
+        return [x for each in value.items for x in _numbers(m, each, span)]
+    return [scalars.number(m, value, span)]
+
+
+def _listing(m: Machine, group: values.Group, parts: list[ir.Expr], span: Span) -> ir.Listing:
+    """Adds the item to `parts`. One that is filtered out counts as zeros."""
+    if group.unordered or group.has_rows:
+        message = "a measure cannot list a set or a dict, which has no order"
+        raise Refusal("unsupported", message, span, "use `len` or `sum`")
+    each, zero, start = ir.Var(ir.INT, span, ir.EACH), build.integer(0, span), len(parts)
+    there = groups.has(m, group, each, span, is_task=group.bounded)
+    parts += (build.if_(there, x, zero, span) for x in _numbers(m, group.element(each), span))
+    return ir.Listing(start, len(parts), group.descending, None if group.bounded else group.stop)
 
 
 def noblk(unit: Unit, part: Part, count: int, span: Span) -> ir.Expr:

@@ -3,6 +3,7 @@
 from acl2gen.trusted.ir.cast import Activation, Loop, Parameter, Role, Sweep
 from acl2gen.trusted.ir.expr import (
     BOOL,
+    EACH,
     INT,
     OTHER,
     SELF,
@@ -39,6 +40,7 @@ from acl2gen.trusted.ir.system import (
     Guide,
     Hazard,
     Invariant,
+    Listing,
     Measure,
     Model,
     Owner,
@@ -53,7 +55,7 @@ from acl2gen.trusted.ir.tables import Drop, Empty, Get, Has, Key, Merge, Positio
 __all__ = [
     "BOOL", "INT", "LOC", "OTHER", "SELF", "TARGET", "TASKS", "THIRD", "WELL_FORMED", "Action",
     "Activation", "Choice", "Chosen", "Claim", "ClaimKind", "Const", "Count", "Drop", "Empty",
-    "EnumType", "Eventuality", "Expr", "Fairness", "Field", "Fold", "FoldKind", "Get", "Guide",
+    "EACH", "EnumType", "Listing", "Eventuality", "Expr", "Fairness", "Field", "Fold", "FoldKind", "Get", "Guide",
     "Has", "Hazard", "Invariant", "Key", "Loop", "Measure", "Merge", "Model", "Named", "Op",
     "Operator", "Owner", "Parameter", "Positions",
     "Put", "Read", "ReadShared", "Refinement", "Role", "Size",

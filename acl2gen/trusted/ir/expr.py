@@ -46,6 +46,8 @@ TASKS = (SELF, OTHER, THIRD, "fourth", "fifth", "sixth")
 """The variables for the distinct tasks that a claim speaks of."""
 TARGET = "target"
 """The task, other than `SELF`, whose field a step writes."""
+EACH = "each"
+"""The index that a `Listing` goes over."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -82,6 +82,17 @@ class Fairness(StrEnum):
 
 
 @dataclass(frozen=True)
+class Listing:
+    """The parts of a measure from `start` to before `stop` are repeated, for `EACH` task in turn."""
+
+    start: int
+    stop: int
+    descending: bool = False
+    length: Expr | None = None
+    """With one, `EACH` is every position below it, and a shorter measure is a lower one."""
+
+
+@dataclass(frozen=True)
 class Measure:
     """Integers in lexicographic order. Below 0 counts as 0."""
 
@@ -89,6 +100,7 @@ class Measure:
     span: Span
     helper: Expr | None = None
     """For a rank: it need only fall when this task steps or changes. Without one, `SELF`."""
+    listings: tuple[Listing, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -179,6 +191,8 @@ class Guide:
     """The task that lowers the rank."""
     by: tuple[tuple[Expr, str], ...] = ()
     """In each case, the helper's move that does so, or the earlier claim that it waits for."""
+    rests_on: tuple[str, ...] | None = None
+    """Inference also says which claims the proof uses: earlier ones, and starvation freedom."""
 
 
 @dataclass(frozen=True)
@@ -195,10 +209,16 @@ class Eventuality:
     hazards: tuple[Hazard, ...]
     owner: Owner | None = None
     guide: Guide = Guide()
+    inferred: bool = False
+    """An inferred one helps the proof and is not a claim."""
 
     @property
     def shown(self) -> str:
         return self.owner.method if self.owner else self.name
+
+    @property
+    def claim(self) -> "Claim":
+        return Claim(ClaimKind.EVENTUALLY, self.name, self.span)
 
 
 @dataclass(frozen=True)
@@ -300,6 +320,8 @@ class System:
     Proofs show that they hold, as they do of the ranges of enums.
     """
     eventualities: tuple[Eventuality, ...] = ()
+    starvation_guide: Guide = Guide()
+    """For a proof of starvation freedom from the fairness of moves."""
     claims_starvation: bool = True
     """Whether `progress` claims more than freedom from deadlock."""
     prints: bool = False
@@ -400,7 +422,7 @@ class System:
             *(Claim(kind, kind.value, self.span) for kind in progress if self.progress),
             *(Claim(ClaimKind.RECURS, step.name, step.span) for step in self.steps if step.recurs),
             *(Claim(ClaimKind.REFINEMENT, each.name, each.span) for each in self.refinements),
-            *(Claim(ClaimKind.EVENTUALLY, each.name, each.span) for each in self.eventualities),
+            *(each.claim for each in self.eventualities if not each.inferred),
         )
 
 

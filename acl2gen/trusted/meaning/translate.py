@@ -134,10 +134,6 @@ class Translator:
             scope.done[expr] = self._translate(expr, scope)
         return scope.done[expr]
 
-    def measure(self, measure: ir.Measure, scope: Scope | None = None) -> Term:
-        scope = scope or Scope()
-        return terms.LIST(*[self.term(part, scope) for part in measure.parts])
-
     def hazard(self, hazards: Iterable[ir.Hazard], scope: Scope) -> Term:
         return disjoin(*[self.term(each.condition, scope) for each in hazards])
 
