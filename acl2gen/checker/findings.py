@@ -17,7 +17,7 @@ from acl2gen.results import (
 from acl2gen.search.judge import result
 from acl2gen.smt.proof import SystemProof
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.reach import barred, out_of_reach, rests_on_progress, unused_fairness
+from acl2gen.trusted.meaning.reach import barred, rests_on_progress, unused_fairness
 from acl2gen.trusted.meaning.theory import Theory
 
 _CONTRADICTION = (
@@ -102,7 +102,7 @@ class Findings:
             claim
             for claim in (*self.needed(), *helpers)
             if claim.kind in kinds
-            and not out_of_reach(self.proof.theory.system, claim)
+            and not barred(self.proof.theory.system, claim)
             and not any(map(self._is_refuted, (claim, *rests_on.get(claim, ()))))
         ]
         return claims if set(claims) & set(self.open()) else []

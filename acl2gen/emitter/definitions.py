@@ -60,7 +60,12 @@ def define_claims(theory: Theory, definer: Definer) -> list[Event]:
         *(each.holds for each in theory.declared),
         *theory.at_recurring.values(),
         *([theory.fairness.at_ease] if theory.fairness and theory.system.progress else []),
-        *(x for each in theory.outcomes for x in (each.goal, each.trigger, each.raises) if x),
+        *(
+            x
+            for each in theory.claimed_outcomes
+            for x in (each.goal, each.trigger, each.raises)
+            if x
+        ),
         *(each.seen for each in theory.mappings),
         *(each.role.mover for each in theory.mappings if each.role),
         *(each.raises for each in theory.mappings if each.raises),

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
+from acl2gen.logic.plans import FREEDOM
 from acl2gen.trusted import ir
+from acl2gen.trusted.frontend.guides import in_order
 from acl2gen.trusted.ir.walk import nodes
 
 _MOST_FIELDS_IN_NAME = 3
@@ -20,26 +22,45 @@ class Additions:
     system_measures: ir.SystemMeasures = field(default_factory=ir.SystemMeasures)
     ranks: Mapping[str, ir.Measure] = field(default_factory=dict)
     """By the name of the step or the refinement."""
+    guides: Mapping[str, ir.Guide] = field(default_factory=dict)
+    """By the name of the claim. Each has only the parts that were not written."""
+    eventualities: tuple[ir.Eventuality, ...] = ()
+    """The lemmas that the guides name."""
 
     @staticmethod
     def between(written: ir.System, filled: ir.System) -> "Additions":
         def new(old: object, now: object) -> dict[str, Any]:
             return {name: each for name, each in vars(now).items() if not vars(old)[name]}
 
+        guides = _guides(written)
         had = {each.name for each in _ranked(written) if each.rank}
         return Additions(
             tuple(each for each in filled.invariants if each.inferred),
             ir.TaskMeasures(**new(written.task_measures, filled.task_measures)),
             ir.SystemMeasures(**new(written.system_measures, filled.system_measures)),
             {x.name: x.rank for x in _ranked(filled) if x.rank and x.name not in had},
+            {
+                name: ir.Guide(**new(guides.get(name, ir.Guide()), each))
+                for name, each in _guides(filled).items()
+                if each.rests_on is not None
+            },
+            tuple(replace(x, guide=ir.Guide()) for x in filled.eventualities if x.inferred),
         )
 
     def added_to(self, system: ir.System) -> ir.System:
         def given(measures: object) -> dict[str, Any]:
             return {name: each for name, each in vars(measures).items() if each}
 
+        def guided(name: str, written: ir.Guide) -> ir.Guide:
+            if not (found := self.guides.get(name)):
+                return written
+            return replace(found, **given(written))
+
+        claims = (*system.eventualities, *self.eventualities)
         return replace(
             system,
+            eventualities=in_order([replace(x, guide=guided(x.name, x.guide)) for x in claims]),
+            starvation_guide=guided(FREEDOM, system.starvation_guide),
             invariants=(*system.invariants, *_named(system, self.invariants)),
             steps=tuple(replace(x, rank=self.ranks.get(x.name, x.rank)) for x in system.steps),
             refinements=tuple(
@@ -50,6 +71,10 @@ class Additions:
             prefers_system_theory=system.prefers_system_theory
             or bool(self.system_measures.starver),
         )
+
+
+def _guides(system: ir.System) -> dict[str, ir.Guide]:
+    return {FREEDOM: system.starvation_guide} | {x.name: x.guide for x in system.eventualities}
 
 
 def _ranked(system: ir.System) -> tuple[ir.Step | ir.Refinement, ...]:

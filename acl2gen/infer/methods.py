@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import count, product
+from itertools import count, groupby, product
+from operator import itemgetter
 
 from acl2gen import language
 from acl2gen.infer import build
@@ -17,18 +18,34 @@ _ONE, _PAIR = (ir.SELF,), (ir.SELF, ir.OTHER)
 
 
 @dataclass(frozen=True)
+class Listed:
+    """The items of a measure, for `EACH` task of a role."""
+
+    items: tuple[ir.Expr, ...]
+    role: int
+    descending: bool
+
+
+@dataclass(frozen=True)
 class Method:
     role: int | None
     """The first of those that its class plays, or None for the class of the `System`."""
     name: str
     tasks: tuple[str, ...]
-    parts: tuple[ir.Expr, ...]
+    parts: tuple[ir.Expr | Listed, ...]
     """What it returns, guarded. Several are a tuple."""
     is_invariant: bool = False
     left_out: str = ""
     """Why it cannot be written."""
     rivals: "tuple[Method, ...]" = ()
     """What it is for the other roles that the class plays."""
+    is_eventually: bool = False
+    cases: tuple[tuple[ir.Expr, tuple[str, ...]], ...] = ()
+    """When it returns names beside its one part."""
+
+
+_Shared = tuple[Method, Sequence[int | None]]
+"""With the roles that have it."""
 
 
 def methods(glossary: Glossary, additions: Additions) -> Iterator[Method]:
@@ -45,11 +62,12 @@ def methods(glossary: Glossary, additions: Additions) -> Iterator[Method]:
         for method, name in zip(found, names, strict=False):
             taken.add(name)
             yield replace(method, name=name)
-    for name, tasks, parts, roles in _measures(glossary, additions):
+    for whole, roles in (*_measures(glossary, additions), *_guides(glossary, additions)):
         by_class: dict[type, list[Method]] = {}
         for role in roles:
-            method = _measure(glossary, guard, Method(role, name, tasks, parts))
-            by_class.setdefault(system.roles[role].origin, []).append(method)
+            method = _measure(glossary, guard, replace(whole, role=role))
+            origin = system.origin if role is None else system.roles[role].origin
+            by_class.setdefault(origin, []).append(method)
         yield from (replace(first, rivals=tuple(rest)) for first, *rest in by_class.values())
 
 
@@ -97,32 +115,71 @@ def _in_one_class(
     return Method(home, "", ir.TASKS[: len(own) or 1], (value,), is_invariant=True)
 
 
-def _measures(
-    glossary: Glossary, additions: Additions
-) -> Iterator[tuple[str, tuple[str, ...], tuple[ir.Expr, ...], Sequence[int]]]:
-    """Each with its name, its tasks, and the roles that have it."""
+def _parts(glossary: Glossary, measure: ir.Measure) -> tuple[ir.Expr | Listed, ...]:
+    """The tasks of the roles are numbered one after another, and so are listed."""
+    parts: list[ir.Expr | Listed] = [*measure.parts]
+    for each in reversed(measure.listings):
+        roles = range(len(glossary.roles))[:: -1 if each.descending else 1]
+        items = measure.parts[each.start : each.stop]
+        parts[each.start : each.stop] = (Listed(items, x, each.descending) for x in roles)
+    return tuple(parts)
+
+
+def _measures(glossary: Glossary, additions: Additions) -> Iterator[_Shared]:
     every = range(len(glossary.roles))
     for measures in (additions.task_measures, additions.system_measures):
         for name, each in vars(measures).items():
             tasks = _PAIR if measures is additions.task_measures and name != "nlock" else _ONE
             if each:
-                yield name, tasks, each.parts if isinstance(each, ir.Measure) else (each,), every
+                parts = _parts(glossary, each) if isinstance(each, ir.Measure) else (each,)
+                yield Method(0, name, tasks, parts), every
     places = {step.name: at for at, step in enumerate(glossary.system.steps) if step.recurs}
     for name, rank in additions.ranks.items():
         role = glossary.role_at(places[name]) if name in places else 0
         title = name.removeprefix(f"{glossary.roles[role].name}.")
-        yield language.RANK_OF + title, _ONE, rank.parts, [role]
+        yield Method(0, language.RANK_OF + title, _ONE, _parts(glossary, rank)), [role]
         if rank.helper:
-            yield language.HELPER_OF + title, _ONE, (rank.helper,), [role]
+            yield Method(0, language.HELPER_OF + title, _ONE, (rank.helper,)), [role]
+
+
+def _guides(glossary: Glossary, additions: Additions) -> Iterator[_Shared]:
+    claims = {x.name: x for x in (*glossary.system.eventualities, *additions.eventualities)}
+    for name, guide in additions.guides.items():
+        claim = claims.get(name)
+        title, tasks = (claim.shown, claim.tasks) if claim else (name, _ONE)
+        roles: Sequence[int | None] = range(len(glossary.roles))
+        if claim:
+            roles = [claim.owner.role if claim.owner else 0]
+        if claim and claim.inferred:
+            yield Method(0, title, tasks, (claim.goal,), is_eventually=True), roles
+        if claim and claim.after and guide.pending:
+            if build.canonical(guide.pending) is not build.canonical(claim.after):
+                yield Method(0, language.PENDING_OF + title, tasks, (guide.pending,)), roles
+        if guide.rank:
+            yield Method(0, language.RANK_OF + title, tasks, _parts(glossary, guide.rank)), roles
+        if guide.helper and (guide.by or build.canonical(guide.helper) is not build.SELF):
+            by = groupby(guide.by, itemgetter(0))
+            cases = tuple((when, tuple(name for _, name in names)) for when, names in by)
+            yield Method(0, language.HELPER_OF + title, tasks, (guide.helper,), cases=cases), roles
 
 
 def _measure(glossary: Glossary, guard: Guard, method: Method) -> Method:
     role, parts = method.role or 0, method.parts
     if method.name == "starver" or method.name.startswith(language.HELPER_OF):
         # The front end counts an index from the first task of the method's own role.
+        assert isinstance(parts[0], ir.Expr)
         parts = (build.subtract(build.canonical(parts[0]), glossary.start(role)),)
+    roles = dict.fromkeys(method.tasks, role)
+
+    def guarded(part: ir.Expr | Listed) -> ir.Expr | Listed:
+        if isinstance(part, ir.Expr):
+            return guard(part, roles)
+        return replace(
+            part, items=tuple(guard(x, {**roles, ir.EACH: part.role}) for x in part.items)
+        )
+
     try:
-        roles = dict.fromkeys(method.tasks, role)
-        return replace(method, parts=tuple(guard(each, roles) for each in parts))
+        cases = tuple((guard(when, roles), names) for when, names in method.cases)
+        return replace(method, parts=tuple(map(guarded, parts)), cases=cases)
     except Unspeakable as why:
         return replace(method, left_out=str(why))

@@ -19,7 +19,7 @@ from acl2gen.logic.safety import well_formed_obligations
 from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.smt.proof import prove_system
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.reach import out_of_reach
+from acl2gen.trusted.meaning.reach import barred
 from acl2gen.trusted.meaning.theory import Theories
 
 _TOO_MANY_TASKS = Obstacle(
@@ -39,7 +39,7 @@ _NO_SMALL_INSTANCE = Obstacle(
 def schedule(
     system: ir.System, claims: Sequence[ir.Claim], budget: float, progress: Progress
 ) -> tuple[Additions, dict[ir.Claim, Obstacle]]:
-    claims = [each for each in claims if not out_of_reach(system, each)]
+    claims = [each for each in claims if not barred(system, each)]
     if fewest_tasks(_studied(system)) > tuning.MOST_TASKS_AT_FIRST:
         return Additions(), dict.fromkeys(claims, _NO_SMALL_INSTANCE)
     return _Scheduler(system, claims, budget, progress).result()

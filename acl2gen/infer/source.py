@@ -1,16 +1,18 @@
 """What was inferred, as methods that paste at the end of the user's classes."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import count
 from textwrap import wrap
 
 from acl2gen import language
+from acl2gen.infer import build
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.glossary import Glossary
-from acl2gen.infer.methods import Method, methods
+from acl2gen.infer.methods import Listed, Method, methods
 from acl2gen.infer.spelling import Bound, Speller, is_of_role
-from acl2gen.infer.text import Text, listed
+from acl2gen.infer.text import Binding, Text, listed, word
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import children, free_variables, is_op
 
@@ -30,9 +32,15 @@ def as_python(system: ir.System, additions: Additions) -> str:
     for cls, members in classes.items():
         if system.has_roles:
             blocks.append([f"{_INDENT}# In class {cls.__name__}:"])
-        imported = Speller(glossary, members[0].role).module.get("invariant")
-        if any(each.is_invariant for each in members) and imported is not language.invariant:
-            blocks.append([f"{_INDENT}from acl2gen import invariant"])
+        module = Speller(glossary, members[0].role).module
+        used = {
+            "invariant": any(x.is_invariant for x in members),
+            "eventually": any(x.is_eventually for x in members),
+        }
+        if missing := [
+            x for x in sorted(used) if used[x] and module.get(x) is not vars(language)[x]
+        ]:
+            blocks.append([f"{_INDENT}from acl2gen import {', '.join(missing)}"])
         blocks += (list(_method(glossary, each)) for each in members)
     return "\n".join("".join(f"{line}\n" for line in block) for block in blocks)
 
@@ -44,6 +52,7 @@ def _method(glossary: Glossary, method: Method) -> Iterator[str]:
         yield from wrap(text, _WIDTH, initial_indent=lead, subsequent_indent=lead)
         return
     yield from [f"{_INDENT}@invariant"] * method.is_invariant
+    yield from [f"{_INDENT}@eventually(after=lambda self: True)"] * method.is_eventually
     yield f"{_INDENT}def {method.name}({', '.join(method.tasks)}):"
     for each in method.rivals:
         writer = _Body(glossary, each)
@@ -55,23 +64,50 @@ def _method(glossary: Glossary, method: Method) -> Iterator[str]:
 class _Body:
     def __init__(self, glossary: Glossary, method: Method) -> None:
         self._method, self._speller = method, Speller(glossary, method.role)
-        tasks = method.tasks
+        self._roles, tasks = glossary.roles, method.tasks
         self._bound = Bound({x: x for x in tasks}, dict.fromkeys(tasks, method.role or 0))
 
     def spelt(self, expr: ir.Expr) -> Text:
         return self._speller(expr, self._bound)
 
     def lines(self, indent: str) -> Iterator[str]:
-        parts = self._method.parts
-        for fold in _repeated_folds(parts, self._method.tasks):
+        parts, cases = self._method.parts, self._method.cases
+        plain = [each for each in parts if isinstance(each, ir.Expr)]
+        for fold in _repeated_folds([*plain, *(when for when, _ in cases)], self._method.tasks):
             yield from self._define(_FOLD_NAMES[fold.kind], fold, indent)
-        if len(parts) == 1:
-            yield from self._branches("return ", parts[0], indent)
+        if cases:
+            yield from self._named(plain[0], indent)
             return
-        for part in dict.fromkeys(parts):
+        if len(parts) == len(plain) == 1:
+            yield from self._branches("return ", plain[0], indent)
+            return
+        for part in dict.fromkeys(plain):
             if self._splits(part, _WIDTH // 2):
                 yield from self._define("part", part, indent)
-        yield from _statement("return ", listed("(", map(self.spelt, parts)), "", indent)
+        texts = [self.spelt(x) if isinstance(x, ir.Expr) else self._listed(x) for x in parts]
+        yield from _statement("return ", listed("(", texts) if texts[1:] else texts[0], "", indent)
+
+    def _named(self, helper: ir.Expr, indent: str) -> Iterator[str]:
+        if self._splits(helper, 0):
+            yield from self._define("helper", helper, indent)
+        for when, names in self._method.cases:
+            result = listed("(", (self.spelt(helper), *(word(json.dumps(x)) for x in names)))
+            if when is build.TRUE:
+                yield from _statement("return ", result, "", indent)
+                return
+            yield from _statement("if ", self.spelt(when), ":", indent)
+            yield from _statement("return ", result, "", indent + _INDENT)
+        yield from _statement("return ", self.spelt(helper), "", indent)
+
+    def _listed(self, part: Listed) -> Text:
+        bound = Bound(
+            {**self._bound.names, ir.EACH: ir.EACH}, {**self._bound.roles, ir.EACH: part.role}
+        )
+        items = [self._speller(each, bound) for each in part.items]
+        group = self._speller.group(part.role)
+        group = f"[{group}]" if self._roles[part.role].lone and group != "self.tasks" else group
+        loop = word(f"for {ir.EACH} in {f'reversed({group})' if part.descending else group}")
+        return Text((listed("(", items) if items[1:] else items[0], loop), Binding.ATOM, "[", "]")
 
     def _define(self, stem: str, expr: ir.Expr, indent: str) -> Iterator[str]:
         names = (f"{stem}_{n}" if n > 1 else stem for n in count(1))

@@ -161,11 +161,11 @@ class Speller:
     def _attribute(self, owner: str, member: str) -> Text:
         return word(f"{owner}.{member}" if member.isidentifier() else f"{owner}[{member!r}]")
 
-    def _group(self, role: int) -> str:
+    def group(self, role: int) -> str:
         return "self.tasks" if role == self._home else f"{self._system}.{self._roles[role].name}"
 
     def _size(self, role: int) -> str:
-        return "1" if self._roles[role].lone else f"len({self._group(role)})"
+        return "1" if self._roles[role].lone else f"len({self.group(role)})"
 
     def _task(self, index: ir.Expr, role: int, bound: Bound) -> str:
         if self._glossary.role_of(index, bound.roles) == role:
@@ -173,8 +173,8 @@ class Speller:
                 return bound.names[index.name]
             return str(self._read(index, bound))
         if self._roles[role].lone:
-            return "self" if role == self._home else self._group(role)
-        return f"{self._group(role)}[{self(index, bound)}]"
+            return "self" if role == self._home else self.group(role)
+        return f"{self.group(role)}[{self(index, bound)}]"
 
     def _read(self, read: ir.Expr, bound: Bound) -> Text:
         """A field that names a task gives that task."""
@@ -213,7 +213,7 @@ class Speller:
 
         tests = children(fold.where) if is_op(fold.where, _O.AND) else (fold.where,)
         tests = tuple(x for x in tests if not (isinstance(x, ir.Const) and x.value))
-        source = str(self(fold.over, outer)) if fold.over else self._group(role)
+        source = str(self(fold.over, outer)) if fold.over else self.group(role)
         source = "self.others" if any(map(skips_self, tests)) else source
         parts = [self(fold.body, bound), word(f"for {name} in {source}")]
         if filters := [each for each in tests if not skips_self(each)]:

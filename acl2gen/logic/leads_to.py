@@ -12,6 +12,7 @@ from acl2gen.diagnostics import Span
 from acl2gen.logic.argument import Argument
 from acl2gen.logic.obligation import Part
 from acl2gen.logic.safety import next_world
+from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.fairness import Fairness
 from acl2gen.trusted.meaning.moves import STEP
 from acl2gen.trusted.meaning.terms import (
@@ -77,6 +78,8 @@ class Ending:
     pending: Defined
     outcome: Outcome | None
     """None for starvation freedom, which a move of the task ends too."""
+    region: ir.Expr
+    """Where it is pending, unless it is met."""
 
     @property
     def tasks(self) -> tuple[Term, ...]:

@@ -30,6 +30,7 @@ from acl2gen.trusted.meaning.terms import (
 from acl2gen.trusted.meaning.translate import Scope, by_case
 
 NO_RANK = LIST(ZERO)
+FREEDOM = ir.ClaimKind.STARVATION.value
 
 
 class Planner:
@@ -46,10 +47,10 @@ class Planner:
 
     def plans(self) -> Iterator[Plan]:
         """The likeliest first. One that waits for fewer claims rests on less."""
-        named = [x for x in self._earlier if any(x.outcome and x.outcome.shown == name
-                                                 for _, name in self._guide.by)]  # fmt: skip
+        names, rests_on = {name for _, name in self._guide.by}, self._guide.rests_on
+        named = tuple(x for x in self._earlier if x.outcome and x.outcome.shown in names)
         groups = [(), *((each,) for each in reversed(self._earlier)), tuple(self._earlier)]
-        for earlier in [tuple(named)] if named else dict.fromkeys(groups):
+        for earlier in [named] if named or rests_on is not None else dict.fromkeys(groups):
             awaited = self._awaited(earlier)
             for rank, move in product(self._ranks(earlier), self._moves(earlier)):
                 yield Plan(rank, self._helper, move, awaited, earlier)
@@ -100,19 +101,18 @@ class Planner:
         return self._theory.translator.task.accessors
 
     def _moves(self, earlier: Sequence[Ending]) -> list[Term]:
-        first = self._first(self._fairness.fair_moves)
-        if self._guide.by:
-            cases = [(self._term(when), self._named(name)) for when, name in self._guide.by]
-            return [by_case([*cases, (TRUE, first)])]
+        first, rests_on = self._first(self._fairness.fair_moves), self._guide.rests_on
         found = [first]
-        if self._has_freedom:
+        if self._has_freedom if rests_on is None else FREEDOM in rests_on:
             steps = self._theory.system.steps
             sure = disjoin(*(self._at(at) for at, step in enumerate(steps) if step.brisk))
             found.append(by_case([(sure, ANY_STEP), (TRUE, first)]))
-        if earlier:
+        if earlier and not self._guide.by:
             waits = disjoin(*map(self._is_pending, earlier))
             found.append(by_case([(waits, NO_MOVE), (TRUE, first)]))
-        return list(dict.fromkeys(found))
+        cases = [(self._term(when), self._named(name)) for when, name in self._guide.by]
+        found = found if rests_on is None else found[-1:]
+        return [by_case([*cases, (TRUE, each)]) for each in dict.fromkeys(found)]
 
     def _named(self, name: str) -> Term:
         return self._first([x for x in self._fairness.fair_moves if x.source.shown == name])

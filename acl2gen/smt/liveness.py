@@ -1,6 +1,6 @@
 """Finds an argument, among those that are planned, that something pending comes to an end."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -9,19 +9,17 @@ from acl2gen.logic import leads_to
 from acl2gen.logic.argument import Argument
 from acl2gen.logic.leads_to import Ending, Plan
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.plans import NO_RANK, Planner
+from acl2gen.logic.plans import FREEDOM, NO_RANK, Planner
 from acl2gen.logic.safety import IS_TASK, next_world
 from acl2gen.smt.prover import Attempt, Status
 from acl2gen.trusted import ir
+from acl2gen.trusted.frontend import build
 from acl2gen.trusted.meaning.terms import (
     SELF,
     TASK_AT,
-    TRUE,
-    Term,
     W,
     conjoin,
     define,
-    disjoin,
     negate,
 )
 from acl2gen.trusted.meaning.theory import Outcome, Theory
@@ -37,32 +35,43 @@ class Found:
 
 
 class Liveness:
-    """Each claim may wait for those that were argued before it."""
+    """Each claim may wait for those that were accepted before it."""
 
     def __init__(
-        self, theory: Theory, attempt: Callable[[Obligation], Attempt], has_freedom: bool
+        self,
+        theory: Theory,
+        attempt: Callable[[Obligation], Attempt],
+        has_freedom: Callable[[], bool],
     ) -> None:
         assert theory.fairness
         self._theory, self._fairness = theory, theory.fairness
         self._attempt, self._has_freedom = attempt, has_freedom
-        self._earlier: list[Ending] = []
+        self._span = theory.system.span
+        self._always = build.boolean(True, self._span)
+        self.earlier: list[Ending] = []
 
-    def eventually(self, outcome: Outcome) -> Found:
+    def accept(self, found: Found) -> None:
+        self.earlier += [found.ending] * bool(found.ending.outcome)
+
+    def eventually(self, outcome: Outcome, is_stable: bool | None = None) -> Found:
+        """It `is_stable` if it stays met once it is. Unless that is given, Z3 is asked."""
         ending = self._covering(outcome)
         found = self._planned(ending, outcome.source.guide)
         leads_to.require_pending(found.argument, ending)
         if outcome.source.stays:
-            lapses = NO_RANK if self._is_stable(ending) else found.plan.rank
-            leads_to.require_lasting(found.argument, ending, lapses)
-        self._earlier.append(ending)
+            is_stable = self._is_stable(ending) if is_stable is None else is_stable
+            leads_to.require_lasting(
+                found.argument, ending, NO_RANK if is_stable else found.plan.rank
+            )
         return found
 
-    def starvation(self) -> Found:
+    def starvation(self, guide: ir.Guide) -> Found:
         theory, prefix = self._theory, f"{self._theory.key}/starvation"
         body = conjoin(IS_TASK, negate(self._fairness.at_ease(SELF, W)))
         pending = define(f"{prefix}/pending", (SELF, W), body)
-        ending = Ending(theory, "starvation", prefix, theory.system.span, pending, None)
-        return self._planned(ending, ir.Guide())
+        return self._planned(
+            Ending(theory, FREEDOM, prefix, self._span, pending, None, self._always), guide
+        )
 
     def _first_open(self, argument: Argument) -> tuple[int, Attempt | None]:
         """How many obligations are proved before one that is not."""
@@ -78,7 +87,7 @@ class Liveness:
 
     def _planned(self, ending: Ending, guide: ir.Guide) -> Found:
         """The first plan that works, or else the one that gets furthest."""
-        planner = Planner(ending, guide, self._earlier, self._has_freedom)
+        planner = Planner(ending, guide, self.earlier, self._has_freedom())
         plans = list(islice(planner.plans(), _MOST_PLANS))
         best: tuple[int, Found] | None = None
         for plan in plans:
@@ -94,39 +103,43 @@ class Liveness:
         assert best
         return best[1]
 
-    def _ending(self, outcome: Outcome, region: Term) -> Ending:
-        tasks, source = outcome.goal.params[:-1], outcome.source
-        body = conjoin(*leads_to.are_distinct(tasks), negate(outcome.goal(*tasks, W)), region)
+    def _ending(self, outcome: Outcome, region: ir.Expr) -> Ending:
+        theory, tasks, source = self._theory, outcome.goal.params[:-1], outcome.source
+        unmet = negate(outcome.goal(*tasks, W))
+        body = conjoin(*leads_to.are_distinct(tasks), unmet, theory.translator.term(region))
         comment = f"Whether {source.name} is still to be met"
         pending = define(f"{outcome.prefix}/pending", (*tasks, W), body, comment)
-        return Ending(self._theory, source.name, outcome.prefix, source.span, pending, outcome)
+        return Ending(theory, source.name, outcome.prefix, source.span, pending, outcome, region)
 
     def _covering(self, outcome: Outcome) -> Ending:
         """With a pending region that the steps do not leave, if one is found."""
-        if written := outcome.source.guide.pending:
-            return self._ending(outcome, self._theory.translator.term(written))
-        if not outcome.trigger:
-            return self._ending(outcome, TRUE)
-        begun = outcome.trigger(*outcome.trigger.params)
-        for region in self._chains(outcome, begun):
+        source, span, kind = outcome.source, self._span, self._theory.system.fields[0].type
+        if source.guide.pending or not source.after:
+            return self._ending(outcome, source.guide.pending or self._always)
+        for region in self._chains(source, source.after):
             if not self._escape(ending := self._ending(outcome, region)):
                 return ending
         places: set[int] = set()
+        loc = ir.Read(kind, span, ir.Var(ir.INT, span, ir.SELF), ir.LOC)
         while True:
-            at = (self._theory.at(place, TASK_AT(SELF, W)) for place in sorted(places))
-            ending = self._ending(outcome, disjoin(begun, *at))
+            at = (build.equal(loc, ir.Const(kind, span, place), span) for place in sorted(places))
+            ending = self._ending(outcome, build.or_(span, source.after, *at))
             place = self._place_after(ending, self._escape(ending))
             if place is None or place in places:
                 return ending
             places.add(place)
 
-    def _chains(self, outcome: Outcome, begun: Term) -> Iterator[Term]:
+    def _chains(self, source: ir.Eventuality, begun: ir.Expr) -> Iterator[ir.Expr]:
         """The claim begins an earlier one, whose goal begins the next, and so on."""
-        tasks: Sequence[Term] = outcome.goal.params[:-1]
-        usable = [each for each in self._earlier if len(each.tasks) <= len(tasks)]
+        span = self._span
+        pending = [
+            build.and_(span, build.not_(each.outcome.source.goal, span), each.region)
+            for each in self.earlier
+            if each.outcome and len(each.tasks) <= len(source.tasks)
+        ]
         yield begun
-        if usable:
-            yield disjoin(begun, *(x.pending(*x.arguments_in(SELF, tasks), W) for x in usable))
+        if pending:
+            yield build.or_(span, begun, *pending)
 
     def _escape(self, ending: Ending) -> Attempt | None:
         argument = ending.argument()

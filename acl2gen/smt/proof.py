@@ -3,7 +3,6 @@
 import time
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import count
 from math import inf
 
@@ -152,6 +151,8 @@ class _SystemProver:
         declared = (each for each in theory.declared if each.name in names)
         self.sound = [*theory.given, *declared, *theory.inferred]
         self.stated = tuple(self.sound)
+        self.decided: dict[Obligation, Attempt] = {}
+        """While plans were compared."""
         self.starvation = ir.Claim(ir.ClaimKind.STARVATION, "starvation", self.system.span)
         self.zero = ir.Const(ir.INT, self.system.span, 0)
         self.no_measure = ir.Measure((self.zero,), self.system.span)
@@ -194,7 +195,10 @@ class _SystemProver:
 
     def _prove(self, obligations: Iterable[Obligation], complete: bool = True) -> Proof:
         patience = inf if complete else _BRIEF_PATIENCE
-        attempts = tuple(self._attempt(each, self.sound, patience) for each in obligations)
+        attempts = tuple(
+            self.decided.get(each) or self._attempt(each, self.sound, patience)
+            for each in obligations
+        )
         failed = _open_attempt(self.system, attempts)
         if failed and complete and len(self.sound) < len(self.stated):
             retried = self._attempt(failed.obligation, self.stated)
@@ -258,8 +262,15 @@ class _SystemProver:
         by_tasks = claims[self.starvation]
         has_freedom = not (by_tasks.barred or _open_attempt(self.system, by_tasks.attempts))
         starves = self.starvation in self.wanted and not has_freedom
-        briefly = partial(self._attempt, invariants=self.sound, patience=_BRIEF_PATIENCE)
-        liveness, argued = Liveness(self.theory, briefly, has_freedom), dict[Ending, ir.Claim]()
+
+        def briefly(obligation: Obligation) -> Attempt:
+            attempt = self._attempt(obligation, self.sound, _BRIEF_PATIENCE)
+            if attempt.status is not Status.UNDECIDED:
+                self.decided[obligation] = attempt
+            return attempt
+
+        liveness = Liveness(self.theory, briefly, lambda: has_freedom)
+        argued: dict[Ending, ir.Claim] = {}
 
         def proof_of(found: Found, is_guided: bool) -> Proof:
             rests_on = [argued[each] for each in found.plan.earlier]
@@ -268,15 +279,16 @@ class _SystemProver:
             is_open = _open_attempt(self.system, proof.attempts)
             return replace(proof, ending=found, is_guessed=bool(is_open and not is_guided))
 
-        stated = [x for x in self.system.claims if x.kind is ir.ClaimKind.EVENTUALLY]
+        stated = [each.claim for each in self.system.eventualities]
         while stated and not (starves or stated[-1] in self.wanted):
             stated.pop()
         for claim, outcome in zip(stated, self.theory.outcomes, strict=False):
-            found = liveness.eventually(outcome)
+            liveness.accept(found := liveness.eventually(outcome))
             claims[claim] = proof_of(found, outcome.source.guide.rank is not None)
             argued[found.ending] = claim
         if starves:
-            by_moves = proof_of(liveness.starvation(), is_guided=False)
+            guide = self.system.starvation_guide
+            by_moves = proof_of(liveness.starvation(guide), guide.rank is not None)
             if by_tasks.barred or self._is_whole(by_moves, claims):
                 del claims[self.starvation]
                 claims[self.starvation] = by_moves

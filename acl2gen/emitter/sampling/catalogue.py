@@ -208,7 +208,7 @@ def subjects(theory: Theory) -> list[Subject]:
         _Init(theory),
         *moving_subjects(theory),
         *(_Invariant(theory, each) for each in theory.declared),
-        *(_Eventuality(theory, each) for each in theory.outcomes),
+        *(_Eventuality(theory, each) for each in theory.claimed_outcomes),
         *(_Map(theory, each) for each in theory.mappings),
         *(_Invariant(theory, each, "assumption") for each in theory.assumptions),
         *([_Allowed(theory)] if theory.restrictions else []),

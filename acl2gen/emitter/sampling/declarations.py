@@ -44,7 +44,7 @@ def _pairs(system: ir.System) -> Iterator[tuple[str, object, object]]:
     yield (
         "which claims have `after=` and `stays=`",
         sorted((x, bool(y.after), y.stays) for x, y in claims if isinstance(y, language.Eventual)),
-        sorted((each.shown, bool(each.after), each.stays) for each in system.eventualities),
+        sorted((x.shown, bool(x.after), x.stays) for x in system.eventualities if not x.inferred),
     )
     for role in system.roles:
         yield from _of_role(system, role)

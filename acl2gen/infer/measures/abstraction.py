@@ -7,19 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acl2gen.infer import build
+from acl2gen.infer import build, tuning
 from acl2gen.infer.budget import Budget
-from acl2gen.infer.measures.goals import Goal, Guess, Links
+from acl2gen.infer.measures.goals import Goal, Guess
 from acl2gen.infer.measures.ranking import Edge, Graph, Rank, bits
-from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.samples import Links, Samples
 from acl2gen.infer.measures.trees import Test, expression
 from acl2gen.search.program import values_in
 from acl2gen.search.states import Array, Frame
 from acl2gen.trusted import ir
 
 _ZERO = build.number(0)
-_ENTRIES_PER_UNIT = 400
-_WORDS_PER_UNIT = 25
 
 
 class Role(Enum):
@@ -45,19 +43,19 @@ class Origin:
     own: bool
 
 
-def _width(word: Word) -> int:
-    kind = word.expr.type
+def width(word: ir.Expr) -> int:
+    kind = word.type
     return max(1, (len(kind.members) - 1).bit_length()) if isinstance(kind, ir.EnumType) else 1
 
 
-def _packed(planes: Mapping[int, Array], size: int) -> list[int]:
+def packed(planes: Mapping[int, Array], size: int) -> list[int]:
     """For each entry, the integer that has each plane's value at that plane's bit."""
     matrix = np.zeros((max(planes, default=0) + 1, size), bool)
     for place, values in planes.items():
         matrix[place] = values
-    packed = np.packbits(matrix, axis=0, bitorder="little")
-    data, width = packed.T.tobytes(), len(packed)
-    return [int.from_bytes(data[at : at + width], "little") for at in range(0, len(data), width)]
+    rows = np.packbits(matrix, axis=0, bitorder="little")
+    data, step = rows.T.tobytes(), len(rows)
+    return [int.from_bytes(data[at : at + step], "little") for at in range(0, len(data), step)]
 
 
 class Abstraction:
@@ -70,8 +68,8 @@ class Abstraction:
         place = 0
         for word in words:
             self._places[word.role][word.expr] = place
-            self.words[(1 << _width(word)) - 1 << place] = word
-            place += _width(word)
+            self.words[(1 << width(word.expr)) - 1 << place] = word
+            place += width(word.expr)
         self._able = [goal.able(each) for each in self._places[Role.HELPER]]
         self.graph = Graph({}, {}, {}, sum(1 << at for at in self._places[Role.HELPER].values()))
         self.origins: dict[Edge, Origin] = {}
@@ -87,17 +85,17 @@ class Abstraction:
         goal, graph = self.goal, self.graph
         points, links = goal.points(samples), goal.links(samples)
         entries = len(points) + 3 * len(links.mover)
-        budget.spend(entries / _ENTRIES_PER_UNIT + len(self.words) / _WORDS_PER_UNIT)
+        budget.spend(entries / tuning.ENTRIES_PER_UNIT + len(self.words) / tuning.WORDS_PER_UNIT)
         marked, *able = values_in(points, (goal.marked, *self._able))
         planes = dict(zip(self._places[Role.HELPER].values(), able, strict=True))
-        rows = zip(self._nodes(points), _packed(planes, len(points)), marked.tolist(), strict=True)
+        rows = zip(self._nodes(points), packed(planes, len(points)), marked.tolist(), strict=True)
         for node, helpers, is_marked in rows:
             graph.able[node] = graph.able.get(node, helpers) & helpers
             if is_marked:
                 graph.marked[node] = None
         before = links.before
         steps = samples.states.columns[ir.LOC][links.mover, before.rows].tolist()
-        own = (links.mover == before.bindings[ir.SELF]).tolist()
+        own = links.is_own.tolist()
         ends = (self._nodes(before), self._nodes(links.after))
         for entry, found in enumerate(zip(*ends, *self._changes(links), strict=True)):
             if found not in graph.edges:
@@ -118,9 +116,9 @@ class Abstraction:
     def _nodes(self, frame: Frame) -> list[int]:
         tests, planes = self._places[Role.TEST], {}
         for (expr, place), values in zip(tests.items(), values_in(frame, [*tests]), strict=True):
-            for bit in range(_width(Word(Role.TEST, expr))):
+            for bit in range(width(expr)):
                 planes[place + bit] = values if expr.type is ir.BOOL else values >> bit & 1
-        return _packed(planes, len(frame))
+        return packed(planes, len(frame))
 
     def _changes(self, links: Links) -> tuple[list[int], list[int]]:
         def both(exprs: Sequence[ir.Expr]) -> list[tuple[Array, Array]]:
@@ -144,7 +142,7 @@ class Abstraction:
         helpers = self._places[Role.HELPER]
         for place, (old, new) in zip(helpers.values(), both([*helpers]), strict=True):
             relief[place] = (old == new) & (old != links.mover)
-        return _packed(rises, size), _packed(relief, size)
+        return packed(rises, size), packed(relief, size)
 
     def guess(self, ranks: Mapping[int, Rank | None], active: int) -> Guess:
         """Expressions that give each node its rank, or say that it needs none."""

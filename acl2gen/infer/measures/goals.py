@@ -3,18 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import permutations
-from typing import NamedTuple
 
 import numpy as np
 
 from acl2gen.infer import build
-from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.samples import NO_MOVE, Links, Samples
 from acl2gen.infer.rules import is_bound_to_move
 from acl2gen.logic import progress, refinement
 from acl2gen.logic.obligation import Obligation
 from acl2gen.search.program import values_in
-from acl2gen.search.states import Array, Frame, States
+from acl2gen.search.states import Array, Frame
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.terms import OTHER, SELF, TASK_AT, W
 from acl2gen.trusted.meaning.theory import Theory
@@ -32,28 +30,8 @@ class Guess:
         return replace(self.measure, helper=None if self.helper is build.SELF else self.helper)
 
 
-class Links(NamedTuple):
-    """The measure is compared between each entry of `before` and the same entry of `after`."""
-
-    before: Frame
-    after: Frame
-    mover: Array
-
-    def take(self, kept: Array) -> "Links":
-        entries = kept.nonzero()[0]
-        return Links(self.before.take(entries), self.after.take(entries), self.mover[entries])
-
-
 def holds(condition: ir.Expr, frame: Frame) -> Array:
     return values_in(frame, (condition,))[0]
-
-
-def _spread(states: States, rows: Array, names: Sequence[str]) -> Frame:
-    """Each row, with each way to bind the names to distinct tasks."""
-    ways = np.array([*permutations(range(states.tasks), len(names))], np.intp)
-    columns = ways.reshape(-1, len(names)).T
-    bindings = {name: each.repeat(len(rows)) for name, each in zip(names, columns, strict=True)}
-    return Frame(states, np.tile(rows, len(ways)), bindings)
 
 
 class Goal(ABC):
@@ -70,7 +48,7 @@ class Goal(ABC):
         self.theory = theory
 
     def points(self, samples: Samples) -> Frame:
-        every = _spread(samples.states, np.arange(len(samples.states)), self.names)
+        every = samples.points(self.names)
         return every.take(holds(self.scope, every).nonzero()[0])
 
     def able(self, helper: ir.Expr) -> ir.Expr:
@@ -84,15 +62,11 @@ class Goal(ABC):
     def obligations(self, guess: Guess) -> Sequence[Obligation]: ...
 
     def _steps(self, samples: Samples) -> Links:
-        """Each step, as each of the goal's tasks or pairs sees it."""
-        states = samples.states
-        numbered = _spread(states, np.arange(len(samples.mover)), self.names)
-        before, after = (
-            Frame(states, ends[numbered.rows], numbered.bindings)
-            for ends in (samples.source, samples.target)
+        links = samples.links(self.names)
+        changes = links.before.rows != links.after.rows
+        return links.take(
+            changes & holds(self.scope, links.before) & holds(self.scope, links.after)
         )
-        links = Links(before, after, samples.mover[numbered.rows])
-        return links.take(holds(self.scope, before) & holds(self.scope, after))
 
 
 def blocker(system: ir.System) -> ir.Expr:
@@ -133,11 +107,11 @@ class Blocking(Goal):
 
     def links(self, samples: Samples) -> Links:
         states = samples.states
-        pairs = _spread(states, np.arange(len(states)), (ir.SELF, ir.OTHER))
+        pairs = samples.points((ir.SELF, ir.OTHER))
         pairs = pairs.take(holds(self._blocks, pairs).nonzero()[0])
         waiter, ahead = pairs.bindings[ir.SELF], pairs.bindings[ir.OTHER]
         before, after = (Frame(states, pairs.rows, {ir.SELF: each}) for each in (waiter, ahead))
-        return Links(before, after, waiter)
+        return Links(before, after, waiter, np.full(len(waiter), NO_MOVE))
 
     def obligations(self, guess: Guess) -> Sequence[Obligation]:
         return progress.deadlock_by_nlock(self.theory, guess.measure).obligations
@@ -199,7 +173,7 @@ class WaitingForAll(Waiting):
 
     def links(self, samples: Samples) -> Links:
         links = self._steps(samples)
-        return links.take(links.mover != links.before.bindings[ir.SELF])
+        return links.take(~links.is_own)
 
     def obligations(self, guess: Guess) -> Sequence[Obligation]:
         whole = progress.system_level_progress(self.theory, *self._measures(guess), guess.helper)
@@ -219,7 +193,7 @@ class Recurring(Goal):
     def links(self, samples: Samples) -> Links:
         links = self._steps(samples)
         there = holds(self._there, links.before) | holds(self._there, links.after)
-        return links.take(~there | (links.mover != links.before.bindings[ir.SELF]))
+        return links.take(~there | ~links.is_own)
 
     def obligations(self, guess: Guess) -> Sequence[Obligation]:
         return refinement.recurrence(self.theory, self._place, guess.rank).obligations
@@ -238,7 +212,7 @@ class Stuttering(Goal):
         links, image = self._steps(samples), tuple(self._mapping.source.image.values())
         old, new = values_in(links.before, image), values_in(links.after, image)
         same = np.logical_and.reduce([a == b for a, b in zip(old, new, strict=True)])
-        return links.take(same | (links.mover != links.before.bindings[ir.SELF]))
+        return links.take(same | ~links.is_own)
 
     def obligations(self, guess: Guess) -> Sequence[Obligation]:
         whole = refinement.refinement(self.theory, self._mapping, guess.rank)

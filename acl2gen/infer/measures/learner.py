@@ -8,7 +8,7 @@ from acl2gen.infer.measures.goals import Goal, Guess
 from acl2gen.infer.measures.ranking import Knot
 from acl2gen.infer.measures.samples import Samples
 from acl2gen.infer.measures.selection import Partition, coarsen, ranked, seen_through, select
-from acl2gen.infer.measures.teacher import Teacher
+from acl2gen.infer.measures.verifier import Verifier
 
 
 class Learner:
@@ -26,7 +26,7 @@ class Learner:
         for each in samples:
             self.abstraction.absorb(each, budget)
 
-    def learn(self, teacher: Teacher, budget: Budget) -> Guess | Knot:
+    def learn(self, verifier: Verifier, budget: Budget) -> Guess | Knot:
         """A guess from whose counterexamples, if it has any, there is nothing more to learn."""
         last = None
         while True:
@@ -34,10 +34,10 @@ class Learner:
             if isinstance(guess, Knot) or guess == last:
                 return guess
             self.first, last = self.first or guess, guess
-            found = teacher.objections(self.goal.obligations(guess), budget)
+            found = verifier.objections(self.goal.obligations(guess), budget)
             if not found:
                 return guess
-            self.abstraction.absorb(found, budget)
+            self.abstraction.absorb(verifier.samples(found), budget)
 
     def guess(self, budget: Budget) -> Guess | Knot:
         """One that fits the samples so far."""

@@ -82,7 +82,7 @@ def rank(graph: Graph) -> Mapping[int, Rank] | Knot:
     ]
     while pending:
         nodes, edges, path = pending.pop()
-        for level, members, within in _levels(nodes, edges):
+        for level, members, within in levels(nodes, edges):
             helpers, rises, falls = graph.helpers, 0, 0
             for node in members:
                 helpers &= graph.able[node]
@@ -114,21 +114,21 @@ def _leading_to(marked: Iterable[int], edges: Iterable[Edge]) -> dict[int, None]
     return found
 
 
-def _levels(nodes: list[int], edges: list[Edge]) -> Iterator[tuple[int, list[int], list[Edge]]]:
+def levels(nodes: list[int], edges: list[Edge]) -> Iterator[tuple[int, list[int], list[Edge]]]:
     """Each strongly connected part, with the length of the longest path out of it."""
     leaving: dict[int, list[Edge]] = {node: [] for node in nodes}
     for edge in edges:
         leaving[edge.source].append(edge)
-    levels: dict[int, int] = {}
+    depths: dict[int, int] = {}
     for members in _components(leaving):
         level, within = 0, []
         for node in members:
             for edge in leaving[node]:
-                if edge.target in levels:
-                    level = max(level, levels[edge.target] + 1)
+                if edge.target in depths:
+                    level = max(level, depths[edge.target] + 1)
                 else:
                     within.append(edge)
-        levels.update(dict.fromkeys(members, level))
+        depths.update(dict.fromkeys(members, level))
         yield level, members, within
 
 

@@ -1,32 +1,44 @@
 """Picks few tests, terms and helpers under which a graph can still be ranked."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 from operator import or_
+from typing import TypeVar
 
+from acl2gen.infer import tuning
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.measures.ranking import Graph, Knot, Rank, rank
 
-_ITEMS_PER_UNIT = 700
-_FEW = 6
-_TIDYING = 120_000
-"""The most nodes and edges to look at while merging cells, which only shortens the result."""
+_G = TypeVar("_G")
+_Narrow = Callable[[_G, int], _G | None]
 
 
 def seen_through(graph: Graph, active: int, budget: Budget) -> Graph:
-    budget.spend(len(graph) / _ITEMS_PER_UNIT)
+    budget.spend(len(graph) / tuning.ITEMS_PER_UNIT)
     return graph.through(active)
 
 
 def ranked(graph: Graph, budget: Budget) -> Mapping[int, Rank] | Knot:
-    budget.spend(2 * len(graph) / _ITEMS_PER_UNIT)
+    budget.spend(2 * len(graph) / tuning.ITEMS_PER_UNIT)
     return rank(graph)
 
 
 def select(graph: Graph, candidates: Sequence[int], budget: Budget) -> int | Knot:
-    """Few candidates that suffice.
+    def narrowed(source: Graph, active: int) -> Graph | None:
+        view = seen_through(source, active, budget)
+        return None if isinstance(ranked(view, budget), Knot) else view
+
+    if (best := fewest(graph, candidates, narrowed)) is not None:
+        return best
+    knot = rank(graph.through(reduce(or_, candidates)))
+    assert isinstance(knot, Knot)
+    return knot
+
+
+def fewest(graph: _G, candidates: Sequence[int], narrowed: _Narrow[_G]) -> int | None:
+    """Few candidates that suffice. `narrowed` gives the graph as some see it, if they do.
 
     Many early ones may fit the samples by chance where one late one is right, so each is then
     traded for others if that leaves fewer.
@@ -35,38 +47,36 @@ def select(graph: Graph, candidates: Sequence[int], budget: Budget) -> int | Kno
     def chosen(active: int) -> list[int]:
         return [each for each in candidates if each & active]
 
-    best = _earliest(graph, candidates, budget)
-    if isinstance(best, Knot) or len(chosen(best)) <= _FEW:
+    best = _earliest(graph, candidates, narrowed)
+    if best is None or len(chosen(best)) <= tuning.FEW_WORDS:
         return best
     for suspect in reversed(chosen(best)):
         if suspect & best:
             order = dict.fromkeys((*chosen(best), *candidates))
             del order[suspect]
-            rival = _earliest(graph, list(order), budget)
-            if not isinstance(rival, Knot) and len(chosen(rival)) < len(chosen(best)):
+            rival = _earliest(graph, list(order), narrowed)
+            if rival is not None and len(chosen(rival)) < len(chosen(best)):
                 best = rival
     return best
 
 
-def _earliest(graph: Graph, candidates: Sequence[int], budget: Budget) -> int | Knot:
+def _earliest(graph: _G, candidates: Sequence[int], narrowed: _Narrow[_G]) -> int | None:
     """Candidates that suffice, none of them needless. The last of them is as early as can be."""
 
-    def attempt(source: Graph, count: int) -> Graph | Knot:
-        view = seen_through(source, reduce(or_, candidates[:count], kept), budget)
-        outcome = ranked(view, budget)
-        return outcome if isinstance(outcome, Knot) else view
+    def attempt(source: _G, count: int) -> _G | None:
+        return narrowed(source, reduce(or_, candidates[:count], kept))
 
     kept, enough = 0, 8
-    while isinstance(view := attempt(graph, enough), Knot):
+    while (view := attempt(graph, enough)) is None:
         if enough >= len(candidates):
-            return view
+            return None
         enough *= 3
     enough = min(enough, len(candidates))
     while enough:
         too_few = -1
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
-            if isinstance(smaller := attempt(view, middle), Knot):
+            if (smaller := attempt(view, middle)) is None:
                 too_few = middle
             else:
                 view, enough = smaller, middle
@@ -95,14 +105,14 @@ def coarsen(graph: Graph, tests: Sequence[int], budget: Budget) -> Partition:
     """Drops each test from the branches in which the graph can be ranked without it."""
     root = Partition(reduce(or_, tests, 0))
     pending = deque([(root, list(graph.able), list(tests))])
-    effort = _TIDYING
+    effort = tuning.MOST_ITEMS_TO_TIDY
     while pending and effort > 0:
         tree, nodes, open_tests = pending.popleft()
         for test in reversed(open_tests if tree is not root else []):
             tree.tests ^= test
             if len({node & test for node in nodes}) > 1:
                 effort -= len(graph)
-                budget.spend(len(graph) / _ITEMS_PER_UNIT)
+                budget.spend(len(graph) / tuning.ITEMS_PER_UNIT)
                 if isinstance(ranked(graph.quotient(root.cell), budget), Knot):
                     tree.tests ^= test
         needed = [test for test in open_tests if test & tree.tests]

@@ -1,82 +1,28 @@
 """Proves the measures that the user wrote, and finds and proves the missing ones."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from math import inf
+from functools import cache, cached_property, partial
 
-from acl2gen import clock
 from acl2gen.diagnostics import Progress
-from acl2gen.infer import build, tuning
+from acl2gen.infer import build
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.invariants import Goal, InvariantSearch
-from acl2gen.infer.measures import infer_measures
-from acl2gen.infer.outcome import INVARIANT, NLOCK, NSTRV, RANK, Cause, Obstacle
-from acl2gen.infer.rules import has_nlock_rule, needs_progress
+from acl2gen.infer.measures.eventualities import Eventualities
+from acl2gen.infer.measures.pending import Argued, Pending, Polling, Returning, Stuttering, Waiting
+from acl2gen.infer.measures.tables import Finding
+from acl2gen.infer.measures.workbench import Strategy, Workbench
+from acl2gen.infer.outcome import NLOCK, NSTRV, RANK, Cause, Obstacle
+from acl2gen.infer.rules import has_nlock_rule, has_progress_rule
 from acl2gen.logic import progress
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.refinement import recurrence, refinement
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.meaning.reach import rests_on_progress
 
 _NO_RANK = build.measure(build.number(0))
-
-
-@dataclass(frozen=True)
-class Aim:
-    part: str
-    claims: tuple[ir.Claim, ...]
-    """Those that need it."""
-    goal: Goal | None
-    """None while a measure is missing."""
-
-
-def _is_about(obligation: Obligation, measure: str) -> bool:
-    return obligation.name.rpartition("/")[2].startswith(measure)
-
-
-def _goal(obligations: Iterable[Obligation], measure: str = "", wanted: bool = True) -> Goal:
-    return Goal(tuple(each for each in obligations if _is_about(each, measure) == wanted))
-
-
-def of_kind(claims: Iterable[ir.Claim], *kinds: ir.ClaimKind) -> tuple[ir.Claim, ...]:
-    return tuple(each for each in claims if each.kind in kinds)
-
-
-def some_task_runs(theory: Theory, claims: Sequence[ir.Claim]) -> Aim:
-    goal = _goal(progress.deadlock_directly(theory).obligations)
-    return Aim(INVARIANT, of_kind(claims, ir.ClaimKind.DEADLOCK), goal)
-
-
-def with_measures(theory: Theory, system: ir.System, claims: Sequence[ir.Claim]) -> Iterator[Aim]:
-    """The measures are those of `system`, which is the theory's but for them."""
-    task, whole = system.task_measures, system.system_measures
-    resting = tuple(each for each in claims if needs_progress(system, each))
-    deadlock = of_kind(claims, ir.ClaimKind.DEADLOCK)
-    ordered = (*deadlock * has_nlock_rule(system), *resting * system.task_level)
-    if ordered and task.nlock:
-        goal = _goal(progress.deadlock_by_nlock(theory, task.nlock).obligations)
-        yield Aim(NLOCK, ordered, goal)
-    elif ordered and system.task_level:
-        yield Aim(NLOCK, ordered, None)
-    if resting and system.task_level and task.noblk and task.nstrv:
-        argument = progress.task_level_progress(theory, _NO_RANK, task.noblk, task.nstrv)
-        yield Aim(NSTRV, resting, _goal(argument.obligations, "nlock", wanted=False))
-    elif resting and not system.task_level and whole.noblk and whole.nstrv and whole.starver:
-        argument = progress.system_level_progress(theory, whole.noblk, whole.nstrv, whole.starver)
-        yield Aim(NSTRV, resting, _goal(argument.obligations))
-    elif resting:
-        yield Aim(NSTRV, resting, None)
-    for claim in of_kind(claims, ir.ClaimKind.RECURS):
-        place = [each.name for each in system.steps].index(claim.name)
-        rank = system.steps[place].rank
-        falls = _goal(recurrence(theory, place, rank).obligations) if rank else None
-        yield Aim(RANK, (claim,), falls)
-    for claim in of_kind(resting, ir.ClaimKind.REFINEMENT):
-        place = [each.name for each in system.refinements].index(claim.name)
-        rank, mapping = system.refinements[place].rank, theory.mappings[place]
-        falls = _goal(refinement(theory, mapping, rank).obligations, "rank") if rank else None
-        yield Aim(RANK, (claim,), falls)
+_Kind = ir.ClaimKind
 
 
 @dataclass(frozen=True)
@@ -95,97 +41,209 @@ class Synthesis:
         search: InvariantSearch,
         progress: Progress,
     ) -> None:
-        self._system, self._claims, self._progress = system, claims, progress
-        self._search, self._theory = search, search.theory
-        self._goals: list[Goal] = []
-        self._obstacles: dict[ir.Claim, Obstacle] = {}
+        self._written = self._filled = system
+        self._claims, self._search, self._progress = claims, search, progress
+        self._theory, self._has_freedom = search.theory, False
 
     def run(self, budget: Budget) -> Synthesised:
-        self._budget = budget
-        measured = list(with_measures(self._theory, self._system, self._claims))
-        self._pursue(measured, 0.6 if any(each.goal is None for each in measured) else 0.9)
-        measures = self._fill(measured)
-        self._conclude(measured, {})
-        return Synthesised(measures, self._goals, self._obstacles)
+        self._bench = Workbench(self._search, budget, self._progress)
+        order = (_Kind.STARVATION, _Kind.RECURS, _Kind.REFINEMENT, _Kind.EVENTUALLY, _Kind.DEADLOCK)
+        claims = sorted(self._claims, key=lambda each: order.index(each.kind))
+        obstacles = {claim: found for claim in claims if (found := self._settle(claim))}
+        filled = self._by_moves.added_to(self._filled) if self._theory.fairness else self._filled
+        return Synthesised(Additions.between(self._written, filled), self._bench.proved, obstacles)
 
-    def _is_met(self, aim: Aim) -> bool:
-        return aim.goal is not None and self._search.is_proved(aim.goal)
+    def _settle(self, claim: ir.Claim) -> Obstacle | None:
+        if claim.kind is _Kind.DEADLOCK:
+            return self._deadlock()
+        if claim.kind is _Kind.STARVATION:
+            return self._starvation()
+        if claim.kind is _Kind.EVENTUALLY:
+            return self._with_freedom_if_need_be(partial(self._by_moves.claim, claim))
+        if not rests_on_progress(self._written, claim):
+            return None
+        return self._by_tasks or self._rank(claim)
 
-    def _pursue(self, wanted: Sequence[Aim], share: float) -> None:
-        self._search.prove([each.goal for each in wanted if each.goal], self._budget.share(share))
+    @cached_property
+    def _by_moves(self) -> Eventualities:
+        return Eventualities(self._bench, lambda: self._has_freedom)
 
-    def _conclude(self, wanted: Iterable[Aim], hindered: Mapping[ir.Claim, Obstacle]) -> None:
-        """Keeps what the aims that were met rest on, and notes the obstacles of the others."""
-        for aim in wanted:
-            if aim.goal and self._is_met(aim):
-                self._goals.append(aim.goal)
-                continue
-            own = aim.goal and replace(self._search.obstacle(aim.goal), part=aim.part)
-            if own and own.cause is Cause.FALSE and aim.part != INVARIANT:
-                own = replace(own, cause=Cause.WRONG_MEASURE)
-            for claim in aim.claims:
-                if obstacle := hindered.get(claim, own):
-                    self._obstacles[claim] = obstacle
+    def _with_freedom_if_need_be(self, strategy: Strategy) -> Obstacle | None:
+        """Starvation freedom may help a claim, even where it is not claimed itself."""
+        is_untried = "_by_tasks" not in vars(self) and has_progress_rule(self._written)
+        if is_untried and (self._written.task_level or self._is_written) and not self._is_strong:
+            is_untried = bool(self._by_tasks) and False
+        obstacle = strategy()
+        return strategy() if obstacle and is_untried and not self._by_tasks else obstacle
 
-    def _fill(self, measured: Sequence[Aim]) -> Additions:
-        """The missing measures that can be proved."""
-        runs = some_task_runs(self._theory, self._claims)
-        is_moot = any(each.part == NSTRV and self._is_met(each) for each in measured)
-        is_ordered = self._system.task_level and has_nlock_rule(self._system)
-        if runs.claims and not is_ordered and not is_moot:
-            # That some task can always step is most of what such a system's starver rests on.
-            self._pursue([runs], 0.4)
-        filled, hindered, guessed = self._system, dict[ir.Claim, Obstacle](), list[Aim]()
-        # Few facts are often enough, and all that the samples suggest can take long to prove.
-        for most, share in ((tuning.UNITS_FOR_FIRST_SATURATION, 0.35), (inf, 0.7)):
-            if any(each.goal is None for each in measured) and not (guessed and clock.expired()):
-                is_last = self._search.saturate(self._budget.share(0.4, most))
-                filled, hindered, guessed = self._guess(measured, 0.7 if is_last else share)
-                if is_last or all(map(self._is_met, guessed)):
-                    break
-        self._conclude(guessed, hindered)
-        for aim in guessed:
-            filled = filled if self._is_met(aim) else self._without(filled, aim)
-        met = {each.part for each in (*measured, *guessed) if self._is_met(each)}
-        progresses = NSTRV in met and (NLOCK in met or not filled.task_level)
-        if runs.claims and not (has_nlock_rule(self._system) and filled.task_measures.nlock):
-            self._obstacles.pop(runs.claims[0], None)
-            if not progresses:
-                self._pursue([runs] * is_ordered, 1)
-                self._conclude([runs], hindered)
-        return Additions.between(self._system, filled)
+    @property
+    def _is_strong(self) -> bool:
+        return any(move.fair is ir.Fairness.STRONG for _, move in self._written.moves)
 
-    def _guess(
-        self, measured: Sequence[Aim], share: float
-    ) -> tuple[ir.System, dict[ir.Claim, Obstacle], list[Aim]]:
-        """The system with guesses for the missing measures, their obstacles, and their"""
-        missing = [claim for each in measured if each.goal is None for claim in each.claims]
-        lacking = [each for each in self._claims if each in missing]
-        known = replace(self._system, invariants=self._search.known())
-        filled, hindered = infer_measures(known, lacking, self._budget.share(share), self._progress)
-        given = [(each.part, each.claims) for each in measured if each.goal]
-        every = with_measures(self._theory, filled, self._claims)
-        guessed = [each for each in every if (each.part, each.claims) not in given]
-        self._pursue(guessed, share)
-        return filled, hindered, guessed
+    @property
+    def _is_written(self) -> bool:
+        """Whether the user wrote some measure of starvation freedom."""
+        task, whole = self._written.task_measures, self._written.system_measures
+        return any((task.noblk, task.nstrv, *vars(whole).values()))
 
-    def _without(self, filled: ir.System, aim: Aim) -> ir.System:
-        """With the aim's measures as the user left them."""
-        written, name = self._system, aim.claims[0].name
-        if aim.part == NLOCK:
-            return replace(filled, task_measures=replace(filled.task_measures, nlock=None))
-        if aim.part == NSTRV:
-            task = replace(written.task_measures, nlock=filled.task_measures.nlock)
-            return replace(
-                filled,
-                task_measures=task,
-                system_measures=written.system_measures,
-                prefers_system_theory=written.prefers_system_theory,
-            )
-        return replace(
-            filled,
-            steps=tuple(replace(x, rank=None) if x.name == name else x for x in filled.steps),
-            refinements=tuple(
-                replace(x, rank=None) if x.name == name else x for x in filled.refinements
-            ),
+    def _starvation(self) -> Obstacle | None:
+        if not has_progress_rule(self._written):
+            return self._by_moves.starvation()
+        if not self._theory.fairness:
+            return self._by_tasks
+        if self._is_strong and not self._is_written:
+            obstacle = self._by_moves.starvation()
+            return obstacle and self._by_tasks and obstacle
+        return self._by_tasks and self._by_moves.starvation() and self._by_tasks
+
+    @cached_property
+    def _by_tasks(self) -> Obstacle | None:
+        """Starvation freedom, in one of Sumners' theories."""
+        system, bench = self._written, self._bench
+        task, whole = system.task_measures, system.system_measures
+        listed = self._by_termination(Waiting(self._theory), self._adopt_starver)
+        if system.task_level and task.noblk and task.nstrv:
+            obstacle = self._prove_pairwise(task.noblk, task.nstrv) or self._ordered
+        elif system.task_level and task != ir.TaskMeasures():
+            obstacle = bench.settle([self._pairwise], [self._pairwise])
+        elif system.task_level:
+            later = [self._pairwise, listed, self._led]
+            obstacle = bench.settle(later[:2], later)
+        elif all(vars(whole).values()):
+            obstacle = self._prove_whole(whole)
+        elif whole != ir.SystemMeasures():
+            obstacle = bench.settle([], [self._led])
+        else:
+            obstacle = bench.settle([listed], [self._led, listed])
+        self._has_freedom = not obstacle
+        return obstacle
+
+    def _by_termination(self, pending: Pending, adopt: Callable[[Argued], None]) -> Strategy:
+        found = cache(partial(self._bench.termination, pending))
+
+        def strategy() -> Obstacle | None:
+            if isinstance(argued := self._bench.confirmed(pending, found()), Obstacle):
+                return argued
+            return adopt(argued)
+
+        return strategy
+
+    def _adopt_starver(self, argued: Argued) -> None:
+        self._adopt_whole(Waiting(self._theory).measures(argued))
+
+    def _adopt_whole(self, measures: ir.SystemMeasures) -> None:
+        task = self._written.task_measures
+        self._filled = replace(
+            self._filled, task_measures=task, system_measures=measures, prefers_system_theory=True
         )
+
+    def _prove_whole(self, given: ir.SystemMeasures) -> Obstacle | None:
+        assert given.noblk and given.nstrv and given.starver
+        rule = progress.system_level_progress(self._theory, given.noblk, given.nstrv, given.starver)
+        return self._bench.prove(rule.obligations, NSTRV, given is self._written.system_measures)
+
+    def _led(self) -> Obstacle | None:
+        # That some task can always step is most of what such a starver rests on.
+        if not self._written.pairwise:
+            _ = self._some_task_runs
+        given = self._written.system_measures
+        found = self._bench.tables.system_level(self._bench.start("noblk, nstrv and starver"))
+        if not (guess := found.guess):
+            return found.obstacle
+        measures = ir.SystemMeasures(
+            given.noblk or guess.free, given.nstrv or guess.measure, given.starver or guess.helper
+        )
+        return _told(found, self._prove_whole(measures)) or self._adopt_whole(measures)
+
+    def _prove_pairwise(self, noblk: ir.Expr, nstrv: ir.Measure) -> Obstacle | None:
+        given = self._written.task_measures
+        rule = progress.task_level_progress(self._theory, _NO_RANK, noblk, nstrv)
+        kept = (each for each in rule.obligations if not _is_about(each, NLOCK))
+        return self._bench.prove(kept, NSTRV, bool(given.noblk and given.nstrv))
+
+    def _pairwise(self) -> Obstacle | None:
+        given = self._written.task_measures
+        found = self._bench.tables.task_level(self._bench.start("noblk and nstrv"))
+        if not (guess := found.guess):
+            return found.obstacle
+        noblk, nstrv = given.noblk or guess.free, given.nstrv or guess.measure
+        if obstacle := self._ordered or _told(found, self._prove_pairwise(noblk, nstrv)):
+            return obstacle
+        measures = replace(self._filled.task_measures, noblk=noblk, nstrv=nstrv)
+        self._filled = replace(self._filled, task_measures=measures)
+        return None
+
+    @cached_property
+    def _ordered(self) -> Obstacle | None:
+        """That `nlock` orders the blockers."""
+        if written := self._written.task_measures.nlock:
+            rule = progress.deadlock_by_nlock(self._theory, written)
+            return self._bench.prove(rule.obligations, NLOCK, is_written=True)
+        return self._bench.settle([self._nlock], [self._nlock])
+
+    def _nlock(self) -> Obstacle | None:
+        found = self._bench.tables.nlock(self._bench.start(NLOCK))
+        if not found.measure:
+            return found.obstacle
+        rule = progress.deadlock_by_nlock(self._theory, found.measure)
+        if obstacle := _told(found, self._bench.prove(rule.obligations, NLOCK)):
+            return obstacle
+        measures = replace(self._filled.task_measures, nlock=found.measure)
+        self._filled = replace(self._filled, task_measures=measures)
+        return None
+
+    @cached_property
+    def _some_task_runs(self) -> Obstacle | None:
+        return self._bench.prove(progress.deadlock_directly(self._theory).obligations)
+
+    def _deadlock(self) -> Obstacle | None:
+        system = self._written
+        if has_nlock_rule(system) and system.task_measures.nlock:
+            return self._ordered
+        if self._has_freedom:
+            return None
+        if has_nlock_rule(system):
+            return self._ordered and self._some_task_runs and self._ordered
+        obstacle = self._some_task_runs
+        return obstacle and (not has_progress_rule(system) or self._by_tasks) and obstacle
+
+    def _rank(self, claim: ir.Claim) -> Obstacle | None:
+        theory, bench, is_step = self._theory, self._bench, claim.kind is _Kind.RECURS
+        ranked = self._written.steps if is_step else self._written.refinements
+        place = [each.name for each in ranked].index(claim.name)
+
+        def prove(rank: ir.Measure) -> Obstacle | None:
+            if is_step:
+                rule = recurrence(theory, place, rank)
+            else:
+                rule = refinement(theory, theory.mappings[place], rank)
+            kept = (each for each in rule.obligations if _is_about(each, RANK))
+            return bench.prove(kept, RANK, rank is ranked[place].rank)
+
+        def adopt(rank: ir.Measure) -> None:
+            self._filled = Additions(ranks={claim.name: rank}).added_to(self._filled)
+
+        def by_table(is_own: bool) -> Obstacle | None:
+            found = bench.tables.rank(
+                claim, place, is_own, bench.start(f"the rank of {claim.name}")
+            )
+            if not found.measure:
+                return found.obstacle
+            return _told(found, prove(found.measure)) or adopt(found.measure)
+
+        if written := ranked[place].rank:
+            return prove(written)
+        pending = (Returning if is_step else Stuttering)(theory, place)
+        listed = self._by_termination(pending, lambda argued: adopt(Polling.rank(argued)))
+        own, led = partial(by_table, True), partial(by_table, False)
+        return bench.settle([own, listed], [own, led, listed])
+
+
+def _is_about(obligation: Obligation, measure: str) -> bool:
+    return obligation.name.rpartition("/")[2].startswith(measure)
+
+
+def _told(found: Finding, obstacle: Obstacle | None) -> Obstacle | None:
+    """If the guess is not proved: the cycle that stood in its way says more than one state."""
+    is_clearer = obstacle and found.obstacle and found.obstacle.cause is not Cause.BUDGET
+    return found.obstacle if is_clearer else obstacle

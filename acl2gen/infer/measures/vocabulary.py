@@ -9,19 +9,19 @@ from itertools import product
 
 import numpy as np
 
-from acl2gen.infer import build
+from acl2gen.infer import build, tuning
 from acl2gen.infer.build import COUNT, OTHER, SELF
 from acl2gen.infer.measures.abstraction import Role, Word
 from acl2gen.infer.measures.goals import due
 from acl2gen.infer.measures.leaders import counts, leaders, obstructions
 from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, variables
+from acl2gen.infer.measures.pending import EACH, Help, Pending
 from acl2gen.infer.measures.samples import Samples
 from acl2gen.search import evaluate
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import children, is_op
 from acl2gen.trusted.meaning.theory import is_local
 
-_MOST_WORDS = 400
 _MOST_VALUES = 8
 """An integer that takes no more values than these is also tested against each."""
 _PLAINEST = 12
@@ -39,7 +39,7 @@ def _terms(exprs: Iterable[ir.Expr]) -> list[Word]:
 
 def _tidy(helpers: Iterable[ir.Expr], words: Iterable[Word]) -> list[Word]:
     varying = dict.fromkeys(each for each in words if not isinstance(each.expr, ir.Const))
-    return [*(Word(Role.HELPER, each) for each in helpers), *list(varying)[:_MOST_WORDS]]
+    return [*(Word(Role.HELPER, each) for each in helpers), *list(varying)[: tuning.MOST_WORDS]]
 
 
 def _alone(words: Iterable[Word]) -> list[Word]:
@@ -71,14 +71,33 @@ def _distances(tests: Iterable[ir.Expr]) -> Iterator[ir.Expr]:
             yield from (gap, build.shifted(gap, 1))
 
 
+def _held(mine: Mine) -> Iterator[ir.Expr]:
+    """Of each collection of `self` or of the system: how much it holds, and whether `self`."""
+    system = mine.system
+    for table in (*map(build.read, system.fields), *map(build.read_shared, system.shared)):
+        if not isinstance(kind := table.type, ir.TableType):
+            continue
+        yield build.size_of(table)
+        if kind.keys == (ir.INT,):
+            key = build.canonical(ir.Key(ir.INT, build.SPAN, "row", 0))
+            yield build.has(table, [SELF])
+            item = build.item(table, [key]) if kind.values == (ir.INT,) else key
+            if item is not key:
+                yield build.fold(ir.FoldKind.MIN, "row", build.equal(item, SELF), key, table)
+            counted = build.if_(build.less(item, _ZERO), _ZERO, item)
+            yield build.fold(ir.FoldKind.SUM, "row", build.TRUE, build.shifted(counted, 1), table)
+
+
 class Vocabularies:
     def __init__(self, system: ir.System, samples: Sequence[Samples]) -> None:
-        self.system, self.mine, self._samples = system, Mine(system), samples
+        self.system, self.mine, self.samples = system, Mine(system), samples
         self._known: dict[int | None, list[Word]] = {}
+        self._of_self: list[Word] = []
+        self._of_task: dict[ir.Expr, list[Word]] = {}
 
     @cached_property
     def _leaders(self) -> list[ir.Expr]:
-        return leaders(self.mine, self._samples)
+        return leaders(self.mine, self.samples)
 
     @cached_property
     def _counts(self) -> list[Word]:
@@ -90,11 +109,69 @@ class Vocabularies:
         for task in (_ZERO, build.shifted(COUNT, -1), *self._leaders):
             yield _tidy([SELF], [*_alone(words), *_about(task, words)])
 
-    def for_rank(self) -> Iterator[list[Word]]:
-        """The task alone is read if that is enough."""
+    def for_rank(self, is_own: bool) -> Iterator[list[Word]]:
         words = self._words(None)
-        yield _tidy([SELF], _local(_alone(words)))
-        yield from self._either_way([SELF, *self._every_task()], words, self._led_ranks(words))
+        if is_own:
+            return iter([_tidy([SELF], _local(_alone(words)))])
+        return self._either_way([SELF, *self._every_task()], words, self._led_ranks(words))
+
+    def for_pending(self, pending: Pending, helps: Sequence[Help]) -> Iterator[list[Word | Help]]:
+        """First what each task sees of itself, and then what two see of each other."""
+        mine, subjects = self.mine, [build.var(each) for each in pending.subjects]
+        claimed = _tests(conditions(*pending.mentions))
+        if len(subjects) > 1:
+            claimed = [x for x in claimed if variables(x.expr) <= {*pending.subjects}]
+        plain = [
+            *(each for each in helps if each.helper),
+            *(word for task in subjects for word in self._own(task)[:1]),
+            *(each for each in helps if not each.helper),
+            *self._own(EACH)[:1],
+            *(word for task in subjects for word in self._own(task)),
+            *_tests(mine.shared_flags),
+            *_tests([build.equal(EACH, SELF)]),
+            *self._own(EACH),
+            *(claimed if subjects[1:] else _about(EACH, claimed)),
+            *_terms(_distances(each.expr for each in _alone(claimed))),
+        ]
+        yield self._speakable(pending, plain)
+        paired = self._words(None)
+        theirs = [Word(role, build.swapped(expr)) for role, expr in paired]
+        both = _about(EACH, (word for pair in zip(paired, theirs, strict=True) for word in pair))
+        of_each = [Word(x.role, build.substitute(x.expr, {ir.SELF: EACH})) for x in _alone(claimed)]
+        rivals = _about(self._every_task()[0], paired) if self.system.tasks == 2 else []
+        yield self._speakable(pending, [*plain, *of_each, *both, *rivals])
+
+    @staticmethod
+    def _speakable(pending: Pending, words: Iterable[Word | Help]) -> list[Word | Help]:
+        names = {ir.EACH, *(() if pending.is_impersonal else pending.subjects)}
+        kept = (
+            each
+            for each in dict.fromkeys(words)
+            if isinstance(each, Help)
+            or (not isinstance(each.expr, ir.Const) and variables(each.expr) <= names)
+        )
+        return list(kept)[: tuning.MOST_WORDS]
+
+    def _own(self, task: ir.Expr) -> list[Word]:
+        """Its location comes first."""
+        if not self._of_self:
+            mine = self.mine
+            tests = [x for x in conditions(*mine.code) if ir.OTHER not in variables(x)]
+            numbers = mine.numbers(SELF)[:-1]
+            indices = [x for x in (*numbers, *mine.shared_numbers) if mine.related(x, SELF)]
+            self._of_self = [
+                *_tests(mine.flags(SELF)),
+                *_terms(build.subtract(COUNT, each) for each in indices),
+                *_terms([*numbers, *mine.shared_numbers]),
+                *_tests(tests),
+                *_terms(_distances(tests)),
+                *_tests(_ordered((SELF, each) for each in indices)),
+                *(Word(Role.TEST if x.type is ir.BOOL else Role.TERM, x) for x in _held(mine)),
+            ]
+        if task not in self._of_task:
+            given = {ir.SELF: task}
+            self._of_task[task] = [Word(x, build.substitute(y, given)) for x, y in self._of_self]
+        return self._of_task[task]
 
     def for_pair(self, wait: int) -> Iterator[list[Word]]:
         yield _tidy([OTHER], _local(self._words(wait)))
@@ -137,7 +214,7 @@ class Vocabularies:
         system = self.system
         held = build.and_(build.at(system, [wait]), build.not_(self.mine.guards[wait]))
         idle = build.and_(held, build.not_(due(system, task, range(len(system.steps)))))
-        samples = [each.states for each in self._samples]
+        samples = [each.states for each in self.samples]
         waiters = ((x, n) for x in samples for n in range(x.tasks if system.has_roles else 1))
         return not any(evaluate(idle, states, {ir.SELF: n}).any() for states, n in waiters)
 
@@ -172,8 +249,8 @@ class Vocabularies:
     def _values(self, task: ir.Expr) -> Iterator[ir.Expr]:
         """Tests against each value, for integers that take the same few with any count."""
         for each in (*self.mine.numbers(task), *self.mine.shared_numbers):
-            if isinstance(each, ir.Read | ir.ReadShared) and self._samples:
-                seen = [np.unique(x.states.columns[each.field]).tolist() for x in self._samples]
+            if isinstance(each, ir.Read | ir.ReadShared) and self.samples:
+                seen = [np.unique(x.states.columns[each.field]).tolist() for x in self.samples]
                 if len(seen[0]) <= _MOST_VALUES and seen[0] == seen[-1]:
                     yield from (build.equal(each, build.number(value)) for value in seen[0])
 

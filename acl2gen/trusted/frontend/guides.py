@@ -1,12 +1,12 @@
 """Compiles what a model writes to guide the proof of an `@eventually` claim."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 
 from acl2gen import language
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import methods, values
+from acl2gen.trusted.frontend import build, groups, measures, methods, values
 from acl2gen.trusted.frontend.layout import Holder
 from acl2gen.trusted.frontend.machine import Machine, Unit
 from acl2gen.trusted.frontend.refusal import Refusal
@@ -43,6 +43,23 @@ def of_claim(unit: Unit, holder: Holder, name: str, tasks: int) -> ir.Guide:
     return ir.Guide(pending, rank, helper, tuple(by))
 
 
+def of_starvation(unit: Unit) -> ir.Guide:
+    """Each role writes its own."""
+    parts, span = unit.layout.parts, unit.layout.shape.span
+    found = [of_claim(unit, part, ir.ClaimKind.STARVATION.value, 1) for part in parts]
+    helpers, me = [each.helper for each in found], groups.me(span)
+    by = (
+        (build.and_(span, unit.layout.at(me, part.places, span), when), name)
+        for part, guide in zip(parts, found, strict=True)
+        for when, name in guide.by
+    )
+    return ir.Guide(
+        rank=measures.measure_by_role(unit, [each.rank for each in found]),
+        helper=measures.by_role(unit, helpers, me) if any(helpers) else None,
+        by=tuple(by),
+    )
+
+
 def _names(when: ir.Expr, move: Value, span: Span) -> Iterator[tuple[ir.Expr, str]]:
     for case, option in values.options(move, span):
         if not (isinstance(option, Static) and isinstance(option.value, str)):
@@ -50,13 +67,31 @@ def _names(when: ir.Expr, move: Value, span: Span) -> Iterator[tuple[ir.Expr, st
         yield ir.Op(ir.BOOL, span, ir.Operator.AND, (when, case)), option.value
 
 
-def check_names(steps: Iterable[ir.Step], claims: Iterable[ir.Eventuality]) -> None:
+def in_order(claims: Sequence[ir.Eventuality]) -> tuple[ir.Eventuality, ...]:
+    """As they are written, but each after those that its guide names."""
+    done: dict[str, ir.Eventuality] = {}
+
+    def visit(claim: ir.Eventuality, above: tuple[str, ...]) -> None:
+        names = {name for _, name in claim.guide.by}
+        for named in claims:
+            if named.shown in names and named.name not in (*done, *above):
+                visit(named, (*above, named.name))
+        done.setdefault(claim.name, claim)
+
+    for each in claims:
+        visit(each, (each.name,))
+    return tuple(done.values())
+
+
+def check_names(
+    steps: Iterable[ir.Step], claims: Sequence[ir.Eventuality], starvation: ir.Guide
+) -> None:
     moves = [move for step in steps for move in step.moves]
     known = [each.shown for each in moves if each.fair is not ir.Fairness.NONE]
-    for claim in claims:
-        for when, name in claim.guide.by:
+    known += (each.shown for each in claims)
+    for guide in (*(each.guide for each in claims), starvation):
+        for when, name in guide.by:
             if name not in known:
-                message = f"`{name}` is neither a fair move nor an earlier `@eventually` claim"
+                message = f"`{name}` is neither a fair move nor an `@eventually` claim"
                 close = "".join(f"did you mean `{x}`?" for x in get_close_matches(name, known, 1))
                 raise Refusal("unknown-step", message, when.span, close or None)
-        known.append(claim.shown)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 from typing import TypeVar
 
 from acl2gen.trusted import ir
@@ -21,31 +22,33 @@ def of_system(unit: Unit) -> tuple[ir.TaskMeasures, ir.SystemMeasures]:
     if len(parts) == 1:
         return found[0]
     span, wholes = unit.layout.shape.span, [whole for _, whole in found]
-    zero = build.integer(0, span)
-
-    def by_role(given: Sequence[ir.Expr | None], otherwise: ir.Expr) -> ir.Expr:
-        *earlier, result = (each or otherwise for each in given)
-        for part, each in reversed(list(zip(parts, earlier, strict=False))):
-            result = build.if_(
-                unit.layout.at(groups.me(span), part.places, span), each, result, span
-            )
-        return result
-
-    noblk = nstrv = starver = None
+    noblk = starver = None
     if any(each.noblk for each in wholes):
-        noblk = by_role([each.noblk for each in wholes], build.boolean(True, span))
+        noblk = by_role(unit, [each.noblk for each in wholes], build.boolean(True, span))
     if any(each.starver for each in wholes):
-        starver = by_role([each.starver for each in wholes], groups.me(span))
-    if measures := [each.nstrv for each in wholes if each.nstrv]:
-        rows = [each.nstrv.parts if each.nstrv else () for each in wholes]
-        places = range(max(map(len, rows)))
-        columns = (by_role([row[at] if row[at:] else None for row in rows], zero) for at in places)
-        nstrv = replace(measures[0], parts=tuple(columns))
-        if odd := next((x for x in measures if _shape(x) != _shape(measures[0])), None):
-            with unit.shapes.errors.collecting(within_system=True):
-                message = "the `nstrv` of each role must list tasks in the same places"
-                raise Refusal("unsupported", message, odd.span, "pad the others with zeros")
+        starver = by_role(unit, [each.starver for each in wholes], groups.me(span))
+    nstrv = measure_by_role(unit, [each.nstrv for each in wholes])
     return ir.TaskMeasures(), ir.SystemMeasures(noblk, nstrv, starver)
+
+
+def by_role(unit: Unit, given: Sequence[ir.Expr | None], otherwise: ir.Expr) -> ir.Expr:
+    span = unit.layout.shape.span
+    *earlier, result = (each or otherwise for each in given)
+    for part, each in reversed(list(zip(unit.layout.parts, earlier, strict=False))):
+        result = build.if_(unit.layout.at(groups.me(span), part.places, span), each, result, span)
+    return result
+
+
+def measure_by_role(unit: Unit, given: Sequence[ir.Measure | None]) -> ir.Measure | None:
+    if not (written := [each for each in given if each]):
+        return None
+    if odd := next((each for each in written if _shape(each) != _shape(written[0])), None):
+        with unit.shapes.errors.collecting(within_system=True):
+            message = "this measure must list tasks in the same places for each role"
+            raise Refusal("unsupported", message, odd.span, "pad the others with zeros")
+    rows, zero = [each.parts if each else () for each in given], build.integer(0, written[0].span)
+    columns = zip_longest(*rows)
+    return replace(written[0], parts=tuple(by_role(unit, each, zero) for each in columns))
 
 
 def _shape(measure: ir.Measure) -> list[tuple[int, int, bool]]:

@@ -308,10 +308,8 @@ def as_task(m: Machine, value: Value, name: str, span: Span) -> ir.Expr:
     def index(option: Value) -> ir.Expr:
         if isinstance(option, TaskRef):
             return option.index
-        if not m.part:
-            raise values.mismatch(f"a task from `{name}`", option, span)
         number = scalars.exactly(m, option, ir.INT, f"or a task from `{name}`", span)
-        return build.plus(groups.bounds(m, m.part, span)[0], number, span)
+        return build.plus(groups.bounds(m, m.part, span)[0], number, span) if m.part else number
 
     value = scalars.narrowed(m, value, lambda each: each is not values.NONE, "is no task", span)
     result = values.each_option(value, index, span)

@@ -88,12 +88,13 @@ class Compiler:
         steps = [attempt(each) for part in layout.parts for each in moves.compilers(unit, part)]
         found = [attempt(each) for each in _claims(unit, specs)]
         task_measures, system_measures = measures.of_system(unit)
+        starvation_guide = guides.of_starvation(unit)
         for holder in layout.holders:
             self._check_unused(holder.shape, called)
         if init is None or self._errors.count > errors:
             raise AlreadyRefused
-        eventualities = tuple(each for each in found if isinstance(each, ir.Eventuality))
-        guides.check_names(filter(None, steps), eventualities)
+        eventualities = guides.in_order([x for x in found if isinstance(x, ir.Eventuality)])
+        guides.check_names(filter(None, steps), eventualities, starvation_guide)
         self._layouts[shape.cls] = layout
         options, fields = shape.options, layout.fields.values()
         stated = [each for each in found if isinstance(each, ir.Invariant)]
@@ -127,6 +128,7 @@ class Compiler:
             fewest=1 if layout.tasks else layout.fewest,
             facts=facts.of_system(unit),
             eventualities=eventualities,
+            starvation_guide=starvation_guide,
             prints=unit.prints,
             claims_starvation=options.progress != "deadlock",
         )

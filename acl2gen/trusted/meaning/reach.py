@@ -29,9 +29,9 @@ def is_by_moves(system: ir.System, claim: ir.Claim) -> bool:
 
 def is_fair_to_moves(system: ir.System) -> bool:
     """Whether a proof may need more of the run than fairness to tasks."""
-    is_strong = any(move.fair is ir.Fairness.STRONG for _, move in system.moves)
+    is_finer = any(step.actions or step.fair is ir.Fairness.STRONG for step in system.steps)
     return any(
-        is_by_moves(system, each) or (is_strong and each.kind is ir.ClaimKind.STARVATION)
+        is_by_moves(system, each) or (is_finer and each.kind is ir.ClaimKind.STARVATION)
         for each in system.claims
     )
 

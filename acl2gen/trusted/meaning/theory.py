@@ -107,7 +107,8 @@ class Theory(Dynamics):
         declared = [each for each in system.invariants if not each.inferred]
         self.declared = [self.state_invariant(each) for each in declared]
         self.mappings = [self.mapping(each, theory_of(each.spec)) for each in system.refinements]
-        self.outcomes = [self._outcome_of(each) for each in system.eventualities]
+        self.outcomes = [self.outcome_of(each) for each in system.eventualities]
+        self.claimed_outcomes = [each for each in self.outcomes if not each.source.inferred]
         self.fairness = Fairness(self) if is_fair_to_moves(system) else None
         self.given = [self.typed, *(self.state_invariant(x, "invariant") for x in _lasting(system))]
         """The invariants that nobody need write or infer."""
@@ -122,7 +123,7 @@ class Theory(Dynamics):
         plain = replace(self.system.plain, ghosted=self.system)
         return Theory(plain, self.key.removesuffix(_GHOSTED), lambda x: specs[x.origin])
 
-    def _outcome_of(self, source: ir.Eventuality) -> Outcome:
+    def outcome_of(self, source: ir.Eventuality) -> Outcome:
         prefix, term = self._member(source.name), self.translator.term
         params = (*(TASK_VARIABLES[each] for each in source.tasks), W)
 

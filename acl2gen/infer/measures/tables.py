@@ -1,11 +1,10 @@
-"""Finds each missing measure of one system, and proves its obligations for every task count."""
+"""Finds measures that are tables over a few tests, of a pair of tasks or around a leader."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import zip_longest
 
-from acl2gen.infer import build
+from acl2gen.infer import build, tuning
 from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.measures import goals
 from acl2gen.infer.measures.abstraction import Word
@@ -13,19 +12,14 @@ from acl2gen.infer.measures.goals import Goal, Guess
 from acl2gen.infer.measures.learner import Learner
 from acl2gen.infer.measures.obstacles import obstacle
 from acl2gen.infer.measures.ranking import Knot
-from acl2gen.infer.measures.samples import Samples, crowded_samples, reachable_samples
-from acl2gen.infer.measures.teacher import Teacher
+from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.verifier import Verifier
 from acl2gen.infer.measures.vocabulary import Vocabularies
 from acl2gen.infer.outcome import Cause, Obstacle
-from acl2gen.logic.progress import deadlock_directly
 from acl2gen.smt.counterexample import explain
 from acl2gen.trusted import ir
 
 _ZERO = build.number(0)
-_SHARE_PER_VOCABULARY = 0.6
-"""A pair has only one vocabulary, which gets it all."""
-_MOST_NEAR_MISSES = 2
-"""After so many guesses that fit the samples alone, it is the invariants that fall short."""
 
 
 @dataclass(frozen=True)
@@ -40,39 +34,22 @@ class Finding:
         return self.guess.rank if self.guess else None
 
 
-class Seeker:
-    def __init__(self, system: ir.System) -> None:
-        self.system = system
-        self._teacher = Teacher(system)
-        self._theory = self._teacher.theory
+class Tables:
+    """The invariants that are assumed are the verifier's."""
 
-    @cached_property
-    def _samples(self) -> list[Samples]:
-        return reachable_samples(self.system)
-
-    @cached_property
-    def _crowded(self) -> list[Samples]:
-        return crowded_samples(self.system)
-
-    @cached_property
-    def _words(self) -> Vocabularies:
-        return Vocabularies(self.system, self._samples)
+    def __init__(
+        self, verifier: Verifier, words: Vocabularies, crowded: Callable[[], list[Samples]]
+    ) -> None:
+        self._verifier, self._words, self._crowded = verifier, words, crowded
+        self._theory, self._samples, self.system = verifier.theory, words.samples, words.system
 
     def nlock(self, budget: Budget) -> Finding:
         return self._find(goals.Blocking(self._theory), self._words.for_nlock(), budget)
 
-    def recurs_rank(self, place: int, budget: Budget) -> Finding:
-        return self._find(goals.Recurring(self._theory, place), self._words.for_rank(), budget)
-
-    def refinement_rank(self, place: int, budget: Budget) -> Finding:
-        return self._find(goals.Stuttering(self._theory, place), self._words.for_rank(), budget)
-
-    def never_deadlocks(self, budget: Budget) -> bool:
-        """Whether that needs no measure."""
-        try:
-            return not self._teacher.unproved(deadlock_directly(self._theory).obligations, budget)
-        except Exhausted:
-            return False
+    def rank(self, claim: ir.Claim, place: int, is_own: bool, budget: Budget) -> Finding:
+        """If it `is_own`, the rank reads its task alone."""
+        goal = goals.Recurring if claim.kind is ir.ClaimKind.RECURS else goals.Stuttering
+        return self._find(goal(self._theory, place), self._words.for_rank(is_own), budget)
 
     def task_level(self, budget: Budget) -> Finding:
         given, blocked = self.system.task_measures, goals.blocker(self.system)
@@ -132,37 +109,40 @@ class Seeker:
     def _find(self, goal: Goal, vocabularies: Iterable[Sequence[Word]], budget: Budget) -> Finding:
         """The first vocabulary that gives a proof, or else the first that fits the samples."""
         failures: list[Finding] = []
-        share = 1 if isinstance(goal, goals.WaitingForOne) else _SHARE_PER_VOCABULARY
+        share = 1 if isinstance(goal, goals.WaitingForOne) else tuning.SHARE_PER_VOCABULARY
         for words in vocabularies:
             found = self._try(goal, words, budget.share(share))
             if not found.obstacle:
                 return found
             failures.append(found)
-            if budget.left <= 0 or sum(bool(each.guess) for each in failures) == _MOST_NEAR_MISSES:
+            if (
+                budget.left <= 0
+                or sum(bool(each.guess) for each in failures) == tuning.MOST_NEAR_MISSES
+            ):
                 break
         return next((each for each in failures if each.guess), failures[0])
 
     def _try(self, goal: Goal, words: Sequence[Word], budget: Budget) -> Finding:
-        teacher, learner = self._teacher, None
+        verifier, learner = self._verifier, None
         try:
             learner = Learner(goal, words, self._samples, budget)
-            while not isinstance(guess := learner.learn(teacher, budget), Knot):
-                attempt = teacher.unproved(goal.obligations(guess), budget)
+            while not isinstance(guess := learner.learn(verifier, budget), Knot):
+                attempt = verifier.unproved(goal.obligations(guess), budget)
                 if not attempt:
                     return Finding(guess)
                 failure, name = attempt.failure, attempt.obligation.name
                 if not failure:
                     detail = f"the {goal.part} fits every sample, but Z3 cannot decide {name}"
                     return Finding(guess, Obstacle(Cause.WEAK_INVARIANT, goal.part, detail))
-                if failure.tasks in teacher.counts:
+                if failure.tasks in verifier.counts:
                     shown = explain(self._theory, attempt.obligation, failure)
                     stuck = Obstacle(Cause.WEAK_INVARIANT, goal.part, shown.summary, shown)
                     return Finding(learner.first, stuck)
-                teacher.counts.append(failure.tasks)
+                verifier.counts.append(failure.tasks)
             if not learner.first:
                 return Finding(None, obstacle(learner, guess))
             # The invariants are to blame only if reachable states alone allow a measure.
-            doubter = Learner(goal, words, [*self._samples, *self._crowded], budget)
+            doubter = Learner(goal, words, [*self._samples, *self._crowded()], budget)
             if isinstance(second := doubter.guess(budget), Knot):
                 return Finding(None, obstacle(doubter, second))
             return Finding(second, obstacle(learner, guess))

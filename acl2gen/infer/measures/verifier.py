@@ -1,11 +1,13 @@
 """Checks a guess against the real obligations, and gives states on which it is wrong."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from acl2gen.infer import tuning
 from acl2gen.infer.budget import Budget
-from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.samples import NO_MOVE, Samples, Steps, with_steps
 from acl2gen.infer.readback import Readback
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.safety import next_world
@@ -14,41 +16,47 @@ from acl2gen.smt.instances import Instances
 from acl2gen.smt.prover import Attempt, Prover, Status
 from acl2gen.smt.solver import Answer, Model, Solver
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.terms import OTHER, SELF, TASK_AT, Term, W, negate
-from acl2gen.trusted.meaning.theory import Theories
-
-_MOST_TASKS = 16
-_UNITS_PER_GUESS = 5
-_UNITS_PER_STATE = 2
+from acl2gen.trusted.meaning.terms import OTHER, SELF, TASK_AT, Term, W, conjoin, negate
+from acl2gen.trusted.meaning.theory import Theory
 
 
-class Teacher:
-    def __init__(self, system: ir.System) -> None:
-        self.theory = theory = Theories()(system)
-        self._prover = Prover(theory)
-        self._invariants = [*theory.given, *theory.declared, *theory.inferred]
+class Objection(NamedTuple):
+    model: Model
+    tasks: int
+    steps: bool
+
+
+class Verifier:
+    def __init__(self, theory: Theory, known: Sequence[ir.Invariant]) -> None:
+        self.theory, self._prover, system = theory, Prover(theory), theory.system
+        self._invariants = [*theory.given, *map(theory.state_invariant, known)]
         fixed, fewest = system.tasks, fewest_tasks(system)
-        self.counts = [fixed] * (fixed <= _MOST_TASKS) if fixed else [fewest + 1, fewest + 2]
+        self.counts = (
+            [fixed] * (fixed <= tuning.MOST_TASKS_TO_VERIFY) if fixed else [fewest + 1, fewest + 2]
+        )
         """The task counts at which guesses are tried."""
         self._solvers: dict[int, Solver] = {}
 
+    def attempt(self, obligation: Obligation, budget: Budget) -> Attempt:
+        return budget.prove(self._prover, obligation, self._invariants)
+
     def unproved(self, obligations: Sequence[Obligation], budget: Budget) -> Attempt | None:
         """The first obligation that cannot be proved for every task count."""
-        attempts = (budget.prove(self._prover, each, self._invariants) for each in obligations)
+        attempts = (self.attempt(each, budget) for each in obligations)
         return next((each for each in attempts if each.status is not Status.PROVED), None)
 
-    def objections(self, obligations: Sequence[Obligation], budget: Budget) -> Samples | None:
+    def objections(self, obligations: Sequence[Obligation], budget: Budget) -> list[Objection]:
         """Counterexamples with as few tasks as possible."""
         for tasks in self.counts:
-            budget.spend(_UNITS_PER_GUESS)
+            budget.spend(tuning.UNITS_PER_GUESS)
             found = [
-                (model, each.steps)
+                Objection(model, tasks, each.steps)
                 for each in obligations
                 for model in self._models(each, tasks, budget)
             ]
             if found:
-                return self._samples(found, tasks)
-        return None
+                return found
+        return []
 
     def _add_facts(self, solver: Solver, tasks: int, formulas: list[Term]) -> None:
         """What the library says of the remainders and products in the formulas."""
@@ -74,7 +82,7 @@ class Teacher:
         varied = TASK_AT(SELF if obligation.steps else OTHER, W)
         models: list[Model] = []
         while len(models) < len(theory.system.steps) and budget.check(solver, goal) is Answer.SAT:
-            budget.spend(_UNITS_PER_STATE)
+            budget.spend(tuning.UNITS_PER_OBJECTION)
             models.append(solver.model())
             place = models[-1](theory.loc(varied))
             if not 0 <= place < len(theory.system.steps):
@@ -82,12 +90,22 @@ class Teacher:
             goal.append(unfold(negate(theory.at(place, varied))))
         return models
 
-    def _samples(self, found: Sequence[tuple[Model, bool]], tasks: int) -> Samples:
+    def samples(self, found: Sequence[Objection], expand: bool = False) -> Samples:
+        """With `expand`, the states have all their steps, and not just those that were objected."""
+        tasks = found[0].tasks
         read = Readback(self.theory, self._prover.grounder(tasks), tasks)
-        stepping = [row for row, (_, steps) in enumerate(found) if steps]
-        before, after = read.world(W), read.world(next_world(self.theory)) if stepping else {}
-        worlds = [(model, before) for model, _ in found]
-        worlds += [(found[row][0], after) for row in stepping]
-        movers = np.array([found[row][0](SELF) for row in stepping], np.intp)
-        source, target = np.array(stepping, np.intp), len(found) + np.arange(len(stepping))
-        return Samples(read.states(worlds), source, target, movers)
+        rows = [row for row, each in enumerate(found) if each.steps]
+        before, after = read.world(W), read.world(next_world(self.theory)) if rows else {}
+        stepping = [found[row].model for row in rows]
+        states = read.states([*((x.model, before) for x in found), *((x, after) for x in stepping)])
+        moves = [self._move(each, tasks) if expand else NO_MOVE for each in stepping]
+        columns = (rows, len(found) + np.arange(len(rows)), [x(SELF) for x in stepping], moves)
+        steps = Steps(*(np.array(each, np.intp) for each in columns))
+        if expand:
+            return with_steps(self.theory.system, states, len(found), steps)
+        return Samples(states, 0, steps)
+
+    def _move(self, model: Model, tasks: int) -> int:
+        theory, unfold = self.theory, self._prover.grounder(tasks).unfold
+        tests = (conjoin(theory.at(x.place, TASK_AT(SELF, W)), x.goes) for x in theory.all_moves)
+        return next((at for at, test in enumerate(tests) if model(unfold(test))), NO_MOVE)

@@ -2,9 +2,9 @@
 
 (in-package "ACL2")
 
-(include-book "folds")
+(include-book "../folds")
 (include-book "instances")
-(include-book "lex")
+(include-book "../lex")
 
 (local
  (defxdoc def-listing

@@ -1,0 +1,222 @@
+"""Turns samples into transitions over a vocabulary, and their solution into expressions."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import replace
+
+import numpy as np
+
+from acl2gen.infer import build, tuning
+from acl2gen.infer.budget import Budget
+from acl2gen.infer.measures.abstraction import Role, Word, packed, width
+from acl2gen.infer.measures.elimination import (
+    ASCENDING,
+    DESCENDING,
+    FIRST_WORD,
+    TRIGGER,
+    Component,
+    Masks,
+    Solution,
+    Transitions,
+    View,
+)
+from acl2gen.infer.measures.goals import holds
+from acl2gen.infer.measures.mining import variables
+from acl2gen.infer.measures.pending import EACH, Argued, Help, Pending
+from acl2gen.infer.measures.ranking import bits
+from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.trees import Test, expression
+from acl2gen.search.program import values_in
+from acl2gen.search.states import Array, Frame
+from acl2gen.trusted import ir
+
+_ZERO = build.number(0)
+
+
+def _offer(help: Help) -> ir.Expr:
+    return build.and_(build.equal(EACH, help.helper), help.offered) if help.helper else help.offered
+
+
+def _from_each_task(frame: Frame) -> Frame:
+    """Each entry, once for every task."""
+    tasks = frame.states.tasks
+    spread = frame.take(np.arange(len(frame)).repeat(tasks))
+    each = np.tile(np.arange(tasks), len(frame))
+    return replace(spread, bindings={**spread.bindings, ir.EACH: each})
+
+
+class Encoding:
+    def __init__(self, pending: Pending, words: Sequence[Word | Help]) -> None:
+        """Earlier words are preferred."""
+        self._pending = pending
+        self.words: dict[int, Word | Help] = {}
+        """By their masks."""
+        self._tests = {TRIGGER: pending.trigger}
+        self._terms: dict[int, ir.Expr] = {}
+        self._helps: dict[int, Help] = {}
+        place = FIRST_WORD
+        for word in words:
+            size = 1 if isinstance(word, Help) else width(word.expr)
+            self.words[mask := (1 << size) - 1 << place] = word
+            place += size
+            if isinstance(word, Help):
+                self._helps[mask] = word
+            else:
+                (self._tests if word.role is Role.TEST else self._terms)[mask] = word.expr
+        every = (self._tests | self._terms).items()
+        self.of_whole = sum(mask for mask, expr in every if ir.EACH not in variables(expr))
+        self.of_each = sum(mask for mask, _ in every) - self.of_whole
+        self.helps = sum(self._helps)
+        self.transitions = Transitions()
+        self.moves: list[int] = []
+        """That of each transition."""
+        self._known: set[tuple[View, frozenset[View], int]] = set()
+
+    def copy(self) -> "Encoding":
+        twin = copy(self)
+        twin.transitions, twin.moves = self.transitions.copy(), [*self.moves]
+        twin._known = set()
+        return twin
+
+    def narrow(self, active: int) -> None:
+        """Forgets the other words."""
+        self.transitions = self.transitions.through(active)
+        for each in (self.words, self._tests, self._terms, self._helps):
+            for mask in [mask for mask in each if not mask & active]:
+                del each[mask]
+
+    def absorb(self, samples: Samples, budget: Budget) -> None:
+        pending, tasks = self._pending, samples.states.tasks
+        links = samples.links(pending.subjects, pending.is_impersonal)
+        links = links.take(pending.inside(links.before) & pending.inside(links.after))
+        links = links.take(~pending.ends(links))
+        points = samples.points(pending.subjects, pending.is_impersonal, expanded=True)
+        points = points.take((pending.inside(points) & ~holds(pending.met, points)).nonzero()[0])
+        entries = (len(points) + 2 * len(links.mover)) * tasks
+        budget.spend(entries * (1 + len(self.words) / 100) / tuning.ENTRIES_PER_UNIT)
+        self._add_states(_from_each_task(points))
+        before, after = _from_each_task(links.before), _from_each_task(links.after)
+        each, mover = before.bindings[ir.EACH], links.mover.repeat(tasks)
+        old, new, move = self._offers(before), self._offers(after), links.move.repeat(tasks)
+        breaks = {
+            mask: old[mask] & (~new[mask] | (each == mover) & np.isin(move, list(help.moves)))
+            for mask, help in self._helps.items()
+        }
+        terms = [*self._terms.values()]
+        values = [*zip(self._terms, values_in(before, terms), values_in(after, terms), strict=True)]
+        planes = (
+            {mask: (now > was) & (now > 0) for mask, was, now in values},
+            {mask: (now < was) & (was > 0) for mask, was, now in values},
+            {DESCENDING: each < mover, ASCENDING: each > mover},
+            old,
+            breaks,
+        )
+        columns = (
+            self._cells(before),
+            self._cells(after),
+            *(self._bits(x, before) for x in planes),
+        )
+        views = list(map(View._make, zip(*columns, strict=True)))
+        met = 2 * holds(pending.met, links.before) + holds(pending.met, links.after)
+        for at, (stage, taken) in enumerate(zip(met.tolist(), links.move.tolist(), strict=True)):
+            self._add_transition(views[at * tasks : (at + 1) * tasks], stage, taken)
+
+    def _add_states(self, frame: Frame) -> None:
+        cells, tasks = self._cells(frame), frame.states.tasks
+        offers = list(zip(cells, self._bits(self._offers(frame), frame), strict=True))
+        for at in range(0, len(cells), tasks):
+            offered = frozenset([each for each in offers[at : at + tasks] if each[1]])
+            self.transitions.states[cells[at] & self.of_whole, offered] = None
+
+    def _add_transition(self, views: Sequence[View], met: int, move: int) -> None:
+        whole, each = views[0].through(self.of_whole), frozenset(views)
+        if (whole, each, met) in self._known:
+            return
+        self._known.add((whole, each, met))
+        found, bit = self.transitions, 1 << len(self.moves)
+        self.moves.append(move)
+        found.whole[whole] = found.whole.get(whole, 0) | bit
+        for view in views:
+            if not view.is_idle:
+                found.each[view] = found.each.get(view, 0) | bit
+        found.lapses |= bit * (met == 2)
+        found.unhelped |= bit * (met > 0)
+
+    def _offers(self, frame: Frame) -> dict[int, Array]:
+        offers = values_in(frame, [_offer(each) for each in self._helps.values()])
+        return dict(zip(self._helps, offers, strict=True))
+
+    @staticmethod
+    def _bits(planes: Mapping[int, Array], frame: Frame) -> list[int]:
+        return packed({mask.bit_length() - 1: x for mask, x in planes.items()}, len(frame))
+
+    def _cells(self, frame: Frame) -> list[int]:
+        planes = {}
+        for mask, values in zip(
+            self._tests, values_in(frame, [*self._tests.values()]), strict=True
+        ):
+            for shift, bit in enumerate(bits(mask)):
+                planes[bit] = values if values.dtype == bool else values >> shift & 1
+        return self._bits(planes, frame)
+
+    def _table(self, table: Mapping[int, ir.Expr], mask: int, default: ir.Expr) -> ir.Expr:
+        tests = [Test(expr, own) for own, expr in self._tests.items() if own & mask]
+        return expression(table, tests, default)
+
+    def _value(self, component: Component) -> ir.Expr:
+        spelt = (lambda x: self._terms.get(x, _ZERO)) if component.has_terms else build.number
+        table = {cell: spelt(value) for cell, value in component.values.items()}
+        return self._table(table, component.tests, _ZERO)
+
+    def _useful(self, solution: Solution, mask: int) -> Iterator[tuple[ir.Expr, Help]]:
+        """Each help with where it is waited for. Those that need no name come first."""
+        for bit, help in sorted(self._helps.items(), key=lambda each: bool(each[1].names)):
+            cells = (cell for cell, offered in solution.offered.items() if offered & bit)
+            table = {x: build.const(ir.BOOL, solution.helps[x] & bit) for x in cells}
+            if build.TRUE in table.values():
+                yield build.and_(_offer(help), self._table(table, mask, build.FALSE)), help
+
+    def argued(self, solution: Solution, masks: Masks, hint: ir.Expr | None) -> Argued:
+        """The `hint` is a task that the proof should consider, where it doubts that any helps."""
+        parts: list[ir.Expr] = []
+        listings = []
+        for group in solution.groups:
+            parts += map(self._value, group)
+            if group[0].is_listed:
+                is_descending = group[0].order == DESCENDING
+                listings.append(ir.Listing(len(parts) - len(group), len(parts), is_descending))
+        useful = list(self._useful(solution, masks.helps))
+        helpers = {help.helper for _, help in useful} or {build.SELF}
+        helper, ties = next(iter(helpers)), []
+        if not helper or len(helpers) > 1:
+            helps = build.or_(*(where for where, _ in useful))
+            helper = build.fold(ir.FoldKind.MIN, ir.EACH, helps, EACH)
+            ties.append(helper)
+            if hint:
+                helper = build.if_(
+                    build.fold(ir.FoldKind.ANY, ir.EACH, build.TRUE, helps), helper, hint
+                )
+        cases, rest = [], build.TRUE
+        for where, help in useful:
+            own = (
+                build.substitute(where, {ir.EACH: helper})
+                if help is not useful[-1][1]
+                else build.TRUE
+            )
+            cases.append((build.and_(rest, own), help))
+            rest = build.and_(rest, build.not_(own))
+        if len({help.names for _, help in useful}) > 1:
+            ranked = ((when, build.number(at)) for at, (when, _) in enumerate(cases[:-1]))
+            ties.append(build.by_case(ranked, build.number(len(cases) - 1)))
+        # A help lasts, so the helper can give way only to a lower one, or its move to an earlier.
+        parts += (build.if_(self._pending.met, _ZERO, x) for x in ties if solution.left)
+        rank = ir.Measure(tuple(parts) or (_ZERO,), build.SPAN, listings=tuple(listings))
+        return Argued(self._region(solution, masks.region), rank, helper, cases)
+
+    def _region(self, solution: Solution, mask: int) -> ir.Expr:
+        seen = [cell for view in self.transitions.whole for cell in view[:2]]
+        cells = (cell & mask for cell in (*seen, *(cell for cell, _ in self.transitions.states)))
+        table = {x: build.const(ir.BOOL, x in solution.region) for x in cells if not x & TRIGGER}
+        if build.FALSE not in table.values() and table:
+            return build.TRUE
+        return build.or_(self._pending.trigger, self._table(table, mask & ~TRIGGER, build.FALSE))
