@@ -1,8 +1,11 @@
 """The obligations of `def-valid-tr-system` and `def-valid-system`: no deadlock, no starvation."""
 
+from collections.abc import Iterator
+
 from acl2gen.logic.argument import Argument
 from acl2gen.logic.safety import IS_PEER, IS_TASK, next_world
 from acl2gen.trusted import ir
+from acl2gen.trusted.ir.walk import children, is_op, nodes, unnamed
 from acl2gen.trusted.meaning.dynamics import PAIR, on_pair
 from acl2gen.trusted.meaning.moves import STEP
 from acl2gen.trusted.meaning.terms import (
@@ -64,6 +67,14 @@ def is_no_deadlock(theory: Theory) -> Term:
     return negate(theory.all_blocked(W))
 
 
+def _awaited_tasks(theory: Theory) -> Iterator[Term]:
+    """The shared fields that a wait compares with an index, such as whose turn it is."""
+    waits = nodes(*(step.unblocked for step in theory.system.steps))
+    for sides in ([*map(unnamed, children(x))] for x in waits if is_op(x, ir.Operator.EQ)):
+        if any(isinstance(each, ir.Var) for each in sides):
+            yield from (theory.translator.term(x) for x in sides if isinstance(x, ir.ReadShared))
+
+
 def deadlock_directly(theory: Theory) -> Argument:
     argument = _argument(theory, ir.ClaimKind.DEADLOCK, "direct")
     argument.require(
@@ -72,7 +83,7 @@ def deadlock_directly(theory: Theory) -> Argument:
         (),
         is_no_deadlock(theory),
         "every task is blocked" + " or has finished, and not all have" * bool(theory.finishing),
-        tasks=(ZERO,),
+        tasks=(ZERO, *_awaited_tasks(theory)),
     )
     return argument
 

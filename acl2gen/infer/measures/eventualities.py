@@ -38,15 +38,12 @@ class ByMoves(Pending):
         super().__init__(owner.bench.theory, what)
         self._owner, self.written = owner, written
 
-    def helps(self) -> Iterator[Help]:
-        """Those of the task itself, or of the helper that was written, and then those of any."""
-        offered = list(self._offered())
-        if self.written.helper or not self.is_impersonal:
-            helper = build.canonical(self.written.helper or build.SELF)
-            yield from (replace(each, helper=helper) for each in offered)
-        yield from offered * (not self.written.helper)
+    def helps(self, pointers: Sequence[ir.Expr]) -> Iterator[Help]:
+        if not (written := self.written.helper):
+            return super().helps(pointers)
+        return (replace(each, helper=build.canonical(written)) for each in self.offered())
 
-    def _offered(self) -> Iterator[Help]:
+    def offered(self) -> Iterator[Help]:
         system = self.system
         fair = [
             (at, system.steps[place], move)
@@ -194,7 +191,7 @@ class Eventualities:
 
     def _guess(self, pending: ByMoves) -> Termination:
         """One that waits only for strong moves that are shown to come free."""
-        helps = list(pending.helps())
+        helps = self.bench.helps(pending)
         while True:
             found = self.bench.termination(pending, helps)
             used = (help for _, help in found.argued.helps) if found.argued else ()

@@ -6,7 +6,7 @@ from itertools import product
 from acl2gen.infer import build
 from acl2gen.infer.build import COUNT, OTHER, SELF
 from acl2gen.infer.measures.goals import due, unblocked
-from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, variables
+from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, is_chosen, variables
 from acl2gen.infer.measures.samples import Samples
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import has_fold, nodes
@@ -14,6 +14,7 @@ from acl2gen.trusted.ir.walk import has_fold, nodes
 _MOST_STRETCHES = 10
 _BEST_STRETCHES = 3
 _MOST_BRANCHES = 3
+_MOST_NAMED = 4
 _ONE = build.number(1)
 _TASK = build.var("task")
 
@@ -39,6 +40,26 @@ def leaders(mine: Mine, samples: Sequence[Samples]) -> list[ir.Expr]:
     )
     lone = (mine.glossary.start(at) for at, role in enumerate(system.roles) if role.lone)
     return list(dict.fromkeys((*lone, *_pointers(mine, samples), *found)))
+
+
+def named_tasks(mine: Mine) -> list[ir.Expr]:
+    """The lone tasks, and those that a shared field or one of `self` may name."""
+    roles = enumerate(mine.system.roles)
+    lone = (mine.glossary.start(at) for at, role in roles if role.lone)
+    fields = (x for x in (*mine.shared_numbers, *mine.numbers(SELF)[:-1]) if mine.names_task(x))
+    read = (each.task for each in nodes(*mine.code) if isinstance(each, ir.Read))
+    computed = (x for x in read if x is not SELF and variables(x) <= {ir.SELF} and not is_chosen(x))
+    return list(dict.fromkeys((*lone, *fields, *computed)))[:_MOST_NAMED]
+
+
+def extremes(mine: Mine) -> list[ir.Expr]:
+    """The tasks that come first or last by a field on which tasks are compared."""
+    groups = [build.at(mine.system, mine.waits, _TASK), build.TRUE]
+    kinds = (ir.FoldKind.MIN, ir.FoldKind.MAX)
+    return [
+        build.fold(kind, "task", _oldest(among, field, kind), _TASK)
+        for field, among, kind in product(_priorities(mine), groups, kinds)
+    ]
 
 
 def obstructions(guards: Sequence[ir.Expr]) -> Iterator[ir.Expr]:
@@ -99,12 +120,9 @@ def _stretches(mine: Mine) -> list[tuple[int, ...]]:
 
 def _priorities(mine: Mine) -> list[ir.Field]:
     """The fields by which one task is compared with another."""
-    compared = [*nodes(*filter(compares_numbers, conditions(*mine.code)))]
-    return [
-        each
-        for each in mine.system.fields
-        if each.type is ir.INT and build.read(each, OTHER) in compared
-    ]
+    compared = nodes(*filter(compares_numbers, conditions(*mine.code)))
+    theirs = {x.field for x in compared if isinstance(x, ir.Read) and x.task is not SELF}
+    return [each for each in mine.system.fields if each.type is ir.INT and each.name in theirs]
 
 
 def _first(among: ir.Expr) -> ir.Expr:
@@ -116,8 +134,8 @@ def _preferring(among: ir.Expr, otherwise: ir.Expr) -> ir.Expr:
     return build.if_(some, _first(among), _first(otherwise))
 
 
-def _oldest(among: ir.Expr, field: ir.Field) -> ir.Expr:
-    lowest = build.fold(ir.FoldKind.MIN, "task", among, build.read(field, _TASK))
+def _oldest(among: ir.Expr, field: ir.Field, kind: ir.FoldKind = ir.FoldKind.MIN) -> ir.Expr:
+    lowest = build.fold(kind, "task", among, build.read(field, _TASK))
     return build.and_(among, build.equal(build.read(field, _TASK), lowest))
 
 

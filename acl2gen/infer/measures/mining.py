@@ -19,6 +19,10 @@ def variables(expr: ir.Expr) -> frozenset[str]:
     return free_variables(expr)[expr]
 
 
+def is_chosen(expr: ir.Expr) -> bool:
+    return any(isinstance(each, ir.Chosen) for each in nodes(expr))
+
+
 def compares_numbers(expr: ir.Expr) -> bool:
     return is_op(expr, *_COMPARISONS) and children(expr)[0].type is ir.INT
 
@@ -43,7 +47,7 @@ def _tells_something(expr: ir.Expr) -> bool:
         and not isinstance(expr, ir.Const)
         and not build.reads_row(expr)
         and not is_op(expr, ir.Operator.NOT)
-        and not any(isinstance(each, ir.Chosen) for each in inside)
+        and not is_chosen(expr)
         and any(
             compares_numbers(each)
             or isinstance(each, ir.Fold | ir.Has)
@@ -113,7 +117,7 @@ class Mine:
             each
             for each in nodes(*self.code)
             if isinstance(each, ir.Fold) and each.type is ir.INT and variables(each) <= {ir.SELF}
-            if not any(isinstance(part, ir.Chosen) for part in nodes(each))
+            if not is_chosen(each)
         ]
 
     @cached_property
@@ -139,6 +143,12 @@ class Mine:
     def related(self, one: ir.Expr, another: ir.Expr) -> bool:
         family = {kin for name in _sources(one) for kin in self._families.get(name, (name,))}
         return not family.isdisjoint(_sources(another))
+
+    def names_task(self, field: ir.Expr) -> bool:
+        """Whether the model takes it for a task, or compares it with an index."""
+        sides = (children(x) for x in nodes(*self.code) if is_op(x, ir.Operator.EQ))
+        pairs = (each for each in sides if any(isinstance(x, ir.Var) for x in each))
+        return bool(self.glossary.reference(field)) or any(field in each for each in pairs)
 
     def numbers(self, task: ir.Expr) -> list[ir.Expr]:
         return [*(build.read(x, task) for x in self.system.fields if x.type is ir.INT), task]

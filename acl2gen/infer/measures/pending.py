@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from acl2gen.infer import build
 from acl2gen.infer.measures.goals import due, holds, unblocked
+from acl2gen.infer.measures.mining import variables
 from acl2gen.infer.measures.samples import Links
 from acl2gen.logic import progress, refinement
 from acl2gen.logic.obligation import Obligation
@@ -71,8 +72,15 @@ class Pending(ABC):
         """The steps within the scope that end it."""
         return np.zeros(len(links.mover), bool)
 
+    def helps(self, pointers: Sequence[ir.Expr]) -> Iterator[Help]:
+        """Those of the task itself, then of a task that the model names, and then of any."""
+        offered = list(self.offered())
+        for helper in (build.SELF, *pointers, None):
+            if not (helper and self.is_impersonal and variables(helper)):
+                yield from (replace(each, helper=helper) for each in offered)
+
     @abstractmethod
-    def helps(self) -> Iterator[Help]: ...
+    def offered(self) -> Iterator[Help]: ...
 
     @abstractmethod
     def obligations(self, argued: Argued) -> Sequence[Obligation]: ...
@@ -93,10 +101,13 @@ class Waiting(Pending):
     def ends(self, links: Links) -> Array:
         return links.is_own
 
-    def helps(self) -> Iterator[Help]:
-        places = range(len(self.system.steps))
-        yield Help(unblocked(self.system, EACH, places), self._every_move, helper=build.SELF)
-        yield Help(due(self.system, EACH, places), self._every_move)
+    def helps(self, pointers: Sequence[ir.Expr]) -> Iterator[Help]:
+        free = unblocked(self.system, EACH, range(len(self.system.steps)))
+        yield Help(free, self._every_move, helper=build.SELF)
+        yield from (each for each in super().helps(pointers) if each.helper is not build.SELF)
+
+    def offered(self) -> Iterator[Help]:
+        yield Help(due(self.system, EACH, range(len(self.system.steps))), self._every_move)
 
     def measures(self, argued: Argued) -> ir.SystemMeasures:
         return ir.SystemMeasures(build.not_(self.scope), argued.rank, argued.helper)
@@ -113,8 +124,8 @@ class Polling(Pending):
 
     part = "rank"
 
-    def helps(self) -> Iterator[Help]:
-        yield from (Help(build.TRUE, self._every_move, helper=x) for x in (build.SELF, None))
+    def offered(self) -> Iterator[Help]:
+        yield Help(build.TRUE, self._every_move)
 
     @staticmethod
     def rank(argued: Argued) -> ir.Measure:

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Sequence
 from itertools import product
 
-from acl2gen.infer import tuning
+import numpy as np
+
+from acl2gen.infer import build, tuning
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.measures.abstraction import Word
 from acl2gen.infer.measures.elimination import (
@@ -21,6 +23,7 @@ from acl2gen.infer.measures.selection import fewest
 from acl2gen.infer.measures.transitions import Encoding
 from acl2gen.infer.measures.verifier import Verifier
 from acl2gen.infer.outcome import Cause, Obstacle
+from acl2gen.search.program import values_in
 from acl2gen.trusted import ir
 
 _ORDERS = DESCENDING | ASCENDING
@@ -34,11 +37,12 @@ class Termination:
         pending: Pending,
         vocabularies: Iterable[Sequence[Word | Help]],
         samples: Sequence[Samples],
+        extremes: Sequence[ir.Expr],
         budget: Budget,
     ) -> None:
         self._pending, self._budget = pending, budget
         self.argued: Argued | None = None
-        self.hint: ir.Expr | None = None
+        self._samples, self._extremes = samples, extremes
         for words in vocabularies:
             self._encoding = encoding = Encoding(pending, words)
             for each in samples:
@@ -76,7 +80,16 @@ class Termination:
             if fewer != masks and not is_fixed and self._eliminated(transitions, fewer).succeeds:
                 masks = fewer
         solution = self._eliminated(transitions, masks).solution()
-        return self._encoding.argued(solution, masks, self.hint)
+        return self._encoding.argued(solution, masks, self._likeliest)
+
+    def _likeliest(self, helps: ir.Expr) -> ir.Expr | None:
+        """Of the extremes, the one that most often helps. It may be why some task always does."""
+        pending, counts = self._pending, np.zeros(len(self._extremes), int)
+        tests = [build.substitute(helps, {ir.EACH: each}) for each in self._extremes]
+        for each in self._samples if tests else ():
+            points = each.points(pending.subjects, once=True, expanded=True)
+            counts += (np.array(values_in(points, tests)) & pending.inside(points)).sum(axis=1)
+        return self._extremes[counts.argmax()] if tests else None
 
     def refine(self, verifier: Verifier, budget: Budget) -> Argued:
         """Learns from the counterexamples that the same words can cope with.

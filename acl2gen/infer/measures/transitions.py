@@ -1,6 +1,6 @@
 """Turns samples into transitions over a vocabulary, and their solution into expressions."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 
@@ -31,10 +31,56 @@ from acl2gen.search.states import Array, Frame
 from acl2gen.trusted import ir
 
 _ZERO = build.number(0)
+_Hint = Callable[[ir.Expr], ir.Expr | None]
+_Choices = dict[ir.Expr | None, list[tuple[ir.Expr, Help]]]
+"""By their helper: helps, each with where it is waited for."""
 
 
 def _offer(help: Help) -> ir.Expr:
     return build.and_(build.equal(EACH, help.helper), help.offered) if help.helper else help.offered
+
+
+def _first_of(tests: Sequence[ir.Expr], values: Sequence[ir.Expr]) -> ir.Expr:
+    """The last needs no test."""
+    return build.by_case(zip(tests, values[:-1], strict=False), values[-1])
+
+
+def _chosen(
+    useful: _Choices, hint: _Hint
+) -> tuple[ir.Expr, list[tuple[ir.Expr, Help]], list[ir.Expr]]:
+    """One helper, when each help is its one, and the parts that a rank needs to go with them.
+
+    A help lasts, so it can give way only to an earlier one, or to that of a lower task. The `hint`
+    gives a task for the proof to consider, while it supposes that no task helps.
+    """
+    tests, helpers, helps, lowest = [], [], [], None
+    for helper, options in useful.items():
+        if not helper:
+            offers = build.or_(*(where for where, _ in options))
+            helper = lowest = build.fold(ir.FoldKind.MIN, ir.EACH, offers, EACH)
+            some = build.fold(ir.FoldKind.ANY, ir.EACH, build.TRUE, offers)
+            helper = build.if_(some, lowest, hint(offers) or lowest)
+        inside = build.and_(build.at_most(_ZERO, helper), build.less(helper, build.COUNT))
+        is_task = build.TRUE if lowest or helper is build.SELF else inside
+        for where, help in options:
+            tests.append(build.and_(is_task, build.substitute(where, {ir.EACH: helper})))
+            helpers.append(helper)
+            helps.append(help)
+    if not helps:
+        return build.SELF, [], []
+    cases, rest = [], build.TRUE
+    for test, help in zip((*tests[:-1], build.TRUE), helps, strict=True):
+        cases.append((build.and_(rest, test), help))
+        rest = build.and_(rest, build.not_(test))
+    own = sum(bool(each.helper) for each in helps)
+    kinds = list(dict.fromkeys((each.helper, each.names) for each in helps))
+    places = [build.number(at) for at in range(len(helps))]
+    ties = [_first_of(tests, places)] * (len(kinds) > 1)
+    if lowest:
+        first = _first_of(tests, [*[_ZERO] * own, lowest])
+        ties = [_first_of(tests, places[: own + 1]), first, *ties * (len(helps) > own + 1)]
+    helper = _first_of(tests, helpers[: own + 1])
+    return helper, cases, [each for each in ties if not isinstance(each, ir.Const)]
 
 
 def _from_each_task(frame: Frame) -> Frame:
@@ -168,16 +214,18 @@ class Encoding:
         table = {cell: spelt(value) for cell, value in component.values.items()}
         return self._table(table, component.tests, _ZERO)
 
-    def _useful(self, solution: Solution, mask: int) -> Iterator[tuple[ir.Expr, Help]]:
-        """Each help with where it is waited for. Those that need no name come first."""
-        for bit, help in sorted(self._helps.items(), key=lambda each: bool(each[1].names)):
+    def _useful(self, solution: Solution, mask: int) -> _Choices:
+        """Each help with where it is waited for. Those that any task may give come last."""
+        found: _Choices = {}
+        for bit, help in sorted(self._helps.items(), key=lambda x: (not x[1].helper, not x[1].names)):
             cells = (cell for cell, offered in solution.offered.items() if offered & bit)
             table = {x: build.const(ir.BOOL, solution.helps[x] & bit) for x in cells}
             if build.TRUE in table.values():
-                yield build.and_(_offer(help), self._table(table, mask, build.FALSE)), help
+                where = build.and_(help.offered, self._table(table, mask, build.FALSE))
+                found.setdefault(help.helper, []).append((where, help))
+        return found
 
-    def argued(self, solution: Solution, masks: Masks, hint: ir.Expr | None) -> Argued:
-        """The `hint` is a task that the proof should consider, where it doubts that any helps."""
+    def argued(self, solution: Solution, masks: Masks, hint: _Hint) -> Argued:
         parts: list[ir.Expr] = []
         listings = []
         for group in solution.groups:
@@ -185,30 +233,7 @@ class Encoding:
             if group[0].is_listed:
                 is_descending = group[0].order == DESCENDING
                 listings.append(ir.Listing(len(parts) - len(group), len(parts), is_descending))
-        useful = list(self._useful(solution, masks.helps))
-        helpers = {help.helper for _, help in useful} or {build.SELF}
-        helper, ties = next(iter(helpers)), []
-        if not helper or len(helpers) > 1:
-            helps = build.or_(*(where for where, _ in useful))
-            helper = build.fold(ir.FoldKind.MIN, ir.EACH, helps, EACH)
-            ties.append(helper)
-            if hint:
-                helper = build.if_(
-                    build.fold(ir.FoldKind.ANY, ir.EACH, build.TRUE, helps), helper, hint
-                )
-        cases, rest = [], build.TRUE
-        for where, help in useful:
-            own = (
-                build.substitute(where, {ir.EACH: helper})
-                if help is not useful[-1][1]
-                else build.TRUE
-            )
-            cases.append((build.and_(rest, own), help))
-            rest = build.and_(rest, build.not_(own))
-        if len({help.names for _, help in useful}) > 1:
-            ranked = ((when, build.number(at)) for at, (when, _) in enumerate(cases[:-1]))
-            ties.append(build.by_case(ranked, build.number(len(cases) - 1)))
-        # A help lasts, so the helper can give way only to a lower one, or its move to an earlier.
+        helper, cases, ties = _chosen(self._useful(solution, masks.helps), hint)
         parts += (build.if_(self._pending.met, _ZERO, x) for x in ties if solution.left)
         rank = ir.Measure(tuple(parts) or (_ZERO,), build.SPAN, listings=tuple(listings))
         return Argued(self._region(solution, masks.region), rank, helper, cases)

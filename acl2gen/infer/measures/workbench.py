@@ -10,6 +10,7 @@ from acl2gen.diagnostics import Progress
 from acl2gen.infer import tuning
 from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.invariants import Goal, InvariantSearch
+from acl2gen.infer.measures.leaders import extremes, named_tasks
 from acl2gen.infer.measures.pending import Argued, Help, Pending
 from acl2gen.infer.measures.samples import Samples, sampled
 from acl2gen.infer.measures.tables import Tables
@@ -122,10 +123,13 @@ class Workbench:
             self._saturations = []
         return True
 
+    def helps(self, pending: Pending) -> list[Help]:
+        return list(pending.helps(named_tasks(self._words.mine)))
+
     def termination(self, pending: Pending, helps: Sequence[Help] | None = None) -> Termination:
-        words = self._words.for_pending(pending, helps or list(pending.helps()))
+        words = self._words.for_pending(pending, helps or self.helps(pending))
         return Termination(
-            pending, words, self.samples, self.start(f"what ends it when {pending.what}")
+            pending, words, self.samples, extremes(self._words.mine), self.start(f"what ends it when {pending.what}")
         )
 
     def confirmed(self, pending: Pending, found: Termination) -> Argued | Obstacle:
