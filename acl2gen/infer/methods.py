@@ -152,9 +152,9 @@ def _guides(glossary: Glossary, additions: Additions) -> Iterator[_Shared]:
             roles = [claim.owner.role if claim.owner else 0]
         if claim and claim.inferred:
             yield Method(0, title, tasks, (claim.goal,), is_eventually=True), roles
-        if claim and claim.after and guide.pending:
-            if build.canonical(guide.pending) is not build.canonical(claim.after):
-                yield Method(0, language.PENDING_OF + title, tasks, (guide.pending,)), roles
+        begun = build.canonical(claim.after) if claim and claim.after else None
+        if begun and guide.pending and build.canonical(guide.pending) is not begun:
+            yield Method(0, language.PENDING_OF + title, tasks, (guide.pending,)), roles
         if guide.rank:
             yield Method(0, language.RANK_OF + title, tasks, _parts(glossary, guide.rank)), roles
         if guide.helper and (guide.by or build.canonical(guide.helper) is not build.SELF):

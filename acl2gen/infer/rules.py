@@ -1,7 +1,7 @@
 """Which of the library's rules can prove a system's claims of progress."""
 
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.reach import out_of_reach, rests_on_progress
+from acl2gen.trusted.meaning.reach import out_of_reach
 
 
 def has_nlock_rule(system: ir.System) -> bool:
@@ -11,13 +11,6 @@ def has_nlock_rule(system: ir.System) -> bool:
 
 def has_progress_rule(system: ir.System) -> bool:
     return not out_of_reach(system, ir.Claim(ir.ClaimKind.STARVATION, "starvation", system.span))
-
-
-def needs_progress(system: ir.System, claim: ir.Claim) -> bool:
-    """Whether the claim is to be proved from starvation freedom."""
-    if claim.kind is ir.ClaimKind.DEADLOCK:
-        return system.pairwise and not has_nlock_rule(system) and has_progress_rule(system)
-    return rests_on_progress(system, claim)
 
 
 def is_bound_to_move(step: ir.Step) -> bool:

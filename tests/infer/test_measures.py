@@ -7,9 +7,7 @@ from dataclasses import replace
 
 import pytest
 
-from acl2gen.infer import Cause
-from acl2gen.infer.budget import Budget
-from acl2gen.infer.measures import infer_measures
+from acl2gen.infer import Cause, infer
 from acl2gen.smt.proof import prove_system
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import load_models
@@ -17,8 +15,6 @@ from acl2gen.trusted.ir.walk import nodes
 from acl2gen.trusted.meaning.theory import Theories
 from tests.support.commands import ROOT
 from tests.support.sources import system_of
-
-UNITS = 15_000
 
 QUEUE = """
 class Queue(Task):
@@ -108,9 +104,9 @@ def bare(system):
     )
 
 
-def inferred(system, units=UNITS):
-    filled, obstacles = infer_measures(system, system.claims, Budget(units))
-    return filled, {claim.name: each for claim, each in obstacles.items()}
+def inferred(system, budget=0.5):
+    found = infer(system, (system.well_formed, *system.claims), budget=budget, cache=False)
+    return found.system, {claim.name: each for claim, each in found.obstacles.items()}
 
 
 def unproved(system):
@@ -193,15 +189,12 @@ def test_a_livelock_has_no_rank_but_does_not_starve():
     assert "back_off" in obstacles["critical"].detail
 
 
-def test_a_missing_invariant_is_told_apart_and_leaves_a_guess():
-    helped = system_of(TURNS)
-    filled, obstacles = inferred(replace(helped, invariants=()))
-    assert obstacles["starvation"].cause is Cause.WEAK_INVARIANT
-    assert not unproved(replace(filled, invariants=helped.invariants))
+def test_the_lemmas_that_a_measure_needs_are_found():
+    assert completed(replace(system_of(TURNS), invariants=())).invariants
 
 
 def test_an_empty_budget_is_an_obstacle():
-    _, obstacles = inferred(system_of(QUEUE + NUMBERED), units=1)
+    _, obstacles = inferred(system_of(QUEUE + NUMBERED), budget=1e-5)
     assert obstacles["starvation"].cause is Cause.BUDGET
 
 

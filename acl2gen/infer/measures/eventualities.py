@@ -137,7 +137,7 @@ class Starving(ByMoves):
         return np.logical_not(self._excused[frame.states][frame.bindings[ir.SELF], frame.rows])  # type: ignore[no-any-return]
 
     def ends(self, links: Links) -> Array:
-        return links.is_own & (links.before.rows != links.after.rows)  # type: ignore[no-any-return]
+        return links.is_own & (links.before.rows != links.after.rows)
 
     def found(self, guide: ir.Guide) -> Found:
         return self._owner.liveness.starvation(replace(guide, pending=None))
@@ -174,14 +174,17 @@ class Eventualities:
         def as_written() -> Obstacle | None:
             found = pending.found(pending.written)
             obstacle = bench.prove(found.argument.obligations, RANK, bool(pending.written.rank))
-            return obstacle or self.liveness.accept(found)
+            if not obstacle:
+                self.liveness.accept(found)
+            return obstacle
 
         def inferred() -> Obstacle | None:
             guesses[:] = guesses or [self._guess(pending)]
             if isinstance(argued := bench.confirmed(pending, guesses[0]), Obstacle):
                 return argued
             self._guides[name] = pending.guide(argued)
-            return self.liveness.accept(pending.found(self._guides[name]))
+            self.liveness.accept(pending.found(self._guides[name]))
+            return None
 
         if pending.written.rank:
             return bench.settle([as_written], [])

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import product
 
 from acl2gen.infer import build
-from acl2gen.infer.build import COUNT, OTHER, SELF
+from acl2gen.infer.build import COUNT, SELF
 from acl2gen.infer.measures.goals import due, unblocked
 from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, is_chosen, variables
 from acl2gen.infer.measures.samples import Samples

@@ -152,7 +152,7 @@ class Stuttering(Polling):
         image = tuple(self._mapping.source.image.values())
         pairs = zip(values_in(links.before, image), values_in(links.after, image), strict=True)
         changes: Array = np.logical_or.reduce([old != new for old, new in pairs])
-        return changes & links.is_own  # type: ignore[no-any-return]
+        return changes & links.is_own
 
     def obligations(self, argued: Argued) -> Sequence[Obligation]:
         whole = refinement.refinement(self.theory, self._mapping, self.rank(argued))

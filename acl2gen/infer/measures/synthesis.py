@@ -59,7 +59,7 @@ class Synthesis:
         if claim.kind is _Kind.STARVATION:
             return self._starvation()
         if claim.kind is _Kind.EVENTUALLY:
-            return self._with_freedom_if_need_be(partial(self._by_moves.claim, claim))
+            return self._eventually(claim)
         if not rests_on_progress(self._written, claim):
             return None
         return self._by_tasks or self._rank(claim)
@@ -68,13 +68,15 @@ class Synthesis:
     def _by_moves(self) -> Eventualities:
         return Eventualities(self._bench, lambda: self._has_freedom)
 
-    def _with_freedom_if_need_be(self, strategy: Strategy) -> Obstacle | None:
-        """Starvation freedom may help a claim, even where it is not claimed itself."""
-        is_untried = "_by_tasks" not in vars(self) and has_progress_rule(self._written)
-        if is_untried and (self._written.task_level or self._is_written) and not self._is_strong:
-            is_untried = bool(self._by_tasks) and False
-        obstacle = strategy()
-        return strategy() if obstacle and is_untried and not self._by_tasks else obstacle
+    def _eventually(self, claim: ir.Claim) -> Obstacle | None:
+        """Starvation freedom may help, even where it is not claimed. Pairs make it cheap."""
+        may_help = has_progress_rule(self._written) and not self._is_strong
+        if may_help and (self._written.task_level or self._is_written):
+            _ = self._by_tasks
+        had_freedom, obstacle = self._has_freedom, self._by_moves.claim(claim)
+        if obstacle and may_help and not had_freedom and not self._by_tasks:
+            return self._by_moves.claim(claim)
+        return obstacle
 
     @property
     def _is_strong(self) -> bool:
@@ -124,7 +126,8 @@ class Synthesis:
         def strategy() -> Obstacle | None:
             if isinstance(argued := self._bench.confirmed(pending, found()), Obstacle):
                 return argued
-            return adopt(argued)
+            adopt(argued)
+            return None
 
         return strategy
 
@@ -153,7 +156,9 @@ class Synthesis:
         measures = ir.SystemMeasures(
             given.noblk or guess.free, given.nstrv or guess.measure, given.starver or guess.helper
         )
-        return _told(found, self._prove_whole(measures)) or self._adopt_whole(measures)
+        if not (obstacle := _told(found, self._prove_whole(measures))):
+            self._adopt_whole(measures)
+        return obstacle
 
     def _prove_pairwise(self, noblk: ir.Expr, nstrv: ir.Measure) -> Obstacle | None:
         given = self._written.task_measures
@@ -229,7 +234,9 @@ class Synthesis:
             )
             if not found.measure:
                 return found.obstacle
-            return _told(found, prove(found.measure)) or adopt(found.measure)
+            if not (obstacle := _told(found, prove(found.measure))):
+                adopt(found.measure)
+            return obstacle
 
         if written := ranked[place].rank:
             return prove(written)

@@ -89,7 +89,7 @@ class Termination:
         for each in self._samples if tests else ():
             points = each.points(pending.subjects, once=True, expanded=True)
             counts += (np.array(values_in(points, tests)) & pending.inside(points)).sum(axis=1)
-        return self._extremes[counts.argmax()] if tests else None
+        return self._extremes[int(counts.argmax())] if tests else None
 
     def refine(self, verifier: Verifier, budget: Budget) -> Argued:
         """Learns from the counterexamples that the same words can cope with.

@@ -217,7 +217,9 @@ class Encoding:
     def _useful(self, solution: Solution, mask: int) -> _Choices:
         """Each help with where it is waited for. Those that any task may give come last."""
         found: _Choices = {}
-        for bit, help in sorted(self._helps.items(), key=lambda x: (not x[1].helper, not x[1].names)):
+        for bit, help in sorted(
+            self._helps.items(), key=lambda x: (not x[1].helper, not x[1].names)
+        ):
             cells = (cell for cell, offered in solution.offered.items() if offered & bit)
             table = {x: build.const(ir.BOOL, solution.helps[x] & bit) for x in cells}
             if build.TRUE in table.values():

@@ -121,7 +121,7 @@ class Vocabularies:
         claimed = _tests(conditions(*pending.mentions))
         if len(subjects) > 1:
             claimed = [x for x in claimed if variables(x.expr) <= {*pending.subjects}]
-        plain = [
+        plain: list[Word | Help] = [
             *(each for each in helps if each.helper),
             *(word for task in subjects for word in self._own(task)[:1]),
             *(each for each in helps if not each.helper),

@@ -129,7 +129,11 @@ class Workbench:
     def termination(self, pending: Pending, helps: Sequence[Help] | None = None) -> Termination:
         words = self._words.for_pending(pending, helps or self.helps(pending))
         return Termination(
-            pending, words, self.samples, extremes(self._words.mine), self.start(f"what ends it when {pending.what}")
+            pending,
+            words,
+            self.samples,
+            extremes(self._words.mine),
+            self.start(f"what ends it when {pending.what}"),
         )
 
     def confirmed(self, pending: Pending, found: Termination) -> Argued | Obstacle:

@@ -53,12 +53,11 @@ from acl2gen.trusted.ir.system import (
 from acl2gen.trusted.ir.tables import Drop, Empty, Get, Has, Key, Merge, Positions, Put, Size
 
 __all__ = [
-    "BOOL", "INT", "LOC", "OTHER", "SELF", "TARGET", "TASKS", "THIRD", "WELL_FORMED", "Action",
-    "Activation", "Choice", "Chosen", "Claim", "ClaimKind", "Const", "Count", "Drop", "Empty",
-    "EACH", "EnumType", "Listing", "Eventuality", "Expr", "Fairness", "Field", "Fold", "FoldKind", "Get", "Guide",
-    "Has", "Hazard", "Invariant", "Key", "Loop", "Measure", "Merge", "Model", "Named", "Op",
-    "Operator", "Owner", "Parameter", "Positions",
-    "Put", "Read", "ReadShared", "Refinement", "Role", "Size",
-    "Step", "Sweep", "System", "SystemMeasures", "TableType", "TaskMeasures", "Type", "Var",
-    "Variable",
+    "BOOL", "EACH", "INT", "LOC", "OTHER", "SELF", "TARGET", "TASKS", "THIRD", "WELL_FORMED",
+    "Action", "Activation", "Choice", "Chosen", "Claim", "ClaimKind", "Const", "Count", "Drop",
+    "Empty", "EnumType", "Eventuality", "Expr", "Fairness", "Field", "Fold", "FoldKind", "Get",
+    "Guide", "Has", "Hazard", "Invariant", "Key", "Listing", "Loop", "Measure", "Merge", "Model",
+    "Named", "Op", "Operator", "Owner", "Parameter", "Positions", "Put", "Read", "ReadShared",
+    "Refinement", "Role", "Size", "Step", "Sweep", "System", "SystemMeasures", "TableType",
+    "TaskMeasures", "Type", "Var", "Variable",
 ]  # fmt: skip

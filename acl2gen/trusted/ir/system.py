@@ -83,7 +83,7 @@ class Fairness(StrEnum):
 
 @dataclass(frozen=True)
 class Listing:
-    """The parts of a measure from `start` to before `stop` are repeated, for `EACH` task in turn."""
+    """The parts of a measure from `start` to before `stop` are repeated for `EACH` task."""
 
     start: int
     stop: int
