@@ -4,7 +4,9 @@ import pytest
 
 from tests.support.commands import ROOT, command, edited, gallery_model, with_acl2, write_model
 
-DEPOT, LIVELY = (ROOT / f"tests/proofs/models/{name}.py" for name in ("depot", "lively"))
+DEPOT, LIVELY, LISTED = (
+    ROOT / f"tests/proofs/models/{name}.py" for name in ("depot", "lively", "listed_ranks")
+)
 BAKERY, SEMAPHORE, PROBE, SNOOPING = (
     gallery_model(name)
     for name in ("bakery_loops", "counting_semaphore", "termination_probe", "mesi_snooping")
@@ -12,7 +14,7 @@ BAKERY, SEMAPHORE, PROBE, SNOOPING = (
 TWO_PHASE, STORE = gallery_model("two_phase"), gallery_model("sharded_store")
 
 
-@pytest.mark.parametrize("model", [DEPOT, LIVELY], ids=lambda each: each.stem)
+@pytest.mark.parametrize("model", [DEPOT, LIVELY, LISTED], ids=lambda each: each.stem)
 def test_every_claim_is_certified(model, tmp_path):
     ran = with_acl2("prove", model, "--out", tmp_path, "--no-infer")
     assert {each["verdict"] for each in ran.document["systems"]} == {"certified"}, ran.out
@@ -83,15 +85,25 @@ VARIANTS = {
         "agree", "unproved", "agree/begins",
     ),
     "a pending region that a step leaves": (
-        PROBE, "Node",
-        [("    def helper_of_", "    def pending_of_detected(self):\n"
-          "        return self.all_idle() or self.probe == 1\n\n    def helper_of_")],
-        "detected", "unproved", "detected/",
+        LIVELY, "Stages",
+        [("    @eventually(after=lambda self: self.stage == 2)",
+          "    def pending_of_whole_way(self):\n        return self.stage == 1\n\n"
+          "    @eventually(after=lambda self: self.stage == 2)")],
+        "whole_way", "unproved", "whole_way/pends",
     ),
     "a claim that does not stay": (
         LIVELY, "Party", [("def chat(self):\n        pass", "def chat(self):\n"
+                           "        wait_until(all(g.is_served for g in self.tasks))\n"
                            "        self.is_served = False")],
-        "all_are_served", "refuted", "all_are_served/",
+        "all_are_served", "refuted", "all_are_served/lasts",
+    ),
+    "tasks that are listed in the wrong order": (
+        LISTED, "Borrowing", [("reversed(self.tasks)", "self.tasks")],
+        "runs_out", "unproved", "runs_out/rank-falls",
+    ),
+    "positions that are listed in the wrong order": (
+        LISTED, "Jobs", [("return self.jobs\n", "return self.jobs[::-1]\n")],
+        "is_done", "unproved", "is_done/rank-falls",
     ),
     "a claim that raises": (
         LIVELY, "Stages", [("1 // self.divisor >= 0", "1 // (self.divisor - 1) >= 0")],
@@ -119,7 +131,7 @@ def assert_acl2_rejects(out, claim, system, obligation):
 def test_a_wrong_model_fails_twice_over(variant, tmp_path):
     base, system, edits, claim, verdict, obligation = VARIANTS[variant]
     model, out = edited(base, tmp_path, *edits), tmp_path / "out"
-    if base in (DEPOT, LIVELY):
+    if base in (DEPOT, LIVELY, LISTED):
         model.write_text(alone(system, model.read_text()))
     emitted = command("emit", model, "--out", out, "--no-infer", "--unchecked")
     assert emitted.claim(claim, system)["verdict"] == verdict
