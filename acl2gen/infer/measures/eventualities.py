@@ -134,10 +134,10 @@ class Starving(ByMoves):
     def inside(self, frame: Frame) -> Array:
         if frame.states not in self._excused:
             self._excused[frame.states] = waits(self.system, frame.states).standing().excused
-        return np.logical_not(self._excused[frame.states][frame.bindings[ir.SELF], frame.rows])  # type: ignore[no-any-return]
+        return np.logical_not(self._excused[frame.states][frame.bindings[ir.SELF], frame.rows])
 
     def ends(self, links: Links) -> Array:
-        return links.is_own & (links.before.rows != links.after.rows)
+        return links.is_own & links.changes
 
     def found(self, guide: ir.Guide) -> Found:
         return self._owner.liveness.starvation(replace(guide, pending=None))

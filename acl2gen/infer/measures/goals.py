@@ -63,9 +63,8 @@ class Goal(ABC):
 
     def _steps(self, samples: Samples) -> Links:
         links = samples.links(self.names)
-        changes = links.before.rows != links.after.rows
         return links.take(
-            changes & holds(self.scope, links.before) & holds(self.scope, links.after)
+            links.changes & holds(self.scope, links.before) & holds(self.scope, links.after)
         )
 
 

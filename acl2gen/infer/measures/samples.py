@@ -29,6 +29,10 @@ class Links(NamedTuple):
     def is_own(self) -> Array:
         return self.mover == self.before.bindings[ir.SELF]  # type: ignore[no-any-return]
 
+    @property
+    def changes(self) -> Array:
+        return self.before.rows != self.after.rows  # type: ignore[no-any-return]
+
     def take(self, kept: Array) -> "Links":
         at = kept.nonzero()[0]
         return Links(self.before.take(at), self.after.take(at), self.mover[at], self.move[at])
