@@ -365,6 +365,27 @@ whole.</li>
 
 (make-event (cons 'progn (fold-sum '%fold/sum-2 '(%w))))
 
+; From here on WITHIN is opened only by the induction, as its arithmetic would split each case.
+(local
+ (progn
+   (defthm within-of-more
+     (implies (and (syntaxp (eq n 'n)) (natp n))
+              (iff (within i n)
+                   (and (not (zp n)) (or (equal i (- n 1)) (within i (- n 1)))))))
+
+   (defthm none-is-within
+     (and (not (within i 0)) (not (within n n))))
+
+   (defthm within-is-natural
+     (implies (within i n) (natp i))
+     :rule-classes :forward-chaining)
+
+   (defthm task-p-is-within
+     (equal (task-p i w) (within i (nfix (task-count w))))
+     :hints (("Goal" :in-theory (enable task-p))))
+
+   (in-theory (disable within))))
+
 ; The sum of the first N terms, if all but those of J1 and J2 were BOUND.
 (local (defun estimate (n bound j1 j2 w)
          (+ (* bound n)

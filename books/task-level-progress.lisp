@@ -197,15 +197,26 @@ For a system that has such steps, @(':resting t') checks @('P/rests-aside') as w
                ,@(strip-cadrs (sumners-events '(def-tr-system-props %tr) (w state)))
                ,@(strip-cadrs (sumners-events '(def-valid-tr-system %tr) (w state))))))
 
+   (defthm keyed-step-is-a-step
+     (implies (and (as-many-keys/assumed) (natp time) (task-p self (%r/run 0)))
+              (let ((later (keyed-next-step (index-key self (%keys)) time)))
+                (and (natp later)
+                     (<= time later)
+                     (equal (%r/pick later) self)
+                     (not (equal (%r/run (+ later 1)) (%r/run later))))))
+     :hints (("Goal" :do-not-induct t
+              :use ((:instance keyed-run-progresses (self (index-key self (%keys))))
+                    (:instance %r/run/picks
+                               (time (keyed-next-step (index-key self (%keys)) time))))))
+     :rule-classes nil)
+
    (make-event
     `(defthm starvation-freedom-on-keys
        (implies (and (%task-level-fair) (equal (task-count (%r/run 0)) (card (%keys))))
                 ,*starvation-freedom*)
-       :hints (("Goal" :do-not-induct t
+       :hints (("Goal" :do-not-induct t :in-theory (disable task-p-of-first-world natp)
                 :use (as-many-keys/assumed
-                      (:instance keyed-run-progresses (self (index-key self (%keys))))
-                      (:instance %r/run/picks
-                                 (time (keyed-next-step (index-key self (%keys)) time)))
+                      keyed-step-is-a-step
                       (:instance %r/next-step/definition
                                  (later (keyed-next-step (index-key self (%keys)) time)))
                       (:instance %r/run/steps (time (%r/next-step self time))))))

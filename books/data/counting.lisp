@@ -186,8 +186,7 @@ most @('(* bound (- hi lo))') plus the excesses of @('j1') and @('j2').</p>
        (defthm ,(fold-name r '/witness/type) ,(cadr (first theorems))
          :rule-classes nil)
        (defthm ,(fold-name r '/bounded) ,(cadr (second theorems))
-         :hints (("Goal" :in-theory (enable task-p)
-                  :do-not-induct t
+         :hints (("Goal" :do-not-induct t
                   :use ((:instance ,combines (n (task-count %w-1)))
                         (:instance ,at-most (n (task-count %w-1))))))
          :rule-classes nil)
@@ -197,8 +196,25 @@ most @('(* bound (- hi lo))') plus the excesses of @('j1') and @('j2').</p>
 
 (local (include-book "arithmetic/top-with-meta" :dir :system))
 
-(local (defun within (i n)
-         (and (natp i) (< i n))))
+; WITHIN is opened only by the induction, as its arithmetic would split each case.
+(local
+ (progn
+   (defun within (i n)
+     (and (natp i) (< i n)))
+
+   (defthm within-of-more
+     (implies (and (syntaxp (eq n 'n)) (natp n))
+              (iff (within i n)
+                   (and (not (zp n)) (or (equal i (- n 1)) (within i (- n 1)))))))
+
+   (defthm none-is-within
+     (and (not (within i 0)) (not (within n n))))
+
+   (defthm task-p-is-within
+     (equal (task-p i w) (within i (task-count w)))
+     :hints (("Goal" :in-theory (enable task-p))))
+
+   (in-theory (disable within))))
 
 (def-generic-sum %relation/sum-1)
 (def-generic-sum %relation/sum-2)

@@ -178,16 +178,6 @@ rests of a task that does nothing else from then on and is not starved, and no o
                     (:instance %s/blocked/at
                                (other (ghost/blocked/witness self w)) (w (plain/image w)))))))
 
-   (defthm plain-of-after
-     (implies (and (%s/alone/assumed) (task-p self w))
-              (equal (plain/image (ghost/after self choices w))
-                     (plain-after self choices (plain/image w))))
-     :hints (("Goal" :in-theory (enable ghost/after)
-              :use ((:instance %s/after/definition (w (plain/image w)))
-                    (:instance worlds-with-equal-parts
-                               (w (plain/image (ghost/after self choices w)))
-                               (w2 (plain-after self choices (plain/image w))))))))
-
    (defthm plain-of-initial-world
      (implies (and (%r/fair/assumed) (ghost-init w))
               (equal (plain/image w) (%r/run 0)))
@@ -217,7 +207,25 @@ rests of a task that does nothing else from then on and is not starved, and no o
 
    (defthm count-of-after
      (equal (task-count (ghost/after self choices w)) (task-count w))
-     :hints (("Goal" :use ghost/after/parts)))))
+     :hints (("Goal" :use ghost/after/parts)))
+
+   (defthm rest-of-plain-after
+     (implies (and (%s/alone/assumed) (task-p self w))
+              (let ((after (plain-after self choices (plain/image w))))
+                (and (world-p after)
+                     (equal (task-count after) (task-count w))
+                     (equal (shared-of (ghost/after self choices w)) (shared-of after)))))
+     :hints (("Goal" :in-theory (enable ghost/after)
+              :use (:instance %s/after/definition (w (plain/image w))))))
+
+   (defthm plain-of-after
+     (implies (and (%s/alone/assumed) (task-p self w))
+              (equal (plain/image (ghost/after self choices w))
+                     (plain-after self choices (plain/image w))))
+     :hints (("Goal" :in-theory (disable plain-after)
+              :use (:instance worlds-with-equal-parts
+                              (w (plain/image (ghost/after self choices w)))
+                              (w2 (plain-after self choices (plain/image w)))))))))
 
 ; ---- It inherits the theorems about single steps, and its steps change the task.
 
