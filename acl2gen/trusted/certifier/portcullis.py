@@ -36,9 +36,14 @@ def portcullises(shelf: Shelf) -> dict[str, Portcullis]:
         beside = [each for each in names if family(each) == family(path)]
         base = max(beside, key=lambda each: len(reach[each]), default=None)
         if base is None:
-            first = [each for each in opening[:1] if each.is_system and book.system is None]
-            found[path] = tuple(scripts.include_book(each.name, True) for each in first)
-            reads[path], present[path] = 1, set()
+            found[path], reads[path], present[path] = (), 1, set()
+            library = [each for each in names if family(each) == LIBRARY_FOLDER]
+            if book.system is None and opening and opening[0].is_system:
+                found[path] = (scripts.include_book(opening[0].name, True),)
+            elif book.system and library:
+                largest = max(library, key=lambda each: len(reach[each]))
+                found[path] = (scripts.include_book(names[largest]),)
+                reads[path], present[path] = 1 + reads[largest], reach[largest]
             continue
         found[path], reads[path], present[path] = found[base], reads[base], set(present[base])
         for target in (base, *names) if book.system else ():
