@@ -268,10 +268,11 @@ def certify(
 
     Raises `UsageError` if the books are stale or edited, and `ToolError` if ACL2 cannot be run.
     """
+    from acl2gen.installation.discovery import connect
     from acl2gen.trusted import staleness
 
     folder = config.load().out if out is None else Path(out)
-    return staleness.certify(folder, options, progress)
+    return staleness.certify(folder, connect, options, progress)
 
 
 @deep_recursion()
@@ -290,6 +291,7 @@ def prove(
     interim: Interim = None,
 ) -> Report:
     """`emit`, then `certify`."""
+    from acl2gen.installation.discovery import connect
     from acl2gen.trusted import staleness
 
     loaded, folder = load(models), config.load().out if out is None else Path(out)
@@ -305,7 +307,7 @@ def prove(
         progress=progress,
         interim=interim,
     )
-    return staleness.certify(folder, options, progress, interim, loaded, emitted)
+    return staleness.certify(folder, connect, options, progress, interim, loaded, emitted)
 
 
 @deep_recursion()

@@ -14,7 +14,8 @@ from measuring import ROOT, Measured, acl2gen, measure, new_cache, print_header,
 
 from acl2gen.config import Backend
 from acl2gen.diagnostics import quiet
-from acl2gen.trusted.certifier import Options, discovery, scripts
+from acl2gen.installation import discovery
+from acl2gen.trusted.certifier import Options, scripts
 from acl2gen.trusted.certifier.local import SETTINGS, Local
 
 HEAP_SHARE = "0.1"
@@ -32,7 +33,8 @@ def hand_written(book: Path, folder: Path) -> None:
     source = book.read_text()
     in_place = '(include-book "workshops/2017/sumners/support/trans-theory" :dir :system)'
     (folder / "bakery.lisp").write_text(source.replace('(include-book "trans-theory")', in_place))
-    (folder / "script").write_text(scripts.certify_book("bakery", compiled=False))
+    event = scripts.certify_event("bakery", compiled=False)
+    (folder / "script").write_text(scripts.all_or_fail([event]))
     environment = {**SETTINGS, "GCL_MEM_MULTIPLE": HEAP_SHARE}
     if engine.books:
         environment["ACL2_SYSTEM_BOOKS"] = str(engine.books)

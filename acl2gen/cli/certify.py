@@ -3,6 +3,7 @@ from pathlib import Path
 from acl2gen import api
 from acl2gen.cli.options import out_option, prover_options, report_options, subcommand
 from acl2gen.cli.output import Output
+from acl2gen.installation.discovery import connect
 from acl2gen.trusted import staleness
 from acl2gen.trusted.certifier import Options
 
@@ -14,4 +15,5 @@ from acl2gen.trusted.certifier import Options
 def command(output: Output, out: Path, options: Options) -> int:
     """Certify the emitted books with ACL2, and report on each claim."""
     with api.deep_recursion():
-        return output.report(staleness.certify(out, options, output.progress, output.interim.hold))
+        report = staleness.certify(out, connect, options, output.progress, output.interim.hold)
+        return output.report(report)

@@ -7,9 +7,10 @@ from rich.text import Text
 from acl2gen.cli.options import prover_options, subcommand
 from acl2gen.cli.output import Output
 from acl2gen.diagnostics import ToolError
+from acl2gen.installation import health
+from acl2gen.installation.health import Check, Status
 from acl2gen.report.text import printable
-from acl2gen.trusted.certifier import Options, health
-from acl2gen.trusted.certifier.health import Check, Status
+from acl2gen.trusted.certifier import Options
 from acl2gen.versions import version
 
 _STYLES = {Status.OK: "green", Status.NOTE: "yellow", Status.MISSING: "bold red"}

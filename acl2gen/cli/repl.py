@@ -7,8 +7,9 @@ import click
 from acl2gen.cli.options import out_option, prover_options, subcommand
 from acl2gen.cli.output import Output
 from acl2gen.diagnostics import Diagnostic, UsageError
+from acl2gen.repl import open_session
 from acl2gen.trusted import manifest
-from acl2gen.trusted.certifier import Options, open_session
+from acl2gen.trusted.certifier import Options
 
 
 @subcommand

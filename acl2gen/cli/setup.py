@@ -5,10 +5,11 @@ from acl2gen.cli.doctor import show_checks
 from acl2gen.cli.options import prover_options, subcommand
 from acl2gen.cli.output import Output
 from acl2gen.diagnostics import Diagnostic, Progress, ToolError
+from acl2gen.installation import health
+from acl2gen.installation.health import Check, Status
 from acl2gen.results import Verdict
 from acl2gen.storage import cache_folder
-from acl2gen.trusted.certifier import Options, health
-from acl2gen.trusted.certifier.health import Check, Status
+from acl2gen.trusted.certifier import Options
 
 _SMALL_LOCK = resources.TEMPLATES / "self_test.py"
 
@@ -16,7 +17,7 @@ _SMALL_LOCK = resources.TEMPLATES / "self_test.py"
 @subcommand
 @prover_options("backend", "acl2", "image", "jobs", "timeout", "memory", "cache")
 def command(output: Output, options: Options) -> int:
-    """Obtain ACL2 if need be, and certify acl2gen's library and a small lock.
+    """Obtain ACL2 if need be, and certify the core of acl2gen's library and a small lock.
 
     Needs no root. All that it writes goes into the user's cache folder, or $ACL2GEN_CACHE.
     """

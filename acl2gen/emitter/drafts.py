@@ -9,10 +9,10 @@ from pathlib import Path
 from acl2gen import resources
 from acl2gen.book_files import LIBRARY_FOLDER
 from acl2gen.diagnostics import Span
+from acl2gen.emitter.bundle import Bundle
 from acl2gen.emitter.events import Definer, Event
 from acl2gen.emitter.layout import Form, layout
 from acl2gen.emitter.render import Renderer
-from acl2gen.emitter.shelf import Shelf
 from acl2gen.trusted.manifest import Origin
 from acl2gen.trusted.meaning.theory import Theory
 
@@ -49,8 +49,8 @@ class Theorem:
 
 
 class Drafter:
-    def __init__(self, theory: Theory, shelf: Shelf, render: Renderer, root: Path) -> None:
-        self.theory, self.shelf, self._render, self._root = theory, shelf, render, root
+    def __init__(self, theory: Theory, bundle: Bundle, render: Renderer, root: Path) -> None:
+        self.theory, self.bundle, self._render, self._root = theory, bundle, render, root
         self._drafts: dict[str, Draft] = {}
 
     def path(self, name: str) -> str:
@@ -72,7 +72,7 @@ class Drafter:
                 yield f'(include-book "{name.removeprefix("system:")}" :dir :system)'
             else:
                 source = Path(system.span.file).parent / f"{name.removesuffix('.lisp')}.lisp"
-                path = self.shelf.add_own(source, self.theory.real.key, system.span)
+                path = self.bundle.add_own(source, self.theory.real.key, system.span)
                 yield f'(include-book "{posixpath.basename(path).removesuffix(".lisp")}")'
 
     def add_section(
@@ -102,10 +102,10 @@ class Drafter:
         draft.sections.append((template, context))
         return draft
 
-    def shelve(self) -> None:
+    def fill_bundle(self) -> None:
         """Renders the books, each of which includes only those begun before it."""
         for draft in self._drafts.values():
-            self._shelve(draft)
+            self._add_to_bundle(draft)
 
     def _own_below(self, path: str) -> Iterator[str]:
         """The books of this system that the one at `path` includes, directly or not."""
@@ -115,7 +115,7 @@ class Drafter:
                 yield each
                 yield from self._own_below(each)
 
-    def _shelve(self, draft: Draft) -> None:
+    def _add_to_bundle(self, draft: Draft) -> None:
         theory, proves = self.theory, draft.sections[0][0] not in _WITHOUT_PROOFS
         folder = theory.real.key
         # ACL2 reads a book's certificate each time that it is named.
@@ -125,7 +125,7 @@ class Drafter:
             key=lambda x: not x.startswith(f"{LIBRARY_FOLDER}/"),
         )
         # Listed even if a template leaves them out, so that the audit sees their names redefined.
-        self.shelf.add_library(paths)
+        self.bundle.add_library(paths)
         common = {
             "name": theory.system.name,
             "key": theory.key,
@@ -148,7 +148,7 @@ class Drafter:
             )
             for place, (template, context) in enumerate(draft.sections)
         )
-        self.shelf.add(draft.path, text.encode(), folder, origins)
+        self.bundle.add(draft.path, text.encode(), folder, origins)
 
 
 def relative_path(file: str | Path, root: Path) -> str:

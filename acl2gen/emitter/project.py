@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from acl2gen.emitter.bundle import Bundle
 from acl2gen.emitter.drafts import Drafter, relative_path
 from acl2gen.emitter.render import Renderer
-from acl2gen.emitter.shelf import Shelf
 from acl2gen.emitter.system_books import SystemBooks
 from acl2gen.smt.proof import Analysis
 from acl2gen.trusted import ir, manifest
@@ -34,12 +34,12 @@ def draw_up(
     templates: Path | None = None,
 ) -> Project:
     root = Path(os.path.commonpath([Path(each.file).resolve().parent for each in models]))
-    shelf, render, drawn = Shelf(), Renderer(templates), dict[type, SystemBooks]()
+    bundle, render, drawn = Bundle(), Renderer(templates), dict[type, SystemBooks]()
 
     def books_of(system: ir.System) -> SystemBooks:
         if system.origin not in drawn:
             analysis = analyse(system)
-            drafter = Drafter(analysis.proof.theory, shelf, render, root)
+            drafter = Drafter(analysis.proof.theory, bundle, render, root)
             drawn[system.origin] = SystemBooks(
                 drafter, analysis.proof, analysis.result, books_of, unchecked
             )
@@ -51,17 +51,17 @@ def draw_up(
         for books, system in systems.items()
     )
     for each in drawn.values():
-        each.drafter.shelve()
+        each.drafter.fill_bundle()
     sources = {
         file: _text_digest(Path(file), digest)
         for model in models
         for file, digest in model.sources.items()
         if Path(file).is_file()
     }
-    folders = dict.fromkeys(path.partition("/")[0] for path in shelf.contents)
-    files = {path: manifest.unix_text(content) for path, content in shelf.contents.items()}
+    folders = dict.fromkeys(path.partition("/")[0] for path in bundle.contents)
+    files = {path: manifest.unix_text(content) for path, content in bundle.contents.items()}
     files |= {f"{folder}/cert.acl2": _CERT_ACL2 for folder in folders}
-    for path, source in shelf.copied.items():
+    for path, source in bundle.copied.items():
         sources[str(source)] = manifest.digest(files[path])
         if source.resolve() == (out / path).resolve():
             del files[path]
@@ -70,7 +70,7 @@ def draw_up(
         relative_path(root, out.resolve()),
         {relative_path(file, root): digest for file, digest in sources.items()},
         {path: manifest.digest(content) for path, content in files.items()},
-        tuple(shelf.books.values()),
+        tuple(bundle.books.values()),
         manifest.relocated(entries, {file: relative_path(file, root) for file in sources}),
         {
             relative_path(model.file, root): tuple(books_of(x).real.key for x in model.systems)

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from acl2gen import resources
 from acl2gen.book_files import included_by
-from acl2gen.trusted.certifier.shelf import Shelf, library
+from acl2gen.installation.library import library
+from acl2gen.trusted.certifier.shelf import Shelf
 from acl2gen.trusted.manifest import Book
 from tests.support import acl2
 

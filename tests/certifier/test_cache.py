@@ -64,16 +64,17 @@ def test_damaged_and_foreign_certificates_are_redone(project, certify, tmp_path)
 
 def test_a_stale_certificate_does_not_vouch_for_a_false_claim(project, certify, tmp_path):
     from acl2gen.diagnostics import quiet
-    from acl2gen.trusted.certifier import Options, discovery
-    from acl2gen.trusted.certifier.cache import key
+    from acl2gen.installation import discovery
+    from acl2gen.trusted.certifier import Options
+    from acl2gen.trusted.certifier.cache import keys
+    from acl2gen.trusted.certifier.folder import Folder
 
     project.claim("safe").emit()
     certify()
     stale = entry_of(tmp_path, "safe")
     project.claim("safe", FALSE).emit()
     prover = discovery.find(Options(), quiet).identity
-    source = project.texts["lock/safe.lisp"].encode()
-    address = key(prover, "lock/safe.lisp", source, [entry_of(tmp_path, "definitions").stem])
+    address = keys(prover, Folder.read(project.out).shelf)["lock/safe.lisp"]
     planted = shutil.copy(stale, stale.with_stem(address))
 
     redone, document = certify()

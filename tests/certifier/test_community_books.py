@@ -2,8 +2,8 @@
 
 import pytest
 
-from acl2gen.trusted.certifier import closure
-from acl2gen.trusted.certifier.shelf import library
+from acl2gen.installation import closure
+from acl2gen.installation.library import library
 from tests.support import acl2, tiny
 from tests.support.community import certify_with_arithmetic_5
 

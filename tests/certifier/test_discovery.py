@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from acl2gen import resources
+from acl2gen.installation import debian
 from acl2gen.storage import cache_folder
-from acl2gen.trusted.certifier import debian
 from acl2gen.trusted.certifier.probe import probe
 from tests.support import acl2, tiny
 

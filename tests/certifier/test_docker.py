@@ -14,12 +14,14 @@ import pytest
 
 from acl2gen import resources
 from acl2gen.diagnostics import quiet
-from acl2gen.trusted.certifier import Options, image
-from acl2gen.trusted.certifier import docker as backend
+from acl2gen.installation import image
+from acl2gen.installation.discovery import connect
+from acl2gen.installation.library import library
+from acl2gen.trusted.certifier import Options, certify
 from acl2gen.trusted.certifier.job import Job, never
-from acl2gen.trusted.certifier.shelf import library
+from acl2gen.trusted.certifier.scripts import THEORY
 from tests.support import docker, tiny
-from tests.support.community import certify_with_arithmetic_5
+from tests.support.community import certify_with_arithmetic_5, write_stand_ins
 from tests.support.tiny import ENDLESS, FALSE, GREEDY, claims, verdicts
 
 # They count the daemon's containers, so one worker runs them all.
@@ -32,7 +34,7 @@ MODELS = Path(__file__).parents[2] / "models"
 @pytest.fixture(autouse=True)
 def daemon(scratch, monkeypatch):
     monkeypatch.setenv("DOCKER_HOST", docker.host())
-    backend.engine(Options(), quiet, build=True)
+    image.engine(Options(), quiet, install=True)
     yield
     assert docker.containers() == []
     assert docker.run("volume", "ls", "--quiet") == ""
@@ -121,6 +123,33 @@ def test_an_image_of_ones_own(project):
     assert "acl2gen-base:bookworm" in document["errors"][0]["message"]
 
 
+IN_ROOTS_HOME = """FROM {}
+USER root
+COPY books /root/books
+RUN ln -s /opt/acl2/saved_acl2 /root/acl2 && chmod 700 /root
+ENV ACL2_SYSTEM_BOOKS=/root/books
+CMD ["/root/acl2"]
+"""
+
+
+def test_an_image_that_is_for_root_alone_and_has_books_only_as_source(
+    project, tmp_path, monkeypatch
+):
+    write_stand_ins(tmp_path / "image/books")
+    (tmp_path / "image/Dockerfile").write_text(IN_ROOTS_HOME.format(image.default_name()))
+    name = docker.run("build", "--quiet", "--network=none", tmp_path / "image").strip()
+    monkeypatch.setattr(os, "getuid", lambda: 1000)
+    statement = "(equal (fourth-power (extra 2)) 16)"
+    events = "".join(f'(include-book "{it}" :dir :system)' for it in (THEORY, "other/extra"))
+    project.claim("safe", statement, events=events + tiny.theorem("safe", statement)).emit()
+    try:
+        assert certify(project.out, connect, Options(image=name)).ok
+    finally:
+        docker.run("rmi", name)
+    made = sorted(it.stem for it in tmp_path.glob("cache/community/**/*.cert"))
+    assert made == ["extra", "portcullis", "square", "trans-theory"]
+
+
 def test_a_model_may_name_any_community_book(tmp_path):
     status, document = certify_with_arithmetic_5(tmp_path, *DOCKER)
     assert (status, set(verdicts(document).values())) == (0, {"certified"})
@@ -145,7 +174,7 @@ def test_a_recipe_with_crlf_line_ends_gives_the_same_acl2(tmp_path):
 
 def test_the_way_of_running_a_snap_works_too():
     """This daemon is no snap, so it shows only that the pipes carry all that the files would."""
-    engine = backend.engine(Options(), quiet, build=False)
+    engine = image.engine(Options(), quiet, install=False)
     engine = replace(engine, host=replace(engine.host, is_snap=True))
     script = '(ld "in.lsp") (certify-book "a" ?) (exit 7)'
     files = {"f/in.lsp": b'(cw "~x0" (* 1234 1000))', "f/a.lisp": b'(in-package "ACL2")'}
@@ -155,7 +184,7 @@ def test_the_way_of_running_a_snap_works_too():
 
 
 def test_jobs_are_limited_by_the_daemons_memory():
-    engine = backend.engine(Options(), quiet, build=False)
+    engine = image.engine(Options(), quiet, install=False)
     assert engine.host.megabytes > 1000
     small = replace(engine.host, cores=8, megabytes=2500)
     assert replace(engine, host=small).slots() == 2

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from acl2gen.diagnostics import ToolError
+from acl2gen.installation.discovery import connect
 from acl2gen.trusted.certifier import certify
 from tests.support import tiny
 from tests.support.tiny import ENDLESS, GREEDY, claims, verdicts
@@ -149,7 +150,7 @@ def test_a_full_output_folder(project, monkeypatch):
     before = set(project.out.rglob("*"))
     monkeypatch.setattr(Path, "write_bytes", write_until_full)
     with pytest.raises(ToolError, match="No space left on device"):
-        certify(project.out)
+        certify(project.out, connect)
     assert set(project.out.rglob("*")) == before
     assert recovers(project)
 

@@ -4,40 +4,25 @@ import os
 
 import pytest
 
-from acl2gen.trusted.certifier import debian
+from acl2gen.installation import debian
 from acl2gen.trusted.certifier.scripts import THEORY
 from tests.support import acl2, tiny
+from tests.support.community import STAND_INS, write_stand_ins
 from tests.support.tiny import TRUE, theorem, verdicts
-
-BOOKS = {
-    "shapes/package.lsp": '(defpkg "SHAPES" *acl2-exports*)',
-    "shapes/portcullis.acl2": '(ld "package.lsp")\n(certify-book "portcullis"\n ? t)',
-    "shapes/portcullis.lisp": '(in-package "SHAPES")',
-    "shapes/cert.acl2": '(include-book "portcullis")\n; cert-flags: ? t',
-    "shapes/square.lisp": '(in-package "SHAPES") (defun square (x) (* x x))',
-    f"{THEORY}.lisp": """(in-package "ACL2")
-        (include-book "shapes/square" :dir :system)
-        ; (include-book "other/false" :dir :system)
-        (defun fourth-power (x) (shapes::square (shapes::square x)))""",
-    "other/extra.lisp": '(in-package "ACL2") (defun extra (x) x)',
-    "other/false.lisp": '(in-package "ACL2") (defthm false nil :rule-classes nil)',
-}
 
 
 @pytest.fixture
 def books(tmp_path, scratch, monkeypatch):
     """$ACL2 insists on these books, as Homebrew's script does, and there is no apt-get."""
     folder = tmp_path / "installed books"
-    for name, text in BOOKS.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text(text)
+    write_stand_ins(folder)
     program = debian.unwrapped(acl2.engine().executable)
     launch = f"export ACL2_SYSTEM_BOOKS='{folder}'", f'exec "{program}"'
     monkeypatch.setenv("ACL2", str(tiny.script(tmp_path / "wrapper", *launch)))
     tiny.script(tmp_path / "bin/apt-get", "exit 100")
     monkeypatch.setenv("PATH", f"{tmp_path}/bin{os.pathsep}{os.environ['PATH']}")
     yield folder
-    assert {it.relative_to(folder).as_posix() for it in folder.rglob("*.*")} == BOOKS.keys()
+    assert {it.relative_to(folder).as_posix() for it in folder.rglob("*.*")} == STAND_INS.keys()
 
 
 def including(project, book, statement=TRUE):
@@ -64,7 +49,7 @@ def test_one_that_fails_is_named_with_its_log(project, books):
 
 
 def test_setup_is_not_advised_where_it_would_fail_again(project, books):
-    (books / f"{THEORY}.lisp").write_text(BOOKS["other/false.lisp"])
+    (books / f"{THEORY}.lisp").write_text(STAND_INS["other/false.lisp"])
     status, document = tiny.finish(tiny.start(project.root, "setup", "--json"))
     [error] = document["errors"]
     assert (status, error["code"]) == (3, "no-books")

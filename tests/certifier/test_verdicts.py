@@ -2,6 +2,7 @@
 
 import pytest
 
+from acl2gen.installation.discovery import connect
 from acl2gen.results import Verdict
 from acl2gen.trusted.certifier import certify
 from tests.support import acl2
@@ -104,7 +105,7 @@ def test_failing_samples_are_a_translation_fault(project):
 
 def test_corollaries_are_judged_and_well_formed_is_hidden(project):
     project.claim("well_formed").claim("safe").claim("follows", FALSE, place="corollaries").emit()
-    report = certify(project.out)
+    report = certify(project.out, connect)
 
     [system] = report.systems
     assert [(it.name, it.verdict) for it in system.claims] == [("safe", Verdict.CERTIFIED)]

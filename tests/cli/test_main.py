@@ -44,7 +44,7 @@ def test_a_misspelt_command(capsys):
 
 def test_flags_override_the_configuration(certifier):
     seen = []
-    certifier(lambda out, options, *_: seen.append((out, options)) or PASSING)
+    certifier(lambda out, _connect, options, *_: seen.append((out, options)) or PASSING)
     assert cli.run(["certify"]) == 0
     Path("pyproject.toml").write_text("[tool.acl2gen]\nout = 'o'\njobs = 3\nbackend = 'docker'\n")
     cli.run(["certify"])
@@ -57,7 +57,7 @@ def test_flags_override_the_configuration(certifier):
 
 
 def test_stdout_is_one_document_whatever_else_is_printed(certifier, capsys, monkeypatch):
-    certifier(lambda _out, _options, say, _: print("chatter") or say("working") or FAILING)
+    certifier(lambda *given: print("chatter") or given[3]("working") or FAILING)
     monkeypatch.setenv("GITHUB_ACTIONS", "true")
     monkeypatch.setenv("GITHUB_STEP_SUMMARY", "summary.md")
     assert cli.run(["certify", "--json", "--junit", "reports/junit.xml"]) == 1

@@ -8,10 +8,11 @@ import pytest
 from acl2gen import resources
 from acl2gen.config import Backend
 from acl2gen.diagnostics import ToolError, quiet
-from acl2gen.trusted.certifier import Options, discovery
+from acl2gen.installation import discovery
+from acl2gen.installation.library import library
+from acl2gen.trusted.certifier import Options
 from acl2gen.trusted.certifier.build import Builder
 from acl2gen.trusted.certifier.job import Job, never
-from acl2gen.trusted.certifier.shelf import library
 
 _SCRIPTS_AT_ONCE = 50
 _QUIET = "(set-inhibit-output-lst '(proof-tree prove event summary warning observation history))"

@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
-from acl2gen.book_files import CERTIFICATE, COMPILED, LIBRARY_FOLDER, LOG, PRODUCTS, beside
+from acl2gen.book_files import CERTIFICATE, COMPILED, LOG, PRODUCTS, beside
 from acl2gen.diagnostics import Progress
 from acl2gen.trusted.certifier import cache, logs, scripts
 from acl2gen.trusted.certifier.batch import Batch
 from acl2gen.trusted.certifier.cache import Cache
-from acl2gen.trusted.certifier.docker import Docker
 from acl2gen.trusted.certifier.job import Files, Outcome, Stopped
 from acl2gen.trusted.certifier.logs import Failure
 from acl2gen.trusted.certifier.options import Options
@@ -52,16 +51,10 @@ class Builder:
         self._stop = threading.Event()
         self._uncompilable: set[str] = set()
         self._portcullis = portcullises(shelf)
-        self._keys: dict[str, str] = {}
-        for path, book in shelf.books.items():
-            included = (self._keys[name] for name in book.includes)
-            self._keys[path] = cache.key(prover.identity, path, shelf.sources[path], included)
+        self._keys = cache.keys(prover.identity, shelf)
 
     def is_certified(self, path: str) -> bool:
         return path in self.results and self.results[path].failure is None
-
-    def is_cached(self, path: str) -> bool:
-        return self.cache.load(self._keys[path]) is not None
 
     def lacked_an_include(self) -> bool:
         """Whether some book failed at an `include-book`, which may be the installation's fault."""
@@ -76,7 +69,6 @@ class Builder:
 
     def build(self) -> None:
         """Give a result to every book that can have one."""
-        self._seed_from_image()
         slots = self.options.jobs or self.prover.engine.slots()
         running: dict[Future[dict[str, Built]], list[str]] = {}
         with ThreadPoolExecutor(slots) as pool:
@@ -113,25 +105,6 @@ class Builder:
         """Count a book as failed although it got a certificate."""
         self.redo([path])
         self._record(path, Built({LOG: log.encode()}, failure))
-
-    def _seed_from_image(self) -> None:
-        """Fill the cache with the library's certificates that came with the Docker image."""
-        engine = self.prover.engine
-        if not isinstance(engine, Docker):
-            return
-        missing = [
-            path
-            for path in self.shelf.books
-            if path.startswith(f"{LIBRARY_FOLDER}/") and path not in self._distrusted
-            if not self.is_cached(path)
-        ]
-        if not missing:
-            return
-        shipped = {f"{LIBRARY_FOLDER}/{name}": data for name, data in engine.library().items()}
-        for path in missing:
-            if all(shipped.get(p) == self.shelf.sources[p] for p in self.shelf.closure([path])):
-                products = {end: shipped.get(beside(path, end)) for end in (*PRODUCTS, LOG)}
-                self.cache.store(self._keys[path], {k: v for k, v in products.items() if v})
 
     def _show(self, batches: Iterable[list[str]]) -> None:
         names = (it[0] + (f" and {len(it) - 1} more" if it[1:] else "") for it in batches)

@@ -5,7 +5,6 @@ import os
 import time
 import zipfile
 import zlib
-from collections.abc import Iterable
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,6 +13,7 @@ from acl2gen.book_files import CERTIFICATE, LOG, PRODUCTS
 from acl2gen.storage import cache_folder, replace_file
 from acl2gen.trusted.certifier.job import Cancelled, Files
 from acl2gen.trusted.certifier.locking import locked
+from acl2gen.trusted.certifier.shelf import Shelf
 from acl2gen.trusted.manifest import digest
 
 FORMAT = 2
@@ -21,9 +21,14 @@ _KEPT_SECONDS = 60 * 24 * 3600
 _END_OF_OBJECT = bytes.fromhex("ac120bc9")
 
 
-def key(prover: str, path: str, source: bytes, included: Iterable[str]) -> str:
-    """The address of a book's certificate, given the keys of the books that it includes."""
-    return digest("\0".join((prover, path, digest(source), *sorted(included))).encode())
+def keys(prover: str, shelf: Shelf) -> dict[str, str]:
+    """The address of each book's certificate, which depends on all that the book includes."""
+    found: dict[str, str] = {}
+    for path, book in shelf.books.items():
+        included = sorted(found[each] for each in book.includes)
+        parts = (prover, path, digest(shelf.sources[path]), *included)
+        found[path] = digest("\0".join(parts).encode())
+    return found
 
 
 def is_whole(certificate: bytes | None) -> bool:

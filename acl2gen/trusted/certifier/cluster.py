@@ -3,16 +3,15 @@
 import logging
 import secrets
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any
 
 import distributed
 
-from acl2gen.diagnostics import Diagnostic, Progress, ToolError, quiet
+from acl2gen.diagnostics import Diagnostic, Progress, ToolError
 from acl2gen.trusted.certifier.job import Cancelled, Engine, Job, Outcome, Stopped
 from acl2gen.trusted.certifier.options import Options
 
@@ -22,11 +21,15 @@ _WORKER_SECONDS = 60
 
 _POLL_SECONDS = 0.25
 
+FindEngine = Callable[[Options], Engine]
+"""How a worker finds its own ACL2. It is sent to the worker by name."""
+
 
 @dataclass(frozen=True)
 class Cluster:
     client: Any
     options: Options
+    find: FindEngine
     stop_signal: str
     """The name of the event that stops this run's jobs. Dask cannot cancel a running task."""
 
@@ -40,7 +43,7 @@ class Cluster:
         """If a worker dies, the scheduler gives its job to another."""
         options = replace(self.options, scheduler=None)
         try:
-            future = self.client.submit(work, job, options, self.stop_signal, pure=False)
+            future = self.client.submit(work, job, self.find, options, self.stop_signal, pure=False)
             staffed = time.monotonic()
             while True:
                 with suppress(TimeoutError):
@@ -59,7 +62,7 @@ class Cluster:
 
 
 @contextmanager
-def connect(options: Options, progress: Progress) -> Iterator[Cluster]:
+def connect(options: Options, find: FindEngine, progress: Progress) -> Iterator[Cluster]:
     progress(f"connecting to {options.scheduler}")
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     dask: Any = distributed
@@ -69,7 +72,7 @@ def connect(options: Options, progress: Progress) -> Iterator[Cluster]:
         client = dask.Client(options.scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, NotImplementedError) as error:
         raise _failed(f"no Dask scheduler answers at {options.scheduler}: {error}") from None
-    cluster = Cluster(client, options, f"acl2gen-stop-{secrets.token_hex(8)}")
+    cluster = Cluster(client, options, find, f"acl2gen-stop-{secrets.token_hex(8)}")
     try:
         yield cluster
     except BaseException:
@@ -81,18 +84,11 @@ def connect(options: Options, progress: Progress) -> Iterator[Cluster]:
         client.close()
 
 
-def work(job: Job, options: Options, stop_signal: str) -> Outcome:
+def work(job: Job, find: FindEngine, options: Options, stop_signal: str) -> Outcome:
     """What a worker does with a job."""
     dask: Any = distributed
     stop = dask.Event(stop_signal, dask.get_client())
-    return _engine(options).run(job, lambda: bool(stop.wait(_POLL_SECONDS / 2)))
-
-
-@cache
-def _engine(options: Options) -> Engine:
-    from acl2gen.trusted.certifier.discovery import find
-
-    return find(options, quiet).engine
+    return find(options).run(job, lambda: bool(stop.wait(_POLL_SECONDS / 2)))
 
 
 def _failed(message: str) -> ToolError:

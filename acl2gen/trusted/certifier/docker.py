@@ -5,34 +5,32 @@ import os
 import secrets
 import shlex
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
-from acl2gen.diagnostics import Diagnostic, Progress, ToolError, quiet
-from acl2gen.trusted.certifier import closure, daemon, image
+from acl2gen.diagnostics import Diagnostic, ToolError
+from acl2gen.trusted.certifier import daemon
 from acl2gen.trusted.certifier.daemon import Daemon
 from acl2gen.trusted.certifier.job import (
     Cancelled,
     Files,
     Job,
+    Launch,
     Outcome,
     Stopped,
-    converse,
     execute,
     never,
     staged,
 )
 from acl2gen.trusted.certifier.local import HEAP_SHARE, SETTINGS
-from acl2gen.trusted.certifier.options import Options
 
 LABEL = "acl2gen"
 """Marks our containers."""
 
 _VOLUME = PurePosixPath("/scratch")
 _JOB = PurePosixPath("job")
-_LIBRARY = "/opt/acl2gen"
 _CONFINEMENT = ("--network=none", "--read-only", "--cap-drop=ALL")
 _NOT_IN_A_SNAP = ("--init", "--security-opt=no-new-privileges")
 """Under the snap's own confinement, a container with either of these cannot start."""
@@ -43,9 +41,14 @@ class Docker:
     image: str
     memory: int
     host: Daemon
-    is_ours: bool = False
-    """Whether we built the image, and so can add community books to it."""
-    progress: Progress = field(default=quiet, compare=False)
+    is_run_as_you: bool = True
+    """If not, as the image's own user."""
+    books: Path | None = None
+    """Community books to use in place of its own, among a job's files."""
+    supply: Callable[[Files, Cancelled], Files] = field(default=lambda *_: {}, compare=False)
+    """Gives the files of `books`, with what a job's files include."""
+    image_for: Callable[[Files, Cancelled], str] | None = field(default=None, compare=False)
+    """Gives this image, or one like it with the community books that a job's files include."""
 
     def describe(self) -> str:
         return f"the Docker image {self.image}"
@@ -54,7 +57,7 @@ class Docker:
         return max(1, min(self.host.cores, self.host.megabytes // self.memory))
 
     def run(self, job: Job, cancelled: Cancelled) -> Outcome:
-        with self._container(job, cancelled) as name, staged({}) as root:
+        with self.container(job, cancelled) as name, staged({}) as root:
             command = self.host.command("start", "--attach", "--interactive", name)
             bare = replace(job, folder=".", outputs=())
             try:
@@ -65,25 +68,18 @@ class Docker:
                 self._require_start(name, outcome.log)
             return self._with_outputs(outcome, job, name)
 
-    def interact(self, job: Job) -> int:
-        with self._container(job, never) as name, staged({}) as root:
-            command = ["docker", "start", "--attach", "--interactive", name]
-            return converse(replace(job, folder="."), root, command)
-
-    def library(self) -> Files:
-        """The library's books and their products, if the image holds them as we would make them."""
-        with self._container(Job("", 0), never) as name:
-            done = daemon.ask("cp", f"{name}:{_LIBRARY}", "-")
-        files = {} if done.returncode else daemon.unpack(done.stdout)
-        return files if image.library_recipe().items() <= files.items() else {}
+    @contextmanager
+    def prepared(self, job: Job) -> Iterator[Launch]:
+        with self.container(job, never) as name:
+            yield Launch(["docker", "start", "--attach", "--interactive", name])
 
     @contextmanager
-    def _container(self, job: Job, cancelled: Cancelled) -> Iterator[str]:
+    def container(self, job: Job, cancelled: Cancelled) -> Iterator[str]:
         """The name of a new container that holds the job's files, and has not been started."""
-        source, name = self.image, f"acl2gen-{secrets.token_hex(8)}"
-        if self.is_ours and not closure.suffices_for(job.files):
-            source = image.build(self.host, self.progress, all_books=True, cancelled=cancelled)
-        files = {str(_JOB / path): content for path, content in job.files.items()}
+        source = self.image_for(job.files, cancelled) if self.image_for else self.image
+        name = f"acl2gen-{secrets.token_hex(8)}"
+        carried = {**self.supply(job.files, cancelled), **job.files}
+        files = {str(_JOB / path): content for path, content in carried.items()}
         with _finally(["docker", "rm", "--force", "--volumes", name]):
             self._ask("create", f"--name={name}", *self._flags(job.folder), "--", source)
             self._ask("cp", "-", f"{name}:{_VOLUME}", feed=daemon.pack(files, _JOB / job.folder))
@@ -92,7 +88,10 @@ class Docker:
     def _flags(self, folder: str) -> list[str]:
         heap = f"--dynamic-space-size {int(self.memory * HEAP_SHARE)}"
         variables = SETTINGS | {"HOME": str(_VOLUME / _JOB), "SBCL_USER_ARGS": heap}
-        user = [f"--user={os.getuid()}:{os.getgid()}"] if hasattr(os, "getuid") else []
+        if self.books:
+            variables["ACL2_SYSTEM_BOOKS"] = str(_VOLUME / _JOB / self.books.as_posix())
+        as_you = self.is_run_as_you and hasattr(os, "getuid")
+        user = [f"--user={os.getuid()}:{os.getgid()}"] if as_you else []
         return [
             *("--interactive", "--pull=never", f"--label={LABEL}", *_CONFINEMENT, *user),
             *(() if self.host.is_snap else _NOT_IN_A_SNAP),
@@ -121,27 +120,6 @@ class Docker:
 
     def _failure(self, why: str) -> ToolError:
         return ToolError(Diagnostic("docker-failed", f"Docker could not run {self.image}: {why}"))
-
-
-def engine(options: Options, progress: Progress, build: bool) -> Docker:
-    """Raises `ToolError` without a daemon. With `build`, a missing image is built or pulled."""
-    host = daemon.find()
-    name = options.image or image.default_name()
-    if not image.exists(name):
-        if not build:
-            message = f"the Docker image {name} is not here yet"
-            advice = "run `acl2gen setup --backend docker`"
-            raise ToolError(Diagnostic("no-image", message, help=advice))
-        if options.image:
-            image.pull(host, name, progress)
-        else:
-            image.build(host, progress)
-    return Docker(name, options.memory, host, not options.image, progress)
-
-
-def daemon_cores() -> int:
-    """Raises `ToolError` unless a daemon answers."""
-    return daemon.find().cores
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from acl2gen.book_files import LOG, PRODUCTS, beside
 from acl2gen.diagnostics import Diagnostic, ToolError, UsageError
-from acl2gen.storage import replace_file
+from acl2gen.storage import content_of, replace_file
 from acl2gen.trusted import manifest as manifests
 from acl2gen.trusted.certifier.job import Files
 from acl2gen.trusted.certifier.shelf import Shelf
@@ -31,7 +31,7 @@ class Folder:
         """Raises `UsageError` if the books are absent, stale or edited."""
         manifest = manifests.read(path)
         books = {book.path: book for book in manifest.books}
-        contents = {name: _content(path / name) for name in (*manifest.files, *books)}
+        contents = {name: content_of(path / name) for name in (*manifest.files, *books)}
         sources = {name: unix_text(text) for name, text in contents.items() if text is not None}
         folder = Folder(path, manifest, Shelf(books, sources))
         problems = [*folder._changed_models(), *folder._changed_files(contents)]
@@ -70,7 +70,7 @@ class Folder:
                     target.unlink(missing_ok=True)
 
     def read_log(self, name: str) -> str:
-        return (_content(self.path / name) or b"").decode(errors="replace")
+        return (content_of(self.path / name) or b"").decode(errors="replace")
 
     def write_log(self, name: str, log: str) -> str:
         with self._writing():
@@ -79,7 +79,7 @@ class Folder:
 
     def _changed_models(self) -> Iterator[Diagnostic]:
         for name, expected in self.manifest.sources.items():
-            content = _content(Path(self.model_path(name)))
+            content = content_of(Path(self.model_path(name)))
             if content is None or not has_digest(content, expected):
                 what = "is gone" if content is None else "has changed"
                 message = f"the books are stale: {self.model_path(name)} {what} since `emit`"
@@ -104,10 +104,3 @@ class Folder:
             message = f"cannot write certificates and logs in {self.path}: {error.strerror}"
             advice = "make room or allow writing there, or emit into another folder with --out"
             raise ToolError(Diagnostic("cannot-write", message, help=advice)) from None
-
-
-def _content(path: Path) -> bytes | None:
-    try:
-        return path.read_bytes() if path.is_file() else None
-    except OSError:
-        return None

@@ -9,7 +9,6 @@ import shlex
 import signal
 import subprocess
 import tempfile
-import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -45,6 +44,15 @@ class Outcome:
     """The exit status, as a shell gives it; None when time ran out."""
     log: str
     outputs: Files
+
+
+@dataclass(frozen=True)
+class Launch:
+    """How to start an ACL2 among a job's files, on the caller's own streams."""
+
+    command: Sequence[str]
+    folder: Path | None = None
+    environment: Mapping[str, str] | None = None
 
 
 class Engine(Protocol):
@@ -126,33 +134,6 @@ def execute(
     if status is None and cancelled():
         raise Stopped(outcome)
     return outcome
-
-
-def converse(
-    job: Job, root: Path, command: Sequence[str], environment: Mapping[str, str] | None = None
-) -> int:
-    """Run `command` on the job's script and then on what the user types, with no time limit.
-
-    The script does not go in ACL2's start-up file, which wrapper scripts often turn off.
-    """
-    process = subprocess.Popen(
-        command, stdin=subprocess.PIPE, cwd=root / job.folder, env=environment
-    )
-
-    def relay() -> None:
-        assert process.stdin
-        with suppress(OSError), process.stdin as pipe:
-            text = job.script.encode()
-            while text:
-                pipe.write(text)
-                pipe.flush()
-                text = os.read(0, 4096)
-
-    threading.Thread(target=relay, daemon=True).start()
-    try:
-        return process.wait()
-    finally:
-        process.terminate()
 
 
 def _wait(

@@ -2,7 +2,8 @@
 
 import os
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -11,8 +12,8 @@ from acl2gen.trusted.certifier.job import (
     Cancelled,
     Files,
     Job,
+    Launch,
     Outcome,
-    converse,
     cores,
     execute,
     has_wildcards,
@@ -61,10 +62,11 @@ class Local:
                 message = f"cannot run {self.executable}: {error.strerror}"
                 raise ToolError(Diagnostic("broken-acl2", message)) from None
 
-    def interact(self, job: Job) -> int:
+    @contextmanager
+    def prepared(self, job: Job) -> Iterator[Launch]:
         self.supply(job.files, never)
         with staged(job.files) as root:
-            return converse(job, root, [str(self.executable)], self._environment(root))
+            yield Launch([str(self.executable)], root / job.folder, self._environment(root))
 
     def _environment(self, root: Path) -> dict[str, str]:
         heap = int(self.memory * HEAP_SHARE)

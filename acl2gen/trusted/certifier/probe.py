@@ -104,13 +104,6 @@ def require_theory(prover: Prover) -> None:
         raise ToolError(Diagnostic("no-books", f"{message}: {why or 'no answer'}", help=BOOKS_HELP))
 
 
-def can_compile(prover: Prover) -> bool:
-    """Whether ACL2 can compile a book. On GCL that takes gcc and the C library's headers."""
-    book = {"trial.lisp": b'(in-package "ACL2")\n(defun trial (x) x)\n'}
-    job = Job(scripts.certify_book("trial", compiled=True), _TIMEOUT, book)
-    return prover.engine.run(job, never).status == 0
-
-
 def _silent(engine: Engine, outcome: Outcome) -> ToolError:
     last_words = outcome.log.strip().rpartition("\n")[2][:300]
     what = logs.interruption(outcome, _TIMEOUT) or f"it exited with status {outcome.status}"

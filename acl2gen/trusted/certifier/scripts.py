@@ -63,10 +63,6 @@ def all_or_fail(forms: Iterable[str]) -> str:
     return f"(ld '({listed} (exit 0)) :ld-error-action :return)\n(exit 1)\n"
 
 
-def certify_book(name: str, compiled: bool) -> str:
-    return UNWRAPPED + all_or_fail([certify_event(name, compiled)])
-
-
 @dataclass(frozen=True)
 class Channel:
     """Marks answers with a nonce, so that no book and no earlier run can supply one."""

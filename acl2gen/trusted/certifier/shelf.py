@@ -3,12 +3,9 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from graphlib import TopologicalSorter
 
-from acl2gen import resources
-from acl2gen.book_files import LIBRARY_FOLDER, included_by
 from acl2gen.trusted.certifier.job import Files
-from acl2gen.trusted.manifest import Book, unix_text
+from acl2gen.trusted.manifest import Book
 
 
 @dataclass(frozen=True)
@@ -39,14 +36,3 @@ class Shelf:
     def wants_compiling(self, path: str) -> bool:
         first_line = self.sources[path].partition(b"\n")[0]
         return re.search(rb";\s*acl2gen:.*\bcompile\b", first_line) is not None
-
-
-def library() -> Shelf:
-    """The books that ship with acl2gen, at the paths that they have in an output folder."""
-    sources = {
-        f"{LIBRARY_FOLDER}/{path}": unix_text((resources.BOOKS / path).read_bytes())
-        for path in resources.library_books().values()
-    }
-    includes = {path: tuple(included_by(path, text)) for path, text in sources.items()}
-    order = TopologicalSorter(includes).static_order()
-    return Shelf({path: Book(path, includes[path], None) for path in order}, sources)

@@ -25,6 +25,7 @@ _NO_MODULE = "ModuleNotFoundError"
 
 def certify(
     out: Path,
+    connect: certifier.Connect,
     options: certifier.Options | None = None,
     progress: Progress = quiet,
     interim: Callable[[Report], object] | None = None,
@@ -37,7 +38,7 @@ def certify(
         emitted = precheck.recorded(Folder.read(out))
     if interim:
         interim(precheck.uncertified(emitted))
-    report = precheck.joined(certifier.certify(out, options, progress), emitted)
+    report = precheck.joined(certifier.certify(out, connect, options, progress), emitted)
     systems = (
         replace(each, notes=(*each.notes, note)) if note else each
         for each, note in zip(report.systems, notes, strict=False)

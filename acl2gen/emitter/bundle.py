@@ -13,7 +13,7 @@ from acl2gen.trusted.manifest import Book, Origin
 
 
 @dataclass
-class Shelf:
+class Bundle:
     contents: dict[str, bytes] = field(default_factory=dict)
     books: dict[str, Book] = field(default_factory=dict)
     """Each after those that it includes."""

@@ -5,11 +5,13 @@ import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from acl2gen.config import Backend
-from acl2gen.diagnostics import Diagnostic, Progress, ToolError, UsageError
-from acl2gen.trusted.certifier import debian, docker, source_books
+from acl2gen.diagnostics import Diagnostic, Progress, ToolError, UsageError, quiet
+from acl2gen.installation import debian, image, source_books
+from acl2gen.trusted.certifier.job import Engine
 from acl2gen.trusted.certifier.local import Local
 from acl2gen.trusted.certifier.options import Options
 from acl2gen.trusted.certifier.probe import BOOKS_HELP, Prover, probe
@@ -34,8 +36,13 @@ def connect(options: Options, progress: Progress) -> Iterator[Prover]:
         message = f"--scheduler needs Dask, which cannot be imported: {error}"
         advice = "install it: pip install 'dask[distributed]'"
         raise ToolError(Diagnostic("no-dask", message, help=advice)) from None
-    with cluster.connect(options, progress) as engine:
+    with cluster.connect(options, _engine_of_a_worker, progress) as engine:
         yield probe(engine)
+
+
+@cache
+def _engine_of_a_worker(options: Options) -> Engine:
+    return find(options, quiet).engine
 
 
 def find(
@@ -47,7 +54,7 @@ def find(
         raise UsageError(Diagnostic("usage", message))
 
     def in_docker() -> Prover:
-        return _with_books(probe(docker.engine(options, progress, build=install)))
+        return _in_image(options, progress, install)
 
     def from_apt() -> Prover:
         if not (install and debian.available()):
@@ -85,6 +92,21 @@ def _named(name: str, options: Options) -> Path:
     message = f"the ACL2 named by {'--acl2' if options.acl2 else '$ACL2'}, {name}, {what}"
     advice = "correct the name, or leave it out to let acl2gen find or obtain one"
     raise ToolError(Diagnostic("no-acl2", message, help=advice))
+
+
+def _in_image(options: Options, progress: Progress, install: bool) -> Prover:
+    engine = image.engine(options, progress, install)
+    try:
+        prover = probe(engine)
+    except ToolError:
+        if not options.image:
+            raise
+        prover = probe(replace(engine, is_run_as_you=False))  # Its ACL2 may be in root's home.
+    if prover.has_theory and install and options.cache:
+        image.seed_cache(prover)
+    if not prover.has_theory and source_books.has_source(prover):
+        return _with_books(source_books.adopt(prover, options.timeout, progress, install), install)
+    return _with_books(prover)
 
 
 def _local(executable: Path, options: Options, progress: Progress, install: bool) -> Prover:

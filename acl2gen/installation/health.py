@@ -7,13 +7,17 @@ from importlib.util import find_spec
 
 from acl2gen.book_files import LOG
 from acl2gen.diagnostics import Diagnostic, Progress, ToolError, quiet
+from acl2gen.installation import discovery
+from acl2gen.installation.library import core, library, uncached
 from acl2gen.storage import cache_folder
-from acl2gen.trusted.certifier import discovery, docker
+from acl2gen.trusted.certifier import daemon, scripts
 from acl2gen.trusted.certifier.audit import build_and_audit
 from acl2gen.trusted.certifier.build import Builder
+from acl2gen.trusted.certifier.job import Job, never
 from acl2gen.trusted.certifier.options import Options
-from acl2gen.trusted.certifier.probe import Prover, can_compile, require_theory
-from acl2gen.trusted.certifier.shelf import library
+from acl2gen.trusted.certifier.probe import Prover, require_theory
+
+_TRIAL_SECONDS = 120
 
 
 class Status(StrEnum):
@@ -32,10 +36,10 @@ class Check:
 
 
 def setup(options: Options, progress: Progress = quiet) -> tuple[Check, ...]:
-    """Obtain ACL2 if there is none, and certify the library. Raises `ToolError` on failure."""
+    """Obtain ACL2 if there is none, and certify the library's core. May raise `ToolError`."""
     prover = discovery.find(options, progress, prefer_local=True)
     require_theory(prover)
-    builder = Builder(library(), prover, options, progress, lambda _path, _products: None)
+    builder = Builder(core(), prover, options, progress, lambda _path, _products: None)
     build_and_audit(builder)
     for path, built in builder.results.items():
         if built.failure:
@@ -45,7 +49,7 @@ def setup(options: Options, progress: Progress = quiet) -> tuple[Check, ...]:
             message = f"{prover.name} cannot certify {path}: {built.failure.message}"
             advice = f"see {log}; or use --backend docker, whose ACL2 the library is tested with"
             raise ToolError(Diagnostic("library-failed", message, help=advice))
-    return (*_found(prover), _library(builder))
+    return (*_found(prover), _library(prover))
 
 
 def examine(options: Options) -> tuple[Check, ...]:
@@ -57,8 +61,7 @@ def examine(options: Options) -> tuple[Check, ...]:
         problem = error.diagnostics[0]
         checks = [Check("ACL2", Status.MISSING, problem.message, problem.help)]
     else:
-        builder = Builder(library(), prover, options, quiet, lambda _path, _products: None)
-        checks = [*_found(prover), _compiler(prover), _library(builder)]
+        checks = [*_found(prover), _compiler(prover), _library(prover)]
     return (*checks, _docker(), _dask())
 
 
@@ -68,25 +71,28 @@ def _found(prover: Prover) -> Iterator[Check]:
 
 
 def _compiler(prover: Prover) -> Check:
-    if can_compile(prover):
+    """On GCL it takes gcc and the C library's headers."""
+    book = {"trial.lisp": b'(in-package "ACL2")\n(defun trial (x) x)\n'}
+    script = scripts.all_or_fail([scripts.certify_event("trial", compiled=True)])
+    if prover.engine.run(Job(script, _TRIAL_SECONDS, book), never).status == 0:
         return Check("compiler", Status.OK, "ACL2 can compile books")
     detail = "ACL2 cannot compile books, so proofs are many times slower"
     advice = "install gcc and libc6-dev, then run `acl2gen setup --no-cache`"
     return Check("compiler", Status.NOTE, detail, advice)
 
 
-def _library(builder: Builder) -> Check:
-    total = len(builder.shelf.books)
-    cached = sum(map(builder.is_cached, builder.shelf.books))
-    detail = f"{cached} of {total} books certified, in {cache_folder()}"
-    if cached == total:
-        return Check("library", Status.OK, detail)
-    return Check("library", Status.NOTE, detail, "`acl2gen setup` certifies them ahead of time")
+def _library(prover: Prover) -> Check:
+    whole = library()
+    total, left = len(whole.books), uncached(whole, prover)
+    detail = f"{total - len(left)} of {total} books certified, in {cache_folder()}"
+    if not left.keys().isdisjoint(core().books):
+        return Check("library", Status.NOTE, detail, "`acl2gen setup` certifies them ahead of time")
+    return Check("library", Status.OK, detail + "; the rest when a model needs them" * bool(left))
 
 
 def _docker() -> Check:
     try:
-        return Check("Docker", Status.OK, f"a daemon answers, with {docker.daemon_cores()} cores")
+        return Check("Docker", Status.OK, f"a daemon answers, with {daemon.find().cores} cores")
     except ToolError as error:
         return Check("Docker", Status.NOTE, error.diagnostics[0].message)
 

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from acl2gen.diagnostics import UsageError
-from acl2gen.trusted.certifier.session import split
+from acl2gen.repl import split
 from tests.support.tiny import FALSE, TRUE, theorem
 
 TRICKY = """(in-package "ACL2")
@@ -29,7 +29,7 @@ def test_a_session_has_the_events_before_the_goal(project):
     events = "\n".join((theorem("early", TRUE), theorem("goal", FALSE), theorem("late", TRUE)))
     project.claim("goal", events=events).emit()
     program = (
-        "from pathlib import Path; from acl2gen.trusted.certifier import open_session;"
+        "from pathlib import Path; from acl2gen.repl import open_session;"
         "exit(open_session(Path('build/books'), 'lock/goal.lisp', 'goal'))"
     )
     typed = """(cw "~%loaded ~x0~%" (list (double 4) (consp (getpropc 'early 'theorem))

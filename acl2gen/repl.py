@@ -1,19 +1,24 @@
 """An interactive ACL2, stopped just before one event of a book."""
 
 import math
+import os
 import re
 import signal
+import subprocess
+import threading
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from acl2gen.diagnostics import Diagnostic, Progress, UsageError, quiet
-from acl2gen.trusted.certifier import discovery, scripts
+from acl2gen.installation import discovery
+from acl2gen.trusted.certifier import scripts
 from acl2gen.trusted.certifier.audit import build_and_audit
 from acl2gen.trusted.certifier.build import Builder
 from acl2gen.trusted.certifier.docker import Docker
 from acl2gen.trusted.certifier.folder import Folder
-from acl2gen.trusted.certifier.job import Job
+from acl2gen.trusted.certifier.job import Job, Launch
 from acl2gen.trusted.certifier.local import Local
 from acl2gen.trusted.certifier.options import Options
 
@@ -67,9 +72,35 @@ def open_session(
     # Ctrl-C is for ACL2, where it interrupts a proof. Unlike SIG_IGN, a handler is not inherited.
     handler = signal.signal(signal.SIGINT, lambda *_: None)
     try:
-        return prover.engine.interact(Job(startup, math.inf, files, str(place.parent)))
+        with prover.engine.prepared(Job("", math.inf, files, str(place.parent))) as launch:
+            return _converse(launch, startup)
     finally:
         signal.signal(signal.SIGINT, handler)
+
+
+def _converse(launch: Launch, script: str) -> int:
+    """Run ACL2 on the script and then on what the user types, with no time limit.
+
+    The script does not go in ACL2's start-up file, which wrapper scripts often turn off.
+    """
+    process = subprocess.Popen(
+        launch.command, stdin=subprocess.PIPE, cwd=launch.folder, env=launch.environment
+    )
+
+    def relay() -> None:
+        assert process.stdin
+        with suppress(OSError), process.stdin as pipe:
+            text = script.encode()
+            while text:
+                pipe.write(text)
+                pipe.flush()
+                text = os.read(0, 4096)
+
+    threading.Thread(target=relay, daemon=True).start()
+    try:
+        return process.wait()
+    finally:
+        process.terminate()
 
 
 def split(text: str, event: str | None) -> tuple[str, str]:

@@ -3,18 +3,21 @@
 The copy in the cache then serves as that ACL2's system books. The installation is only read.
 """
 
+import functools
 import posixpath
 import re
 import shlex
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from acl2gen.book_files import CERTIFICATE, LOG, beside
 from acl2gen.diagnostics import Diagnostic, Progress, ToolError
-from acl2gen.storage import cache_folder, replace_file
-from acl2gen.trusted.certifier import cache, closure, logs, scripts
+from acl2gen.installation import closure
+from acl2gen.storage import cache_folder, content_of, replace_file
+from acl2gen.trusted.certifier import cache, daemon, logs, scripts
+from acl2gen.trusted.certifier.docker import Docker
 from acl2gen.trusted.certifier.job import Cancelled, Files, Job, never
 from acl2gen.trusted.certifier.local import Local
 from acl2gen.trusted.certifier.locking import locked
@@ -24,6 +27,10 @@ from acl2gen.trusted.manifest import digest
 _PORT = ".port"
 _LEAST_TIMEOUT = 600
 _SCRIPT_LIMIT = 1 << 16
+_CARRIED = ".community"
+"""Where a job that carries its community books has them."""
+
+_Read = Callable[[str], bytes | None]
 
 # The community books' build system reads a line at a time, and their authors write for it.
 _DEPENDENCY = re.compile(
@@ -35,25 +42,44 @@ _NOT_A_COMMAND = re.compile(rb"(?ims)^[ \t]*\((?:value :q\)|lp\)|certify-book\s.
 
 
 def has_source(prover: Prover) -> bool:
-    return Path(prover.books, f"{scripts.THEORY}.lisp").is_file()
+    with _reading(prover) as read:
+        return read(f"{scripts.THEORY}.lisp") is not None
 
 
 def adopt(prover: Prover, timeout: float, progress: Progress, install: bool) -> Prover:
-    """The same local ACL2, on books in the cache. Only with `install` is Sumners' certified."""
-    assert isinstance(prover.engine, Local)
+    """The same ACL2, on books in the cache. Only with `install` is Sumners' certified."""
     home = cache_folder() / "community" / digest(f"{prover.identity} {prover.books}".encode())[:16]
-    (home / "books").mkdir(parents=True, exist_ok=True)
-    executable = _launcher(prover.engine.executable, home)
-    engine = replace(prover.engine, executable=executable, books=home / "books")
-    copy = _Copy(Path(prover.books), home / "books", engine, max(timeout, _LEAST_TIMEOUT), progress)
-    adopted = probe(replace(engine, supply=copy.supply))
+    target, engine = home / "books", prover.engine
+    target.mkdir(parents=True, exist_ok=True)
+    assert isinstance(engine, Local | Docker)
+    if isinstance(engine, Local):
+        engine = replace(engine, executable=_launcher(engine.executable, home))
+    copy = _Copy(replace(prover, engine=engine), target, max(timeout, _LEAST_TIMEOUT), progress)
+    if isinstance(engine, Local):
+        adopted = probe(replace(engine, books=target, supply=copy.supply))
+    else:
+        adopted = probe(replace(engine, books=Path(_CARRIED), supply=copy.carry))
     if adopted.books == prover.books:
         message = f"{prover.engine.describe()} takes no books but those in {prover.books}"
         raise ToolError(Diagnostic("no-books", message, help=BOOKS_HELP))
-    if adopted.has_theory or not install:
-        return adopted
-    copy.certify([scripts.THEORY], never)
-    return replace(adopted, has_theory=True)
+    if install and not adopted.has_theory:
+        copy.certify([scripts.THEORY], never)
+    return replace(adopted, books=f"{target}/", has_theory=adopted.has_theory or install)
+
+
+@contextmanager
+def _reading(prover: Prover) -> Iterator[_Read]:
+    """Reads the installation's books, here or in its image."""
+    if not isinstance(prover.engine, Docker):
+        yield lambda path: content_of(Path(prover.books, path))
+        return
+    with prover.engine.container(Job("", 0), never) as name:
+        yield functools.cache(lambda path: _copied(name, posixpath.join(prover.books, path)))
+
+
+def _copied(container: str, path: str) -> bytes | None:
+    done = daemon.ask("cp", "--follow-link", f"{container}:{path}", "-")
+    return None if done.returncode else daemon.unpack(done.stdout).get("")
 
 
 def _launcher(executable: Path, home: Path) -> Path:
@@ -84,32 +110,41 @@ class _Recipe:
 
 @dataclass(frozen=True)
 class _Copy:
-    source: Path
+    source: Prover
     target: Path
-    engine: Local
     timeout: float
     progress: Progress
 
     def supply(self, files: Files, cancelled: Cancelled) -> None:
         self.certify(closure.named_in(files), cancelled)
 
+    def carry(self, files: Files, cancelled: Cancelled) -> Files:
+        """The whole copy, for an ACL2 that cannot see the cache."""
+        self.supply(files, cancelled)
+        found = (it for end in (".lisp", _PORT, CERTIFICATE) for it in self.target.rglob(f"*{end}"))
+        copy = {it.relative_to(self.target).as_posix(): it.read_bytes() for it in found}
+        return _carried({**copy, "present": b""})  # ACL2 needs the folder, even while it is empty.
+
     def certify(self, names: Iterable[str], cancelled: Cancelled) -> None:
         """Raises `ToolError` if one fails. One that has no source is left for ACL2 to miss."""
         paths = [posixpath.normpath(f"{name}.lisp") for name in names]
-        if not (absent := [it for it in paths if self._has(it) and not self._is_certified(it)]):
+        if not (absent := [it for it in paths if not self._is_certified(it)]):
             return
-        with locked(self.target.with_suffix(".lock"), cancelled):
+        with _reading(self.source) as read, locked(self.target.with_suffix(".lock"), cancelled):
             known: dict[str, Files] = {}
             for path in absent:
-                self._obtain(path, known, cancelled)
+                if _has(read, path):
+                    self._obtain(path, read, known, cancelled)
 
-    def _obtain(self, path: str, known: dict[str, Files], cancelled: Cancelled) -> Files:
+    def _obtain(
+        self, path: str, read: _Read, known: dict[str, Files], cancelled: Cancelled
+    ) -> Files:
         """All that ACL2 needs in order to include the book."""
         if path not in known:
             known[path] = {}
-            recipe, below = self._recipe(path), dict[str, bytes]()
+            recipe, below = _recipe(path, read), dict[str, bytes]()
             for included in recipe.includes:
-                below |= self._obtain(included, known, cancelled)
+                below |= self._obtain(included, read, known, cancelled)
             if not self._is_certified(path):
                 self._certify(path, recipe, below, cancelled)
             names = (path, beside(path, _PORT), beside(path, CERTIFICATE))
@@ -125,44 +160,52 @@ class _Copy:
         forms.append(f"(certify-book {scripts.book_name(name)} ? nil)")
         port, certificate = beside(path, _PORT), beside(path, CERTIFICATE)
         script = scripts.FOR_PROOFS + scripts.all_or_fail(forms)
-        files = {**recipe.files, **below}
-        job = Job(script, self.timeout, files, folder or ".", (port, certificate))
-        outcome = replace(self.engine, books=Path()).run(job, cancelled)
+        files, engine = _carried({**recipe.files, **below}), self.source.engine
+        outputs = (f"{_CARRIED}/{port}", f"{_CARRIED}/{certificate}")
+        job = Job(script, self.timeout, files, posixpath.join(_CARRIED, folder), outputs)
+        assert isinstance(engine, Local | Docker)
+        outcome = replace(engine, books=Path(_CARRIED)).run(job, cancelled)
+        written_port, written = map(outcome.outputs.get, outputs)
 
         (self.target / folder).mkdir(parents=True, exist_ok=True)
-        if outcome.status != 0 or not cache.is_whole(outcome.outputs.get(certificate)):
+        if outcome.status != 0 or not (written and cache.is_whole(written)):
             log = self.target / beside(path, LOG)
             replace_file(log, outcome.log.encode())
             why = logs.explain(outcome, self.timeout).message
-            message = f"ACL2 cannot certify the community book {self.source / path}: {why}"
+            original = posixpath.join(self.source.books, path)
+            message = f"ACL2 cannot certify the community book {original}: {why}"
             raise ToolError(Diagnostic("no-books", message, help=f"see {log}; or {BOOKS_HELP}"))
         replace_file(self.target / path, recipe.files[path])
-        replace_file(self.target / port, outcome.outputs.get(port, b""))
-        replace_file(self.target / certificate, outcome.outputs[certificate])
-
-    def _recipe(self, path: str) -> _Recipe:
-        choices = (beside(path, ".acl2"), posixpath.join(posixpath.dirname(path), "cert.acl2"))
-        commands = next(filter(self._has, choices), None)
-        files: dict[str, bytes] = {}
-        includes: list[str] = []
-        unread = [path, *filter(None, [commands])]
-        while unread:
-            if (name := unread.pop()) not in files:
-                files[name] = (self.source / name).read_bytes()
-                for needed, is_book in _dependencies(name, files[name]):
-                    if self._has(needed):
-                        (includes if is_book else unread).append(needed)
-        if commands:
-            files[commands] = _NOT_A_COMMAND.sub(b"(value :invisible)", files[commands])
-        return _Recipe(files, commands, tuple(dict.fromkeys(includes)))
-
-    def _has(self, path: str) -> bool:
-        with suppress(OSError):
-            return not path.startswith(("/", "../")) and (self.source / path).is_file()
-        return False
+        replace_file(self.target / port, written_port or b"")
+        replace_file(self.target / certificate, written)
 
     def _is_certified(self, path: str) -> bool:
-        return (self.target / beside(path, CERTIFICATE)).is_file()
+        return content_of(self.target / beside(path, CERTIFICATE)) is not None
+
+
+def _carried(files: Files) -> Files:
+    return {f"{_CARRIED}/{path}": content for path, content in files.items()}
+
+
+def _has(read: _Read, path: str) -> bool:
+    return not path.startswith(("/", "../")) and read(path) is not None
+
+
+def _recipe(path: str, read: _Read) -> _Recipe:
+    choices = (beside(path, ".acl2"), posixpath.join(posixpath.dirname(path), "cert.acl2"))
+    commands = next((it for it in choices if _has(read, it)), None)
+    files: dict[str, bytes] = {}
+    includes: list[str] = []
+    unread = [path, *filter(None, [commands])]
+    while unread:
+        if (name := unread.pop()) not in files:
+            files[name] = read(name) or b""
+            for needed, is_book in _dependencies(name, files[name]):
+                if _has(read, needed):
+                    (includes if is_book else unread).append(needed)
+    if commands:
+        files[commands] = _NOT_A_COMMAND.sub(b"(value :invisible)", files[commands])
+    return _Recipe(files, commands, tuple(dict.fromkeys(includes)))
 
 
 def _dependencies(path: str, content: bytes) -> Iterator[tuple[str, bool]]:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
 from acl2gen.diagnostics import Diagnostic, Progress, ToolError, quiet
+from acl2gen.installation import closure
 from acl2gen.storage import cache_folder
-from acl2gen.trusted.certifier import closure
 from acl2gen.trusted.certifier.job import Cancelled, Files
 from acl2gen.trusted.certifier.local import Local
 from acl2gen.trusted.certifier.locking import locked
