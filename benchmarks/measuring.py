@@ -40,6 +40,12 @@ def correct_models() -> list[Path]:
     return list(config.Config(ROOT, settings).models())
 
 
+def released_model(name: str) -> Path:
+    """A model of the gallery, as the first release had it."""
+    kept = ROOT / f"tests/released/{name}.py"
+    return kept if kept.exists() else next((ROOT / "models").rglob(kept.name))
+
+
 def measure(
     command: Sequence[object], environment: Mapping[str, str] | None = None, **options: Any
 ) -> Measured:

@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measuring import ROOT, measure, print_header, print_row
+from measuring import measure, print_header, print_row, released_model
 
 SAFETY = "--claim exclusive --claim deadlock"
 CASES = (
@@ -21,12 +21,12 @@ CASES = (
 )
 
 
-def compare(other: Path, models: Path, runs: int, scratch: str) -> None:
+def compare(other: Path, runs: int, scratch: str) -> None:
     environment = {"PYTHONPYCACHEPREFIX": scratch, "PYTHONDONTWRITEBYTECODE": ""}
     beside = ("the other", "ratio")
     print_header("model", "options", "states", "ms", *beside, "CPU ms", *beside)
     for name, options in CASES:
-        (model,) = models.rglob(f"{name}.py")
+        model = released_model(name)
         asked = ["-m", "acl2gen", "check", model, *options.split(), "--json"]
         rounds = [
             [measure([x, *asked], environment, cwd=scratch) for x in (sys.executable, other)]
@@ -45,11 +45,10 @@ def compare(other: Path, models: Path, runs: int, scratch: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path, help="the other installation's python")
-    parser.add_argument("--models", type=Path, default=ROOT / "models", help="ones that both read")
     parser.add_argument("--runs", type=int, default=5)
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        compare(given.other.absolute(), given.models.absolute(), given.runs, scratch)
+        compare(given.other.absolute(), given.runs, scratch)
 
 
 if __name__ == "__main__":

@@ -17,6 +17,8 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from measuring import released_model
+
 HERE = Path(__file__).resolve().parent
 SAFETY = {"szymanski": "exclusive", "clh_queue": "exclusive", "mesi_queued": "owner_is_alone"}
 
@@ -83,7 +85,7 @@ def spin(case: Case, stack: int) -> Cost:
 
 def acl2gen(case: Case) -> Cost:
     claims = ["starvation"] if case.liveness else [SAFETY[case.model], "deadlock"]
-    (model,) = (HERE.parent / "models").rglob(f"{case.model}.py")
+    model = released_model(case.model)
     command = [sys.executable, "-m", "acl2gen", "check", str(model), "--json"]
     command += ["--tasks", str(case.tasks), *(f"--claim={claim}" for claim in claims)]
     output, seconds, megabytes = run(command, HERE.parent)

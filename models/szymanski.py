@@ -3,72 +3,48 @@
 Each test over all the tasks is one atomic step.
 """
 
-from acl2gen import Task, invariant, step, wait_until
+from acl2gen import Task, eventually, invariant, step, wait_until
 
 OUTSIDE, INTENDING, WAITING, IN_DOORWAY, DOOR_SHUT = range(5)
+ENTRY = ("intend", "await_open_door", "enter_room", "look_behind", "sit_down", "await_shut_door")
+STEPS = (*ENTRY, "shut_door", "await_lower", "critical", "await_higher", "leave")
 
 
-class Szymanski(Task, theory="system"):
+class Szymanski(Task):
     flag: int = OUTSIDE
 
-    @step
-    def intend(self):
-        self.flag = INTENDING
-
-    @step
-    def await_open_door(self):
-        wait_until(all(t.flag < IN_DOORWAY for t in self.others))
-
-    @step
-    def enter_room(self):
-        self.flag = IN_DOORWAY
-
-    @step
-    def look_behind(self):
-        if any(t.flag == INTENDING for t in self.others):
-            return Szymanski.sit_down
-        return Szymanski.shut_door
-
-    @step
-    def sit_down(self):
-        self.flag = WAITING
-
-    # Waiting for *some* task is not pairwise, so it is a polling loop of two steps.
-    @step
-    def poll(self):
-        if any(t.flag == DOOR_SHUT for t in self.others):
-            return Szymanski.shut_door
-        return Szymanski.poll_again
-
-    @step
-    def poll_again(self):
-        return Szymanski.poll
-
-    @step
-    def shut_door(self):
-        self.flag = DOOR_SHUT
-
-    @step
-    def await_lower(self):
-        wait_until(all(t.flag < WAITING for t in self.others if t.index < self.index))
-
-    @step(recurs=True)
-    def critical(self):
-        pass
-
-    @step
-    def await_higher(self):
-        wait_until(
-            all(t.flag not in (WAITING, IN_DOORWAY) for t in self.others if t.index > self.index)
-        )
-
-    @step
-    def leave(self):
-        self.flag = OUTSIDE
+    async def run(self):
+        while True:
+            await step("intend")
+            self.flag = INTENDING
+            await step("await_open_door")
+            wait_until(all(t.flag < IN_DOORWAY for t in self.others))
+            await step("enter_room")
+            self.flag = IN_DOORWAY
+            await step("look_behind")
+            if any(t.flag == INTENDING for t in self.others):
+                await step("sit_down")
+                self.flag = WAITING
+                await step("await_shut_door")
+                wait_until(any(t.flag == DOOR_SHUT for t in self.others))
+            await step("shut_door")
+            self.flag = DOOR_SHUT
+            await step("await_lower")
+            wait_until(all(t.flag < WAITING for t in self.others if t.index < self.index))
+            await step("critical")
+            await step("await_higher")
+            higher = [t for t in self.others if t.index > self.index]
+            wait_until(all(t.flag not in (WAITING, IN_DOORWAY) for t in higher))
+            await step("leave")
+            self.flag = OUTSIDE
 
     @invariant
     def exclusive(self, other):
-        return not (self.at(Szymanski.critical) and other.at(Szymanski.critical))
+        return not (self.at("critical") and other.at("critical"))
+
+    @eventually(after=lambda self: self.flag == INTENDING)
+    def served(self):
+        return self.at("critical")
 
     # The proof of exclusion. Once a task heads for the door, nobody else gets into the room.
 
@@ -76,30 +52,23 @@ class Szymanski(Task, theory="system"):
         return self.flag == DOOR_SHUT
 
     def is_past_waiting(self):
-        return self.at(Szymanski.shut_door) or self.has_shut()
-
-    def is_polling(self):
-        return self.at(Szymanski.poll, Szymanski.poll_again)
+        return self.at("shut_door") or self.has_shut()
 
     @invariant
     def flag_follows_loc(self):
-        match self.loc:
-            case Szymanski.intend:
-                return self.flag == OUTSIDE
-            case Szymanski.await_open_door | Szymanski.enter_room:
-                return self.flag == INTENDING
-            case Szymanski.look_behind | Szymanski.sit_down:
-                return self.flag == IN_DOORWAY
-            case Szymanski.poll | Szymanski.poll_again:
-                return self.flag == WAITING
-            case Szymanski.shut_door:
-                return self.flag in (WAITING, IN_DOORWAY)
-            case _:
-                return self.flag == DOOR_SHUT
+        if self.at("intend"):
+            return self.flag == OUTSIDE
+        if self.at("await_open_door", "enter_room"):
+            return self.flag == INTENDING
+        if self.at("look_behind", "sit_down"):
+            return self.flag == IN_DOORWAY
+        if self.at("await_shut_door"):
+            return self.flag == WAITING
+        return self.flag in (WAITING, IN_DOORWAY) if self.at("shut_door") else self.has_shut()
 
     @invariant
     def nobody_enters_late(self, other):
-        return not (self.is_past_waiting() and other.at(Szymanski.enter_room))
+        return not (self.is_past_waiting() and other.at("enter_room"))
 
     @invariant
     def door_is_guarded(self):
@@ -108,35 +77,41 @@ class Szymanski(Task, theory="system"):
 
     @invariant
     def lowest_goes_first(self, other):
-        goes = self.at(Szymanski.critical, Szymanski.await_higher, Szymanski.leave)
+        goes = self.at("critical", "await_higher", "leave")
         return not (goes and other.index < self.index) or other.flag < WAITING
 
     @invariant
     def nobody_is_left_waiting(self, other):
-        return not self.at(Szymanski.leave) or other.flag not in (WAITING, IN_DOORWAY)
+        return not self.at("leave") or other.flag not in (WAITING, IN_DOORWAY)
 
-    # The proof that every task keeps stepping. A poll is futile until the door is shut, so the
-    # measures are those of the system-level theory, which name a task whose step does help.
+    # The proof of progress. A wait for *some* task is not pairwise, so the measures are those of
+    # the system-level theory, which name a task whose step helps.
+
+    @invariant
+    def someone_is_standing(self):
+        return any(not t.at("sit_down", "await_shut_door") for t in self.tasks)
 
     def door_is_shut(self):
         return any(t.has_shut() for t in self.tasks)
 
     def is_settling(self):
         """In the room, and about to sit down or to shut the door."""
-        if self.is_polling():
+        if self.at("await_shut_door"):
             return self.door_is_shut()
-        return self.at(Szymanski.look_behind, Szymanski.sit_down, Szymanski.shut_door)
+        return self.at("look_behind", "sit_down", "shut_door")
+
+    def steps_to(self, goal):
+        """At most, on the way round."""
+        return sum((STEPS.index(goal) - i) % len(STEPS) for i, x in enumerate(STEPS) if self.at(x))
 
     def noblk(self):
-        match self.loc:
-            case Szymanski.await_open_door:
-                return all(t.is_polling() for t in self.others)
-            case Szymanski.await_lower:
-                return all(t.flag < WAITING for t in self.others if t.index < self.index)
-            case Szymanski.await_higher:
-                return not any(t.is_settling() for t in self.others)
-            case _:
-                return True
+        if self.at("await_open_door"):
+            return all(t.at("await_shut_door") for t in self.others)
+        if self.at("await_shut_door"):
+            return self.door_is_shut()
+        if self.at("await_lower"):
+            return all(t.flag < WAITING for t in self.others if t.index < self.index)
+        return not (self.at("await_higher") and any(t.is_settling() for t in self.others))
 
     def starver(self):
         outside = min((t.index for t in self.others if t.flag < WAITING), default=0)
@@ -146,80 +121,9 @@ class Szymanski(Task, theory="system"):
     def nstrv(self):
         """The door closes, is shut, and then stays open for as long as this task waits at it."""
         if self.door_is_shut():
-            return (1, sum(t.work(shut=True) for t in self.tasks))
-        closing = any(t.at(Szymanski.shut_door) for t in self.tasks)
-        return (2 if closing else 0, sum(t.work(shut=False) for t in self.tasks))
+            return (1, sum(t.steps_to("await_open_door") for t in self.tasks))
+        closing = self.at("await_open_door") and any(t.at("shut_door") for t in self.tasks)
+        return (2 if closing else 0, sum(t.steps_to("shut_door") for t in self.tasks))
 
-    def work(self, shut):
-        """Steps until this task is back at the door, if that is shut, or else until it sits."""
-        match self.loc:
-            case Szymanski.intend:
-                return 1 if shut else 5
-            case Szymanski.await_open_door:
-                return 0 if shut else 4
-            case Szymanski.enter_room:
-                return 3
-            case Szymanski.look_behind:
-                return 10 if shut else 2
-            case Szymanski.sit_down:
-                return 9 if shut else 1
-            case Szymanski.poll_again:
-                return 8 if shut else 0
-            case Szymanski.poll:
-                return 7 if shut else 0
-            case Szymanski.shut_door:
-                return 6
-            case Szymanski.await_lower:
-                return 5
-            case Szymanski.critical:
-                return 4
-            case Szymanski.await_higher:
-                return 3
-            case _:
-                return 2
-
-    # The proof that `critical` recurs. A futile poll lowers no rank, so it has a helper: a task
-    # that is still on its way to the waiting room, or to the door.
-
-    @invariant
-    def someone_is_standing(self):
-        return any(not (t.is_polling() or t.at(Szymanski.sit_down)) for t in self.tasks)
-
-    def polls_in_vain(self):
-        return self.is_polling() and not self.door_is_shut()
-
-    def helper_of_critical(self):
-        standing = min((t.index for t in self.tasks if not t.is_polling()), default=0)
-        return standing if self.polls_in_vain() else self.index
-
-    def rank_of_critical(self):
-        if self.polls_in_vain():
-            return (5, sum(t.steps_to_critical() for t in self.tasks if not t.is_polling()))
-        return (self.steps_to_critical(), 0)
-
-    def steps_to_critical(self):
-        match self.loc:
-            case Szymanski.critical:
-                return 0
-            case Szymanski.await_lower:
-                return 1
-            case Szymanski.shut_door:
-                return 2
-            case Szymanski.poll:
-                return 3
-            case Szymanski.poll_again:
-                return 4
-            case Szymanski.sit_down:
-                return 6
-            case Szymanski.look_behind:
-                return 7
-            case Szymanski.enter_room:
-                return 8
-            case Szymanski.await_open_door:
-                return 9
-            case Szymanski.intend:
-                return 10
-            case Szymanski.leave:
-                return 11
-            case _:
-                return 12
+    def rank_of_served(self):
+        return self.steps_to("critical")

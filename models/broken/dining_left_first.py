@@ -3,34 +3,33 @@
 Broken: when each holds a left fork, none can take a right one.
 """
 
-from acl2gen import Task, invariant, step, wait_until
+from acl2gen import Task, eventually, invariant, step, wait_until
 
 
 class Philosopher(Task):
-    @step
-    def think(self):
-        pass
+    fork_taken: bool = False
 
-    @step
-    def take_left(self):
-        wait_until(not any(t.holds(self.index) for t in self.others))
-
-    @step
-    def take_right(self):
-        wait_until(not any(t.holds(self.right()) for t in self.others))
-
-    @step(recurs=True)
-    def eat(self):
-        pass
+    async def run(self):
+        while True:
+            await step("think", fair=False)
+            await step("take_left")
+            self.take_fork_of(self)
+            await step("take_right")
+            self.take_fork_of(self.right())
+            await step("eat")
+            self.fork_taken = self.right().fork_taken = False
 
     def right(self):
-        return 0 if self.index == len(self.tasks) - 1 else self.index + 1
+        return self.tasks[(self.index + 1) % len(self.tasks)]
 
-    def holds(self, fork):
-        has_left = self.at(Philosopher.take_right, Philosopher.eat) and fork == self.index
-        return has_left or (self.at(Philosopher.eat) and fork == self.right())
+    def take_fork_of(self, owner):
+        wait_until(not owner.fork_taken)
+        owner.fork_taken = True
 
     @invariant
     def neighbours_take_turns(self, other):
-        both_eat = self.at(Philosopher.eat) and other.at(Philosopher.eat)
-        return not (both_eat and other.index == self.right())
+        return not (self.at("eat") and other.at("eat") and other == self.right())
+
+    @eventually(after=lambda self: self.at("take_left"))
+    def fed(self):
+        return self.at("eat")

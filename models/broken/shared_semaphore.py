@@ -4,7 +4,7 @@ Broken: it is safe, but the others can take each permit that comes free, and sta
 lone task has no permit at all.
 """
 
-from acl2gen import Shared, Task, invariant, step, wait_until
+from acl2gen import Shared, Task, eventually, invariant, step, wait_until
 
 
 class Semaphore(Task):
@@ -13,19 +13,19 @@ class Semaphore(Task):
     def init(self):
         self.sem = len(self.tasks) - 1
 
-    @step
-    def request(self):
-        pass
-
-    @step
-    def acquire(self):
-        wait_until(self.sem > 0)
-        self.sem -= 1
-
-    @step(recurs=True)
-    def critical(self):
-        self.sem += 1
+    async def run(self):
+        while True:
+            await step("idle", fair=False)
+            await step("acquire")
+            wait_until(self.sem > 0)
+            self.sem -= 1
+            await step("critical")
+            self.sem += 1
 
     @invariant
     def within_permits(self):
-        return sum(1 for t in self.tasks if t.at(Semaphore.critical)) <= len(self.tasks) - 1
+        return sum(t.at("critical") for t in self.tasks) <= len(self.tasks) - 1
+
+    @eventually(after=lambda self: self.at("acquire"))
+    def served(self):
+        return self.at("critical")

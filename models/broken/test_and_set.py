@@ -1,24 +1,27 @@
-"""The test-and-set spin lock. The lock is taken while some task is at `critical`.
+"""The test-and-set spin lock.
 
 Broken: it is safe, but another task can win the lock every time that it comes free.
 """
 
-from acl2gen import Task, invariant, step, wait_until
+from acl2gen import Shared, Task, eventually, invariant, step, wait_until
 
 
 class SpinLock(Task):
-    @step
-    def request(self):
-        pass
+    locked: Shared[bool] = False
 
-    @step
-    def acquire(self):
-        wait_until(not any(t.at(SpinLock.critical) for t in self.others))
-
-    @step(recurs=True)
-    def critical(self):
-        pass
+    async def run(self):
+        while True:
+            await step("idle", fair=False)
+            await step("acquire")
+            wait_until(not self.locked)
+            self.locked = True
+            await step("critical")
+            self.locked = False
 
     @invariant
     def exclusive(self, other):
-        return not (self.at(SpinLock.critical) and other.at(SpinLock.critical))
+        return not (self.at("critical") and other.at("critical"))
+
+    @eventually(after=lambda self: self.at("acquire"))
+    def served(self):
+        return self.at("critical")

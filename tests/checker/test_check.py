@@ -171,7 +171,7 @@ def test_every_report_says_which_task_counts_it_speaks_for(options, tasks, words
 def test_a_narrow_terminal_breaks_no_word_of_a_trace(columns, monkeypatch):
     def words(width):
         monkeypatch.setenv("COLUMNS", str(width))
-        model = ROOT / "models/broken/shared_semaphore.py"
+        model = ROOT / "tests/released/shared_semaphore.py"
         shown = text("check", model, "--tasks", 4).out
         return {each.strip(":") for each in shown.split() if "─" not in each} | {"step"}
 

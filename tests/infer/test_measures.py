@@ -13,7 +13,7 @@ from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import load_models
 from acl2gen.trusted.ir.walk import nodes
 from acl2gen.trusted.meaning.theory import Theories
-from tests.support.commands import ROOT
+from tests.support.commands import ROOT, released_model
 from tests.support.sources import system_of
 
 QUEUE = """
@@ -91,7 +91,7 @@ PETERSON = """
 
 
 def gallery(name):
-    return load_models([ROOT / f"models/{name}.py"])[0].systems[-1]
+    return load_models([released_model(name)])[0].systems[-1]
 
 
 def bare(system):

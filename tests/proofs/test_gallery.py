@@ -14,17 +14,18 @@ CORRECT = sorted(
     if each.parent.name not in ("broken", "partial", "large")
 )
 PROGRESS = {"deadlock", "starvation", "recurs"}
+UNSERVED = {"starvation", "eventually"}
 # The kinds of claim that are false. The rest are true.
 BROKEN = {
-    "backoff_livelock": {"recurs"},
+    "backoff_livelock": {"eventually"},
     "bakery_no_choosing": {"invariant"},
     "bakery_no_tiebreak": {"invariant"},
     "check_then_flag": {"invariant", "starvation", "recurs"},
-    "dining_left_first": PROGRESS,
+    "dining_left_first": {"deadlock", *UNSERVED},
     "flag_then_wait": PROGRESS,
     "rw_reader_pref": {"starvation", "recurs"},
-    "shared_semaphore": PROGRESS,
-    "test_and_set": {"starvation", "recurs"},
+    "shared_semaphore": {"deadlock", *UNSERVED},
+    "test_and_set": UNSERVED,
 }
 # The kinds of claim that are true, and have no proof.
 PARTIAL = {"clh_queue": PROGRESS}

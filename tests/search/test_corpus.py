@@ -13,6 +13,7 @@ from acl2gen.search.cycles import FairCycles
 from acl2gen.search.limits import Limits
 from acl2gen.trusted.frontend import load_models
 from acl2gen.trusted.ir import ClaimKind
+from tests.support.commands import released_model
 
 HERE = Path(__file__).parent
 
@@ -31,8 +32,7 @@ def label(row):
 
 @cache
 def system_named(name):
-    file = "bakery.py" if name == "bakery_sumners" else f"{name}.py"
-    (path,) = (HERE.parents[1] / "models").rglob(file)
+    path = released_model("bakery" if name == "bakery_sumners" else name)
     return load_models([path])[0].systems[-1]
 
 

@@ -72,3 +72,9 @@ def gallery_model(name):
     """The gallery's file of that name, whatever its subject."""
     (path,) = (ROOT / "models").rglob(f"{name}.py")
     return path
+
+
+def released_model(name):
+    """Likewise, but as the first release had it, if the gallery's has been rewritten since."""
+    path = ROOT / f"tests/released/{Path(name).name}.py"
+    return path if path.exists() else gallery_model(name)

@@ -9,7 +9,7 @@ from acl2gen.smt.proof import prove_system
 from acl2gen.trusted.ir import ClaimKind
 from acl2gen.trusted.meaning.reach import out_of_reach
 from acl2gen.trusted.meaning.theory import Theories
-from tests.support.commands import gallery_model
+from tests.support.commands import released_model
 from tests.support.sources import model_text, system_of
 
 MODELS = Path(__file__).parents[2] / "models"
@@ -17,7 +17,7 @@ MODELS = Path(__file__).parents[2] / "models"
 
 def bare(name):
     """A model of the gallery, without its helper invariants, measures and ranks."""
-    text = gallery_model(name).read_text(encoding="utf-8")
+    text = released_model(name).read_text(encoding="utf-8")
     return text.split("    # What follows")[0].replace(", rank=rank", "")
 
 
