@@ -206,6 +206,10 @@ class Declaring(_Record):
     def __hash__(self) -> int:
         return 0
 
+    def __deepcopy__(self, _memo: object) -> Self:
+        """A copy of a collection of tasks holds the same tasks."""
+        return self
+
     if not TYPE_CHECKING:
 
         def __setattr__(self, name: str, value: object) -> None:

@@ -160,6 +160,9 @@ def _is_begun_by(step: ir.Step, pause: language.Pause | None) -> bool:
 
 
 def _turn(loop: ir.Loop, iterator: Iterator[object]) -> tuple[object, object]:
+    if loop.sweep is ir.Sweep.REST:
+        return frames.rest(iterator), None
+    iterator = frames.innermost(iterator)
     items = frames.items(iterator)
     if loop.sweep is ir.Sweep.ITEMS:
         return frames.turns_before(iterator, loop.length), tuple(items or ())

@@ -55,14 +55,30 @@ def set_locals(call: Call, values: Mapping[str, object], kept: Collection[str]) 
 def iterators(call: Call, count: int) -> list[Iterator[object]]:
     """Those of the loops that it is in, the outermost first. They are last on its stack."""
     found = [x for x in _iterators_in(call) if x is not call.cr_await]
-    return [_innermost(each) for each in found[len(found) - count :]]
+    return found[len(found) - count :]
 
 
 def _iterators_in(holder: object) -> list[Iterator[object]]:
     return [each for each in gc.get_referents(holder) if hasattr(type(each), "__next__")]
 
 
-def _innermost(iterator: Any) -> Iterator[object]:
+def rest(iterator: Iterator[object]) -> list[object]:
+    """What it has yet to give."""
+
+    def twin(given: Any) -> Any:
+        if not hasattr(type(given), "__next__"):
+            return given
+        make, args, *state = given.__reduce__()
+        found = make(*map(twin, args))
+        for each in state:
+            if each is not None:
+                found.__setstate__(each)
+        return found
+
+    return list(twin(iterator))
+
+
+def innermost(iterator: Any) -> Iterator[object]:
     while isinstance(iterator, enumerate | zip | GeneratorType):
         if isinstance(iterator, GeneratorType):
             iterator = _iterators_in(iterator)[-1]

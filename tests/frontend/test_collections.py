@@ -17,6 +17,8 @@ MODELS = Path(__file__).parent / "protocols"
 FRAME = """
 from acl2gen import *
 from collections import deque
+from copy import deepcopy
+from itertools import product
 from typing import Literal, NamedTuple, Self
 class Vote(NamedTuple):
     ballot: int
@@ -41,6 +43,8 @@ FIELDS = {
     "q": "Shared[deque[Self]] = deque()",
     "c": "dict[Self, deque[int]] = {}",
     "g": "list[set[int]] = [set(), {1}]",
+    "y": "dict[int, set[int]] = {0: {1}}",
+    "j": "dict[tuple[Self, Self], list[int]] = {}",
 }
 QUERIES = [
     "self.x = len(self.s) + 10 * len(self.w) + sum(self.s) + max(self.s, default=7)",
@@ -123,7 +127,6 @@ REFUSED = [
     ("self.g.append(self.s)", "second-name"),
     ("self.g = [set()] * 2", "second-name"),
     ("k = self.s\nself.s = set()\nk.add(1)", "second-name"),
-    ("k = set()\nk.add(1)", "unsupported-call"),
     ("for k in self.s: self.s.add(k + 1)", "loop"),
     ("self.d = {t.x: t.p for t in self.tasks}", "unsupported"),
     ("for t in self.tasks: self.h[t] = self.h[self]", "loop"),

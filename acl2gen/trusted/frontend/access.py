@@ -3,17 +3,17 @@
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import (
-    aliases,
     build,
     contents,
     encoding,
     ghosts,
     groups,
+    heap,
     scalars,
     values,
 )
 from acl2gen.trusted.frontend.layout import Holder
-from acl2gen.trusted.frontend.machine import Machine, Purpose, Reading
+from acl2gen.trusted.frontend.machine import Edit, Machine, Purpose, Reading
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
 from acl2gen.trusted.frontend.values import TaskRef, Value
 from acl2gen.trusted.ir.kinds import Collection
@@ -32,8 +32,19 @@ def _turn_of(m: Machine, task: TaskRef) -> str | None:
     return index.name if any(build.same(each, task.live) for each in seen) else None
 
 
+def _standing_in(m: Machine, task: TaskRef | None) -> TaskRef | None:
+    if not (task and m.stand_ins):
+        return task
+    return m.stand_ins.get(stand_in_key(m, task), task)
+
+
+def stand_in_key(m: Machine, task: TaskRef) -> object:
+    return m.unit.likeness.of(task), m.unit.likeness.of(task.live)
+
+
 def read_field(m: Machine, task: TaskRef | None, name: str, span: Span) -> ir.Expr:
     """Of a task, or of the system."""
+    task = _standing_in(m, task)
     if task is None or (name in m.layout.shared and not m.is_stale(name)):
         return m.current(ir.SELF, name, span)
     if build.is_const(task.live, True) and m.purpose is not Purpose.PURE:
@@ -81,7 +92,7 @@ def read(m: Machine, task: TaskRef | None, variable: ir.Variable, span: Span) ->
 
 
 def write_field(m: Machine, task: TaskRef | None, name: str, value: ir.Expr, span: Span) -> None:
-    m.touched = True
+    m.touched, task = True, _standing_in(m, task)
     if task is None or build.is_const(task.live, True):
         m.store = m.store.set(ir.SELF, name, value)
         if task is None and m.is_stale(name):
@@ -95,6 +106,7 @@ def write_field(m: Machine, task: TaskRef | None, name: str, value: ir.Expr, spa
     is_me: ir.Expr = build.boolean(True, span)
     is_target = is_me
     if name not in m.layout.shared:
+        m.effects.written.append(task)
         index = groups.safe_index(m, task, span) if m.layout.whole else task.index
         is_me = groups.is_me(m, task if index is task.index else _at(task, index), span)
         is_target = build.equal(ir.Var(ir.INT, span, ir.TARGET), index, span)
@@ -135,19 +147,23 @@ def _assign(m: Machine, owner: Value, name: str, value: Value, span: Span, fresh
     if name in holder.refused:
         raise AlreadyRefused
     _require_move(m, span)
-    variable = _variable(m, holder, name, span)
+    m.touched, variable = True, _variable(m, holder, name, span)
     _check_init(m, task, variable, span)
     m.layout.admit(variable, encoding.strings_in(value), span)
     fields = encoding.encode(m, value, variable.kind, f"for `{name}`", span)
-    aliases.require_fresh(variable.kind, fresh, span)
-    m.edits += [(variable, -1)] * isinstance(variable.kind, Collection)
+    m.edits += [Edit(variable, -1)] * isinstance(variable.kind, Collection)
+    heap.give(m, value, variable.kind, fresh, variable, span)
     for each, scalar in zip(variable.fields, fields, strict=True):
         write_field(m, task, each, scalar, span)
 
 
-def require_writable(m: Machine, task: TaskRef | None, variable: ir.Variable, span: Span) -> None:
-    _require_move(m, span)
-    _check_init(m, task, variable, span)
+def require_writable(m: Machine, home: values.Home, span: Span) -> None:
+    if home.site is None:
+        _require_move(m, span)
+        _check_init(m, home.task, home.variable, span)
+    elif m.generators > home.depth[0]:
+        message = "a generator cannot change a collection"
+        raise Refusal("impure", message, span, "write a `for` loop")
 
 
 def _require_move(m: Machine, span: Span) -> None:

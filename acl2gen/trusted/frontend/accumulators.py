@@ -1,12 +1,12 @@
 """Reads a fold out of what one turn of a loop makes of a value."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import build, groups, rows
+from acl2gen.trusted.frontend import build, groups
 from acl2gen.trusted.frontend.machine import Machine
 from acl2gen.trusted.frontend.values import Group
 from acl2gen.trusted.ir import FoldKind, Operator
@@ -69,14 +69,10 @@ def folded(turns: Turns, new: ir.Expr, old: ir.Expr, first: ir.Expr) -> ir.Expr 
     if change := reader.change(new, reader.assigned):
         when, value = change
         return build.if_(turns.some(turns.at(when)), turns.in_last(when, value), first, span)
-    if isinstance(new.type, ir.TableType) and reader.only_adds(new, turns.var):
-        added_rows = build.replaced(new, old, ir.Empty(new.type, span))
-        every = turns.fold(FoldKind.UNION, build.boolean(True, span), added_rows)
-        return rows.merge(first, every, span)
     if new.type is not ir.INT:
         return None
-    if added := reader.added(new):
-        return build.plus(first, turns.fold(FoldKind.SUM, build.boolean(True, span), added), span)
+    if more := reader.added(new):
+        return build.plus(first, turns.fold(FoldKind.SUM, build.boolean(True, span), more), span)
     for kind in (FoldKind.MAX, FoldKind.MIN):
         if change := reader.change(new, reader.higher if kind is FoldKind.MAX else reader.lower):
             best = turns.fold(kind, *change)
@@ -87,34 +83,9 @@ def folded(turns: Turns, new: ir.Expr, old: ir.Expr, first: ir.Expr) -> ir.Expr 
     return None
 
 
-def is_keyed(new: ir.Expr, old: ir.Expr, key: ir.Expr, roots: Sequence[ir.Expr]) -> bool:
-    """Whether `new` is `old` with rows put, and all the rows that are used start with `key`."""
-    versions = {old}
-    for expr in nodes(*roots):
-        if versions.isdisjoint(parts := children(expr)):
-            continue
-        if isinstance(expr, ir.Put | ir.Has | ir.Get):
-            if unnamed(expr.keys[0]) is not key:
-                return False
-        elif not (is_op(expr, Operator.IF) and versions.issuperset(parts[1:])):
-            return False
-        versions.update([expr] * (expr.type == old.type))
-    return new in versions and not versions.intersection(roots) - {new}
-
-
-def rows_put(new: ir.Expr, first: ir.Expr) -> ir.Expr:
-    """Of a table that `is_keyed`."""
-
-    @cache
-    def visit(table: ir.Expr) -> ir.Expr:
-        if table is first:
-            return ir.Empty(first.type, table.span)
-        if isinstance(table, ir.Put):
-            return rows.put(visit(table.table), table.keys, table.values, table.span)
-        test, then, otherwise = children(table)
-        return build.if_(test, visit(then), visit(otherwise), table.span)
-
-    return visit(new)
+def added(new: ir.Expr, old: ir.Expr, span: Span) -> ir.Expr | None:
+    """`new - old`, if that is the same whatever `old` is."""
+    return _Reader(new, old, span).added(new)
 
 
 class _Reader:
@@ -125,7 +96,6 @@ class _Reader:
             if not self._tainted.isdisjoint(children(expr)):
                 self._tainted.add(expr)
         self.change = cache(self._change)
-        self.only_adds = cache(self._only_adds)
         self.added = cache(self._added)
 
     def _change(self, expr: ir.Expr, leaf: Callable[[ir.Expr], _Change | None]) -> _Change | None:
@@ -145,19 +115,6 @@ class _Reader:
         if len(values) > 1:
             value = build.if_(test, then[1], otherwise[1], span)
         return build.if_(test, then[0], otherwise[0], span), value
-
-    def _only_adds(self, table: ir.Expr, var: str) -> bool:
-        """Whether it is the old one with more rows, of which no other turn has the keys."""
-        match table := unnamed(table):
-            case ir.Op(operator=Operator.IF, args=(test, a, b)) if test not in self._tainted:
-                return self.only_adds(a, var) and self.only_adds(b, var)
-            case ir.Put(keys=keys, values=given) if self._tainted.isdisjoint((*keys, *given)):
-                first = unnamed(keys[0])
-                is_own = isinstance(first, ir.Var) and first.name == var
-                return (is_own or not given) and self.only_adds(table.table, var)
-            case ir.Merge() if table.second not in self._tainted and not rows.type_of(table).values:
-                return self.only_adds(table.first, var)
-        return table is self._old
 
     def assigned(self, expr: ir.Expr) -> _Change | None:
         return None if expr in self._tainted else (build.boolean(True, self._span), expr)

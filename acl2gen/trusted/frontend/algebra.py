@@ -2,7 +2,7 @@
 
 import ast
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -12,23 +12,22 @@ from acl2gen.trusted.frontend import (
     build,
     comprehensions,
     contents,
-    encoding,
+    fitting,
     folds,
     groups,
     limits,
+    row_edits,
     rows,
     scalars,
     values,
 )  # fmt: skip
+from acl2gen.trusted.frontend.likeness import scalars_in
 from acl2gen.trusted.frontend.machine import Machine
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.values import Flat, Group, Items, Table, Value
+from acl2gen.trusted.ir.walk import free_variables
 
 Test = Callable[[Value], ir.Expr]
-
-
-def container_of(value: Value) -> type | None:
-    return dict if isinstance(value, Table) else getattr(value, "container", None)
 
 
 def as_group(m: Machine, items: Items, span: Span) -> Group:
@@ -38,7 +37,11 @@ def as_group(m: Machine, items: Items, span: Span) -> Group:
 
 
 def as_set(m: Machine, source: Value, span: Span, *, is_distinct: bool = False) -> Value:
-    match source:
+    match source := groups.foldable(source, span) if isinstance(source, Group) else source:
+        case values.Mixed():
+            return scalars.for_each_source(m, source, lambda each: as_set(m, each, span), span)
+        case Flat() if source.container is dict or isinstance(source.parts, Group):
+            return contents.tabled(m, source, span, set)
         case Group(held=values.Held() as held) if source.container is set and not held.kind.value:
             return contents.view(m, held, None, span)
         case Group() if (
@@ -63,13 +66,13 @@ def _shows_numbers(m: Machine, group: Group, span: Span) -> bool:
 
 
 def _distinct(m: Machine, group: Group, span: Span) -> Group:
-    if not encoding.kind_of(m, sample := group.element(m.unknown(span, ir.INT)), span):
+    if not fitting.item_kind(m, sample := group.element(m.unknown(span, ir.INT)), span):
         raise values.mismatch("values that a field could hold, to put in a set", sample, span)
 
     def is_first(number: ir.Expr) -> ir.Expr:
         def repeats(earlier: ir.Expr) -> ir.Expr:
             same = scalars.equal(m, group.element(earlier), group.element(number), span)
-            return build.and_(span, _is_lower(group, earlier, number, span), same)
+            return build.and_(span, is_lower(group, earlier, number, span), same)
 
         return build.not_(groups.some(m, group, repeats, span), span)
 
@@ -78,7 +81,7 @@ def _distinct(m: Machine, group: Group, span: Span) -> Group:
     )
 
 
-def _is_lower(group: Group, a: ir.Expr, b: ir.Expr, span: Span) -> ir.Expr:
+def is_lower(group: Group, a: ir.Expr, b: ir.Expr, span: Span) -> ir.Expr:
     """In an order of the numbers that the model cannot see."""
     if not (group.domain and group.has_rows):
         return build.less(a, b, span)
@@ -110,27 +113,35 @@ def as_dict(m: Machine, source: Value, span: Span) -> Value:
             raise values.mismatch("a key and a value", item, span)
         return parts[0], parts[1]
 
+    def of_pairs(pairs: Value, outer: Sequence[tuple[Group, ir.Expr]]) -> Value:
+        """Within so many loops, each with its variable."""
+        if isinstance(pairs, Flat) and isinstance(pairs.parts, Items):
+            parts = [of_pairs(each, outer) for each in pairs.parts.items]
+            return Flat(values.items(parts, span), dict)
+        group = pairs.parts if isinstance(pairs, Flat) else pairs
+        if not isinstance(group, Group):
+            entries = tuple(map(pair, folds.sequence(m, pairs, span)))
+            for each in entries:
+                _require_apart(m, *each, outer, span)
+            return Table(entries, is_written=True)
+        group = groups.foldable(group, span, always=True)
+        var, element = m.variable("t", span, group.domain), group.element
+        if isinstance(pairs, Flat):
+            of_pairs(element(var), [*outer, (group, var)])
+            return Flat(replace(group, element=lambda x: of_pairs(element(x), ())), dict)
+        key, value = pair(element(var))
+        keys = replace(group, element=lambda x: pair(element(x))[0], container=list)
+        is_apart = _require_apart(m, key, value, [*outer, (group, var)], span)
+        found = as_set(m, keys, span, is_distinct=is_apart)
+        assert isinstance(found, Group)
+        return replace(found, container=dict, value_at=lambda x: pair(element(x))[1])
+
     match source:
-        case Table():
-            return source
-        case Group(container=cls) if cls is dict:
+        case values.Mixed():
+            return scalars.for_each_source(m, source, lambda each: as_dict(m, each, span), span)
+        case _ if values.container_of(source) is dict:
             return copied(m, source, span)
-        case Group(element=element):
-            pair(element(m.unknown(span, ir.INT)))
-            keys = replace(source, element=lambda x: pair(element(x))[0], container=list)
-            found = as_set(m, keys, span)
-            assert isinstance(found, Group)
-            if found.is_first and not source.has_rows:
-                message = "two keys of this dict may be equal"
-                raise Refusal(
-                    "unsupported", message, span, "take the loop's own variable as the key"
-                )
-            if found.is_first:
-                _require_same_keys(m, keys, span)
-            return replace(
-                found, is_first=None, container=dict, value_at=lambda x: pair(element(x))[1]
-            )
-    return Table(tuple(map(pair, folds.sequence(m, source, span))), is_written=True)
+    return of_pairs(source, ())
 
 
 def from_keys(m: Machine, source: Value, value: Value, span: Span) -> Value:
@@ -139,33 +150,47 @@ def from_keys(m: Machine, source: Value, value: Value, span: Span) -> Value:
     return Table(tuple((key, value) for key in folds.sequence(m, source, span)), is_written=True)
 
 
-def _require_same_keys(m: Machine, keys: Group, span: Span) -> None:
-    """Each row must show whole in its key, so that no two give the same."""
-    assert keys.domain
-    row = m.variable("row", span, keys.domain)
-    kind = encoding.kind_of(m, key := keys.element(row), span)
+def _require_apart(
+    m: Machine, key: Value, value: Value, loops: Sequence[tuple[Group, ir.Expr]], span: Span
+) -> bool:
+    """Whether no two turns give the same key. Those that may must give the same value."""
+    kind = fitting.item_kind(m, key, span)
     with m.apart():
-        cells = contents.cells_of(m, key, kind, "as a key", span) if kind else ()
-    if not all(any(build.same(x, y) for y in cells) for x in rows.keys_of(row, keys.domain, span)):
+        cells = contents.cells_of(m, key, kind, "as a key", span) if kind and loops else ()
+    used = {name for names in free_variables(*scalars_in(value)).values() for name in names}
+    names = {rows.name_of(var) for _, var in loops}
+
+    def shows(part: ir.Expr) -> bool:
+        return any(row_edits.tells_apart(cell, part, names) for cell in cells)
+
+    hidden = [var for g, var in loops if not all(map(shows, groups.parts_of(g, var, span)))]
+    if not used.isdisjoint(map(rows.name_of, hidden)):
         message = "two keys of this dict may be equal"
         raise Refusal("unsupported", message, span, "take the loop's own variable as the key")
+    return not hidden
 
 
-def copied(m: Machine, value: Value, span: Span) -> Value:
-    if not (isinstance(value, Group) and value.held):
+def copied(m: Machine, value: Value, span: Span, *, deep: bool = False) -> Value:
+    if isinstance(value, Group) and value.held and (deep or not value.held.tables[1:]):
+        return contents.view(m, value.held, None, span)
+    if deep and not any(map(values.is_mutable, fitting.contents_of(m, value, span)[1])):
         return value
-    if value.held.tables[1:]:
-        message = "a copy would share the collections inside with the original"
-        raise Refusal("second-name", message, span, "copy each of them, in a comprehension")
-    return contents.view(m, value.held, None, span)
+    if deep:
+        kind = fitting.required(m, value, span)
+        return contents.view(m, contents.made(m, value, kind, "in the copy", span), None, span)
+    return replace(value) if isinstance(value, Group) and value.held else value
 
 
 def every(m: Machine, source: Value, test: Test, span: Span) -> ir.Expr:
     match source:
-        case Group(element=element):
+        case Group():
+            group = groups.foldable(source, span)
             return build.not_(
-                groups.some(m, source, lambda x: build.not_(test(element(x)), span), span), span
+                groups.some(m, group, lambda x: build.not_(test(group.element(x)), span), span),
+                span,
             )
+        case values.Mixed():
+            return values.each_option(source, lambda each: every(m, each, test, span), span)
         case Flat():
             return every(m, source.parts, lambda each: every(m, each, test, span), span)
     found = source.items if isinstance(source, Items) else folds.sequence(m, source, span)
@@ -174,6 +199,8 @@ def every(m: Machine, source: Value, test: Test, span: Span) -> ir.Expr:
 
 def _filtered(m: Machine, source: Value, test: Test, span: Span) -> Value:
     """Of a set."""
+    if isinstance(source, values.Mixed):
+        return scalars.for_each(m, source, lambda each: _filtered(m, each, test, span), span)
     if isinstance(source, Flat) and isinstance(source.parts, Items):
         return Flat(
             values.items([_filtered(m, x, test, span) for x in source.parts.items], span), set
@@ -200,7 +227,9 @@ def intersection(m: Machine, a: Value, b: Value, span: Span) -> Value:
 def union(m: Machine, a: Value, b: Value, span: Span) -> Value:
     if isinstance(a, Items) and isinstance(b, Items):
         return values.items(a.items + b.items, span, set)
-    return Flat(values.items([a, difference(m, b, a, span)], span), set)
+    a, b = (values.detached(each) for each in (a, b))
+    found = Flat(values.items([a, difference(m, b, a, span)], span), set)
+    return values.tagged(found, operands=(a, b))
 
 
 def symmetric_difference(m: Machine, a: Value, b: Value, span: Span) -> Value:
@@ -220,8 +249,10 @@ _OF_SETS = {
 
 
 def binary(m: Machine, operator: ast.operator, a: Value, b: Value, span: Span) -> Value | None:
-    if container_of(a) is container_of(b) is set and type(operator) in _OF_SETS:
-        return _OF_SETS[type(operator)](m, a, b, span)
+    if values.container_of(a) is values.container_of(b) is set and type(operator) in _OF_SETS:
+        return values.frozen(_OF_SETS[type(operator)](m, a, b, span), values.is_frozen(a))
+    if values.container_of(a) is values.container_of(b) is dict and isinstance(operator, ast.BitOr):
+        return Flat(values.items([copied(m, a, span), copied(m, b, span)], span), dict)
     items, times = (a, b) if isinstance(a, Items) else (b, a)
     if not (
         isinstance(operator, ast.Mult)
@@ -234,17 +265,19 @@ def binary(m: Machine, operator: ast.operator, a: Value, b: Value, span: Span) -
         return values.items(items.items * min(count.value, limits.ITEMS + 1), span, items.container)
     if len(items.items) != 1:
         raise values.mismatch("one item to repeat", items, span)
-    numbers = groups.of_range(m, build.integer(0, span), count)
+    numbers = groups.foldable(groups.of_range(m, build.integer(0, span), count), span)
     return replace(numbers, element=lambda _: items.items[0], sweep=None, container=items.container)
 
 
 def compare(m: Machine, operator: ast.cmpop, a: Value, b: Value, span: Span) -> ir.Expr | None:
     """None unless both are collections of one class."""
-    cls = container_of(a)
-    if cls is not container_of(b) or isinstance(operator, ast.In | ast.NotIn | ast.Is | ast.IsNot):
+    cls = values.container_of(a)
+    if cls is not values.container_of(b) or isinstance(
+        operator, ast.In | ast.NotIn | ast.Is | ast.IsNot
+    ):
         return None
     if isinstance(operator, ast.Eq | ast.NotEq):
-        same = _equal(m, cls, a, b, span)
+        same = equal(m, a, b, span)
         return same if same is None or isinstance(operator, ast.Eq) else build.not_(same, span)
     if cls is not set:
         return None
@@ -255,12 +288,22 @@ def compare(m: Machine, operator: ast.cmpop, a: Value, b: Value, span: Span) -> 
     return build.and_(span, found, build.not_(is_subset(m, high, low, span), span))
 
 
-def _equal(m: Machine, cls: type | None, a: Value, b: Value, span: Span) -> ir.Expr | None:
+def equal(m: Machine, a: Value, b: Value, span: Span) -> ir.Expr | None:
+    """Of two of one class. None unless they are collections."""
+    cls = values.container_of(a)
+
     def same(x: Value, y: Value) -> ir.Expr:
         return scalars.compare(m, ast.Eq(), x, y, span)
 
     if cls is set:
         return build.and_(span, is_subset(m, a, b, span), is_subset(m, b, a, span))
+    if cls is dict and not any(isinstance(each, Group) and each.held for each in (a, b)):
+        a = contents.tabled(m, a, span)
+    if isinstance(a, Items) and isinstance(b, Items) and cls in (list, deque):
+        pairs_alike = (same(*each) for each in zip(a.items, b.items, strict=False))
+        return build.and_(span, build.boolean(len(a.items) == len(b.items), span), *pairs_alike)
+    a, b = (contents.as_group(m, each, span) for each in (a, b))
+    a, b = (groups.foldable(x, span) if isinstance(x, Group) and not x.held else x for x in (a, b))
     group, other = (
         (a, b) if isinstance(a, Group) and (a.held or not getattr(b, "held", None)) else (b, a)
     )

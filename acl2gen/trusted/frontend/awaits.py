@@ -40,7 +40,9 @@ def evaluated_first(node: ast.AST | None) -> Awaiting | None:
         case ast.IfExp() if has_await(node.body, node.orelse):
             return node
         case (
-            ast.Expr(value=first)
+            ast.BinOp(left=ast.Constant(), right=first)
+            | ast.Compare(left=ast.Constant(), comparators=[first, *_])
+            | ast.Expr(value=first)
             | ast.Assign(value=first)
             | ast.AnnAssign(value=first)
             | ast.Return(value=first)

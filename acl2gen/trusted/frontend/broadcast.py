@@ -6,8 +6,8 @@ something, its maximum with something, or the like: which makes it a fold.
 """
 
 import ast
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 
 from acl2gen.trusted import ir
@@ -15,26 +15,29 @@ from acl2gen.trusted.frontend import (
     access,
     accumulators,
     build,
+    contents,
     encoding,
+    fitting,
     flow,
     groups,
     liveness,
+    row_edits,
     rows,
     values,
 )
 from acl2gen.trusted.frontend.accumulators import Turns
 from acl2gen.trusted.frontend.flow import Exit, Exits, Jump
 from acl2gen.trusted.frontend.likeness import scalars_in
-from acl2gen.trusted.frontend.machine import Effects, Machine, Purpose
+from acl2gen.trusted.frontend.machine import Edit, Effects, Machine, Purpose
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
-from acl2gen.trusted.frontend.store import Slot, Store
+from acl2gen.trusted.frontend.store import MADE_UP, Slot, Store
 from acl2gen.trusted.frontend.values import Group, TaskRef, Value
 from acl2gen.trusted.ir import kinds
 from acl2gen.trusted.ir.walk import free_variables, nodes
 
 _ADVICE = (
-    "a turn may write its own task, and add to a sum, a maximum or a flag; use"
-    " `min(..., key=...)` for the best task, or `await` in each turn"
+    "a turn may change one task, or its own key of a collection, and add to a sum, an extreme, a"
+    " flag, a set or a list; use `min(..., key=...)` for the best, or `await` in each turn"
 )
 _KEPT = values.Compound()
 """What a local held when the turn began, where the turn never reads that."""
@@ -46,16 +49,65 @@ class _Turn:
     store: Store
     locals: dict[str, Value]
     effects: Effects
+    edits: Sequence[Edit]
+
+
+class _WritesElsewhere(Exception):
+    """Each turn writes one task, which is not the one whose turn it is."""
+
+    def __init__(self, task_of: Callable[[ir.Expr], TaskRef], sample: TaskRef) -> None:
+        self.task_of, self.sample = task_of, sample
 
 
 def at_once(m: Machine, node: ast.For, group: Group, turn_of: Callable[[Value], Exits]) -> Exits:
-    return _Loop(m, node, group, turn_of).exits()
+    try:
+        return _Loop(m, node, group, turn_of, may_regroup=True).exits()
+    except _WritesElsewhere as found:
+        return _task_by_task(m, node, group, turn_of, found)
+
+
+def _task_by_task(
+    m: Machine,
+    node: ast.For,
+    group: Group,
+    turn_of: Callable[[Value], Exits],
+    found: _WritesElsewhere,
+) -> Exits:
+    """A loop over the tasks, in no order, in which each takes the turns that write it."""
+    span, as_views = m.span(node), build.is_const(found.sample.live, False)
+    tasks = groups.of_role(m, m.layout.parts[found.sample.role], span, as_views=as_views)
+
+    def turns_of(task: Value) -> Exits:
+        assert isinstance(task, TaskRef)
+
+        def keeps(number: ir.Expr) -> ir.Expr:
+            written = groups.safe_index(m, found.task_of(number), span)
+            is_it = build.equal(written, task.index, span)
+            return build.and_(span, groups.passes(group, number, span), is_it)
+
+        loop = _Loop(m, node, replace(group, keeps=keeps, skip=None, size=None), turn_of)
+        outer = m.stand_ins
+        m.stand_ins = {**outer, access.stand_in_key(m, found.task_of(loop.var)): task}
+        try:
+            return loop.exits()
+        finally:
+            m.stand_ins = outer
+
+    return _Loop(m, node, replace(tasks, unordered=True), turns_of, is_regrouped=True).exits()
 
 
 class _Loop:
     def __init__(
-        self, m: Machine, node: ast.For, group: Group, turn_of: Callable[[Value], Exits]
+        self,
+        m: Machine,
+        node: ast.For,
+        group: Group,
+        turn_of: Callable[[Value], Exits],
+        *,
+        may_regroup: bool = False,
+        is_regrouped: bool = False,
     ) -> None:
+        self.may_regroup, self.is_regrouped = may_regroup, is_regrouped
         self.m, self.node, self.group, self.turn_of = m, node, group, turn_of
         self.span = m.span(node)
         groups.require_bounded(group, m.span(node.iter))
@@ -98,7 +150,7 @@ class _Loop:
         """One turn, to wherever it ends."""
         m, span, outer = self.m, self.span, self.m.turns
         before, m.turns = (m.store, m.frame.locals), {**m.turns, self.name: self._tasks()}
-        m.store, m.frame.locals = store, held
+        m.store, m.frame.locals, edits = store, held, len(m.edits)
         try:
             with m.apart() as effects:
                 exits = self.turn_of(self.group.element(self.var))
@@ -111,9 +163,16 @@ class _Loop:
                         if is_all
                         else m.merged(returned.when, returned.store, m.store, span)
                     )
-            return _Turn(exits, m.store, m.frame.locals, effects)
+            self._note_own_items(edits)
+            return _Turn(exits, m.store.within(store), m.frame.locals, effects, m.edits[edits:])
         finally:
             m.turns, (m.store, m.frame.locals) = outer, before
+
+    def _note_own_items(self, start: int) -> None:
+        own, edits = groups.parts_of(self.group, self.var, self.span), self.m.edits
+        for at, each in enumerate(edits[start:], start):
+            if len(each.keys) == len(own) and all(map(build.same, each.keys, own)):
+                edits[at] = each if self.is_regrouped else each._replace(loop=self.node)
 
     def exits(self) -> Exits:
         m, span, held = self.m, self.span, self.m.frame.locals
@@ -133,7 +192,11 @@ class _Loop:
             if m.shapes.errors.count > errors:
                 raise AlreadyRefused
             changed = self._changed(given, turn)
-            wider = {name: self._kind(name, held, turn, kept.get(name)) for name in live}
+            wider = {
+                name: self._kind(name, held, turn, kept.get(name))
+                for name in live
+                if name in kept or turn.locals.get(name) is not held.get(name)
+            }
             if wider == kept and changed.keys() <= carried.keys():
                 break
             carried |= {x: self._unknown(changed[x].type) for x in changed if x not in carried}
@@ -144,7 +207,13 @@ class _Loop:
                 if name in facts.read_by_turn[self.node]
             }
         self._check_own_task(turn, carried)
-        keyed = {x: m.current(*x, span) for x in carried if self._is_keyed(turn, x, carried[x])}
+        lists = self._lengthened(turn, carried)
+        grown = {x for each in lists for x in each[1]}
+        keyed = {
+            x: m.current(*x, span)
+            for x in carried
+            if x not in grown and self._is_keyed(turn, x, carried[x])
+        }
         if keyed:  # No turn sees the rows that another writes.
             turn = self._run(
                 Store({**given.slots, **keyed}), held | dict.fromkeys(kept, _KEPT) | loaded
@@ -152,13 +221,16 @@ class _Loop:
         turns = self._turns(turn)
         self._lift_effects(turn, turns)
         results = {
-            slot: self._with_rows(turns, turn.store.slots[slot], keyed[slot])
+            slot: self._with_rows(turns, turn.store.slots[slot], keyed[slot], slot.field)
             if slot in keyed
             else self._folded(
                 turns, turn.store.slots[slot], old, m.current(*slot, span), slot.field
             )
             for slot, old in carried.items()
+            if slot not in grown
         }
+        for kind, slots in lists:
+            results.update(zip(slots, self._longer(kind, slots, carried, turn, turns), strict=True))
         m.store = Store({**m.store.slots, **results})
         self._spread(turn, turns, carried)
         m.frame.locals = held | {
@@ -169,7 +241,7 @@ class _Loop:
     def _changed(self, given: Store, turn: _Turn) -> dict[Slot, ir.Expr]:
         """What a turn writes outside its own task."""
         if turn.effects.choices:
-            message = "a loop over the tasks cannot choose in each turn, unless it awaits in each"
+            message = "a loop of any length cannot choose in each turn, unless it awaits in each"
             help = "choose before the loop, or let each task choose in a move of its own"
             raise Refusal("misplaced-choice", message, turn.effects.choices[0].span, help)
         found = {
@@ -178,8 +250,28 @@ class _Loop:
             if value is not given.slots.get(slot) and slot.task != self.name
         }
         if any(x.task == ir.TARGET and x.field not in self.m.layout.shared for x in found):
-            raise self._refusal("one writes a task other than its own")
+            raise self._elsewhere(turn) or self._refusal("one writes more than one task")
         return found
+
+    def _elsewhere(self, turn: _Turn) -> _WritesElsewhere | None:
+        m, span = self.m, self.span
+        written = {access.stand_in_key(m, each): each for each in turn.effects.written}
+        if len(written) != 1 or turn.exits.by or not self.may_regroup:
+            return None
+        (task,) = written.values()
+        task = (
+            task if all(each.safe for each in turn.effects.written) else replace(task, safe=False)
+        )
+        is_plain = build.is_const(task.live, False) or build.same(
+            task.live, groups.task_at(m, m.layout.parts[task.role], task.index, span).live
+        )
+        index = self._independent(task.index, "which task one writes")
+
+        def task_of(number: ir.Expr) -> TaskRef:
+            live = self._at(task.live)(number)
+            return replace(task, index=self._at(index)(number), live=live)
+
+        return _WritesElsewhere(task_of, task) if is_plain else None
 
     def _kind(
         self, name: str, held: dict[str, Value], turn: _Turn, known: kinds.Kind | None
@@ -188,14 +280,14 @@ class _Loop:
         if values.REFUSED in ends:
             raise AlreadyRefused
         options = [x for each in ends for _, x in values.options(each, self.span) if x is not _KEPT]
-        found = [encoding.kind_of(self.m, each, self.span) for each in options]
+        found = [fitting.item_kind(self.m, each, self.span) for each in options]
         if not all(found):
             raise self._refusal(f"`{name}` is carried from one to the next")
         return kinds.union(filter(None, (known, *found)))
 
     def _is_keyed(self, turn: _Turn, slot: Slot, old: ir.Expr) -> bool:
-        """Whether it is a table of which each turn reads and puts only its own task's rows."""
-        if self.group.domain or not isinstance(old.type, ir.TableType):
+        """Whether it is a table in which no turn can tell what another did."""
+        if not isinstance(old.type, ir.TableType):
             return False
         held = (*turn.locals.values(), *(each.value for each in turn.exits.by.values()))
         roots = [
@@ -205,12 +297,55 @@ class _Loop:
             *(each.when for each in turn.exits.by.values()),
             *(x for each in held if not isinstance(each, Group) for x in scalars_in(each)),
         ]
-        return accumulators.is_keyed(turn.store.slots[slot], old, self.var, roots)
+        uses = row_edits.Versions(self.m, turn.store.slots[slot], old, roots)
+        own = groups.parts_of(self.group, self.var, self.span)
+        return uses.are_plain and (uses.commute() or uses.are_apart(own, self.name))
 
-    def _with_rows(self, turns: Turns, new: ir.Expr, first: ir.Expr) -> ir.Expr:
-        added = self._independent(accumulators.rows_put(new, first), "what one puts in a dict")
-        every = turns.fold(ir.FoldKind.UNION, build.boolean(True, self.span), added)
-        return rows.merge(first, every, self.span)
+    def _with_rows(self, turns: Turns, new: ir.Expr, first: ir.Expr, name: str) -> ir.Expr:
+        self._independent(new, f"what one makes of {_spoken(name)}")
+        return row_edits.after_all(turns, new, first)
+
+    def _lengthened(
+        self, turn: _Turn, carried: dict[Slot, ir.Expr]
+    ) -> list[tuple[kinds.Collection, list[Slot]]]:
+        """The lists to which a turn only appends."""
+        found = []
+        for variable in dict.fromkeys(each.variable for each in turn.edits):
+            kind, edits = variable.kind, [x for x in turn.edits if x.variable == variable]
+            if not (isinstance(kind, kinds.Collection) and all(x.appends for x in edits)):
+                continue
+            for task in dict.fromkeys(each.task for each in carried):
+                slots = [Slot(task, each) for each in variable.fields]
+                if len(slots) == 2 and kind.is_sequence and carried.keys() >= set(slots):
+                    found.append((kind, slots))
+        return found
+
+    def _longer(
+        self,
+        kind: kinds.Collection,
+        slots: Sequence[Slot],
+        carried: dict[Slot, ir.Expr],
+        turn: _Turn,
+        turns: Turns,
+    ) -> list[ir.Expr]:
+        m, span, what = self.m, self.span, f"what one appends to {_spoken(slots[1].field)}"
+        (length, table), (longer, new) = (
+            [x[each] for each in slots] for x in (carried, turn.store.slots)
+        )
+        first = contents.of_fields(kind, [m.current(*each, span) for each in slots])
+        more = self._at(self._independent(accumulators.added(longer, length, span) or length, what))
+
+        def amount(number: ir.Expr) -> ir.Expr:
+            return build.if_(turns.is_reached(number), more(number), build.integer(0, span), span)
+
+        before = groups.total(m, self.group, amount, span, before=self.var)
+        start = build.plus(contents.length_of(first), before, span)
+        own = build.replaced(row_edits.rows_put(m, new, table, span), length, start)
+        always = build.boolean(True, span)
+        every = turns.fold(ir.FoldKind.UNION, always, self._independent(own, what))
+        count = groups.total(m, self.group, amount, span)
+        whole = contents.appended(m, first, replace(first, tables=(every,)), count, span)
+        return contents.fields_of(whole)
 
     def _check_own_task(self, turn: _Turn, carried: dict[Slot, ir.Expr]) -> None:
         """In the mover's own turn, what was written through `self` would show."""
@@ -284,7 +419,9 @@ class _Loop:
             accumulators.folded(turns, new, old, first) if others.isdisjoint(nodes(new)) else None
         )
         if found is None:
-            raise self._refusal(f"what one makes of `{name}` is no sum, extreme or test")
+            if isinstance(new.type, ir.TableType):
+                raise self._refusal(f"one may read or undo what another does to {_spoken(name)}")
+            raise self._refusal(f"what one makes of {_spoken(name)} is no sum, extreme or test")
         return found
 
     def _local(
@@ -369,3 +506,9 @@ class _Loop:
             )
             found |= flow.leave(m, jump, when, value).by
         return Exits(found)
+
+
+def _spoken(field: str) -> str:
+    if field.startswith(MADE_UP):
+        return "a local's collection"
+    return f"`{field.removesuffix('.length').removesuffix('.items')}`"

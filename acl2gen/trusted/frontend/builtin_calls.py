@@ -3,9 +3,9 @@
 import ast
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy, deepcopy
 from dataclasses import replace
-from enum import EnumType
-from functools import reduce
+from typing import cast
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
@@ -14,16 +14,18 @@ from acl2gen.trusted.frontend import (
     algebra,
     build,
     classes,
+    contents,
     folds,
     groups,
-    limits,
+    lookups,
     names,
     operators,
-    output,
     scalars,
+    sorting,
     text,
     values,
 )
+from acl2gen.trusted.frontend.liveness import Comprehension
 from acl2gen.trusted.frontend.machine import Machine
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.values import Group, Items, TaskRef, Value
@@ -41,6 +43,7 @@ _KNOWN = (
     " isinstance, next, sorted, divmod, getattr, setattr, str, print"
 )
 
+_OF_A_SOURCE = (set, frozenset, dict, list, deque, tuple, enumerate, reversed, zip, copy, deepcopy)
 Caller = Callable[[Value, Sequence[Value]], Value]
 
 
@@ -59,9 +62,9 @@ def fold(
         start = scalars.number(m, _unhurried(m, node.args[1]), span)
         return build.plus(start, scalars.number(m, m.evaluate(alone), span), span)
     only = node.args[0] if len(node.args) == 1 else None
-    found = [] if isinstance(only, folds.Comprehension) else args()
+    found = [] if isinstance(only, Comprehension) else args()
     default = m.evaluate(given["default"]) if "default" in given else None
-    if isinstance(only, folds.Comprehension):
+    if isinstance(only, Comprehension):
         result = folder.of_generator(only)
     elif not found or (len(found) > 1 and (default or not is_extreme)):
         help = f"write {kind}(... for t in self.tasks)"
@@ -93,32 +96,16 @@ def first(m: Machine, node: ast.Call, generator: ast.GeneratorExp) -> Value:
     return found.value
 
 
-def sort(m: Machine, node: ast.Call, call: Caller) -> Value:
-    """`sorted`, of a few items."""
+def sort(m: Machine, node: ast.Call, source: Value, call: Caller) -> Value:
+    """`sorted`, with the keywords of a call."""
     span, given = m.span(node), {keyword.arg: keyword.value for keyword in node.keywords}
-    if len(node.args) != 1 or given.keys() - {"key", "reverse"}:
-        raise Refusal("arguments", "`sorted` takes the items, `key=` and `reverse=`", span)
-    source = folds.known(m, m.evaluate(output.as_list(node.args[0])), span)
-    if isinstance(source, Group | values.Flat):
-        help = "take the first with `min(..., key=...)`, or compare neighbours with `pairwise`"
-        raise Refusal("unsupported-call", "a model cannot sort any number of items", span, help)
-    found = list(folds.sequence(m, source, span))
-    if len(found) > limits.SORTED:
-        raise limits.TooLarge("there are too many items to sort", limits.SORTED, span)
+    if given.keys() - {"key", "reverse"}:
+        raise Refusal("arguments", "sorting takes `key=` and `reverse=`", span)
     key = _key(m, given["key"], call) if "key" in given else None
-    is_reversed = m.test(given["reverse"]) if "reverse" in given else build.boolean(False, span)
-    with folds.nested(m, span):
-        rows = [[key(each) if key else each, each] for each in found]
-    with m.apart() as effects:
-        for at in (i for stop in range(len(rows), 0, -1) for i in range(1, stop)):
-            a, b = rows[at - 1 : at + 1]
-            rises, falls = scalars.less(m, a[0], b[0], span), scalars.less(m, b[0], a[0], span)
-            swaps = build.if_(is_reversed, rises, falls, span)
-            for place, pair in ((at - 1, (b, a)), (at, (a, b))):
-                rows[place] = [values.merge(swaps, x, y, span) for x, y in zip(*pair, strict=True)]
-    if effects.hazards:
-        raise Refusal("type", "some of these items have no order", span, "sort by `x or 0`")
-    return values.items([each for _, each in rows], span, list)
+    reverse = m.test(given["reverse"]) if "reverse" in given else build.boolean(False, span)
+    return scalars.for_each_source(
+        m, source, lambda each: sorting.sorted_(m, each, key, reverse, span), span
+    )
 
 
 def _key(m: Machine, node: ast.expr, call: Caller) -> Callable[[Value], Value]:
@@ -141,6 +128,13 @@ def _key(m: Machine, node: ast.expr, call: Caller) -> Callable[[Value], Value]:
 def builtin(
     m: Machine, target: object, args: Sequence[Value], keywords: Mapping[str, Value], span: Span
 ) -> Value:
+    if args and isinstance(args[0], values.Mixed) and any(target is x for x in _OF_A_SOURCE):
+        return scalars.for_each_source(
+            m, args[0], lambda each: builtin(m, target, [each, *args[1:]], keywords, span), span
+        )
+    if target is enumerate or target is reversed or target is zip:
+        m.borrowed += [*args] * (1 + (target is zip))
+        args = [contents.as_group(m, each, span) for each in args]
     if target is enumerate and len(args) == 1 and keywords.keys() == {"start"}:
         args, keywords = [*args, keywords["start"]], {}
     if (
@@ -157,7 +151,7 @@ def builtin(
             value = scalars.narrowed(
                 m, value, lambda x: x is not values.NONE, "has no length", span
             )
-            return values.each_option(value, lambda each: length(m, each, span), span)
+            return values.each_option(value, lambda each: lookups.length(m, each, span), span)
         case [value] if target is abs:
             number, zero = scalars.number(m, value, span), build.integer(0, span)
             negated = build.minus(zero, number, span)
@@ -177,9 +171,12 @@ def builtin(
             return values.Table(())
         case [] if any(target is each for each in (set, frozenset, list, deque, tuple)):
             assert isinstance(target, type)
-            return values.items([], span, set if target is frozenset else target)
+            empty = values.items([], span, set if target is frozenset else target)
+            return values.frozen(empty, target is frozenset)
+        case [source] if (target is copy or target is deepcopy) and values.is_collection(source):
+            return algebra.copied(m, source, span, deep=target is deepcopy)
         case [source] if target is set or target is frozenset:
-            return algebra.as_set(m, source, span)
+            return values.frozen(algebra.as_set(m, source, span), target is frozenset)
         case [source] | [source, _] if target == dict.fromkeys:
             return algebra.from_keys(m, source, args[1] if args[1:] else values.NONE, span)
         case [source] if target is dict:
@@ -211,14 +208,20 @@ def builtin(
         case [Group() as group] if target is tuple or target is list or target is deque:
             sweep = group.sweep if isinstance(group.element(group.start), TaskRef) else None
             return replace(
-                group,
+                groups.once(groups.foldable(group, span), span),
                 value_at=None,
                 container=target,
                 sweep=sweep if sweep is ir.Sweep.TASKS else None,
             )
-        case [values.Flat(parts=Items()) as flat] if (
-            target is tuple or target is list or target is deque
+        case [source] if (
+            values.container_of(source) in (set, dict)
+            and any(target is each for each in (tuple, list, deque))
+            and not isinstance(source, values.Table)
         ):
+            if isinstance(source, Items) and not source.items:
+                return replace(source, container=cast(type, target))
+            return builtin(m, target, [contents.tabled(m, source, span)], {}, span)
+        case [values.Flat() as flat] if target is tuple or target is list or target is deque:
             return replace(flat, container=target)
         case [source] if target is tuple or target is list or target is deque:
             return values.items(folds.sequence(m, source, span), span, target)
@@ -232,6 +235,8 @@ def builtin(
         help = "write the generator in the call: next((t for t in self.others if ...), None)"
     elif target in (set, frozenset, dict, deque):
         help = "give it one collection, or write a comprehension"
+    elif target is iter:
+        help = "take any item with `choose_from`, or the least with `min`"
     elif target is map or target is filter:
         help = "write a generator, or a list comprehension"
     elif target is type:
@@ -245,29 +250,6 @@ def _name(value: Value, span: Span) -> str:
     if (name := values.text_of(value)) is None:
         raise values.mismatch("the name of a field", value, span)
     return name
-
-
-def length(m: Machine, value: Value, span: Span) -> ir.Expr:
-    match value:
-        case Items() if value.is_tuple or value.container in (list, deque, range):
-            return build.integer(len(value.items), span)
-        case Group() if value.container is not Iterator:
-            return groups.size(m, value, span)
-        case Items(container=cls) if cls is set:
-            return (
-                groups.size(m, algebra.as_group(m, value, span), span)
-                if value.items
-                else build.integer(0, span)
-            )
-        case values.Table() | values.Static(value=EnumType()):
-            return build.integer(len(folds.sequence(m, value, span)), span)
-        case values.Static(value=str(known)):
-            return build.integer(len(known), span)
-        case values.Flat(parts=Items(items=parts)) if value.container is not Iterator:
-            lengths = [length(m, each, span) for each in parts]
-            return reduce(lambda a, b: build.plus(a, b, span), lengths)
-    help = "count with sum(1 for t in self.tasks if ...)"
-    raise values.mismatch("a group of tasks, a list or a tuple", value, span, help)
 
 
 def _range(m: Machine, given: Sequence[ir.Expr], span: Span) -> Value:

@@ -1,6 +1,7 @@
 """Calls: of the language's own functions and of the user's helpers."""
 
 import ast
+import copy
 import inspect
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,12 +13,14 @@ from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import (
     access,
+    algebra,
     aliases,
     build,
     builtin_calls,
     classes,
     comprehensions,
     folds,
+    heap,
     images,
     iterators,
     lookups,
@@ -27,8 +30,10 @@ from acl2gen.trusted.frontend import (
     ranges,
     records,
     scalars,
+    sugar,
     values,
 )
+from acl2gen.trusted.frontend.liveness import Comprehension
 from acl2gen.trusted.frontend.machine import Machine, Purpose
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
 from acl2gen.trusted.frontend.shapes import Form
@@ -38,6 +43,7 @@ from acl2gen.trusted.frontend.values import NONE, Bound, Group, Items, Static, T
 def call(m: Machine, node: ast.Call) -> Value:
     span = m.span(node)
     callee = m.evaluate(node.func)
+    node = sugar.with_generators(m, node)
     target = callee.value if isinstance(callee, Static) else None
     only = node.args[0] if len(node.args) == 1 and not node.keywords else None
     if kind := builtin_calls.FOLDS.get(id(target)):
@@ -49,32 +55,42 @@ def call(m: Machine, node: ast.Call) -> Value:
     if output.is_output(target):
         assert callable(target)
         return output.call(m, target, node)
-    if target is sorted:
-        return builtin_calls.sort(m, node, lambda f, x: apply(m, f, x, {}, span))
+    if target is sorted and len(node.args) == 1:
+        source = m.evaluate(output.as_list(node.args[0]))
+        return builtin_calls.sort(m, node, source, lambda f, x: apply(m, f, x, {}, span))
+    method = getattr(callee, "function", None)
+    if isinstance(callee, Bound) and method == mutations.Method("sort") and not node.args:
+        items = builtin_calls.sort(m, node, callee.receiver, lambda f, x: apply(m, f, x, {}, span))
+        return mutations.Method("sort")(m, callee.receiver, [items], span)
     if target is next and node.args and isinstance(node.args[0], ast.GeneratorExp):
         return builtin_calls.first(m, node, node.args[0])
     if isinstance(only, ast.GeneratorExp) and (
         any(target is x for x in (set, frozenset, dict, deque))
-        or isinstance(getattr(callee, "function", None), mutations.Method)
+        or any(mutations.is_method(each) for _, each in values.options(callee, span))
     ):
         node = ast.copy_location(ast.Call(node.func, [output.as_list(only)], []), node)
     if only and isinstance(callee, Bound) and callee.function is str.join:
         return lookups.call(m, callee, [m.evaluate(output.as_list(only))], {}, span)
-    if isinstance(only, folds.Comprehension):
+    if isinstance(only, Comprehension):
         if target is language.choose_from:
             return comprehensions.choose_from_generator(m, only, span)
         if target is tuple or target is list:
             return comprehensions.listed(m, only, span, target)
         if target is len and isinstance(only, ast.ListComp):
             return comprehensions.count(m, only, span)
-    if callee is values.REFUSED and any(isinstance(a, folds.Comprehension) for a in node.args):
+    if callee is values.REFUSED and any(isinstance(a, Comprehension) for a in node.args):
         raise AlreadyRefused
     args, keywords = arguments(m, node)
     where = m.span(node.func)
-    if isinstance(callee, Bound) and isinstance(callee.function, mutations.Method):
-        fresh = aliases.freshness(node.args[-1]) if node.args else 0
-        callee = replace(callee, function=replace(callee.function, fresh=fresh))
-    return scalars.for_each(m, callee, lambda x: apply(m, x, args, keywords, span, where), span)
+
+    def applied(each: Value) -> Value:
+        if isinstance(each, Bound) and isinstance(each.function, mutations.Method):
+            fresh = aliases.freshness(node.args[-1]) if node.args else 0
+            method = replace(each.function, fresh=fresh, site=heap.site_of(m, node))
+            each = replace(each, function=method)
+        return apply(m, each, args, keywords, span, where)
+
+    return scalars.for_each(m, callee, applied, span)
 
 
 def apply(
@@ -123,6 +139,8 @@ def apply(
             return iterators.call(m, target, args, span)
         case Static() if records.is_record(target):
             return classes.make(m, target, args, keywords, span)
+        case Static() if target is copy.copy or target is copy.deepcopy:
+            return builtin_calls.builtin(m, target, args, keywords, span)
         case Static() if inspect.isfunction(target) or hasattr(target, "__wrapped__"):
             return m.inline(target, args, keywords, span)
         case Static() if callable(target):
@@ -147,7 +165,7 @@ def elements(m: Machine, nodes: Sequence[ast.expr]) -> list[Value]:
 
 def display(m: Machine, nodes: Sequence[ast.expr], container: type, span: Span) -> Value:
     """A tuple, list or set that is written out."""
-    if container is set or not any(isinstance(each, ast.Starred) for each in nodes):
+    if not any(isinstance(each, ast.Starred) for each in nodes):
         return values.items(elements(m, nodes), span, container)
     parts = [
         m.evaluate(output.as_list(each.value))
@@ -155,9 +173,22 @@ def display(m: Machine, nodes: Sequence[ast.expr], container: type, span: Span) 
         else values.items([m.evaluate(each)], span)
         for each in nodes
     ]
+    if container is set:
+        return algebra.as_set(m, values.Flat(values.items(parts, span), list), span)
     if len(parts) == 1 and isinstance(parts[0], Group):
         return builtin_calls.builtin(m, container, parts, {}, span)
     return iterators.joined(m, [folds.known(m, each, span) for each in parts], container, span)
+
+
+def spread_dict(m: Machine, node: ast.Dict, span: Span) -> Value:
+    """`{**old, key: value}`."""
+    parts = [
+        values.Table(((m.evaluate(key), m.evaluate(value)),))
+        if key
+        else algebra.as_dict(m, m.evaluate(value), span)
+        for key, value in zip(node.keys, node.values, strict=True)
+    ]
+    return values.Flat(values.items(parts, span), dict)
 
 
 def arguments(m: Machine, node: ast.Call) -> tuple[list[Value], dict[str, Value]]:

@@ -1,55 +1,92 @@
 """List comprehensions as values, and `choose_from`."""
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
+from acl2gen import language
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import (
     algebra,
     build,
+    contents,
     folds,
     groups,
+    iterators,
     limits,
     ranges,
     scalars,
     values,
 )
+from acl2gen.trusted.frontend.liveness import Comprehension
 from acl2gen.trusted.frontend.machine import Machine, Purpose
 from acl2gen.trusted.frontend.rows import name_of
-from acl2gen.trusted.frontend.unsupported import unsupported
 from acl2gen.trusted.frontend.values import Group, Items, Value
 from acl2gen.trusted.ir import FoldKind
 
-Comprehension = ast.GeneratorExp | ast.ListComp
+Clauses = Sequence[ast.comprehension]
+_CHOICES = (language.choose, language.choose_int, language.choose_from)
 
 
 def listed(m: Machine, node: Comprehension, span: Span, container: type = list) -> Value:
-    if len(node.generators) > 1:
-        raise unsupported(node, span)
-    clause = node.generators[0]
-    with folds.own_scope(m), folds.nested(m, span):
-        source = folds.source_of(m, node, clause)
-        return _listed(m, node, source, container, span)
+    with folds.own_scope(m):
+        return _from_clause(m, node, node.generators, container, span)
 
 
-def _listed(m: Machine, node: Comprehension, source: Value, container: type, span: Span) -> Value:
-    clause = node.generators[0]
+def _from_clause(
+    m: Machine, node: Comprehension, clauses: Clauses, container: type, span: Span
+) -> Value:
+    def item() -> Value:
+        if clauses[1:]:
+            return _from_clause(m, node, clauses[1:], list, span)
+        return m.evaluate(node.elt)
+
+    def of_source(source: Value) -> Value:
+        with folds.nested(m, span):
+            found = _listed(m, clauses[0], item, source, container, chooses, span)
+        if not clauses[1:]:
+            return found
+        if isinstance(found, Items) and all(isinstance(each, Items) for each in found.items):
+            return iterators.joined(m, found.items, container, span)
+        return values.Flat(found, container)
+
+    chooses = any(map(partial(_is_choice, m), ast.walk(node)))
+    with folds.nested(m, span):
+        source = folds.source_of(m, node, clauses[0])
+    return scalars.for_each_source(m, source, of_source, span)
+
+
+def _is_choice(m: Machine, node: ast.AST) -> bool:
+    name = getattr(node, "id", "")
+    return any(m.frame.function.__globals__.get(name) is each for each in _CHOICES)
+
+
+def _listed(
+    m: Machine,
+    clause: ast.comprehension,
+    item: Callable[[], Value],
+    source: Value,
+    container: type,
+    chooses: bool,
+    span: Span,
+) -> Items | Group:
     if isinstance(source, Items) and source.container is set and source.items:
         source = algebra.as_group(m, source, span)
-    if isinstance(source, values.Flat) and isinstance(source.parts, Items):
-        parts = [_listed(m, node, each, list, span) for each in source.parts.items]
-        return values.Flat(values.items(parts, span), container)
-    if isinstance(source, Group) and (
-        source.bounded or groups.constant_numbers(source, limits.ITEMS) is None
-    ):
-        return _of_group(m, node, source, container, span)
+    if isinstance(source, values.Flat):
+        source = contents.as_group(m, source, span)
+    if isinstance(source, Group):
+        source = groups.once(groups.foldable(source, span), span)
+        is_folded = source.bounded and not chooses
+        if is_folded or groups.constant_numbers(source, limits.ITEMS) is None:
+            return _of_group(m, clause, item, source, container, span)
     found = []
     for present, element in _each(m, source, m.span(clause.iter)):
-        where = folds.filtered(m, clause, element, present)
-        with m.assuming(where):
-            found.append((where, m.evaluate(node.elt)))
+        with m.in_turn(not getattr(source, "unordered", False)):
+            where = folds.filtered(m, clause, element, present)
+            with m.assuming(where):
+                found.append((where, item()))
     if isinstance(source, Group) and source.unordered:
         return replace(of_some(found, container, span), unordered=True)
     if all(isinstance(where, ir.Const) for where, _ in found):
@@ -78,7 +115,8 @@ def of_set(m: Machine, node: ast.SetComp, span: Span) -> Value:
 def _keeps_items(m: Machine, node: ast.SetComp) -> bool:
     """Whether it only filters a set."""
     clause = node.generators[0]
-    if not (isinstance(node.elt, ast.Name) and getattr(clause.target, "id", None) == node.elt.id):
+    is_same = isinstance(node.elt, ast.Name) and getattr(clause.target, "id", None) == node.elt.id
+    if node.generators[1:] or not is_same:
         return False
     with m.trying():
         return getattr(m.evaluate(clause.iter), "container", None) in (set, dict)
@@ -112,21 +150,22 @@ def of_some(found: Sequence[tuple[ir.Expr, Value]], container: type, span: Span)
     )
 
 
-def _of_group(m: Machine, node: Comprehension, group: Group, container: type, span: Span) -> Group:
-    clause = node.generators[0]
+def _of_group(
+    m: Machine,
+    clause: ast.comprehension,
+    make: Callable[[], Value],
+    group: Group,
+    container: type,
+    span: Span,
+) -> Group:
     var, always = folds.variable_for(m, group, clause.target, span), build.boolean(True, span)
     with m.apart() as effects:
         element = group.element(var)
         where = folds.filtered(m, clause, element, always)
         with m.assuming(where):
-            item = m.evaluate(node.elt)
+            item = make()
     name = name_of(var)
-    for hazard in effects.hazards:
-        body = hazard.condition
-        raises = build.fold(
-            FoldKind.ANY, name, groups.has(m, group, var, span), body, m.label, span, group.domain
-        )
-        m.hazard(raises, hazard.reason, hazard.span)
+    folds.raise_in_any(m, group, var, effects.hazards, span)
 
     def keeps(number: ir.Expr) -> ir.Expr:
         earlier = [group.keeps(number)] if group.keeps else []
@@ -182,6 +221,8 @@ def _choose_from(m: Machine, source: Value, as_given: bool, span: Span) -> Value
         # Of a range, CPython asks for the number itself.
         picks = not (as_given and source.container is range)
         return source.element(_choose_number(m, source, picks, span))
+    if isinstance(source, values.Flat) and source.container is dict:
+        return _choose_from(m, contents.as_group(m, source, span), as_given, span)
     if isinstance(source, values.Flat):
         row = _choose_from(m, source.parts, False, span)
         return choose_from(m, row, span, as_given=False)

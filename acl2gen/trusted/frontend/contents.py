@@ -2,10 +2,22 @@
 
 from collections.abc import Callable, Sequence, ValuesView
 from dataclasses import replace
+from functools import partial
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import build, encoding, folds, groups, limits, rows, values
+from acl2gen.trusted.frontend import (
+    build,
+    encoding,
+    fitting,
+    folds,
+    groups,
+    limits,
+    lookups,
+    rows,
+    scalars,
+    values,
+)
 from acl2gen.trusted.frontend.machine import Machine
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.values import Flat, Group, Held, Home, Items, Table, Value
@@ -46,6 +58,9 @@ def key_of(m: Machine, held: Held, key: Value, what: str, span: Span) -> Keys:
 
 def find(m: Machine, held: Held, key: Value, span: Span) -> tuple[ir.Expr, Keys]:
     """Whether a set or a dict has a key, which need not be of its kind, and the key's cells."""
+    nowhere = build.boolean(False, span), tuple(ir.Const(x, span, 0) for x in held.kind.keys)
+    if held.kind.key == fitting.VOID:
+        return nowhere
     try:
         with m.apart() as effects:
             keys = key_of(m, held, key, "to look for", span)
@@ -54,7 +69,7 @@ def find(m: Machine, held: Held, key: Value, span: Span) -> tuple[ir.Expr, Keys]
             raise
         if m.layout.settled:
             m.unit.notes[f"What line {span.line} looks for is never stored there."] = None
-        return build.boolean(False, span), tuple(ir.Const(x, span, 0) for x in held.kind.keys)
+        return nowhere
     fits = (build.not_(each.condition, span) for each in effects.hazards)
     return build.and_(span, *fits, rows.has(held.tables[0], held.prefix + keys, span)), keys
 
@@ -84,15 +99,66 @@ def value_at(m: Machine, held: Held, home: Home | None, keys: Keys, span: Span) 
 
 def entry(m: Machine, group: Group, key: Value, span: Span) -> tuple[ir.Expr, Value]:
     """Whether a dict has the key, and its value if so."""
-    if not group.held:
-        message = "a model can look a key up only in a constant dict, or in one that a field holds"
-        raise Refusal("unsupported", message, span, "compute the value from the key")
-    is_there, keys = find(m, group.held, key, span)
-    return is_there, values.doubted(value_at(m, group.held, group.home, keys, span))
+    held = group.held or tabled(m, group, span).held
+    assert held
+    is_there, keys = find(m, held, key, span)
+    value = values.doubted(value_at(m, held, group.home, keys, span))
+    if isinstance(value, Group) and not group.home:
+        value = values.tagged(value, makers=group.makers)
+    return is_there, value
+
+
+def tabled(m: Machine, source: Value, span: Span, origin: type | None = None) -> Group:
+    """A copy that is held in tables, for what cannot be done with the source as it is."""
+    kind = fitting.required(m, source, span, origin)
+    inner = fitting.contents_of(m, source, span)[1]
+    if any(True for each in inner for _ in fitting.homes_in(m, each, span)):
+        message = "this would give a second name to the collections inside"
+        raise Refusal("second-name", message, span, "read each from where it is held")
+    return view(m, made(m, source, kind, "in this collection", span), None, span)
+
+
+def as_group(m: Machine, source: Value, span: Span) -> Value:
+    """Sequences that are joined, or dicts, as one."""
+    if not isinstance(source, Flat):
+        return source
+    if values.is_collection(source):
+        return values.tagged(tabled(m, source, span), makers=source.makers)
+    return replace(tabled(m, source, span, list), container=source.container)
+
+
+def by_position(
+    m: Machine, table: ir.Expr, kind: Kind, start: ir.Expr, size: ir.Expr, span: Span
+) -> Group:
+    """The items of a list of which only counting shows that it has no gap.
+
+    What stores these needs no such argument, so a proof that it is a list goes through.
+    """
+
+    def element(at: ir.Expr) -> Value:
+        cells = rows.get(table, [build.plus(start, at, span)], span)
+        return values.doubted(encoding.load(m, kind, scalars_of(kind, cells, span), span))
+
+    domain = rows.positions(size, span)
+    zero = build.integer(0, span)
+    return Group(zero, size, element, None, list, size=size, bounded=False, domain=domain)
+
+
+def placed(
+    m: Machine, group: Group, place: Callable[[ir.Expr], ir.Expr], kind: Kind, what: str, span: Span
+) -> Group:
+    """A list with the element of each number at that place."""
+    listed = Collection(list, kinds.Scalar(ir.INT), kind)
+    blank = of_fields(listed, encoding.blanks(listed, span))
+
+    def one(number: ir.Expr) -> Held:
+        return with_entry(m, blank, (place(number),), group.element(number), what, span)
+
+    (table,) = _of_each(m, group, one, span)
+    return by_position(m, table, kind, build.integer(0, span), groups.size(m, group, span), span)
 
 
 def view(m: Machine, held: Held, home: Home | None, span: Span) -> Group:
-    m.viewed += filter(None, [home])
     kind, zero = held.kind, build.integer(0, span)
     if held.length:
         group = Group(
@@ -105,7 +171,8 @@ def view(m: Machine, held: Held, home: Home | None, span: Span) -> Group:
         group = replace(
             group, container=dict, value_at=lambda x: value_at(m, held, home, own_keys(x), span)
         )
-    return dict_view(group.rooted(held, home), home.view if home else "", span)
+    group = values.tagged(group.rooted(held, home), is_frozen=kind.origin is frozenset)
+    return dict_view(group, home.view if home else "", span)
 
 
 def _keys(m: Machine, held: Held, span: Span) -> tuple[Group, Callable[[ir.Expr], Keys]]:
@@ -122,7 +189,7 @@ def _keys(m: Machine, held: Held, span: Span) -> tuple[Group, Callable[[ir.Expr]
         return rows.keys_of(row, table, span)[len(held.prefix) :]
 
     def is_inside(row: ir.Expr) -> ir.Expr:
-        return _starts(rows.keys_of(row, table, span), held.prefix, span)
+        return starts(rows.keys_of(row, table, span), held.prefix, span)
 
     return Group(
         zero, zero, lambda x: encoding.load(m, key, scalars_of(key, own_keys(x), span), span),
@@ -147,7 +214,7 @@ def dict_view(group: Group, name: str, span: Span) -> Group:
     return replace(group, element=element, container=ValuesView, value_at=None).rooted(None, home)
 
 
-def _starts(keys: Keys, prefix: Keys, span: Span) -> ir.Expr:
+def starts(keys: Keys, prefix: Keys, span: Span) -> ir.Expr:
     return build.and_(span, *(build.equal(a, b, span) for a, b in zip(keys, prefix, strict=False)))
 
 
@@ -167,14 +234,17 @@ def moved(
 
     if rows.is_empty(table):
         return table
-    return m.fold(
-        FoldKind.UNION, lambda x: keeps(rows.keys_of(x, table, span)), body, span, over or table
-    )
+    row = m.variable("row", span, over or table)
+    keys = rows.keys_of(row, table, span)
+    if build.is_const(where := keeps(keys), True) and to(keys) == keys:
+        return table
+    name = rows.name_of(row)
+    return build.fold(FoldKind.UNION, name, where, body(row), m.label, span, over or table)
 
 
 def cleared(m: Machine, held: Held, span: Span) -> Held:
     def is_elsewhere(keys: Keys) -> ir.Expr:
-        return build.not_(_starts(keys, held.prefix, span), span)
+        return build.not_(starts(keys, held.prefix, span), span)
 
     tables = tuple(moved(m, each, is_elsewhere, span) for each in held.tables)
     return replace(held, length=held.length and build.integer(0, span), tables=tables)
@@ -195,6 +265,10 @@ def with_entry(
     if not isinstance(kind, Collection):
         cells = cells_of(m, value, kind, what, span) if kind else ()
         return replace(held, tables=(rows.put(held.tables[0], held.prefix + keys, cells, span),))
+    if isinstance(value, values.Mixed):
+        return _of_options(
+            m, value, lambda each: with_entry(m, held, keys, each, what, span, is_new), span
+        )
     if not is_of(value, kind):
         raise values.mismatch(f"a {kind.origin.__name__} {what}", value, span)
     inner = child(held, keys, span)
@@ -210,7 +284,7 @@ def shifted(m: Machine, held: Held, at: ir.Expr, by: int, span: Span) -> Held:
 
     def keeps(keys: Keys) -> ir.Expr:
         is_it = build.and_(
-            span, _starts(keys, held.prefix, span), build.equal(keys[column], at, span)
+            span, starts(keys, held.prefix, span), build.equal(keys[column], at, span)
         )
         return build.not_(is_it, span) if by < 0 else build.boolean(True, span)
 
@@ -220,7 +294,7 @@ def shifted(m: Machine, held: Held, at: ir.Expr, by: int, span: Span) -> Held:
             if build.is_const(at, 0)
             else build.less(at, keys[column], span, or_equal=True)
         )
-        moves = build.and_(span, _starts(keys, held.prefix, span), is_later)
+        moves = build.and_(span, starts(keys, held.prefix, span), is_later)
         new = build.if_(moves, build.plus(keys[column], by, span), keys[column], span)
         return (*keys[:column], new, *keys[column + 1 :])
 
@@ -230,10 +304,25 @@ def shifted(m: Machine, held: Held, at: ir.Expr, by: int, span: Span) -> Held:
     return replace(held, length=build.plus(length_of(held), by, span), tables=(own, *inner))
 
 
+def either(test: ir.Expr, then: Held, otherwise: Held, span: Span) -> Held:
+    pairs = zip(fields_of(then), fields_of(otherwise), strict=True)
+    found = of_fields(then.kind, [build.if_(test, a, b, span) for a, b in pairs])
+    return replace(found, prefix=then.prefix)
+
+
+def _of_options(m: Machine, value: values.Mixed, use: Callable[[Value], Held], span: Span) -> Held:
+    found = None
+    fitted = scalars.narrowed(m, value, lambda x: not values.is_none(x), "has no items", span)
+    for when, option in values.options(fitted, span):
+        with m.assuming(when):
+            found = either(when, use(option), found, span) if found else use(option)
+    assert found
+    return found
+
+
 def is_of(value: Value, kind: Collection) -> bool:
-    container = dict if isinstance(value, Table) else getattr(value, "container", None)
-    is_view = isinstance(value, Group) and value.home is not None and value.home.view
-    return container is (set if kind.origin is frozenset else kind.origin) and not is_view
+    wanted = set if kind.origin is frozenset else kind.origin
+    return values.is_collection(value) and values.container_of(value) is wanted
 
 
 def made(m: Machine, value: Value, kind: Collection, what: str, span: Span) -> Held:
@@ -243,17 +332,24 @@ def made(m: Machine, value: Value, kind: Collection, what: str, span: Span) -> H
 def extended(m: Machine, held: Held, source: Value, what: str, span: Span) -> Held:
     """With the items of a source, which for a dict must be a dict."""
     match source:
-        case Group(held=Held(prefix=()) as other) if other.kind == held.kind and not (
-            held.prefix or held.tables[1:] or (held.length and not build.is_const(held.length, 0))
-        ):
-            table = rows.merge(held.tables[0], other.tables[0], span)
-            return replace(held, length=other.length, tables=(table,))
+        case Group(held=Held() as other) if fitting.VOID in (other.kind.key, other.kind.value):
+            m.unit.sites.met_void |= not m.unit.sites.are_complete
+            return held
+        case Group(held=Held() as other) if _can_merge(held, other):
+            pairs = zip(held.tables, other.tables, strict=True)
+            return replace(
+                held, length=other.length, tables=tuple(rows.merge(*x, span) for x in pairs)
+            )
         case Group():
-            return _with_group(m, held, source, what, span)
+            return _with_group(m, held, groups.foldable(source, span), what, span)
+        case values.Mixed():
+            return _of_options(m, source, lambda each: extended(m, held, each, what, span), span)
         case Flat(parts=Items(items=parts)):
-            for each in parts:
+            for each in (not held.length and source.operands) or parts:
                 held = extended(m, held, each, what, span)
             return held
+        case Flat(parts=Group() as outer):
+            return _with_rows_of(m, held, outer, what, span)
         case Table() if held.kind.origin is dict:
             entries = source.entries
         case Items(container=cls) if cls is set and not held.length:
@@ -269,11 +365,65 @@ def extended(m: Machine, held: Held, source: Value, what: str, span: Span) -> He
     return held
 
 
+def _can_merge(held: Held, other: Held) -> bool:
+    is_alike = replace(other.kind, origin=held.kind.origin) == held.kind
+    is_alike &= other.kind.is_sequence == held.kind.is_sequence
+    is_blank = all(map(rows.is_empty, held.tables))
+    is_flat = not (held.length or held.tables[1:])
+    return is_alike and not (held.prefix or other.prefix) and (is_blank or is_flat)
+
+
+def _blank(held: Held, span: Span) -> Held:
+    return replace(held, tables=tuple(ir.Empty(each.type, span) for each in held.tables))
+
+
+def _with_tables(m: Machine, held: Held, new: Sequence[ir.Expr], span: Span) -> Held:
+    """The collections under the keys that come again are replaced."""
+    width = len(rows.type_of(new[0]).keys)
+
+    def stays(keys: Keys) -> ir.Expr:
+        return build.not_(rows.has(new[0], keys[:width], span), span)
+
+    inner = (x if held.length else moved(m, x, stays, span) for x in held.tables[1:])
+    pairs = zip((held.tables[0], *inner), new, strict=True)
+    return replace(held, tables=tuple(rows.merge(*each, span) for each in pairs))
+
+
+def _with_rows_of(m: Machine, held: Held, outer: Group, what: str, span: Span) -> Held:
+    """With the items of each element."""
+    blank, outer = _blank(held, span), groups.once(groups.foldable(outer, span, always=True), span)
+
+    def size(number: ir.Expr) -> ir.Expr:
+        return lookups.length(m, outer.element(number), span)
+
+    def one(number: ir.Expr) -> Held:
+        start = blank
+        if held.length:
+            before = groups.total(m, outer, size, span, before=number)
+            start = replace(blank, length=build.plus(held.length, before, span))
+        return extended(m, start, outer.element(number), what, span)
+
+    found = _with_tables(m, held, _of_each(m, outer, one, span), span)
+    if not held.length:
+        return found
+    return appended(m, held, found, groups.total(m, outer, size, span), span)
+
+
+def appended(m: Machine, held: Held, longer: Held, count: ir.Expr, span: Span) -> Held:
+    """The list with so many more items, which the tables of `longer` have at their positions."""
+    length, kind = length_of(held), held.kind.value
+    if held.prefix or kind is None or isinstance(kind, Collection):
+        return replace(longer, length=build.plus(length, count, span))
+    items = by_position(m, longer.tables[0], kind, length, count, span)
+    with m.apart():
+        return extended(m, held, items, "", span)
+
+
 def _with_group(m: Machine, held: Held, group: Group, what: str, span: Span) -> Held:
-    if held.tables[1:] and not held.length and not all(map(rows.is_empty, held.tables)):
-        message = "a dict of collections can take many entries at once only while it is empty"
-        raise Refusal("unsupported", message, span, "assign the whole dict, or one key")
-    blank = replace(held, tables=tuple(ir.Empty(each.type, span) for each in held.tables))
+    blank, kind = _blank(held, span), held.kind.value
+    numbers = None if group.bounded else groups.constant_numbers(group, limits.ITEMS)
+    if held.length and group.keeps and numbers is None and kind and not held.tables[1:]:
+        group = placed(m, group, partial(groups.position, m, group, span=span), kind, what, span)
 
     def one(base: Held, number: ir.Expr) -> Held:
         item = group.element(number)
@@ -287,26 +437,21 @@ def _with_group(m: Machine, held: Held, group: Group, what: str, span: Span) -> 
         )
 
     length = held.length and build.plus(held.length, groups.size(m, group, span), span)
-    numbers = None if group.bounded else groups.constant_numbers(group, limits.ITEMS)
     if numbers is not None:
         found = held
         for number in (build.integer(each, span) for each in numbers):
             with m.assuming(is_there := groups.passes(group, number, span)):
-                pairs = zip(one(found, number).tables, found.tables, strict=True)
-            found = replace(found, tables=tuple(build.if_(is_there, *x, span) for x in pairs))
+                found = either(is_there, one(found, number), found, span)
         return replace(found, length=length)
-    groups.require_bounded(group, span)
+    every = _of_each(m, group, partial(one, blank), span)
+    return replace(_with_tables(m, held, every, span), length=length)
+
+
+def _of_each(m: Machine, group: Group, one: Callable[[ir.Expr], Held], span: Span) -> list[ir.Expr]:
+    """The tables of all the numbers together."""
     var = m.variable("t", span, group.domain)
     name, is_there = rows.name_of(var), groups.has(m, group, var, span)
     with m.apart() as effects:
-        new = one(blank, var).tables
-    for each in effects.hazards:
-        raises = build.fold(
-            FoldKind.ANY, name, is_there, each.condition, m.label, span, group.domain
-        )
-        m.hazard(raises, each.reason, each.span)
-    every = (
-        build.fold(FoldKind.UNION, name, is_there, x, m.label, span, group.domain) for x in new
-    )
-    tables = tuple(rows.merge(a, b, span) for a, b in zip(held.tables, every, strict=True))
-    return replace(held, length=length, tables=tables)
+        new = one(var).tables
+    folds.raise_in_any(m, group, var, effects.hazards, span)
+    return [build.fold(FoldKind.UNION, name, is_there, x, m.label, span, group.domain) for x in new]

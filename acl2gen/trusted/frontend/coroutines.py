@@ -14,7 +14,18 @@ from types import FunctionType
 from acl2gen import language
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import build, encoding, groups, likeness, limits, ranges, values
+from acl2gen.trusted.frontend import (
+    aliases,
+    build,
+    encoding,
+    fitting,
+    groups,
+    keeping,
+    likeness,
+    limits,
+    ranges,
+    values,
+)
 from acl2gen.trusted.frontend.layout import Layout, Part
 from acl2gen.trusted.frontend.liveness import liveness_of
 from acl2gen.trusted.frontend.loop_notes import Notes, is_forgettable, loops_around
@@ -41,7 +52,12 @@ def _live(m: Machine, frame: Frame) -> dict[str, Value]:
     live = liveness_of(node).after_await[frame.awaiting] | set(
         code.co_varnames[: code.co_argcount][:1] if "__class__" in code.co_freevars else ()
     )
-    found = {name: frame.locals.get(name, values.UNSET) for name in own if name in live}
+    span = frame.source.span(frame.awaiting)
+    found = {
+        name: aliases.refreshed(m, frame.locals.get(name, values.UNSET), span)
+        for name in own
+        if name in live
+    }
     for notes in loops_around(node, frame.awaiting):
         found = {k: v for k, v in found.items() if k not in notes.derived(frame.locals)}
         found |= {name: frame.locals[name] for name in notes.all if name in frame.locals}
@@ -80,9 +96,10 @@ def _go_to(
     m: Machine, place: Place, frames: "list[dict[str, Value]] | tuple[()]", span: Span
 ) -> None:
     if not m.layout.settled:
+        counts = keeping.names(m, frames, span)
         for call, live in zip(place.calls, frames, strict=True):
             if m.purpose is not Purpose.INIT:  # There the parameters are choices.
-                _learn(m, place, call, live, span)
+                _learn(m, place, call, live, counts, span)
         return
     store = m.store.set(ir.SELF, ir.LOC, ir.Const(m.layout.loc, span, place.number))
     for variable in m.origin.stored if m.origin else ():
@@ -114,25 +131,35 @@ def _is_belied(m: Machine, held: Implied, value: Value | None) -> bool:
 
 def _unstorable(name: str, held: Unstorable, span: Span) -> Refusal:
     subject = "what the loop goes over" if " " in name else f"`{name}`"
-    message = f"{subject} is needed after this `await`, but is {held.what}, which no field can hold"
-    return Refusal("unstorable", message, span, "compute it again after the `await`")
+    message = f"{subject} is needed after this `await`, but is {held.what}"
+    return Refusal("unstorable", message, span, held.help)
 
 
-def _learn(m: Machine, place: Place, call: Call, live: dict[str, Value], span: Span) -> None:
+def _learn(
+    m: Machine,
+    place: Place,
+    call: Call,
+    live: dict[str, Value],
+    counts: Counter[ir.Variable],
+    span: Span,
+) -> None:
     assert m.part
-    is_first, before = not call.held, dict(call.held)
+    is_first, before, aliased = not call.held, dict(call.held), set(call.aliased)
     positions = {each.position for each in loops_around(definition(m, call.function), call.site)}
     for name in {**live, **before}:
         new = _held(m, live.get(name), name in positions, span)
         if not is_first:
             new = _joined(m, before.get(name), new, span)
+        if isinstance(new, kinds.KINDS):
+            old = before.get(name)
+            for each in (live[name], *([old.value] if isinstance(old, Implied) else [])):
+                new = keeping.prepare(m, call, name, each, counts, span) or new
         call.held[name] = None if is_forgettable(name) and not isinstance(new, Implied) else new
     for notes in loops_around(definition(m, call.function), call.site):
-        source = live.get(notes.source)
-        is_range = isinstance(source, Group) and source.container is range
-        if is_range and isinstance(call.held.get(notes.source), Unstorable):
+        kept = call.held.get(notes.source)
+        if isinstance(kept, Unstorable | kinds.Collection | kinds.Variants):
             m.layout.loosen(notes.node)
-    if call.held != before:
+    if (call.held, call.aliased) != (before, aliased):
         m.part.pending[place] = None
 
 
@@ -141,7 +168,10 @@ def _held(m: Machine, value: Value | None, must_store: bool, span: Span) -> Held
         return None
     if value is values.REFUSED or (not must_store and m.is_stable(value)):
         return Implied(value, m.unit.likeness.of(value))
-    return encoding.kind_of(m, value, span) or Unstorable(values.describe(value))
+    return fitting.kind_of(m, value, span) or Unstorable(
+        f"{values.describe(value)}, which no field can hold",
+        "keep it in a list" if isinstance(value, Group) else Unstorable.help,
+    )
 
 
 def _joined(m: Machine, old: Held, new: Held, span: Span) -> Held:
@@ -165,10 +195,13 @@ def resumed(m: Machine, call: Call, span: Span, task: ir.Expr | None = None) -> 
     frame = Frame(call.function, source, {}, may_write=task is None, seeking=call.site)
     for name, held in call.held.items():
         if held is not None:
-            frame.locals[name] = _value(m, held, call.variables.get(name), task, span)
+            value = _value(m, held, call.variables.get(name), task, span)
+            if m.purpose is Purpose.MOVE and not isinstance(held, Implied):
+                value = keeping.restored(m, call, name, value, span)
+            frame.locals[name] = value
     with m.within(frame):
         for notes in loops_around(node, call.site):
-            number, group = frame.locals[notes.position], frame.locals[notes.source]
+            number, group = frame.locals[notes.position], frame.locals.get(notes.source)
             if isinstance(number, ir.Expr) and isinstance(group, Group) and group.bounded:
                 frame.locals[notes.position] = ranges.as_index(number)
             notes.derive(m)
@@ -280,6 +313,8 @@ def _spoken_name(m: Machine, call: Call, key: str) -> str:
             if like(held.get(x)) == like(held[notes.position])
         ]
         stem = names[0] if names else min(notes.steady_variables, default="loop")
+        if notes.is_listed(held):
+            return f"{stem}_rest"
         if key == notes.position:
             return stem if names else f"{stem}_turn"
         return f"{stem}_{'end' if key == notes.end else 'items'}"
@@ -292,7 +327,7 @@ def activations(m: Machine, place: Place) -> Iterator[ir.Activation]:
         for notes in loops_around(definition(m, call.function), call.site):
             held = resumed(m, call, place.span).locals
             derived |= notes.derived(held)
-            loops.append(_loop(notes, call, held[notes.source]))
+            loops.append(_loop(notes, call, held.get(notes.source)))
         stored = tuple(each for key, each in call.variables.items() if key.isidentifier())
         implied = (
             key for key, x in call.held.items() if key.isidentifier() and isinstance(x, Implied)
@@ -301,8 +336,10 @@ def activations(m: Machine, place: Place) -> Iterator[ir.Activation]:
         yield ir.Activation(site, stored, (*implied, *sorted(derived)), tuple(loops))
 
 
-def _loop(notes: Notes, call: Call, source: Value) -> ir.Loop:
+def _loop(notes: Notes, call: Call, source: Value | None) -> ir.Loop:
     position = call.variables[notes.position]
+    if source is None:
+        return ir.Loop(ir.Sweep.REST, position)
     if isinstance(source, Items):
         return ir.Loop(
             ir.Sweep.ITEMS, position, call.variables.get(notes.source), len(source.items)
@@ -317,6 +354,8 @@ def loop_facts(m: Machine, place: Place) -> tuple[list[ir.Expr], list[ir.Expr]]:
     for call in place.calls:
         held = resumed(m, call, span).locals
         for notes in loops_around(definition(m, call.function), call.site):
+            if notes.is_listed(held):
+                continue
             number, source = notes.number(held), held[notes.source]
             skips = [held.get(notes.skipped), source.skip if isinstance(source, Group) else None]
             for skip in (each for each in skips if isinstance(each, ir.Expr)):

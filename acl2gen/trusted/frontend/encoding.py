@@ -1,10 +1,11 @@
 """Takes values apart into the scalars of a `Kind`, and puts them together again."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import build, contents, groups, limits, records, scalars, values
+from acl2gen.trusted.frontend import build, contents, groups, scalars, values
 from acl2gen.trusted.frontend.machine import Machine
 from acl2gen.trusted.frontend.refusal import AlreadyRefused
 from acl2gen.trusted.frontend.values import Items, Static, TaskRef, Value
@@ -30,6 +31,12 @@ def _load(m: Machine, kind: Kind, fields: Iterator[ir.Expr], span: Span) -> Valu
     match kind:
         case Scalar():
             return next(fields)
+        case Constants(values=()):
+            m.unit.sites.met_void |= not m.unit.sites.are_complete
+            return build.integer(0, span) if m.unit.sites.are_complete else values.REFUSED
+        case Collection():
+            held = contents.of_fields(kind, list(islice(fields, kinds.width(kind))))
+            return contents.view(m, held, None, span)
         case Constants():
             found = [_constant(m, each, span) for each in kind.values]
             return _by_case(next(fields), found, span) if len(found) > 1 else found[0]
@@ -172,30 +179,6 @@ def assigned(m: Machine, value: Value, name: str, span: Span) -> Value:
             rest = tuple(each for each in found if each[1] is not values.UNSET)
             return values.doubted(rest[0][1] if len(rest) == 1 else values.Mixed(rest))
     return value
-
-
-def kind_of(m: Machine, value: Value, span: Span, depth: int = 0) -> Kind | None:
-    """The narrowest kind that can hold a value, if any can."""
-    match value:
-        case ir.Expr():
-            return Scalar(value.type, m.shapes.enum_of(value.type))
-        case Static(value=None | str()):
-            return Constants((value.value,))
-        case TaskRef():
-            return Reference(value.role)
-        case Items() if value.container is tuple or records.is_record(value.container):
-            parts = [kind_of(m, each, span, depth + 1) for each in value.items]
-            names = tuple(map(str, range(len(parts))))
-            if value.container is not tuple:
-                names = records.field_names(value.container, span)
-            if all(parts) and depth < limits.RECORD_NESTING:
-                return Record(value.container, names, tuple(filter(None, parts)))
-        case values.Mixed():
-            found = [kind_of(m, each, span, depth) for _, each in value.options]
-            return kinds.union(filter(None, found)) if all(found) else None
-        case _ if value is values.UNSET:
-            return Constants((Unset.UNSET,))
-    return None
 
 
 def strings_in(value: Value) -> Iterator[str]:

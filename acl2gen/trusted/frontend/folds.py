@@ -12,13 +12,16 @@ from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import (
     algebra,
     build,
+    contents,
     groups,
+    heap,
     limits,
     liveness,
     records,
     scalars,
     values,
 )
+from acl2gen.trusted.frontend.liveness import Comprehension
 from acl2gen.trusted.frontend.machine import Machine, Purpose
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.trusted.frontend.rows import name_of
@@ -26,7 +29,6 @@ from acl2gen.trusted.frontend.values import Group, Items, Value
 from acl2gen.trusted.ir import FoldKind
 from acl2gen.trusted.ir.walk import free_variables
 
-Comprehension = ast.GeneratorExp | ast.ListComp
 _TESTS = (FoldKind.ANY, FoldKind.ALL)
 
 
@@ -90,6 +92,22 @@ def starred(found: Sequence[Value], star: int | None, size: int, span: Span) -> 
     return [*found[:star], values.items(found[star:stop], span, list), *found[stop:]]
 
 
+def spread(
+    m: Machine, group: Group, star: int | None, size: int, span: Span
+) -> tuple[ir.Expr, Sequence[Value]]:
+    """Likewise of any number of items; and whether their number fits."""
+    length, before = groups.size(m, group, span), size if star is None else star
+    with m.apart():
+        places = (*range(before), *range(before + 1 - size, 0))
+        found = [groups.item(m, group, build.integer(at, span), span) for at in places]
+    if star is None:
+        return build.equal(length, build.integer(size, span), span), found
+    end = build.integer(star + 1 - size, span) if star + 1 < size else None
+    rest = groups.sliced(m, group, build.integer(star, span), end, span)
+    found.insert(star, replace(rest, container=list))
+    return build.less(build.integer(size - 1, span), length, span, or_equal=True), found
+
+
 def unpacked(m: Machine, target: ast.expr, value: Value) -> list[tuple[ast.expr, Value]]:
     """Each name or field that an assignment's target has, with its part of the value."""
     if not isinstance(target, ast.Tuple | ast.List):
@@ -100,7 +118,15 @@ def unpacked(m: Machine, target: ast.expr, value: Value) -> list[tuple[ast.expr,
             help = "use its `.index`, or go over `enumerate(self.tasks)`"
             raise values.mismatch("a tuple", value, span, help)
         star = next((at for at, x in enumerate(target.elts) if isinstance(x, ast.Starred)), None)
-        found = starred(sequence(m, value, span), star, len(target.elts), span)
+        value = known(m, contents.as_group(m, value, span), span)
+        if isinstance(value, Group):
+            fits, found = spread(m, value, star, len(target.elts), span)
+            m.hazard(build.not_(fits, span), "there are too many or too few items to unpack", span)
+        else:
+            found = starred(sequence(m, value, span), star, len(target.elts), span)
+        if star is not None and found[star:]:
+            rest = heap.made(m, found[star], heap.site_of(m, target), 1, span)
+            found = [*found[:star], rest, *found[star + 1 :]]
         if len(found) != len(target.elts):
             raise values.mismatch(f"a tuple of {len(target.elts)}", value, span)
         parts = found
@@ -121,12 +147,12 @@ def bind(m: Machine, target: ast.expr, value: Value) -> None:
 @contextmanager
 def own_scope(m: Machine) -> Iterator[None]:
     """That of a comprehension or a lambda."""
-    outer = m.frame
+    outer, store = m.frame, m.store
     m.frames[-1] = replace(outer, locals=dict(outer.locals), may_write=False, in_generator=True)
     try:
         yield
     finally:
-        m.frames[-1] = outer
+        m.frames[-1], m.store = outer, m.store.within(store)
 
 
 @contextmanager
@@ -160,10 +186,20 @@ def filtered(m: Machine, clause: ast.comprehension, element: Value, where: ir.Ex
 
 def variable_for(m: Machine, group: Group, target: ast.expr | None, span: Span) -> ir.Expr:
     groups.require_bounded(group, span)
-    if m.purpose is Purpose.INIT and not m.layout.collections:
+    if m.purpose is Purpose.INIT and not m.unit.has_collections:
         help = "use self.index and len(self.tasks)"
         raise Refusal("init-reads-tasks", "init cannot fold over the tasks", span, help)
     return m.variable(target.id if isinstance(target, ast.Name) else "t", span, group.domain)
+
+
+def raise_in_any(
+    m: Machine, group: Group, var: ir.Expr, hazards: Sequence[ir.Hazard], span: Span
+) -> None:
+    """For those of one turn, of which all are taken."""
+    for each in hazards:
+        has, name = groups.has(m, group, var, span), name_of(var)
+        raises = build.fold(FoldKind.ANY, name, has, each.condition, m.label, span, group.domain)
+        m.hazard(raises, each.reason, each.span)
 
 
 Turn = Callable[[Value, ir.Expr], Partial]
@@ -228,6 +264,8 @@ class Folder:
     def _over(self, source: Value, target: ast.expr | None, turn: Turn, at: Span) -> Partial:
         m, span = self.m, self.span
         total = _empty(self.kind, span)
+        if isinstance(source, values.Flat) and source.container is dict:
+            source = contents.as_group(m, source, span)
         if isinstance(source, values.Flat):
 
             def row(part: Value, where: ir.Expr) -> Partial:
@@ -239,6 +277,7 @@ class Folder:
         if isinstance(source, Items) and source.container is set and self.kind not in _TESTS:
             source = algebra.as_group(m, source, span) if source.items else values.items([], span)
         if isinstance(source, Group):
+            source = groups.foldable(source, at)
             source = groups.once(source, span) if self.kind is FoldKind.SUM else source
             if self.key:
                 groups.require_order(source, span)
@@ -254,7 +293,10 @@ class Folder:
             if source.unordered and self.stops_early and len(m.effects.hazards) > hazards:
                 raise _raises_by_order(at)
             return total
-        if isinstance(source, values.Mixed) and not any(_is_atom(x) for _, x in source.options):
+        source = scalars.narrowed(m, source, lambda each: not _is_atom(each), "has no items", span)
+        if isinstance(source, values.Group):
+            return self._over(source, target, turn, at)
+        if isinstance(source, values.Mixed):
             for when, option in source.options:
                 with m.assuming(when):
                     part = self._over(option, target, turn, at)

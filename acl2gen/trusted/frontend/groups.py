@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
@@ -12,6 +13,8 @@ from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.values import Group, TaskRef, Value
 from acl2gen.trusted.ir import FoldKind, Operator
 from acl2gen.trusted.ir.walk import children, is_op, unnamed
+
+_T = TypeVar("_T")
 
 
 def me(span: Span) -> ir.Expr:
@@ -82,17 +85,51 @@ def of_range(m: Machine, start: ir.Expr, stop: ir.Expr, descending: bool = False
     found = Group(
         start, stop, lambda i: i, ir.Sweep.RANGE, range, descending=descending, bounded=bounded
     )
-    is_positions = not (bounded or isinstance(stop, ir.Const)) and m.layout.collections
+    is_positions = not (bounded or isinstance(stop, ir.Const))
     if is_positions and ranges.at_least(start, ranges.ZERO, tasks):
         return replace(found, domain=rows.positions(stop, stop.span))
     return found
 
 
+def foldable(group: Group, span: Span, *, always: bool = False) -> Group:
+    """Numbered from 0, if no fold could run over it. Known numbers need a fold only `always`."""
+    if group.bounded or group.domain:
+        return group
+    if isinstance(group.start, ir.Const) and isinstance(group.stop, ir.Const):
+        if constant_numbers(group, limits.ITEMS) is None:
+            raise limits.TooLarge("this range has too many numbers", limits.ITEMS, span)
+        if not always:
+            return group
+
+    def shifted(of_number: Callable[[ir.Expr], _T]) -> Callable[[ir.Expr], _T]:
+        return lambda at: of_number(build.plus(group.start, at, span))
+
+    width = build.minus(group.stop, group.start, span)
+    return replace(
+        group,
+        start=build.integer(0, span),
+        stop=width,
+        element=shifted(group.element),
+        sweep=None,
+        container=Iterator if group.container is range else group.container,
+        keeps=group.keeps and shifted(group.keeps),
+        is_first=group.is_first and shifted(group.is_first),
+        value_at=group.value_at and shifted(group.value_at),
+        domain=rows.positions(width, span),
+    )
+
+
 def require_bounded(group: Group, span: Span) -> None:
     if not (group.bounded or group.domain):
-        message = "here a `range` must be constant, or lie within the tasks' indices"
-        help = "filter instead: `for t in self.tasks if t.index < ...`; or `await` in each turn"
+        message = "here a `range` must start at a constant that is not negative"
+        help = "write `list(range(...))`"
         raise Refusal("unsupported-call", message, span, help)
+
+
+def parts_of(group: Group, number: ir.Expr, span: Span) -> tuple[ir.Expr, ...]:
+    """The scalars that tell a number from the others."""
+    is_row = group.domain and group.has_rows
+    return rows.keys_of(number, group.domain, span) if group.domain and is_row else (number,)
 
 
 def require_order(group: Group, span: Span) -> None:
@@ -194,6 +231,22 @@ def count(m: Machine, group: Group, test: Callable[[ir.Expr], ir.Expr], span: Sp
     for number in numbers:
         total = build.plus(total, _flag(counts(number), span), span)
     return total
+
+
+def total(
+    m: Machine,
+    group: Group,
+    amount: Callable[[ir.Expr], ir.Expr],
+    span: Span,
+    before: ir.Expr | None = None,
+) -> ir.Expr:
+    """Over all the numbers, or those that come before one."""
+
+    def counts(number: ir.Expr) -> ir.Expr:
+        is_earlier = [precedes(group, number, before, span)] if before else []
+        return build.and_(span, has(m, group, number, span), *is_earlier)
+
+    return m.fold(FoldKind.SUM, counts, amount, span, group.domain)
 
 
 def _flag(test: ir.Expr, span: Span) -> ir.Expr:
@@ -302,6 +355,9 @@ def checked_position(
     if is_remainder and build.same(children(unnamed(index))[1], length):
         return index, True
     outside = []
+    if rows.is_position(index):
+        m.hazard(build.less(length, index, span, or_equal=True), "the index is out of range", span)
+        return index, False
     if not ranges.at_least(index, (-bound[0], -bound[1]), tasks):
         outside.append(build.less(index, build.minus(zero, length, span), span))
     if not ranges.at_most(index, (bound[0], bound[1] - 1), tasks):

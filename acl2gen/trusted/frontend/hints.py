@@ -20,7 +20,6 @@ from acl2gen.trusted.ir.kinds import (
     Record,
     Reference,
     Scalar,
-    leaves,
     union,
 )
 
@@ -93,10 +92,7 @@ class Hints:
         key = self.kind(args[0], owner, depth) if is_set or origin is dict else Scalar(ir.INT)
         value = None if is_set else self.kind(args[-1], owner, depth, may_collect=True)
         found = Collection(origin, key, value)
-        tables = (x.type for x in leaves(found) if isinstance(x.type, ir.TableType))
-        if any(len(each.keys) + len(each.values) > limits.COLUMNS for each in tables):
-            what = f"an item of `{self.name}` has too many parts"
-            raise limits.TooLarge(what, limits.COLUMNS, self.span)
+        limits.check_columns(found, f"`{self.name}`", self.span)
         return found
 
     def _limited(self, kind: Kind) -> Kind:

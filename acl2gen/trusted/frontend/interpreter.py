@@ -14,6 +14,7 @@ from acl2gen.trusted.frontend import (
     build,
     calls,
     comprehensions,
+    heap,
     names,
     operators,
     scalars,
@@ -34,7 +35,10 @@ class Interpreter(Machine):
     def evaluate(self, node: ast.expr) -> Value:
         span = self.span(node)
         with self.compiling(span):
-            return aliases.refreshed(self, self._value(node, span), span)
+            value = aliases.refreshed(self, self._value(node, span), span)
+            if not isinstance(node, ast.IfExp) and (fresh := aliases.freshness(node)):
+                return heap.made(self, value, heap.site_of(self, node), fresh, span)
+            return value
         return values.REFUSED
 
     def test(self, node: ast.expr) -> ir.Expr:
@@ -133,6 +137,8 @@ class Interpreter(Machine):
                 pairs = zip(node.keys, node.values, strict=True)
                 entries = tuple((self.evaluate(k), self.evaluate(v)) for k, v in pairs if k)
                 return values.Table(entries, is_written=True)
+            case ast.Dict():
+                return calls.spread_dict(self, node, span)
             case ast.Call():
                 return calls.call(self, node)
             case ast.BinOp():

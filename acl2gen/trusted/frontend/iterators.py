@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import build, folds, groups, limits, values
+from acl2gen.trusted.frontend import build, contents, folds, groups, limits, values
 from acl2gen.trusted.frontend.machine import Machine
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.values import Flat, Group, Items, Value
@@ -19,17 +19,26 @@ def joined(m: Machine, parts: Sequence[Value], container: type, span: Span) -> V
             m, first, second, span
         ):
             return replace(both, container=container)
-    if not any(isinstance(each, Group | Flat) for each in parts):
+    parts = [
+        contents.tabled(m, x, span) if isinstance(x, Flat) and x.container in (set, dict) else x
+        for x in parts
+    ]
+    if not any(isinstance(each, Group | Flat | values.Mixed) for each in parts):
         found = [x for each in parts for x in folds.sequence(m, each, span)]
         return values.items(found, span, container)
     known = (
-        x if isinstance(x, Group | Flat) else values.items(folds.sequence(m, x, span), span)
+        values.detached(x)
+        if isinstance(x, Group | Flat | values.Mixed)
+        else values.items(folds.sequence(m, x, span), span)
         for x in parts
     )
     return Flat(values.items(list(known), span), container)
 
 
 def call(m: Machine, function: object, args: Sequence[Value], span: Span) -> Value:
+    m.borrowed += [*args] * 2
+    if function is not itertools.chain:
+        args = [contents.as_group(m, each, span) for each in args]
     match function, args:
         case itertools.chain, _:
             return joined(m, args, Iterator, span)
@@ -44,7 +53,9 @@ def call(m: Machine, function: object, args: Sequence[Value], span: Span) -> Val
             return _rows(function(folds.sequence(m, source, span), size), span)
         case itertools.pairwise, [source]:
             return _rows(itertools.pairwise(folds.sequence(m, source, span)), span)
-        case itertools.product, _ if not any(isinstance(each, Group) for each in args):
+        case itertools.product, _ if any(isinstance(each, Group) for each in args):
+            return _product(m, args, (), span)
+        case itertools.product, _:
             return _rows(itertools.product(*(folds.sequence(m, x, span) for x in args)), span)
     name = getattr(function, "__name__", "this")
     help = "write a `for` for each part, or `while True:` with a counter for a loop without end"
@@ -54,6 +65,19 @@ def call(m: Machine, function: object, args: Sequence[Value], span: Span) -> Val
 def _rows(rows: Iterator[Sequence[Value]], span: Span) -> Items:
     some = itertools.islice(rows, limits.ITEMS + 1)
     return values.items([values.items(each, span) for each in some], span, Iterator)
+
+
+def _product(m: Machine, sources: Sequence[Value], row: tuple[Value, ...], span: Span) -> Value:
+    if not sources:
+        return values.items([values.items(row, span)], span, list)
+
+    def rest(item: Value) -> Value:
+        return _product(m, sources[1:], (*row, item), span)
+
+    if isinstance(first := sources[0], Group):
+        group = groups.once(groups.foldable(first, span), span)
+        return Flat(replace(group, element=lambda at: rest(group.element(at))), Iterator)
+    return Flat(values.items([*map(rest, folds.sequence(m, first, span))], span), Iterator)
 
 
 def _neighbours(m: Machine, group: Group, span: Span) -> Group:

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from acl2gen.diagnostics import Span
+from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.refusal import Refusal
+from acl2gen.trusted.ir.kinds import Kind, leaves
 
 FILE_BYTES = 1_000_000
 STEPS = 250
@@ -23,6 +25,9 @@ RECORD_NESTING = 6
 COLUMNS = 32
 """The scalars in one item of a collection, with the keys of all that hold it."""
 SORTED = 6
+"""So few items are sorted by comparing them in pairs."""
+PASSES = 40
+"""Over one system, to learn what its local collections hold."""
 UNROLLED = 64
 """The turns of a loop that is written out, and the values of a choice that are tried one by one."""
 EXPANSION = 100_000
@@ -38,6 +43,12 @@ class TooLarge(Refusal):
 
     def __init__(self, what: str, limit: int, span: Span, help: str | None = None) -> None:
         super().__init__("limit", f"{what} (the limit is {limit:,})", span, help)
+
+
+def check_columns(kind: Kind, whose: str, span: Span) -> None:
+    tables = (x.type for x in leaves(kind) if isinstance(x.type, ir.TableType))
+    if any(len(each.keys) + len(each.values) > COLUMNS for each in tables):
+        raise TooLarge(f"an item of {whose} has too many parts", COLUMNS, span)
 
 
 @contextmanager

@@ -2,12 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from enum import Enum
-from functools import partial
+from enum import Enum, EnumType
+from functools import partial, reduce
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import build, folds, groups, scalars, text, values
+from acl2gen.trusted.frontend import algebra, build, contents, folds, groups, scalars, text, values
 from acl2gen.trusted.frontend.machine import Machine
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.values import Bound, Group, Items, Static, Table, Value
@@ -18,7 +18,7 @@ _OF_DICTS = ("get", "keys", "values", "items")
 
 def method(owner: Value, name: str) -> Bound | None:
     match owner:
-        case Items(container=cls) | Group(container=cls) if cls in (tuple, list, deque, range):
+        case _ if values.container_of(owner) in (tuple, list, deque, range):
             return Bound(getattr(tuple, name), owner) if name in _OF_SEQUENCES else None
         case Table() if name in _OF_DICTS:
             return Bound(getattr(dict, name), owner)
@@ -45,7 +45,8 @@ def call(
                 for k, (_, v) in pairs
             ]
             return values.items(rows, span, Iterator)
-        case Items() | Group(), "index" | "count", [item]:
+        case Items() | Group() | values.Flat(), "index" | "count", [item]:
+            owner = contents.as_group(m, owner, span)
             return _search(m, owner, name, partial(scalars.equal, m, item, span=span), span)
         case Static(), "join", [parts]:
             return text.joined(m, owner, parts, span)
@@ -72,7 +73,7 @@ def _search(
         )  # fmt: skip
         is_it = partial(scalars.truth, m, span=span)
     assert isinstance(owner, Group)
-    group = owner
+    group = groups.foldable(owner, span)
 
     def test(number: ir.Expr) -> ir.Expr:
         return is_it(group.element(number))
@@ -95,3 +96,33 @@ def members(m: Machine, enum: type[Enum], span: Span, *, by_name: bool) -> Table
         raise Refusal("bad-enum", message, span, "look the member up in a dict")
     pairs = enum.__members__.items() if by_name else ((each.value, each) for each in enum)
     return Table(tuple((scalars.lift(m, k, span), scalars.lift(m, v, span)) for k, v in pairs))
+
+
+def length(m: Machine, value: Value, span: Span) -> ir.Expr:
+    match value:
+        case Items() if value.is_tuple or value.container in (list, deque, range):
+            return build.integer(len(value.items), span)
+        case Group() if value.container is not Iterator:
+            return groups.size(m, value, span)
+        case Items(container=cls) if cls is set:
+            return (
+                groups.size(m, algebra.as_group(m, value, span), span)
+                if value.items
+                else build.integer(0, span)
+            )
+        case values.Table() | values.Static(value=EnumType()):
+            return build.integer(len(folds.sequence(m, value, span)), span)
+        case values.Static(value=str(known)):
+            return build.integer(len(known), span)
+        case values.Flat(parts=Items(items=parts)) if value.container not in (Iterator, dict):
+            lengths = [length(m, each, span) for each in parts]
+            return reduce(lambda a, b: build.plus(a, b, span), lengths)
+        case values.Flat(parts=Group() as outer) if value.container is list:
+            outer = groups.once(groups.foldable(outer, span, always=True), span)
+            return groups.total(m, outer, lambda at: length(m, outer.element(at), span), span)
+        case values.Flat() if value.container is dict:
+            return length(m, contents.as_group(m, value, span), span)
+        case values.Mixed():
+            return values.each_option(value, lambda each: length(m, each, span), span)
+    help = "count with sum(1 for t in self.tasks if ...)"
+    raise values.mismatch("a group of tasks, a list or a tuple", value, span, help)

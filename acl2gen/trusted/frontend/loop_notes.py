@@ -45,8 +45,17 @@ class Notes:
         return self._named("skipped?")
 
     @property
+    def lent(self) -> str:
+        """The collections that it goes over, to which it is a second name. Never stored."""
+        return self._named("lent?")
+
+    @property
     def all(self) -> tuple[str, ...]:
-        return self.position, self.source, self.end, self.first, self.skipped
+        return self.position, self.source, self.end, self.first, self.skipped, self.lent
+
+    def is_listed(self, held: dict[str, Value]) -> bool:
+        """Whether its position is a list of the items to come. Then it has no source."""
+        return self.source not in held
 
     @cached_property
     def steady_variables(self) -> frozenset[str]:
@@ -61,7 +70,8 @@ class Notes:
 
     def derived(self, held: dict[str, Value]) -> frozenset[str]:
         """The variables that follow from the position, and so need no field."""
-        return frozenset() if isinstance(held.get(self.source), Items) else self.steady_variables
+        is_stored = self.is_listed(held) or isinstance(held[self.source], Items)
+        return frozenset() if is_stored else self.steady_variables
 
     def derive(self, m: Machine) -> None:
         held = m.frame.locals

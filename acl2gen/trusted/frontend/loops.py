@@ -12,11 +12,13 @@ from acl2gen.trusted.frontend import (
     awaits,
     broadcast,
     build,
+    contents,
     flow,
     folds,
     groups,
     limits,
     liveness,
+    rows,
     scalars,
     values,
 )
@@ -44,7 +46,7 @@ def loop(m: Machine, node: ast.While | ast.For, block: Block, run_body: awaits.R
         elif awaits.has_await(*node.body):
             found = _Pausing(m, node, turn).exits()
         else:
-            with aliases.iterating(m, node.iter) as source:
+            with aliases.iterating(m, node) as (source, _):
                 found = _whole(m, node, source, turn)
         # The `break`s of the `else` belong to the loop around this one.
         jumps: list[Jump] = [Jump.DONE if jump is Jump.BREAK else jump for jump in found.by]
@@ -113,19 +115,25 @@ def _whole(m: Machine, node: ast.For, source: Value, turn: Code) -> Exits:
         folds.bind(m, node.target, element)
         return turn()
 
-    if isinstance(source, values.Mixed) and any(isinstance(x, Group) for _, x in source.options):
+    source = scalars.narrowed(m, source, lambda x: x is not values.NONE, "has no items", span)
+    if isinstance(source, values.Mixed):
         options = [(when, partial(_whole, m, node, each, turn)) for when, each in source.options]
         return _written_out(m, node, options)
+    is_set = values.container_of(source) is set
+    if isinstance(source, Items) and is_set:
+        source = contents.tabled(m, source, span) if source.items else values.items([], span)
+    if isinstance(source, values.Flat) and (
+        is_set or source.container is dict or isinstance(source.parts, Group)
+    ):
+        source = contents.as_group(m, source, span)
     if isinstance(source, values.Flat) and isinstance(source.parts, Items):
         pieces = (partial(_whole, m, node, each, turn) for each in source.parts.items)
         return flow.sequence(m, pieces, span)
     if not isinstance(source, Group):
         always, found = build.boolean(True, span), folds.sequence(m, source, span)
         return _written_out(m, node, [(always, partial(turn_of, each)) for each in found])
-    source = groups.once(source, span)
+    source = groups.once(groups.foldable(source, span, always=source.unordered), span)
     numbers = groups.constant_numbers(source, _WRITTEN_OUT if source.bounded else limits.ITEMS)
-    if source.unordered and not (source.bounded or source.domain):
-        raise groups.out_of_order(span)
     if numbers is None or source.unordered:
         return broadcast.at_once(m, node, source, turn_of)
     known = [build.integer(each, span) for each in numbers]
@@ -143,14 +151,17 @@ class _Pausing:
     def exits(self) -> Exits:
         m, notes = self.m, self.notes
         if m.frame.seeking is None:
-            return self._from(self._enter(), None)
+            with aliases.iterating(m, self.node) as (source, lent):
+                return self._from(self._enter(source, lent), None)
         held = m.frame.locals
         if any(held.get(name) is values.REFUSED for name in notes.all):
             raise AlreadyRefused
+        if notes.is_listed(held):
+            rest = partial(self._from, held[notes.position], None)
+            return flow.sequence(m, (self.turn, rest), self.span)
         source, position = held[notes.source], notes.number(held)
         if isinstance(source, values.Mixed):
-            message = "this loop goes over tuples of different lengths"
-            raise Refusal("loop", message, m.span(self.node.iter), "give each its own loop")
+            raise AlreadyRefused  # It is loose by now, and will be compiled again.
         if isinstance(source, ir.Const):
             end = scalars.number(m, held[notes.end], self.span)
             bounds = (
@@ -164,33 +175,27 @@ class _Pausing:
     def _note(self, name: str, value: Value) -> None:
         self.m.frame.locals = self.m.frame.locals | {name: value}
 
-    def _enter(self) -> Value:
+    def _enter(self, source: Value, lent: Sequence[Value]) -> Value:
         m, notes, span = self.m, self.notes, self.m.span(self.node.iter)
-        source = m.evaluate(self.node.iter)
         m.frame.locals = {k: v for k, v in m.frame.locals.items() if k not in notes.all}
         if isinstance(source, Items) and (numbers := scalars.as_range(source)):
             source = scalars.as_group(m, numbers, span)
-        if isinstance(source, values.Flat):
-            raise _not_one_group(span)
-        if not isinstance(source, Group):
-            container = getattr(source, "container", None)
-            found = values.items(folds.sequence(m, source, span), span)
-            if container not in (tuple, list) and not m.is_stable(found):
-                raise _depends_on_state(span)
-            self._note(notes.source, found)
-            return found
-        if source.container in (set, dict) or (source.domain and source.container is not range):
-            message = "a loop that awaits cannot go over a collection, which may change meanwhile"
-            help = "write `while self.todo:`, and take an item out in each turn"
-            raise Refusal("loop", message, span, help)
-        if source.sweep is None:
-            raise _not_one_group(span)
         is_loose = self.node in m.layout.loose_loops
+        if isinstance(source, Items) and source.container is set:
+            raise _out_of_order(span)
+        if not isinstance(source, Group | values.Flat | values.Mixed):
+            found = values.items(folds.sequence(m, source, span), span)
+            is_kept = values.container_of(source) in (tuple, list) or m.is_stable(found)
+            if is_kept and not is_loose and not lent:
+                self._note(notes.source, found)
+                return found
+        if not isinstance(source, Group) or source.unordered or source.sweep is None or lent:
+            return self._listed(source, lent, span)
         if m.is_stable(source) and not is_loose:
             self._note(notes.source, source)
             return source
         if source.container is not range or source.keeps:
-            raise _depends_on_state(span)
+            return self._listed(source, lent, span)
         m.layout.loosen(self.node)
         last = build.minus(source.stop, 1, span)
         self._note(notes.source, build.integer(-1 if source.descending else 1, span))
@@ -200,9 +205,28 @@ class _Pausing:
         )
         return source
 
+    def _listed(self, source: Value, lent: Sequence[Value], span: Span) -> Group:
+        """Any other source is kept as a list."""
+        m = self.m
+        for _, each in values.options(source, span):
+            is_set = values.container_of(each) in (set, dict) and not isinstance(each, values.Table)
+            if is_set or getattr(each, "unordered", False):
+                raise _out_of_order(span)
+        if any(isinstance(x, Group) and x.home and x.home.site is None for x in lent):
+            message = (
+                "this loop would be a second name, across an `await`, for a field's collection"
+            )
+            raise Refusal("second-name", message, span, "go over a copy, `list(...)`")
+        m.layout.loosen(self.node)
+        self._note(self.notes.lent, values.items(lent, span))
+        return contents.tabled(m, source, span, list)
+
     def _turn_of(self, source: Value, number: ir.Expr) -> Exits:
         m = self.m
-        if isinstance(source, Group):
+        if isinstance(source, Group) and self.notes.is_listed(m.frame.locals):
+            position: Value = replace(source, start=build.plus(number, 1, self.span), size=None)
+            element = source.element(number)
+        elif isinstance(source, Group):
             is_task = source.sweep is ir.Sweep.TASKS and source.role is not None
             never = build.boolean(False, self.span)
             position = values.TaskRef(source.role or 0, number, never) if is_task else number
@@ -223,10 +247,13 @@ class _Pausing:
             every = groups.of_range(m, build.integer(0, span), stop)
             return self._each(source, every, last)
         assert isinstance(source, Group)
-        pausing = self._pausing(source)
+        is_listed = self.notes.is_listed(m.frame.locals)
+        pausing = self._pausing(source, is_listed)
         if pausing is None:
             return self._each(source, source, last)
         exists, number = groups.following(m, pausing, last, span)
+        if is_listed:  # Nothing need be known of the turns that were passed.
+            m.frame.locals = {k: v for k, v in m.frame.locals.items() if k != self.notes.skipped}
         return flow.branch(m, exists, partial(self._turn_of, source, number), flow.nothing, span)
 
     def _each(self, source: Value, group: Group, last: ir.Expr | None) -> Exits:
@@ -242,18 +269,19 @@ class _Pausing:
             turns.append((test, partial(self._turn_of, source, number)))
         return _written_out(m, self.node, turns, limits.UNROLLED)
 
-    def _pausing(self, group: Group) -> Group | None:
+    def _pausing(self, group: Group, is_listed: bool) -> Group | None:
         """Without the turns that do nothing. None if some turn does something, and yet goes on."""
         m, span = self.m, self.span
         live = liveness.liveness_of(m.definition).around_loop[self.node]
         with m.trying() as effects:
-            var = m.fresh("t", span) if group.bounded else m.unknown(span, ir.INT)
+            is_folded = group.bounded or is_listed
+            var = m.variable("t", span, group.domain) if is_folded else m.unknown(span, ir.INT)
             held, store, like = m.frame.locals, m.store, m.unit.likeness.of
             exits = self._turn_of(group, var)
             changed = [x for x in live if like(m.frame.locals.get(x)) != like(held.get(x))]
             written = any(
                 like(value) != like(store.slots.get(slot) or m.before(slot, span))
-                for slot, value in m.store.slots.items()
+                for slot, value in m.store.within(store).slots.items()
             )
         if exits.total or m.unit.likeness.always(exits.when(span)):
             return group
@@ -265,12 +293,12 @@ class _Pausing:
         if skipped and not group.keeps and (not group.skip or build.same(group.skip, skipped)):
             self._note(self.notes.skipped, skipped)
             return group if group.skip else replace(group, skip=skipped, size=None)
-        if not isinstance(var, ir.Var):
+        if not is_folded:
             return None
 
         def keeps(number: ir.Expr) -> ir.Expr:
             earlier = [group.keeps(number)] if group.keeps else []
-            return build.and_(span, *earlier, m.renamed(stops, var.name, number))
+            return build.and_(span, *earlier, m.renamed(stops, rows.name_of(var), number))
 
         self._note(self.notes.skipped, m.unknown(span))
         return replace(group, keeps=keeps, size=None)
@@ -286,11 +314,7 @@ def _sole_exception(test: ir.Expr, var: ir.Expr) -> ir.Expr | None:
     return None
 
 
-def _not_one_group(span: Span) -> Refusal:
-    message = "a loop that awaits can go over one role's tasks, a range or a tuple"
-    return Refusal("loop", message, span, "loop over the tasks, and compute the rest inside")
-
-
-def _depends_on_state(span: Span) -> Refusal:
-    message = "what this loop goes over depends on the state, and cannot be kept across an `await`"
-    return Refusal("loop", message, span, "loop over all of `self.others`, and test inside")
+def _out_of_order(span: Span) -> Refusal:
+    message = "the order of these steps would depend on that of a set, or of a dict's keys"
+    help = "go over `sorted(...)`; or write `while todo:`, and take any item out with `choose_from`"
+    return Refusal("set-order", message, span, help)

@@ -17,6 +17,7 @@ from acl2gen.trusted.frontend.likeness import Likeness, is_stable
 from acl2gen.trusted.frontend.places import Place
 from acl2gen.trusted.frontend.refusal import Refusal, faults_at
 from acl2gen.trusted.frontend.shapes import Shape, Shapes
+from acl2gen.trusted.frontend.sites import Sites
 from acl2gen.trusted.frontend.sources import Source
 from acl2gen.trusted.frontend.store import Slot, Store
 from acl2gen.trusted.frontend.values import Value
@@ -37,12 +38,17 @@ class Unit:
     layout: Layout
     specs: Mapping[type, "Layout | None"]
     """The systems that have been compiled; None for those with errors."""
+    sites: Sites
     work: int = 0
     variables: int = 0
     called: set[object] = field(default_factory=set)
     notes: dict[str, None] = field(default_factory=dict)
     likeness: Likeness = field(default_factory=Likeness)
     prints: bool = False
+
+    @property
+    def has_collections(self) -> bool:
+        return bool(self.layout.collections or self.sites.housed)
 
 
 @dataclass
@@ -67,6 +73,21 @@ class Reading(NamedTuple):
     when: ir.Expr
 
 
+class Edit(NamedTuple):
+    """A change to a collection."""
+
+    variable: ir.Variable
+    depth: int
+    """How deep inside its field. -1 is an assignment."""
+    appends: bool = False
+    keys: tuple[ir.Expr, ...] = ()
+    """Of the item that it assigns."""
+    loop: ast.For | None = None
+    """The loop whose own item that is."""
+    heir: ir.Variable | None = None
+    """What holds a local's collection from now on."""
+
+
 @dataclass
 class Effects:
     """What a move does besides writing."""
@@ -76,6 +97,8 @@ class Effects:
     waits: list[ir.Expr] = field(default_factory=list)
     """Those that read a choice, or follow one that does."""
     reads: list[Reading] = field(default_factory=list)
+    written: list[values.TaskRef] = field(default_factory=list)
+    """Other tasks, but for those whose turn it is."""
 
 
 class Machine(ABC):
@@ -106,15 +129,18 @@ class Machine(ABC):
         self.generators = 0
         self.turns: Mapping[str, Sequence[values.TaskRef]] = {}
         """By the variable of each loop in progress: the task whose turn it is, in each role."""
-        self.edits: list[tuple[ir.Variable, int]] = []
-        """Each change to a collection, and how deep inside its field: -1 is an assignment."""
-        self.viewed: list[values.Home] = []
+        self.stand_ins: Mapping[object, values.TaskRef] = {}
+        """Of those tasks, by the likeness of what else is known to name them."""
+        self.edits: list[Edit] = []
+        self.borrowed: list[Value] = []
+        """What iterators go over. It is here twice if their numbers are not its own."""
         self.touched = False
         """Whether it has read or written the state."""
         self.folded = False
         self.trial = False
         """Whether what is being compiled will be thrown away."""
         self._apart = 0
+        self._in_turn = 0
         self._nesting = 0
 
     @abstractmethod
@@ -161,7 +187,7 @@ class Machine(ABC):
 
     def fresh(self, name: str, span: Span) -> ir.Var:
         self.unit.variables += 1
-        self.folded |= not self.trial
+        self.folded |= not (self.trial or self.unit.has_collections)
         return ir.Var(ir.INT, span, f"{name}#{self.unit.variables}")
 
     def unknown(self, span: Span, kind: ir.Type = ir.BOOL) -> ir.Expr:
@@ -172,7 +198,7 @@ class Machine(ABC):
         """For a fold: a task's number, or else a position or a row of `over`."""
         var = self.fresh(name, span)
         if isinstance(over, ir.Positions):
-            return ir.Key(ir.INT, span, var.name, 0)
+            return ir.Key(ir.INT, span, var.name + rows.POSITION, 0)
         return rows.AnyRow(ir.INT, span, var.name) if over else var
 
     def fold(
@@ -247,8 +273,9 @@ class Machine(ABC):
     def choose(
         self, low: ir.Expr, high: ir.Expr | None, span: Span, picks: bool = False
     ) -> ir.Expr:
-        if self.generators or self.purpose is Purpose.PURE:
-            place = "a generator" if self.generators else self.purpose.value
+        if self.generators > self._in_turn or self.purpose is Purpose.PURE:
+            is_pure = self.purpose is Purpose.PURE
+            place = self.purpose.value if is_pure else "a generator, or for any number of items"
             help = "choose in the body of a move, and keep the value in a local or a field"
             raise Refusal("misplaced-choice", f"a choice cannot be made in {place}", span, help)
         self.touched = True
@@ -312,15 +339,25 @@ class Machine(ABC):
             self.path, self.effects = outer
 
     @contextmanager
+    def in_turn(self, is_ordered: bool) -> Iterator[None]:
+        """For one item of a comprehension that is written out. It may choose, if it has a place."""
+        self._in_turn += is_ordered
+        try:
+            yield
+        finally:
+            self._in_turn -= is_ordered
+
+    @contextmanager
     def trying(self) -> Iterator[Effects]:
         """Compiles something to see what it does, and then undoes it."""
         frame, outer = self.frame, (self.frame.locals, self.store, self.trial)
-        self.trial = True
+        self.trial, edits = True, len(self.edits)
         try:
             with self.apart() as effects:
                 yield effects
         finally:
             frame.locals, self.store, self.trial = outer
+            del self.edits[edits:]
 
     @contextmanager
     def within(self, frame: Frame) -> Iterator[None]:

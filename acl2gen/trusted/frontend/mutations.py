@@ -13,13 +13,14 @@ from acl2gen.trusted.frontend import (
     aliases,
     build,
     contents,
-    encoding,
     groups,
+    heap,
     scalars,
     values,
 )  # fmt: skip
-from acl2gen.trusted.frontend.machine import Machine
+from acl2gen.trusted.frontend.machine import Edit, Machine
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
+from acl2gen.trusted.frontend.sites import Site
 from acl2gen.trusted.frontend.values import Bound, Group, Held, Home, Items, Value
 
 _OF_SETS = {
@@ -28,20 +29,26 @@ _OF_SETS = {
     "difference": algebra.difference,
     "symmetric_difference": algebra.symmetric_difference,
 }
-_SEQUENCE = ("copy", "clear", "append", "extend", "insert", "pop", "remove")
+SPLICE = "a slice"
+"""Stands for the method that assigns one."""
+_SEQUENCE = ("copy", "clear", "append", "extend", "insert", "pop", "remove", "reverse")
+_STORES_ONE = ("add", "append", "appendleft", "insert", "setdefault", "__setitem__")
+_STORES_MANY = ("update", "extend", "extendleft", "symmetric_difference_update", SPLICE)
 _METHODS: dict[type | None, Sequence[str]] = {
     set: (
         *_OF_SETS, "issubset", "issuperset", "isdisjoint", "copy", "clear", "add", "discard",
         "remove", "update", "difference_update", "intersection_update",
+        "symmetric_difference_update",
     ),
     dict: ("get", "keys", "values", "items", "copy", "clear", "pop", "setdefault", "update"),
-    list: _SEQUENCE,
-    deque: (*_SEQUENCE, "appendleft", "popleft"),
+    list: (*_SEQUENCE, "sort"),
+    deque: (*_SEQUENCE, "appendleft", "popleft", "extendleft", "rotate"),
 }  # fmt: skip
 _IN_PLACE: dict[tuple[type, type], str] = {
     (set, ast.BitOr): "update",
     (set, ast.Sub): "difference_update",
     (set, ast.BitAnd): "intersection_update",
+    (set, ast.BitXor): "symmetric_difference_update",
     (dict, ast.BitOr): "update",
     (list, ast.Add): "extend",
     (deque, ast.Add): "extend",
@@ -53,6 +60,7 @@ class Method:
     name: str
     fresh: int = 0
     """Of its last argument, as `aliases.freshness` has it."""
+    site: Site = None
 
     @property
     def __name__(self) -> str:
@@ -65,9 +73,13 @@ class Method:
         return _query(m, owner, self.name, args, span) or _Edit(m, owner, self, span).made(args)
 
 
+def is_method(value: Value) -> bool:
+    return isinstance(value, Bound) and isinstance(value.function, Method)
+
+
 def method(owner: Value, name: str) -> Bound | None:
     is_constant = isinstance(owner, values.Table) and name in _METHODS[dict][:4]
-    if name in _METHODS.get(algebra.container_of(owner), ()) and not is_constant:
+    if name in _METHODS.get(values.container_of(owner), ()) and not is_constant:
         return Bound(Method(name), owner)
     return None
 
@@ -86,7 +98,7 @@ def on_item(
     def change(each: Value) -> Value:
         if each is values.REFUSED:
             raise AlreadyRefused
-        if algebra.container_of(each) not in (dict, list, deque):
+        if values.container_of(each) not in (dict, list, deque):
             help = "store a new tuple, or keep the items in a list"
             raise values.mismatch("a dict or a list, to change an item of", each, span, help)
         return Method(name, fresh)(m, each, args, span)
@@ -94,17 +106,24 @@ def on_item(
     scalars.for_each(m, aliases.refreshed(m, owner, span), change, span)
 
 
-def in_place(m: Machine, operator: ast.operator, old: Value, given: Value, span: Span) -> bool:
+def in_place(
+    m: Machine, operator: ast.operator, old: Value, given: Value, fresh: int, span: Span
+) -> bool:
     """Makes an augmented assignment, if it changes a collection and leaves it where it is."""
-    classes = [algebra.container_of(each) for _, each in values.options(old, span)]
-    is_frozen = isinstance(old, Group) and old.held and old.held.kind.origin is frozenset
-    if is_frozen or _METHODS.keys().isdisjoint(classes):
+    found = [each for _, each in values.options(old, span)]
+    if not any(map(values.is_mutable, found)):
         return False
-    name = _IN_PLACE.get((classes[0] or object, type(operator))) if len(classes) == 1 else None
-    if name is None or (classes[0] is set and algebra.container_of(given) is not set):
-        message = f"a model cannot change {values.describe(old)} with this operator and operand"
-        raise Refusal("unsupported", message, span, "write the assignment out")
-    Method(name)(m, aliases.refreshed(m, old, span), [given], span)
+
+    def change(each: Value) -> Value:
+        cls = values.container_of(each) if values.is_mutable(each) else None
+        name = _IN_PLACE.get((cls or object, type(operator)))
+        operands = {values.container_of(x) for _, x in values.options(given, span)}
+        if name is None or (cls is set and operands != {set}):
+            message = f"a model cannot change {values.describe(old)} with this operator and operand"
+            raise Refusal("unsupported", message, span, "write the assignment out")
+        return Method(name, fresh)(m, each, [given], span)
+
+    scalars.for_each_source(m, aliases.refreshed(m, old, span), change, span)
     return True
 
 
@@ -125,45 +144,45 @@ def _query(m: Machine, owner: Value, name: str, args: Sequence[Value], span: Spa
             return algebra.every(
                 m, other, lambda x: build.not_(scalars.contains(m, owner, x, span), span), span
             )
-        case _, [other] if name in _OF_SETS:
-            return _OF_SETS[name](m, owner, algebra.as_set(m, other, span), span)
+        case _, [_, *_] if name in _OF_SETS:
+            found = owner
+            for other in args:
+                found = _OF_SETS[name](m, found, algebra.as_set(m, other, span), span)
+            return values.frozen(found, values.is_frozen(owner))
     return None
 
 
 class _Edit:
-    """One change to a collection that a field holds."""
+    """One change to a collection."""
 
     def __init__(self, m: Machine, owner: Value, method: Method, span: Span) -> None:
+        if values.is_frozen(owner):
+            raise Refusal("type", "a frozenset does not change", span, "assign a new one")
+        heap.house(m, owner)
         home = owner.home if isinstance(owner, Group) else None
         if not (isinstance(owner, Group) and home and owner.held) or home.view:
-            message = "only a collection that a field holds can be changed"
-            help = "make a local one whole, with a comprehension or `items = items | {x}`"
-            raise Refusal("unsupported-call", message, span, help)
-        if owner.held.kind.origin is frozenset:
-            raise Refusal("type", "a frozenset does not change", span, "assign a new one")
+            message = "this collection is a constant, or has had two names across an `await`"
+            raise Refusal("second-name", message, span, "change a copy of it")
         if aliases.is_displaced(m, home):
             raise aliases.lost(home, span)
-        access.require_writable(m, home.task, home.variable, span)
+        access.require_writable(m, home, span)
         self.m, self.owner, self.held, self.span = m, owner, owner.held, span
         self.home: Home = home
         self.method, self.what = method, f"for `{home.variable.name}`"
+        self.edit = Edit(home.variable, len(home.path), method.name in ("append", "extend"))
 
     def made(self, args: Sequence[Value]) -> Value:
         m, span, name, kind = self.m, self.span, self.method.name, self.held.kind
-        stores = name in ("add", "update", "extend", "setdefault", "__setitem__", "insert")
-        if stores or name.startswith("append"):
-            strings = [text for each in args for text in encoding.strings_in(each)]
-            m.layout.admit(self.home.variable, strings, span)
-            is_many = name in ("update", "extend")
-            aliases.require_fresh(kind.value, max(0, self.method.fresh - is_many), span)
+        if name == "update" and kind.origin is dict:
+            args = [algebra.as_dict(m, each, span) for each in args]
+        self._admit(args)
         found: tuple[Held, Value] | None
         if name == "clear" and not args:
             found = contents.cleared(m, self.held, span), values.NONE
         elif name in ("update", "extend") and len(args) == 1:
-            source = algebra.as_dict(m, args[0], span) if kind.origin is dict else args[0]
-            found = contents.extended(m, self.held, source, self.what, span), values.NONE
+            found = contents.extended(m, self.held, args[0], self.what, span), values.NONE
         elif kind.is_sequence:
-            found = self._of_list(name, args)
+            found = self._of_list(name, args) or self._reordered(name, args)
         else:
             found = self._of_dict(name, args) if kind.value else self._of_set(name, args)
         if found is None:
@@ -174,18 +193,70 @@ class _Edit:
             return contents.entry(m, contents.view(m, found[0], home, span), args[0], span)[1]
         return found[1]
 
+    def _admit(self, args: Sequence[Value]) -> None:
+        m, span, name, kind = self.m, self.span, self.method.name, self.held.kind
+        if not args or name not in (*_STORES_ONE, *_STORES_MANY):
+            return
+        added, fresh = args[-1], self.method.fresh
+        if name in _STORES_ONE:
+            fresh += 1
+            added = values.items([added], span, list)
+            added = values.Table(((args[0], args[-1]),)) if kind.origin is dict else added
+        heap.admit(m, self.home, added, span)
+        heap.give_items(m, added, kind, fresh, self.home.variable, span)
+
+    def _taken(self, item: Value) -> Value:
+        return heap.released(self.m, values.doubted(item), self.method.site, self.span)
+
+    def _replaced(self, *sources: Value) -> tuple[Held, Value]:
+        held = contents.cleared(self.m, self.held, self.span)
+        for each in sources:
+            held = contents.extended(self.m, held, each, self.what, self.span)
+        return held, values.NONE
+
+    def _reordered(self, name: str, args: Sequence[Value]) -> tuple[Held, Value] | None:
+        m, span, owner = self.m, self.span, self.owner
+        zero, length = build.integer(0, span), contents.length_of(self.held)
+
+        def part(start: ir.Expr, stop: ir.Expr) -> Group:
+            return replace(owner, start=start, stop=stop, size=None)
+
+        def end(given: Value, otherwise: ir.Expr) -> ir.Expr:
+            if values.is_none(given):
+                return otherwise
+            return groups.clamped(m, scalars.number(m, given, span), length, span)
+
+        match name, args:
+            case "reverse", []:
+                return self._replaced(groups.reversed_(owner, list, span))
+            case "sort", [items]:
+                return self._replaced(items)
+            case "extendleft", [items]:
+                added = contents.tabled(m, items, span, list)
+                return self._replaced(groups.reversed_(added, list, span), part(zero, length))
+            case "rotate", [] | [_]:
+                by = scalars.number(m, args[0], span) if args else build.integer(1, span)
+                cut = build.arithmetic(ir.Operator.MOD, build.minus(zero, by, span), length, span)
+                cut = build.if_(build.equal(length, zero, span), zero, cut, span)
+                return self._replaced(part(cut, length), part(zero, cut))
+            case _, [low, high, items] if name == SPLICE and self.held.kind.origin is list:
+                start, stop = end(low, zero), end(high, length)
+                stop = build.if_(build.less(stop, start, span), start, stop, span)
+                return self._replaced(part(zero, start), items, part(stop, length))
+        return None
+
     def _write(self, new: Held) -> None:
         m, home, span = self.m, self.home, self.span
         before = aliases.chain(m, home, span)
         for outer in reversed(before[:-1]):
             new = contents.with_child(outer, new, span)
-        m.edits.append((home.variable, len(home.path)))
-        for name, field in zip(home.variable.fields, contents.fields_of(new), strict=True):
-            access.write_field(m, home.task, name, field, span)
-
-    def _either(self, test: ir.Expr, then: Held, otherwise: Held) -> Held:
-        pairs = zip(then.tables, otherwise.tables, strict=True)
-        return replace(then, tables=tuple(build.if_(test, a, b, self.span) for a, b in pairs))
+        m.edits.append(self.edit)
+        fields = (contents.fields_of(each) for each in (before[0], new))
+        for name, old, field in zip(home.variable.fields, *fields, strict=True):
+            if field is not old and home.site:
+                m.store = m.store.set(ir.SELF, name, field)
+            elif not build.same(field, old):
+                access.write_field(m, home.task, name, field, span)
 
     def _without(self, held: Held, key: Value, *, must: bool) -> Held:
         m, span = self.m, self.span
@@ -194,10 +265,11 @@ class _Edit:
             m.hazard(build.not_(is_there, span), "the key is not there", span)
         new = contents.without(m, held, keys, span)
         is_sure = must or isinstance(is_there, ir.Has)
-        return new if is_sure else self._either(is_there, new, held)
+        return new if is_sure else contents.either(is_there, new, held, span)
 
     def _with(self, key: Value, value: Value) -> Held:
         keys = contents.key_of(self.m, self.held, key, self.what, self.span)
+        self.edit = self.edit._replace(keys=keys)
         return contents.with_entry(self.m, self.held, keys, value, self.what, self.span)
 
     def _of_set(self, name: str, args: Sequence[Value]) -> tuple[Held, Value] | None:
@@ -212,7 +284,7 @@ class _Edit:
             ):
                 for each in items:
                     held = self._without(held, each, must=False)
-            case "difference_update" | "intersection_update", [other]:
+            case _, [other] if name.endswith("_update"):
                 operation = _OF_SETS[name.removesuffix("_update")]
                 kept = operation(m, self.owner, algebra.as_set(m, other, span), span)
                 held = contents.extended(m, contents.cleared(m, held, span), kept, self.what, span)
@@ -227,12 +299,14 @@ class _Edit:
                 return self._with(key, value), values.NONE
             case "__delitem__" | "pop", [key] | [key, _]:
                 is_there, value = contents.entry(m, self.owner, key, span)
+                value = self._taken(value)
                 result = values.merge(is_there, value, args[1], span) if args[1:] else value
                 return self._without(self.held, key, must=not args[1:]), result
             case "setdefault", [key, value]:
                 is_there = contents.find(m, self.held, key, span)[0]
                 with m.assuming(build.not_(is_there, span)):
-                    return self._either(is_there, self.held, self._with(key, value)), values.NONE
+                    new = self._with(key, value)
+                return contents.either(is_there, self.held, new, span), values.NONE
         return None
 
     def _of_list(self, name: str, args: Sequence[Value]) -> tuple[Held, Value] | None:
@@ -249,13 +323,13 @@ class _Edit:
                 at = groups.clamped(m, scalars.number(m, index, span), length, span)
                 return self._inserted(at, item), values.NONE
             case "__setitem__", [index, item]:
-                at = self._position(index)
+                self.edit = self.edit._replace(keys=(at := self._position(index),))
                 return contents.with_entry(m, held, (at,), item, self.what, span), values.NONE
             case "pop", []:
                 at = build.minus(length, 1, span)
                 self._position(zero)
                 rest = replace(contents.without(m, held, (at,), span), length=at)
-                return rest, values.doubted(self.owner.element(at))
+                return rest, self._taken(self.owner.element(at))
             case "popleft", []:
                 at = self._position(zero)
             case "pop" | "__delitem__", [index] if name != "pop" or held.kind.origin is list:
@@ -271,7 +345,7 @@ class _Edit:
                 return contents.shifted(m, held, at, -1, span), values.NONE
             case _:
                 return None
-        return contents.shifted(m, held, at, -1, span), values.doubted(self.owner.element(at))
+        return contents.shifted(m, held, at, -1, span), self._taken(self.owner.element(at))
 
     def _position(self, index: Value) -> ir.Expr:
         m, span = self.m, self.span

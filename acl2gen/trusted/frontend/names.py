@@ -19,6 +19,7 @@ from acl2gen.trusted.frontend import (
     coroutines,
     encoding,
     groups,
+    heap,
     lookups,
     mutations,
     records,
@@ -106,6 +107,8 @@ def _has(m: Machine, owner: Value, name: str) -> bool:
 
 
 def _attribute(m: Machine, owner: Value, name: str, span: Span) -> Value:
+    if isinstance(owner, values.Flat) and owner.container is dict:
+        owner = contents.as_group(m, owner, span)
     if method := mutations.method(owner, name) or lookups.method(owner, name):
         return method
     match owner:
@@ -294,7 +297,10 @@ def _is_indexed(owner: Value) -> bool:
 
 
 def _item(m: Machine, owner: Value, key: Value, span: Span) -> Value:
+    owner = contents.as_group(m, owner, span)
     match owner if _is_indexed(owner) else None:
+        case Items(items=()) | values.Table(entries=()):
+            heap.house(m, owner)
         case Group(container=cls) as group if cls is dict:
             is_there, value = contents.entry(m, group, key, span)
             m.hazard(build.not_(is_there, span), "the key is not in the dict", span)
@@ -319,7 +325,16 @@ def _item(m: Machine, owner: Value, key: Value, span: Span) -> Value:
 
 def slice_of(m: Machine, owner: Value, ends: Sequence[Value], span: Span) -> Value:
     """`ends` has the start, the stop and the stride."""
+    if isinstance(owner, values.Mixed):
+        return scalars.for_each_source(m, owner, lambda x: slice_of(m, x, ends, span), span)
     low, high, stride = (None if values.is_none(x) else scalars.number(m, x, span) for x in ends)
+    owner = contents.as_group(m, owner, span)
+    if (
+        isinstance(owner, Items)
+        and owner.container is list
+        and any(each and not isinstance(each, ir.Const) for each in (low, high))
+    ):
+        owner = contents.tabled(m, owner, span)
     known: list[Any] = [
         each.value if isinstance(each, ir.Const) else each for each in (low, high, stride)
     ]

@@ -1,6 +1,8 @@
 """Python's binary operators."""
 
 import ast
+from collections import deque
+from functools import partial
 from operator import add, and_, mod, mul, or_, xor
 from types import UnionType
 
@@ -34,7 +36,9 @@ _BITWISE = {ast.BitAnd: and_, ast.BitOr: or_, ast.BitXor: xor}
 def binary(m: Machine, operator: ast.operator, left: Value, right: Value, span: Span) -> Value:
     """The result, or `REFUSED` once the error is recorded."""
     with m.compiling(span):
-        if found := algebra.binary(m, operator, left, right, span):
+        each = partial(binary, m, operator, span=span)
+        found = scalars.on_collections(m, left, right, each, span)
+        if found := found or algebra.binary(m, operator, left, right, span):
             return found
         match operator, left, right:
             case ast.Add(), _, _ if (container := _sequence(left)) and container is _sequence(
@@ -65,9 +69,9 @@ def binary(m: Machine, operator: ast.operator, left: Value, right: Value, span: 
 
 
 def _sequence(value: Value) -> type | None:
-    """The class of what `+` makes of it, if it is a tuple or a list."""
+    """The class of what `+` makes of it, if it is a sequence."""
     cls = value.container if isinstance(value, Items | Group | values.Flat) else object
-    return tuple if issubclass(cls, tuple) else list if cls is list else None
+    return tuple if issubclass(cls, tuple) else cls if cls in (list, deque) else None
 
 
 def _are_texts(left: Value, right: Value, span: Span) -> bool:

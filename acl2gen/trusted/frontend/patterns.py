@@ -1,17 +1,20 @@
 """The patterns of `match`."""
 
 import ast
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import build, classes, folds, records, scalars, values
+from acl2gen.trusted.frontend import build, classes, contents, folds, records, scalars, values
 from acl2gen.trusted.frontend.machine import Machine
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.values import Items, Value
 
-_Parts = list[tuple[ast.pattern, Value]]
+_Parts = list[tuple[ast.pattern | None, Value]]
+"""A part with no pattern is a condition."""
 
 
 @dataclass(frozen=True)
@@ -55,9 +58,7 @@ def match(m: Machine, pattern: ast.pattern, subject: Value) -> Matched:
                 constants = tuple(value for each in options for value in each.constants)
                 return Matched(build.or_(span, *(o.test for o in options)), captures, constants)
             case ast.MatchSequence(patterns=patterns):
-                return _of_options(
-                    m, subject, lambda each: _sequence(patterns, each, span), pattern
-                )
+                return _of_options(m, subject, partial(_sequence, m, patterns, span), pattern)
             case ast.MatchClass():
                 cls = m.evaluate(pattern.cls)
                 return _of_options(m, subject, lambda each: _class(m, pattern, cls, each), pattern)
@@ -75,22 +76,31 @@ def _of_options(
     for when, option in values.options(subject, span):
         if (pairs := parts_of(option)) is not None:
             with m.assuming(when):
-                parts = [match(m, *pair) for pair in pairs]
+                parts = [
+                    match(m, inner, part) if inner else Matched(scalars.truth(m, part, span))
+                    for inner, part in pairs
+                ]
             captures = {name: value for each in parts for name, value in each.captures.items()}
             found.append((build.and_(span, when, *(each.test for each in parts)), captures))
-    if not found and isinstance(pattern, ast.MatchSequence):
+    is_list = any(values.container_of(x) in (list, deque) for _, x in values.options(subject, span))
+    if not (found or is_list) and isinstance(pattern, ast.MatchSequence):
         raise values.mismatch(f"a tuple of {len(pattern.patterns)} to match", subject, span)
     names = found[0][1] if found else ()
     captures = {x: values.select([(test, held[x]) for test, held in found], span) for x in names}
     return Matched(build.or_(span, *(test for test, _ in found)), captures)
 
 
-def _sequence(patterns: Sequence[ast.pattern], subject: Value, span: Span) -> _Parts | None:
-    if isinstance(subject, values.Group | values.Flat):
-        raise values.mismatch("a tuple to match", subject, span, "test its length, and index it")
+def _sequence(
+    m: Machine, patterns: Sequence[ast.pattern], span: Span, subject: Value
+) -> _Parts | None:
+    star = next((at for at, x in enumerate(patterns) if isinstance(x, ast.MatchStar)), None)
+    if isinstance(group := contents.as_group(m, subject, span), values.Group):
+        if group.container not in (list, tuple, deque, range):
+            return None
+        fits, parts = folds.spread(m, group, star, len(patterns), span)
+        return [(None, fits), *zip(patterns, parts, strict=True)]
     if not (isinstance(subject, Items) and subject.is_sequence) or subject.container is Iterator:
         return None
-    star = next((at for at, x in enumerate(patterns) if isinstance(x, ast.MatchStar)), None)
     found = folds.starred(subject.items, star, len(patterns), span)
     return list(zip(patterns, found, strict=True)) if len(found) == len(patterns) else None
 

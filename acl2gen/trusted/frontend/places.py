@@ -24,6 +24,7 @@ class Implied:
 @dataclass(frozen=True)
 class Unstorable:
     what: str
+    help: str = "compute it again after the `await`"
 
 
 Held = Implied | Kind | Unstorable | None
@@ -37,6 +38,8 @@ class Call:
     function: FunctionType
     site: ast.Await
     held: dict[str, Held] = field(default_factory=dict)
+    aliased: set[str] = field(default_factory=set)
+    """The locals whose collections may have other names, and so may no longer change."""
     variables: dict[str, ir.Variable] = field(default_factory=dict)
     """The fields of what is stored, once every place is known."""
 

@@ -118,7 +118,7 @@ class _Quantifier:
             return None
         over = None
         if not ranges.at_most(high, ranges.LAST, tasks):
-            if not self.m.layout.collections or isinstance(high, ir.Const):
+            if not self.m.unit.has_collections or isinstance(high, ir.Const):
                 return None
             is_last = is_op(high, Operator.SUB) and build.is_const(children(high)[1], 1)
             length = children(high)[0] if is_last else build.plus(high, 1, self.span)

@@ -43,15 +43,35 @@ class Errors:
         self.count = 0
         self._muted = False
         self._last_muted: Refusal | None = None
+        self._drafts: list[object] = []
+
+    def mark(self) -> tuple[int, int]:
+        return self.count, len(self._drafts)
+
+    def forget_since(self, mark: tuple[int, int]) -> None:
+        """For work that will be done again."""
+        self.count = mark[0]
+        while self._drafts[mark[1] :]:
+            del self._found[self._drafts.pop()]
 
     @contextmanager
-    def muted(self, muted: bool = True) -> Iterator[None]:
-        """For a first pass, whose errors a later one will meet again."""
-        before, count, self._muted = self._muted, self.count, muted
+    def lasting(self) -> Iterator[None]:
+        """For work that is done only once: its errors are neither muted nor forgotten."""
+        before, drafts, self._muted = self._muted, len(self._drafts), False
         try:
             yield
         finally:
-            self._muted, self.count = before, count if muted else self.count
+            self._muted = before
+            del self._drafts[drafts:]
+
+    @contextmanager
+    def muted(self) -> Iterator[None]:
+        """For a first pass, whose errors a later one will meet again."""
+        before, count, self._muted = self._muted, self.count, True
+        try:
+            yield
+        finally:
+            self._muted, self.count = before, count
 
     def add(self, refusal: Refusal) -> None:
         self.count += 1
@@ -60,7 +80,9 @@ class Errors:
             return
         found = refusal.diagnostic
         is_in_class_line = found.code == "bad-option"
-        self._found.setdefault(found if is_in_class_line else (found.code, found.span), found)
+        if (key := found if is_in_class_line else (found.code, found.span)) not in self._found:
+            self._found[key] = found
+            self._drafts.append(key)
 
     @contextmanager
     def collecting(self, *, within_system: bool = False) -> Iterator[None]:

@@ -7,6 +7,9 @@ from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import unnamed
 
+POSITION = " position"
+"""Ends the name of such a variable."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AnyRow(ir.Expr):
@@ -48,6 +51,11 @@ def keys_of(row: ir.Expr, table: ir.Expr, span: Span) -> tuple[ir.Expr, ...]:
 
 def positions(length: ir.Expr, span: Span) -> ir.Expr:
     return ir.Positions(ir.TableType((ir.INT,), ()), span, length)
+
+
+def is_position(number: ir.Expr) -> bool:
+    """Whether it is the variable of a fold over positions, and so not negative."""
+    return isinstance(key := unnamed(number), ir.Key) and key.row.endswith(POSITION)
 
 
 def is_empty(table: ir.Expr) -> bool:

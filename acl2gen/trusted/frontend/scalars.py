@@ -104,7 +104,8 @@ def _collection(
         if isinstance(constant, dict):
             return Table(tuple((lift(m, k, span), lift(m, v, span)) for k, v in constant.items()))
         if isinstance(constant, set | frozenset):  # Sorted, for the same bytes in every run.
-            return values.items([lift(m, x, span) for x in sorted(constant, key=repr)], span, set)
+            found = values.items([lift(m, x, span) for x in sorted(constant, key=repr)], span, set)
+            return values.frozen(found, isinstance(constant, frozenset))
         return values.items([lift(m, each, span) for each in constant], span, type(constant))
     return values.REFUSED
 
@@ -148,6 +149,11 @@ def for_each(m: Machine, value: Value, use: Callable[[Value], Value], span: Span
     return values.select(results, span)
 
 
+def for_each_source(m: Machine, value: Value, use: Callable[[Value], Value], span: Span) -> Value:
+    """Likewise, of what must have items."""
+    return for_each(m, narrowed(m, value, _is_not_none, "has no items", span), use, span)
+
+
 def _is_not_none(value: Value) -> bool:
     return value is not NONE
 
@@ -184,8 +190,8 @@ def truth(m: Machine, value: Value, span: Span) -> ir.Expr:
             return build.boolean(bool(value.items) or is_dataclass(value.container), span)
         case Group() if value.container is not Iterator:
             return groups.is_filled(m, value, span)
-        case values.Flat(parts=Items(items=parts)) if value.container is not Iterator:
-            return build.or_(span, *(truth(m, each, span) for each in parts))
+        case values.Flat() if value.container is not Iterator:
+            return build.not_(algebra.every(m, value, lambda _: _never(span), span), span)
         case Table():
             return build.boolean(bool(value.entries), span)
     if isinstance(value, ir.Expr):
@@ -286,6 +292,8 @@ def _is_plain(m: Machine, value: Value) -> bool:
             return all(_is_plain(m, each) for _, each in value.options)
         case Items():
             return value.container not in (range, Iterator)
+        case _ if values.is_collection(value):
+            return True
         case ir.Expr() if enum := m.shapes.enum_of(value.type):
             return not issubclass(enum, tuple)
     return (
@@ -319,9 +327,8 @@ def _equal(m: Machine, a: Value, b: Value, span: Span) -> ir.Expr | None:
             Static(value=Step()),
         ):
             return build.boolean(a.value == b.value, span)
-        case Items(container=cls), Items() if cls is set and b.container is set:
-            pairs = ((x, y) for one, y in ((a, b), (b, a)) for x in one.items)
-            return build.and_(span, *(contains(m, y, x, span) for x, y in pairs))
+        case _ if values.is_collection(a) and values.container_of(a) is values.container_of(b):
+            return algebra.equal(m, a, b, span)
         case Items(), Items() if _are_alike(a, b) and len(a.items) == len(b.items):
             parts = zip(a.items, b.items, strict=True)
             return build.and_(span, *(equal(m, x, y, span) for x, y in parts))
@@ -450,8 +457,11 @@ def contains(m: Machine, collection: Value, item: Value, span: Span) -> ir.Expr:
             found = tuple(key for key, _ in collection.entries)
         case Group():
             return _in_group(m, collection, item, span)
-        case values.Flat(parts=Items(items=parts)):
-            return build.or_(span, *(contains(m, each, item, span) for each in parts))
+        case values.Flat(parts=parts):
+            lacks = algebra.every(
+                m, parts, lambda each: build.not_(contains(m, each, item, span), span), span
+            )
+            return build.not_(lacks, span)
         case Mixed():
             collection = narrowed(m, collection, _is_not_none, "has no items", span)
             return values.each_option(collection, lambda x: contains(m, x, item, span), span)
@@ -483,6 +493,7 @@ def _in_group(m: Machine, group: Group, item: Value, span: Span) -> ir.Expr:
         return values.each_option(item, is_in, span)
     if element is any_number and _is_number(m, item):
         return groups.has(m, group, number(m, item, span), span, is_task=False)
+    group = groups.foldable(group, span)
     return groups.some(m, group, lambda i: equal(m, group.element(i), item, span), span)
 
 
@@ -496,10 +507,24 @@ def _note_if_never(m: Machine, a: Value, b: Value, span: Span) -> None:
                 m.unit.notes[f"What line {span.line} compares with {text!r} is never that."] = None
 
 
+def on_collections(
+    m: Machine, a: Value, b: Value, use: Callable[[Value, Value], Value], span: Span
+) -> Value | None:
+    """Uses each pair of options, if one side may be either of several collections."""
+    sides = (each for each in (a, b) if isinstance(each, Mixed))
+    if not any(values.is_collection(x) for each in sides for _, x in each.options):
+        return None
+    return for_each_source(m, a, lambda x: for_each_source(m, b, partial(use, x), span), span)
+
+
 def compare(m: Machine, operator: ast.cmpop, a: Value, b: Value, span: Span) -> ir.Expr:
     is_search = isinstance(operator, ast.In | ast.NotIn) and isinstance(b, Items)
     if (is_search or isinstance(operator, ast.Eq | ast.NotEq)) and m.layout.settled:
         _note_if_never(m, a, b, span)
+    if isinstance(operator, ast.Lt | ast.LtE | ast.Gt | ast.GtE) and (
+        spread := on_collections(m, a, b, partial(compare, m, operator, span=span), span)
+    ):
+        return truth(m, spread, span)
     if found := algebra.compare(m, operator, a, b, span):
         return found
     match operator:

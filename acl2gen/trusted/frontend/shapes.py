@@ -91,7 +91,7 @@ class Shapes:
 
     def of(self, cls: type) -> Shape:
         if cls not in self._shapes:
-            with self.errors.muted(False):
+            with self.errors.lasting():
                 self._shapes[cls] = self._read(cls)
         return self._shapes[cls]
 

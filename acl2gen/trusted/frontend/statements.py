@@ -16,6 +16,7 @@ from acl2gen.trusted.frontend import (
     calls,
     flow,
     folds,
+    heap,
     liveness,
     loops,
     mutations,
@@ -112,9 +113,10 @@ def _statement(m: Machine, node: ast.stmt) -> Exits:
                 _assign(m, node.target, m.evaluate(node.value), node.value)
         case ast.AugAssign():
             _augment(m, node, span)
-        case ast.Delete(targets=[ast.Subscript() as item]) if not isinstance(item.slice, ast.Slice):
-            owner = m.evaluate(item.value)
-            mutations.on_item(m, "__delitem__", owner, [m.evaluate(item.slice)], 0, span)
+        case ast.Delete() if all(isinstance(each, ast.Subscript) for each in node.targets):
+            for each in node.targets:
+                assert isinstance(each, ast.Subscript)
+                _change_items(m, each, None, 0, span)
         case ast.Assert():
             m.hazard(build.not_(m.test(node.test), span), "the assertion fails", span)
         case ast.Expr():
@@ -236,7 +238,7 @@ def _augment(m: Machine, node: ast.AugAssign, span: Span) -> None:
             else names.subscript(m, owner, key, at)
         )
     given = m.evaluate(node.value)
-    if mutations.in_place(m, node.op, old, given, span):
+    if mutations.in_place(m, node.op, old, given, aliases.freshness(node.value), span):
         return
     new = operators.binary(m, node.op, old, given, span)
     if isinstance(target, ast.Attribute):
@@ -247,18 +249,35 @@ def _augment(m: Machine, node: ast.AugAssign, span: Span) -> None:
         mutations.on_item(m, "__setitem__", owner, [key, new], 0, at)
 
 
+def _change_items(
+    m: Machine, target: ast.Subscript, value: Value | None, fresh: int, span: Span
+) -> None:
+    """With no value, they are deleted."""
+    owner, part = m.evaluate(target.value), target.slice
+    if not isinstance(part, ast.Slice):
+        name, given = ("__setitem__", [value]) if value else ("__delitem__", [])
+        mutations.on_item(m, name, owner, [m.evaluate(part), *given], fresh, span)
+    elif part.step:
+        raise unsupported(target, span)
+    else:
+        ends = [m.evaluate(each) if each else values.NONE for each in (part.lower, part.upper)]
+        given = [value or values.items([], span, list)]
+        mutations.on_item(m, mutations.SPLICE, owner, [*ends, *given], fresh, span)
+
+
 def _assign(m: Machine, whole: ast.expr, given: Value, source: ast.expr | None) -> None:
-    sources = aliases.sources(whole, source)
-    for target, value in folds.unpacked(m, whole, given):
+    sources, parts = aliases.sources(whole, source), dict(folds.unpacked(m, whole, given))
+    for target in aliases.handed_on(sources):
+        parts[target] = heap.released(m, parts[target], heap.site_of(m, target), m.span(target))
+    for target, value in parts.items():
         span, fresh = m.span(target), aliases.freshness(sources.get(target))
         match target:
             case ast.Name():
                 set_local(m, target.id, value, span)
             case ast.Attribute():
                 _write(m, m.evaluate(target.value), target.attr, value, span, fresh)
-            case ast.Subscript() if not isinstance(target.slice, ast.Slice):
-                owner, key = m.evaluate(target.value), m.evaluate(target.slice)
-                mutations.on_item(m, "__setitem__", owner, [key, value], fresh, span)
+            case ast.Subscript():
+                _change_items(m, target, value, fresh, span)
             case _:
                 raise unsupported(target, span)
 

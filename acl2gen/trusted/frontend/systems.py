@@ -29,6 +29,7 @@ from acl2gen.trusted.frontend.machine import Purpose, Unit
 from acl2gen.trusted.frontend.overrides import overridden_claims
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal, faults_at
 from acl2gen.trusted.frontend.shapes import WAYS_TO_MOVE, Form, Shape, Shapes
+from acl2gen.trusted.frontend.sites import Sites
 
 _T = TypeVar("_T")
 
@@ -71,31 +72,44 @@ class Compiler:
             return work()
         return None
 
-    def _assemble(self, shape: Shape) -> ir.System:
+    def _assemble(self, shape: Shape) -> ir.System | None:
         called: set[object] = set()
         self.units.append(Compiled(shape, called))
         self.units += (Compiled(self._shapes.of(cls), called) for cls, _ in shape.roles.values())
         holders = (shape, *(self._shapes.of(cls) for cls, _ in shape.roles.values()))
         claims = [x for each in holders for x in map(claim_of, each.members.values()) if x]
         specs = {each.spec: self.system(each.spec) for each in claims if each.spec}
-        errors = self._errors.count
-        unit = Unit(self._shapes, Layout(self._shapes, shape), self._layouts, called=called)
-        layout, attempt = unit.layout, self._attempt
+        sites, mark = Sites(), self._errors.mark()
+        for _ in range(limits.PASSES):
+            found, layout = None, Layout(self._shapes, shape)
+            with self._errors.collecting():
+                unit = Unit(self._shapes, layout, self._layouts, sites, called=called)
+                found = self._pass(unit, specs, errors=mark[0])
+            if not sites.need_another_pass():
+                self._layouts[shape.cls] = layout if found else None
+                return found
+            self._errors.forget_since(mark)
+        what = "what the local collections hold takes too many passes to learn"
+        raise limits.TooLarge(what, limits.PASSES, shape.span)
+
+    def _pass(self, unit: Unit, specs: dict[type, ir.System | None], errors: int) -> ir.System:
+        layout, shape, attempt = unit.layout, unit.layout.shape, self._attempt
         for part in layout.parts:
             _require_moves(part.shape)
         _settle(unit)
+        if unit.sites.grew:
+            raise AlreadyRefused
         init = attempt(partial(beginnings.init, unit))
         steps = [attempt(each) for part in layout.parts for each in moves.compilers(unit, part)]
         found = [attempt(each) for each in _claims(unit, specs)]
         task_measures, system_measures = measures.of_system(unit)
         starvation_guide = guides.of_starvation(unit)
         for holder in layout.holders:
-            self._check_unused(holder.shape, called)
+            self._check_unused(holder.shape, unit.called)
         if init is None or self._errors.count > errors:
             raise AlreadyRefused
         eventualities = guides.in_order([x for x in found if isinstance(x, ir.Eventuality)])
         guides.check_names(filter(None, steps), eventualities, starvation_guide)
-        self._layouts[shape.cls] = layout
         options, fields = shape.options, layout.fields.values()
         stated = [each for each in found if isinstance(each, ir.Invariant)]
         assumed = [each.conditions for each in found if isinstance(each, _Assumption)]

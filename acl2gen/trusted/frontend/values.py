@@ -2,8 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, is_dataclass, replace
-from typing import TypeAlias, cast
+from typing import TypeAlias, TypeVar, cast
 
 from acl2gen.diagnostics import Span
 from acl2gen.language import Step
@@ -26,10 +27,14 @@ from acl2gen.trusted.ir.kinds import Collection
 
 @dataclass(frozen=True, eq=False)
 class Compound:
-    pass
+    makers: frozenset[Hashable] = field(default=frozenset(), init=False)
+    """Of a collection that nothing holds: the sites where it may have been made."""
+    is_frozen: bool = field(default=False, init=False)
+    """Whether a set is a `frozenset`."""
 
 
 Value: TypeAlias = Expr | Compound
+_C = TypeVar("_C", bound=Compound)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +111,10 @@ class Home:
     """How many the move had made when the collection was found there."""
     view: str = ""
     """The method of a dict that gave what is seen."""
+    site: Hashable = None
+    """Where it was made, if its fields are made-up ones."""
+    depth: tuple[int, int] = (0, 0)
+    """In how many generators and loops that was."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +160,8 @@ class Flat(Compound):
 
     parts: Items | Group
     container: type
+    operands: tuple[Value, ...] = field(default=(), init=False)
+    """Of a union: sets that hold the same, but may overlap."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,6 +214,40 @@ def items(values: Sequence[Value], span: Span, container: type = tuple) -> Items
     if weight > limits.ITEMS:
         raise limits.TooLarge(f"this {container.__name__} has too many items", limits.ITEMS, span)
     return Items(tuple(values), container, weight)
+
+
+def tagged(value: _C, **tags: object) -> _C:
+    """With attributes that what is made of it will not have."""
+    vars(found := copy(value)).update(tags)
+    return found
+
+
+def detached(value: Value) -> Value:
+    """As it is now, whatever becomes of the collection."""
+    if isinstance(value, Mixed):
+        return Mixed(tuple((when, detached(each)) for when, each in value.options))
+    return tagged(value, home=None) if isinstance(value, Group) else value
+
+
+def container_of(value: Value) -> type | None:
+    return dict if isinstance(value, Table) else getattr(value, "container", None)
+
+
+def is_frozen(value: Value) -> bool:
+    return isinstance(value, Compound) and value.is_frozen
+
+
+def frozen(value: Value, wanted: bool = True) -> Value:
+    return tagged(value, is_frozen=wanted) if isinstance(value, Compound) else value
+
+
+def is_collection(value: Value) -> bool:
+    is_view = isinstance(value, Group) and value.home is not None and value.home.view
+    return container_of(value) in (set, dict, list, deque) and not is_view
+
+
+def is_mutable(value: Value) -> bool:
+    return is_collection(value) and not is_frozen(value)
 
 
 def is_none(value: Value) -> bool:
@@ -272,7 +317,7 @@ def _kind(value: Value) -> Hashable:
         case Expr():
             return value.type
         case Items():
-            return value.container, len(value.items)
+            return value.container, len(value.items), value.is_frozen
         case TaskRef():
             return TaskRef, value.role
         case Image():
@@ -296,7 +341,8 @@ def _merge_alike(test: Expr, a: Value, b: Value, span: Span) -> Value:
             return TaskRef(a.role, index, live, a.apart and b.apart, a.safe and b.safe)
         case Items(), Items():
             pairs = zip(a.items, b.items, strict=True)
-            return items([merge(test, x, y, span) for x, y in pairs], span, a.container)
+            found = items([merge(test, x, y, span) for x, y in pairs], span, a.container)
+            return tagged(found, makers=a.makers | b.makers, is_frozen=a.is_frozen)
         case Image(), Image():
             fields = {k: build.if_(test, v, b.fields[k], span) for k, v in a.fields.items()}
             return Image(a.spec, fields)
@@ -305,6 +351,11 @@ def _merge_alike(test: Expr, a: Value, b: Value, span: Span) -> Value:
 
 def mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
     """The value with `change` applied to each of its scalars."""
+    found = _mapped(value, change)
+    return frozen(found) if is_frozen(value) else found
+
+
+def _mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
     match value:
         case Expr():
             return change(value)
@@ -373,7 +424,7 @@ def doubted(value: Value) -> Value:
         case TaskRef():
             return replace(value, safe=False)
         case Items():
-            return replace(value, items=tuple(map(doubted, value.items)))
+            return tagged(value, items=tuple(map(doubted, value.items)))
         case Mixed():
             return Mixed(tuple((when, doubted(each)) for when, each in value.options))
     return value

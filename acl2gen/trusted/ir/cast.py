@@ -47,6 +47,8 @@ class Sweep(Enum):
     """The number whose turn it is."""
     ITEMS = auto()
     """How many turns came before."""
+    REST = auto()
+    """A list of the items whose turns are still to come."""
 
 
 @dataclass(frozen=True)

@@ -184,6 +184,13 @@ def union(kinds: Iterable[Kind]) -> Kind:
             assert isinstance(known, Record)
             parts = tuple(union(pair) for pair in zip(known.parts, kind.parts, strict=True))
             others[kind.origin, kind.names] = Record(kind.origin, kind.names, parts)
+        elif isinstance(kind, Collection):
+            sort = set if kind.origin is frozenset else kind.origin
+            known = others.setdefault(sort, kind)
+            assert isinstance(known, Collection)
+            origin = kind.origin if kind.origin is known.origin else frozenset
+            held = kind.value and union(filter(None, (known.value, kind.value)))
+            others[sort] = Collection(origin, union((known.key, kind.key)), held)
         else:
             others[kind] = kind
     options = (*([constants] if constants.values or not others else []), *others.values())
@@ -207,6 +214,6 @@ def _title(kind: Kind) -> str:
             return "int" if kind.type is INT else "bool"
         case Constants(values=(only,)):
             return repr(only)
-        case Record():
+        case Record() | Collection():
             return kind.origin.__name__
     return "task" if isinstance(kind, Reference) else "constant"

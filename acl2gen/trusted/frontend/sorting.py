@@ -1,0 +1,111 @@
+"""`sorted`."""
+
+import ast
+from collections.abc import Callable
+
+from acl2gen.diagnostics import Span
+from acl2gen.trusted import ir
+from acl2gen.trusted.frontend import (
+    algebra,
+    build,
+    contents,
+    fitting,
+    folds,
+    groups,
+    limits,
+    row_edits,
+    rows,
+    scalars,
+    values,
+)
+from acl2gen.trusted.frontend.machine import Machine
+from acl2gen.trusted.frontend.refusal import Refusal
+from acl2gen.trusted.frontend.values import Group, Items, Value
+
+Key = Callable[[Value], Value]
+
+
+def sorted_(m: Machine, source: Value, key: Key | None, reverse: ir.Expr, span: Span) -> Value:
+    source = contents.as_group(m, source, span)
+    if isinstance(source, Items) and source.container is set and source.items:
+        source = algebra.as_group(m, source, span)
+    few = folds.known(m, source, span)
+    if not isinstance(few, Group):
+        found = () if isinstance(few, Items) and not few.items else folds.sequence(m, few, span)
+        if len(found) <= limits.SORTED:
+            return _by_swaps(m, found, key, reverse, span)
+        source = contents.tabled(m, values.items(found, span), span, list)
+    assert isinstance(source, Group)
+    return _by_counting(m, groups.foldable(source, span, always=True), key, reverse, span)
+
+
+def _by_swaps(
+    m: Machine, found: tuple[Value, ...], key: Key | None, reverse: ir.Expr, span: Span
+) -> Items:
+    with folds.nested(m, span):
+        pairs = [[key(each) if key else each, each] for each in found]
+    with m.apart() as effects:
+        for at in (i for stop in range(len(pairs), 0, -1) for i in range(1, stop)):
+            a, b = pairs[at - 1 : at + 1]
+            swaps = _goes_first(m, b[0], a[0], reverse, span)
+            for place, both in ((at - 1, (b, a)), (at, (a, b))):
+                pairs[place] = [values.merge(swaps, x, y, span) for x, y in zip(*both, strict=True)]
+    if effects.hazards:
+        raise _no_order(span)
+    return values.items([each for _, each in pairs], span, list)
+
+
+def _goes_first(m: Machine, a: Value, b: Value, reverse: ir.Expr, span: Span) -> ir.Expr:
+    return build.if_(reverse, scalars.less(m, b, a, span), scalars.less(m, a, b, span), span)
+
+
+def _no_order(span: Span) -> Refusal:
+    return Refusal("type", "some of these items have no order", span, "sort by `x or 0`")
+
+
+def _by_counting(m: Machine, group: Group, key: Key | None, reverse: ir.Expr, span: Span) -> Group:
+    """An item's position is the number of those that go before it."""
+    group = groups.once(group, span)
+    var = folds.variable_for(m, group, None, span)
+    name = rows.name_of(var)
+    with folds.nested(m, span), m.apart() as effects:
+        item = group.element(var)
+        own = key(item) if key else item
+    folds.raise_in_any(m, group, var, effects.hazards, span)
+    kind = fitting.item_kind(m, item, span)
+    if kind is None:
+        raise values.mismatch("items that a set could hold, to sort", item, span)
+    if key and group.unordered and not _tells_apart(m, group, var, own, span):
+        help = "put in the key all that tells two items apart, as in `(t.pos, t.index)`"
+        raise Refusal("set-order", "ties would keep the order of the set", span, help)
+
+    def key_at(number: ir.Expr) -> Value:
+        return values.mapped(own, lambda each: m.renamed(each, name, number))
+
+    def place(number: ir.Expr) -> ir.Expr:
+        def is_before(other: ir.Expr) -> ir.Expr:
+            a, b = key_at(other), key_at(number)
+            with m.apart() as compared:
+                found = _goes_first(m, a, b, reverse, span)
+            if compared.hazards:
+                raise _no_order(span)
+            is_tied = scalars.compare(m, ast.Eq(), a, b, span)
+            is_earlier = algebra.is_lower if group.unordered else groups.precedes
+            return build.or_(
+                span, found, build.and_(span, is_tied, is_earlier(group, other, number, span))
+            )
+
+        return groups.count(m, group, is_before, span)
+
+    return contents.placed(m, group, place, kind, "to sort", span)
+
+
+def _tells_apart(m: Machine, group: Group, var: ir.Expr, key: Value, span: Span) -> bool:
+    kind = fitting.item_kind(m, key, span)
+    with m.apart():
+        cells = contents.cells_of(m, key, kind, "as a key", span) if kind else ()
+    name = rows.name_of(var)
+    return all(
+        any(row_edits.tells_apart(cell, part, {name}) for cell in cells)
+        for part in groups.parts_of(group, var, span)
+    )
