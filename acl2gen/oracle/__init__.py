@@ -20,6 +20,7 @@ from acl2gen.diagnostics import Span
 from acl2gen.oracle import coroutines, encoding
 from acl2gen.oracle.choices import BadChoices, Given, Pick, Unbounded, answered, explore, lowest
 from acl2gen.oracle.coroutines import Unreached
+from acl2gen.oracle.exhausting import exhausting
 from acl2gen.oracle.world import World, is_coroutine, without
 from acl2gen.results import State, Value
 from acl2gen.trusted import ir
@@ -229,7 +230,7 @@ class Oracle:
 
     def _call(self, world: World, work: Callable[[], _T]) -> _T | Raised:
         try:
-            with world.hushed(not self._speaks):
+            with world.hushed(not self._speaks), exhausting(self._system.exhausted):
                 return work()
         except (BadChoices, Unreached, language.Blocked):
             raise

@@ -44,7 +44,7 @@ TOO_LARGE = {
     "constant has too many items": model(["self.x = sum(range(0, 10 ** 30, 2))"]),
     "generators are nested": model([f"self.x = sum(1 {'for t in self.tasks ' * 9})"]),
     "too many choices": model(["for k in range(300): self.x = choose(k, 0)"]),
-    "too many items to sort": model(["self.x = sorted(range(7))[0]"]),
+    "too many numbers": model(["self.x = sum(range(10**6))"]),
     "too many runs of bits": model(["self.x &= 2**200 // 3"]),
     "too many turns": RUN + "  for k in tuple(range(99)): await step()",
     "`B` has too many steps": RUN

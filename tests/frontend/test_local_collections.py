@@ -19,7 +19,7 @@ WITHIN_A_MOVE = [
     "k = [[] for t in self.tasks]\nk[self.index].append(self)\nself.x = len(k[0])",
     "k = {t: set() for t in self.tasks}\nk[self].add(1)\nself.x = len(k[self.tasks[0]])",
     "k = {'a': [], 'b': [1]}\nk['a'].append(self.x)\nself.x = sum(map(len, k.values()))",
-    "j = [0]\nk = [j] * 2\nk[0].append(1)\nself.x = len(k[1])",
+    "j = [0]\nk = [j, j]\nk[0].append(1)\nself.x = len(k[1])",
     "k = []\nself.x = k[0] if self.p else len(k)",
     "k = {self.x}\nself.g.append(k)\nself.x = len(k)",
     "k = self.g.pop()\nk.add(7)\nself.g.insert(0, k)",

@@ -260,6 +260,9 @@ def binary(m: Machine, operator: ast.operator, a: Value, b: Value, span: Span) -
         and items.container in (list, tuple)
     ):
         return None
+    if any(map(values.is_mutable, items.items)):
+        message = "every item of this would be the same collection"
+        raise Refusal("second-name", message, span, "write a comprehension: `[... for _ in ...]`")
     count = scalars.number(m, times, span)
     if isinstance(count, ir.Const):
         return values.items(items.items * min(count.value, limits.ITEMS + 1), span, items.container)

@@ -27,7 +27,7 @@ from acl2gen.trusted.frontend import (
 )
 from acl2gen.trusted.frontend.liveness import Comprehension
 from acl2gen.trusted.frontend.machine import Machine
-from acl2gen.trusted.frontend.refusal import Refusal
+from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.trusted.frontend.values import Group, Items, TaskRef, Value
 from acl2gen.trusted.ir import FoldKind
 
@@ -65,7 +65,7 @@ def fold(
     found = [] if isinstance(only, Comprehension) else args()
     default = m.evaluate(given["default"]) if "default" in given else None
     if isinstance(only, Comprehension):
-        result = folder.of_generator(only)
+        result = _of_generator(m, folder, node, only)
     elif not found or (len(found) > 1 and (default or not is_extreme)):
         help = f"write {kind}(... for t in self.tasks)"
         raise Refusal("arguments", f"`{kind}` takes one generator", span, help)
@@ -75,6 +75,20 @@ def fold(
         return values.merge(result.present, result.value, default, span)
     m.hazard(build.not_(result.present, span), f"`{kind}` has nothing to choose from", span)
     return result.value
+
+
+def _of_generator(
+    m: Machine, folder: folds.Folder, call: ast.Call, generator: Comprehension
+) -> folds.Partial:
+    """Over a set, any item may come first. So if one may raise, all are tried."""
+    sites = m.unit.sites
+    site = m.frame.function.__code__.co_filename, call.end_lineno or 0, call.end_col_offset or 0
+    try:
+        return folder.of_generator(generator, may_stop=site not in sites.exhausted)
+    except folds.RaisesByOrder:
+        sites.exhausted.add(site)
+        sites.grew = True
+        raise AlreadyRefused from None
 
 
 def _unhurried(m: Machine, node: ast.expr) -> Value:
@@ -89,7 +103,7 @@ def first(m: Machine, node: ast.Call, generator: ast.GeneratorExp) -> Value:
     if node.keywords or node.args[2:]:
         raise Refusal("arguments", "`next` takes a generator and a default", span)
     default = _unhurried(m, node.args[1]) if node.args[1:] else None
-    found = folds.First(m, span).of_generator(generator)
+    found = folds.First(m, span).of_generator(generator, may_stop=True)
     if default is not None:
         return values.merge(found.present, found.value, default, span)
     m.hazard(build.not_(found.present, span), "`next` finds nothing", span)

@@ -19,6 +19,7 @@ from acl2gen.trusted.frontend import (
     liveness,
     records,
     scalars,
+    sorting,
     values,
 )
 from acl2gen.trusted.frontend.liveness import Comprehension
@@ -227,9 +228,11 @@ class Folder:
         with nested(self.m, self.span):
             return self._unkeyed(self._over(source, None, turn, self.span))
 
-    def of_generator(self, node: Comprehension, *, for_hazards: bool = False) -> Partial:
-        self.stops_early = self.kind in _TESTS and isinstance(node, ast.GeneratorExp)
-        self.stops_early &= not for_hazards
+    def of_generator(
+        self, node: Comprehension, *, may_stop: bool = False, for_hazards: bool = False
+    ) -> Partial:
+        can_stop = self.kind in _TESTS or isinstance(self, First)
+        self.stops_early = may_stop and can_stop and isinstance(node, ast.GeneratorExp)
         with own_scope(self.m):
             return self._unkeyed(self._loop(node, node.generators, for_hazards))
 
@@ -264,7 +267,8 @@ class Folder:
     def _over(self, source: Value, target: ast.expr | None, turn: Turn, at: Span) -> Partial:
         m, span = self.m, self.span
         total = _empty(self.kind, span)
-        if isinstance(source, values.Flat) and source.container is dict:
+        is_keyed_set = self.key and values.container_of(source) is set
+        if isinstance(source, values.Flat) and (source.container is dict or is_keyed_set):
             source = contents.as_group(m, source, span)
         if isinstance(source, values.Flat):
 
@@ -279,8 +283,8 @@ class Folder:
         if isinstance(source, Group):
             source = groups.foldable(source, at)
             source = groups.once(source, span) if self.kind is FoldKind.SUM else source
-            if self.key:
-                groups.require_order(source, span)
+            if self.key and source.unordered:
+                source = groups.foldable(source, at, always=True)
             hazards = len(m.effects.hazards)
             is_folded = source.bounded and m.purpose is not Purpose.INIT
             numbers = None if is_folded else groups.constant_numbers(source, limits.ITEMS)
@@ -291,7 +295,7 @@ class Folder:
                     part = turn(source.element(number), groups.passes(source, number, span))
                 total = self._join(total, part)
             if source.unordered and self.stops_early and len(m.effects.hazards) > hazards:
-                raise _raises_by_order(at)
+                raise RaisesByOrder(at)
             return total
         source = scalars.narrowed(m, source, lambda each: not _is_atom(each), "has no items", span)
         if isinstance(source, values.Group):
@@ -310,7 +314,7 @@ class Folder:
             with m.assuming(build.not_(self._stops(total), span)):
                 total = self._join(total, turn(element, build.boolean(True, span)))
             if is_set and self.stops_early and len(m.effects.hazards) > hazards:
-                raise _raises_by_order(at)
+                raise RaisesByOrder(at)
         return total
 
     def _stops(self, part: Partial) -> ir.Expr:
@@ -379,7 +383,7 @@ class Folder:
         # Otherwise the first turn to pass the filters raises if any does, and nothing precedes it.
         if self.stops_early and not filters.issuperset(varying):
             if group.unordered:
-                raise _raises_by_order(span)
+                raise RaisesByOrder(span)
             earlier = self.m.variable("earlier", span, group.domain)
             stopped = self.m.renamed(self._stops(turn), name_of(var), earlier)
             is_earlier = groups.precedes(group, earlier, var, span)
@@ -394,6 +398,8 @@ class Folder:
         key, element = turn.value.items
         best = key if isinstance(key, ir.Const) else self._extreme(group, var, turn.present, key)
         ties = build.and_(span, turn.present, scalars.equal(m, key, best, span))
+        if group.unordered:
+            return values.items([best, sorting.only_one(m, group, var, ties, key, element)], span)
         first = groups.earliest(m, group, lambda i: m.renamed(ties, name_of(var), i), span)
         chosen = values.mapped(element, lambda each: m.renamed(each, name_of(var), first))
         return values.items([best, values.doubted(chosen)], span)
@@ -459,15 +465,11 @@ class First(Folder):
     def _stops(self, part: Partial) -> ir.Expr:
         return part.present
 
-    def of_generator(self, node: Comprehension, *, for_hazards: bool = False) -> Partial:
-        self.stops_early = True
-        with own_scope(self.m):
-            return self._unkeyed(self._loop(node, node.generators, for_hazards))
 
-
-def _raises_by_order(span: Span) -> Refusal:
-    message = "whether this raises would depend on the order of a set, or of a dict's keys"
-    return Refusal("set-order", message, span, "try every item, with a list: any([... for ...])")
+class RaisesByOrder(Refusal):
+    def __init__(self, span: Span) -> None:
+        message = "whether this raises would depend on the order of a set, or of a dict's keys"
+        super().__init__("set-order", message, span, "take any item with `choose_from`")
 
 
 def _comparable(value: Value, span: Span) -> ir.Expr:

@@ -355,16 +355,14 @@ def checked_position(
     if is_remainder and build.same(children(unnamed(index))[1], length):
         return index, True
     outside = []
-    if rows.is_position(index):
-        m.hazard(build.less(length, index, span, or_equal=True), "the index is out of range", span)
-        return index, False
-    if not ranges.at_least(index, (-bound[0], -bound[1]), tasks):
+    is_position = rows.is_position(index)
+    if not (is_position or ranges.at_least(index, (-bound[0], -bound[1]), tasks)):
         outside.append(build.less(index, build.minus(zero, length, span), span))
     if not ranges.at_most(index, (bound[0], bound[1] - 1), tasks):
         outside.append(build.less(length, index, span, or_equal=True))
     raises = build.or_(span, *outside)
     m.hazard(raises, "the index is out of range", span)
-    if not ranges.at_least(index, ranges.ZERO, tasks):
+    if not (is_position or ranges.at_least(index, ranges.ZERO, tasks)):
         index = build.if_(
             build.less(index, zero, span), build.plus(index, length, span), index, span
         )

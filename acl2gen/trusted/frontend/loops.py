@@ -316,5 +316,8 @@ def _sole_exception(test: ir.Expr, var: ir.Expr) -> ir.Expr | None:
 
 def _out_of_order(span: Span) -> Refusal:
     message = "the order of these steps would depend on that of a set, or of a dict's keys"
-    help = "go over `sorted(...)`; or write `while todo:`, and take any item out with `choose_from`"
+    help = (
+        "write `while todo:`, and take any item out with `choose_from`; or go over `sorted(...)`,"
+        " with `key=lambda t: t.index` for tasks"
+    )
     return Refusal("set-order", message, span, help)

@@ -175,7 +175,9 @@ class _Edit:
         m, span, name, kind = self.m, self.span, self.method.name, self.held.kind
         if name == "update" and kind.origin is dict:
             args = [algebra.as_dict(m, each, span) for each in args]
-        self._admit(args)
+        added = self._added(args)
+        if added:
+            heap.admit(m, self.home, added, span)
         found: tuple[Held, Value] | None
         if name == "clear" and not args:
             found = contents.cleared(m, self.held, span), values.NONE
@@ -188,22 +190,21 @@ class _Edit:
         if found is None:
             raise Refusal("arguments", f"a model cannot call `{name}` with these arguments", span)
         self._write(found[0])
+        if added:
+            fresh = self.method.fresh + (name in _STORES_ONE)
+            heap.give_items(m, added, kind, fresh, self.home.variable, span)
         if name == "setdefault":
             home = replace(self.home, edits=len(m.edits))
             return contents.entry(m, contents.view(m, found[0], home, span), args[0], span)[1]
         return found[1]
 
-    def _admit(self, args: Sequence[Value]) -> None:
-        m, span, name, kind = self.m, self.span, self.method.name, self.held.kind
-        if not args or name not in (*_STORES_ONE, *_STORES_MANY):
-            return
-        added, fresh = args[-1], self.method.fresh
-        if name in _STORES_ONE:
-            fresh += 1
-            added = values.items([added], span, list)
-            added = values.Table(((args[0], args[-1]),)) if kind.origin is dict else added
-        heap.admit(m, self.home, added, span)
-        heap.give_items(m, added, kind, fresh, self.home.variable, span)
+    def _added(self, args: Sequence[Value]) -> Value | None:
+        """The items, or the entries, that it may store."""
+        if args and self.method.name in _STORES_ONE:
+            if self.held.kind.origin is dict:
+                return values.Table(((args[0], args[-1]),))
+            return values.items(args[-1:], self.span, list)
+        return args[-1] if args and self.method.name in _STORES_MANY else None
 
     def _taken(self, item: Value) -> Value:
         return heap.released(self.m, values.doubted(item), self.method.site, self.span)

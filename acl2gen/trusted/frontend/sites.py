@@ -1,4 +1,4 @@
-"""What is learnt of the collections that no field holds. A system is compiled until that is all."""
+"""What is learnt of places in the user's code. A system is compiled again until that is all."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
@@ -15,6 +15,8 @@ class Sites:
     housed: set[Site] = field(default_factory=set)
     """Those whose collections change, are given to a field, or live across an `await`."""
     kinds: dict[Hashable, Kind] = field(default_factory=dict)
+    exhausted: set[tuple[str, int, int]] = field(default_factory=set)
+    """As `ir.System` has them."""
     grew: bool = False
     met_void: bool = False
     """Whether an item was read of a collection in which nothing is known to be put."""

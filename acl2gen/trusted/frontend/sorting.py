@@ -1,7 +1,8 @@
-"""`sorted`."""
+"""`sorted`, and the best item of a set by a key."""
 
 import ast
 from collections.abc import Callable
+from dataclasses import replace
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
@@ -75,9 +76,8 @@ def _by_counting(m: Machine, group: Group, key: Key | None, reverse: ir.Expr, sp
     kind = fitting.item_kind(m, item, span)
     if kind is None:
         raise values.mismatch("items that a set could hold, to sort", item, span)
-    if key and group.unordered and not _tells_apart(m, group, var, own, span):
-        help = "put in the key all that tells two items apart, as in `(t.pos, t.index)`"
-        raise Refusal("set-order", "ties would keep the order of the set", span, help)
+    if key and group.unordered:
+        _require_no_ties(m, group, var, own, span)
 
     def key_at(number: ir.Expr) -> Value:
         return values.mapped(own, lambda each: m.renamed(each, name, number))
@@ -100,12 +100,38 @@ def _by_counting(m: Machine, group: Group, key: Key | None, reverse: ir.Expr, sp
     return contents.placed(m, group, place, kind, "to sort", span)
 
 
-def _tells_apart(m: Machine, group: Group, var: ir.Expr, key: Value, span: Span) -> bool:
+def only_one(
+    m: Machine, group: Group, var: ir.Expr, is_best: ir.Expr, key: Value, item: Value
+) -> Value:
+    """The item of a set that has the best key."""
+    span, zero = var.span, build.integer(0, var.span)
+    _require_no_ties(m, group, var, key, span)
+    kind = fitting.item_kind(m, item, span)
+    if kind is None:
+        raise groups.out_of_order(span)
+
+    def at(value: Value) -> Callable[[ir.Expr], Value]:
+        return lambda number: values.mapped(
+            value, lambda x: m.renamed(x, rows.name_of(var), number)
+        )
+
+    def keeps(number: ir.Expr) -> ir.Expr:
+        return scalars.truth(m, at(is_best)(number), span)
+
+    best = replace(group, element=at(item), keeps=keeps)
+    return contents.placed(m, best, lambda _: zero, kind, "as the best", span).element(zero)
+
+
+def _require_no_ties(m: Machine, group: Group, var: ir.Expr, key: Value, span: Span) -> None:
     kind = fitting.item_kind(m, key, span)
     with m.apart():
         cells = contents.cells_of(m, key, kind, "as a key", span) if kind else ()
     name = rows.name_of(var)
-    return all(
-        any(row_edits.tells_apart(cell, part, {name}) for cell in cells)
-        for part in groups.parts_of(group, var, span)
-    )
+    for part in groups.parts_of(group, var, span):
+        if not any(row_edits.tells_apart(cell, part, {name}) for cell in cells):
+            message = "on a tie, this would depend on the order of a set, or of a dict's keys"
+            help = (
+                "put in the key all that tells two items apart, as in `(t.pos, t.index)`; or find"
+                " the best key, and then `choose_from` the items that have it"
+            )
+            raise Refusal("set-order", message, span, help)

@@ -144,6 +144,7 @@ class Compiler:
             eventualities=eventualities,
             starvation_guide=starvation_guide,
             prints=unit.prints,
+            exhausted=frozenset(unit.sites.exhausted),
             claims_starvation=options.progress != "deadlock",
         )
         return ghosts.parted(whole, layout)

@@ -17,6 +17,7 @@ from acl2gen.trusted.ir.system import System
 _DESCRIPTIVE = {
     *("System.doc", "System.notes", "System.origin", "System.roles", "System.variables"),
     *("System.prints", "Step.stack", "Step.sees_own_writes", "Fold.label", "Hazard.reason"),
+    "System.exhausted",
 }
 
 

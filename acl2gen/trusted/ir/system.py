@@ -326,6 +326,9 @@ class System:
     """Whether `progress` claims more than freedom from deadlock."""
     prints: bool = False
     """Whether the user's code prints or logs."""
+    exhausted: frozenset[tuple[str, int, int]] = frozenset()
+    """The calls of `any` and `all` that go over a set, and so raise if any item does: the file, and
+    the line and column where each ends."""
     strict: bool = False
     """Whether proofs take each guard for all that blocks its step, and show that it is."""
     ghosted: "System | None" = None
