@@ -294,6 +294,6 @@ def test_the_manuals_examples():
     manual = (Path(__file__).parents[2] / "docs" / "language.md").read_text(encoding="utf-8")
     examples = [part.partition("```")[0] for part in manual.split("```python\n")[1:]]
     systems = [system for example in examples for system in load_text(example).systems]
-    assert [system.pairwise for system in systems] == [True, True, False, False, True, False]
+    assert [each.name for each in systems if each.pairwise] == ["Lock", "Bakery", "Mutex"]
     for system in systems:
         assert_faithful(system, Random(0))
