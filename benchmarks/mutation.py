@@ -7,138 +7,135 @@ so that mutants are checked against a fixed proof.
 
 import argparse
 import ast
+import re
 import sys
 import tempfile
+import traceback
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from itertools import cycle, islice
 from pathlib import Path
 from random import Random
 
-from measuring import correct_models
+from measuring import correct_models, print_header, print_row
+from mutants import OPERATORS, Mutant, mutants
 
 import acl2gen
 from acl2gen import api, search
-from acl2gen.results import Verdict
+from acl2gen.results import ClaimResult, Verdict
 
-SWAPS = {
-    ast.Lt: ast.LtE, ast.LtE: ast.Lt, ast.Gt: ast.GtE, ast.GtE: ast.Gt, ast.Eq: ast.NotEq,
-    ast.NotEq: ast.Eq, ast.Add: ast.Sub, ast.Sub: ast.Add, ast.And: ast.Or, ast.Or: ast.And,
-}  # fmt: skip
-NAMES = {"any": "all", "all": "any", "max": "min", "min": "max", "others": "tasks"}
-
-
-def replacements(node: ast.AST) -> Iterator[str]:
-    match node:
-        case ast.Constant(value=bool(value)):
-            yield str(not value)
-        case ast.Constant(value=int(value)):
-            yield str(value + 1)
-        case ast.Compare(ops=[first, *rest]) if type(first) in SWAPS:
-            swapped = ast.Compare(node.left, [SWAPS[type(first)](), *rest], node.comparators)
-            yield f"({ast.unparse(swapped)})"
-        case ast.BinOp(op=op) if type(op) in SWAPS:
-            yield f"({ast.unparse(ast.BinOp(node.left, SWAPS[type(op)](), node.right))})"
-        case ast.BoolOp(op=op):
-            yield f"({ast.unparse(ast.BoolOp(SWAPS[type(op)](), node.values))})"
-            yield f"({ast.unparse(node.values[-1])})"
-        case ast.UnaryOp(op=ast.Not()):
-            yield f"({ast.unparse(node.operand)})"
-        case ast.Name(id=name) if name in NAMES:
-            yield NAMES[name]
-        case ast.Attribute(attr=name) if name in NAMES:
-            yield f"{ast.unparse(node.value)}.{NAMES[name]}"
-        case ast.Assign(targets=[ast.Attribute()]) | ast.AugAssign() | ast.Expr(value=ast.Call()):
-            yield "pass"
-
-
-def mutants(source: str) -> Iterator[tuple[int, str]]:
-    """Each with the line that it changes."""
-    lines = source.encode().splitlines(keepends=True)
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.expr | ast.stmt) and node.lineno == node.end_lineno:
-            before, (line, *after) = lines[: node.lineno - 1], lines[node.lineno - 1 :]
-            for text in replacements(node):
-                changed = line[: node.col_offset] + text.encode() + line[node.end_col_offset :]
-                yield node.lineno, b"".join((*before, changed, *after)).decode()
+KINDS = REFUTED, OPEN, PROVED = "refuted by the search", "left unproved", "proved by Z3"
 
 
 def with_inferred(model: Path) -> str:
-    lines = model.read_text().splitlines()
-    inferred = {each.name: each.inferred for each in api.infer(model).systems}
-    for node in reversed(ast.parse("\n".join(lines)).body):
-        if isinstance(node, ast.ClassDef) and (text := inferred.get(node.name)):
+    """The source, with each inferred method at the end of its class."""
+    source, additions = model.read_text(), dict[str, str]()
+    for system in api.infer(model).systems:
+        parts = [system.name, *re.split(r"    # In class (\w+):\n", system.inferred or "")]
+        additions |= zip(parts[::2], parts[1::2], strict=True)
+    lines = source.splitlines()
+    for node in reversed(ast.parse(source).body):
+        if isinstance(node, ast.ClassDef) and (text := additions.get(node.name)):
             lines.insert(node.end_lineno or 0, f"\n{text}")
     return "\n".join(lines) + "\n"
 
 
-def examine(mutant: tuple[str, int, str]) -> tuple[Counter[str], list[str]]:
-    """What became of the mutant and its claims, and each disagreement."""
-    name, line, source = mutant
-    with tempfile.TemporaryDirectory() as folder, api.deep_recursion():
-        path = Path(folder, name)
-        path.write_text(source)
-        models = acl2gen.load(path)
-        emitted = acl2gen.emit(models, folder, unchecked=True, budget=0)
-        certified = acl2gen.certify(folder, acl2gen.Options(jobs=1))
-        refuted = {
-            (system.name, claim.kind, claim.name)
-            for result in (*emitted.systems, *map(search.hunt, models[0].systems))
-            for system, claim in ((result, each) for each in result.claims)
-            if claim.verdict is Verdict.REFUTED
-        }
-    tally, faults = Counter[str](), []
-    for early, final in zip(emitted.systems, certified.systems, strict=True):
-        finals = {(each.kind, each.name): each for each in final.claims}
-        for claim in early.claims:
-            outcome = finals.get((claim.kind, claim.name))
-            is_certified = outcome is not None and outcome.verdict is Verdict.CERTIFIED
-            is_refuted = (early.name, claim.kind, claim.name) in refuted
-            kind = "refuted" if is_refuted else str(claim.verdict)
-            tally[f"claims {kind}"] += 1
-            tally[f"claims {kind}, and certified"] += is_certified
-            if (is_refuted and is_certified) or (
-                claim.verdict is Verdict.PROVED and not is_certified
-            ):
-                change = source.splitlines()[line - 1].strip()
-                faults.append(
-                    f"{name}:{line}: {change}: {early.name}.{claim.name} is {kind}: {outcome}"
-                )
-    tally[f"mutants {'refuted' if refuted else 'proved' if emitted.ok else 'unproved'}"] += 1
-    return tally, faults
-
-
-def loads(mutant: tuple[str, int, str]) -> bool:
+def loads(name: str, source: str) -> bool:
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, mutant[0]).write_text(mutant[2])
+        Path(folder, name).write_text(source)
         try:
-            return bool(acl2gen.load(Path(folder, mutant[0])))
+            return bool(acl2gen.load(Path(folder, name)))
         except acl2gen.ModelError:
             return False
 
 
+def drawn(
+    models: Sequence[Path], operators: Sequence[str], random: Random
+) -> Iterator[tuple[str, Mutant]]:
+    """Each model in turn, by the operator that has been used least, so that rare ones are used."""
+    used = Counter[str]()
+
+    @cache
+    def pool(model: Path) -> list[Mutant]:
+        found = [each for each in mutants(with_inferred(model)) if each.operator in operators]
+        return random.sample(found, len(found))
+
+    for model in cycle(random.sample(models, len(models))):
+        pool(model).sort(key=lambda each: -used[each.operator])
+        while pool(model):
+            if loads(model.name, (mutant := pool(model).pop()).source):
+                used[mutant.operator] += 1
+                yield model.name, mutant
+                break
+        else:
+            if not any(map(pool, models)):
+                return
+
+
+def outcomes(path: Path) -> Iterator[tuple[str, str, ClaimResult | None]]:
+    """Each claim's name, its kind among KINDS, and what ACL2 made of it."""
+    models = acl2gen.load(path)
+    emitted = acl2gen.emit(models, path.parent, unchecked=True, budget=0)
+    certified = acl2gen.certify(path.parent, acl2gen.Options(jobs=1))
+    refuted = {
+        (system.name, claim.kind, claim.name)
+        for system in (*emitted.systems, *map(search.hunt, models[0].systems))
+        for claim in system.claims
+        if claim.verdict is Verdict.REFUTED
+    }
+    for early, final in zip(emitted.systems, certified.systems, strict=True):
+        finals = {(each.kind, each.name): each for each in final.claims}
+        for claim in early.claims:
+            is_refuted = (early.name, claim.kind, claim.name) in refuted
+            kind = REFUTED if is_refuted else PROVED if claim.verdict is Verdict.PROVED else OPEN
+            yield f"{early.name}.{claim.name}", kind, finals.get((claim.kind, claim.name))
+
+
+def examine(job: tuple[str, Mutant]) -> tuple[Counter[tuple[str, bool]], list[str]]:
+    """How many claims of each kind were certified and how many not, and each disagreement."""
+    name, mutant = job
+    tally, faults = Counter[tuple[str, bool]](), []
+    with tempfile.TemporaryDirectory() as folder, api.deep_recursion():
+        Path(folder, name).write_text(mutant.source)
+        try:
+            for claim, kind, final in outcomes(Path(folder, name)):
+                is_certified = final is not None and final.verdict is Verdict.CERTIFIED
+                tally[kind, is_certified] += 1
+                if (kind, is_certified) in ((REFUTED, True), (PROVED, False)):
+                    faults.append(f"{claim} is {kind}, but ACL2 gives {final}")
+        except acl2gen.ModelError:
+            pass  # Nothing meets its assumptions, which only the search finds out.
+        except Exception:
+            faults.append(traceback.format_exc())
+    return tally, faults
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("models", nargs="*", type=Path, help="by default, the gallery")
+    parser.add_argument("models", nargs="*", type=Path, help="by default, the gallery's true ones")
     parser.add_argument("--mutants", type=int, default=200)
+    parser.add_argument("--operators", nargs="+", choices=OPERATORS, default=OPERATORS)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=2)
     options = parser.parse_args()
-    models, random = options.models or correct_models(), Random(options.seed)
-    pools = [[(each.name, *mutant) for mutant in mutants(with_inferred(each))] for each in models]
-    for pool in pools:
-        random.shuffle(pool)
-    in_turn = (pool[turn] for turn in range(options.mutants) for pool in pools if turn < len(pool))
-    chosen = [each for each, _ in zip(filter(loads, in_turn), range(options.mutants), strict=False)]
-    total, disagreements = Counter[str](), 0
+    models = options.models or correct_models()
+    chosen = list(islice(drawn(models, options.operators, Random(options.seed)), options.mutants))
+    total, disagreements = Counter[tuple[str, bool]](), 0
     with ProcessPoolExecutor(options.jobs) as workers:
-        for done, (tally, faults) in enumerate(workers.map(examine, chosen), 1):
+        for (name, mutant), (tally, faults) in zip(
+            chosen, workers.map(examine, chosen), strict=True
+        ):
             total.update(tally)
             disagreements += len(faults)
-            print(*faults, f"{done} of {len(chosen)}", sep="\n", file=sys.stderr)
-    print(f"{len(chosen)} mutants of {len(models)} models; {disagreements} disagreements")
-    for what, count in sorted(total.items()):
-        print(f"{count:6}  {what}")
+            worst = min((kind for kind, _ in tally), key=KINDS.index, default="refused")
+            place = f"{name}:{mutant.line}: {mutant.operator}, {mutant.change}: {worst}"
+            print(place, *faults, sep="\n  DISAGREEMENT: ", file=sys.stderr, flush=True)
+    print(f"{len(chosen)} mutants of {len(dict(chosen))} models; {disagreements} disagreements\n")
+    print_header("the mutants' claims", "count", "certified by ACL2")
+    for kind in KINDS:
+        print_row(kind, total[kind, True] + total[kind, False], total[kind, True])
     sys.exit(bool(disagreements))
 
 
