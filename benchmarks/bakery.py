@@ -22,9 +22,9 @@ HEAP_SHARE = "0.1"
 """Of the machine's memory, for his book on GCL, which would otherwise take what it finds."""
 
 
-def row(name: str, lines: int, steps: int, *runs: Measured) -> None:
-    seconds, cpu = sum(run.seconds for run in runs), sum(run.cpu_seconds for run in runs)
-    print_row(name, lines, steps, seconds, cpu, round(max(run.megabytes for run in runs)))
+def row(name: str, lines: int | str, steps: int | str, *runs: Measured) -> None:
+    seconds = sum(run.cpu_seconds for run in runs)
+    print_row(name, lines, seconds, round(max(run.megabytes for run in runs)), steps)
 
 
 def hand_written(book: Path, folder: Path) -> None:
@@ -55,7 +55,7 @@ def generated(name: str, source: str, folder: Path) -> None:
     certify = acl2gen("certify", "--out", folder, "--jobs", 1, "--backend", "local", cache=cache)
     steps = sum(system["prover_steps"] for system in certify.document["systems"])
     row(name, source.count("\n"), steps, emit, certify)
-    row("(of which emit)", source.count("\n"), 0, emit)
+    row("of which `emit`", "", "", emit)
 
 
 def without_proof(source: str) -> str:
@@ -65,13 +65,14 @@ def without_proof(source: str) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("book", type=Path, help="Sumners' bakery.lisp")
+    parser.add_argument("book", nargs="?", type=Path, help="Sumners' bakery.lisp, to run it too")
     book, source = parser.parse_args().book, (ROOT / "models/bakery.py").read_text()
-    print_header("proof", "lines written", "prover steps", "seconds", "CPU seconds", "MB")
+    print_header("proof", "lines written", "CPU seconds", "MB", "prover steps")
     with tempfile.TemporaryDirectory() as scratch:
         generated("acl2gen, proof written in Python", source, Path(scratch, "written"))
         generated("acl2gen, proof inferred", without_proof(source), Path(scratch, "inferred"))
-        hand_written(book, Path(scratch))
+        if book:
+            hand_written(book, Path(scratch))
 
 
 if __name__ == "__main__":

@@ -7,7 +7,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from measuring import ROOT, acl2gen, new_cache, print_header, print_row
+from measuring import ROOT, acl2gen, correct_models, new_cache, print_header, print_row
+
+GALLERY = ROOT / "models"
+LARGE_LIMIT = ("--time-limit", 200)
 
 
 def code_lines(model: Path) -> int:
@@ -26,7 +29,9 @@ def code_lines(model: Path) -> int:
 def inferred_parts(systems: list[Any]) -> str:
     source = "\n".join(each["inferred"] or "" for each in systems)
     count = source.count("@invariant")
-    measures = re.findall(r"def (nlock|noblk|nstrv|starver|rank|helper)(?:_of_\w+)?\(", source)
+    measures = re.findall(
+        r"def (nlock|noblk|nstrv|starver|pending|rank|helper)(?:_of_\w+)?\(", source
+    )
     parts = [f"{count} invariant{'s' * (count > 1)}"] * bool(count) + list(dict.fromkeys(measures))
     return ", ".join(parts) or "nothing"
 
@@ -44,16 +49,18 @@ def verdicts(systems: list[Any]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", type=Path, help="by default, all under models/")
-    every = sorted((ROOT / "models").rglob("*.py"), key=lambda path: (len(path.parts), path))
+    correct = correct_models()
+    every = [*correct, *sorted(set(GALLERY.rglob("*.py")) - set(correct))]
     print_header("model", "lines", "inferred", "emit, s", "certify, s", "prover steps", "verdicts")
     with tempfile.TemporaryDirectory() as scratch:
         cache, out = new_cache(Path(scratch, "cache")), Path(scratch, "books")
         for model in parser.parse_args().models or every:
-            emit = acl2gen("emit", model, "--out", out, cache=cache, allow=1)
+            patience = LARGE_LIMIT if model.parent.name == "large" else ()
+            emit = acl2gen("emit", model, "--out", out, *patience, cache=cache, allow=1)
             certify = acl2gen("certify", "--out", out, "--jobs", 1, cache=cache, allow=1)
             systems = certify.document["systems"]
             print_row(
-                model.resolve().relative_to(ROOT / "models").with_suffix("").as_posix(),
+                model.resolve().as_posix().removeprefix(f"{GALLERY}/").removesuffix(".py"),
                 code_lines(model),
                 inferred_parts(emit.document["systems"]),
                 emit.cpu_seconds,

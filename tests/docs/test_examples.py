@@ -67,7 +67,8 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 
 
 def test_links_lead_somewhere():
-    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("models/*.md")):
+    patterns = ("README.md", "docs/*.md", "models/*.md", "benchmarks/*/*.md")
+    for page in (each for pattern in patterns for each in ROOT.glob(pattern)):
         for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
             target = page.parent / file if file else page
             assert target.exists(), f"{page.name}: {file}"
