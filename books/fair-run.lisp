@@ -176,13 +176,6 @@ and @('S/init-exists') then speaks of that world.</p>"))
 
 (program)
 
-(defun fair-run-constraints (facts count exists)
-  (and facts
-       (cons `(defthm-from ,@(car facts)
-                (,exists (:instance %s/run-exists (w (%s/first-world ,count))))
-                %r/run %r/pick %r/next-pick %s/fewest-tasks %s/allows)
-             (fair-run-constraints (cdr facts) count exists))))
-
 (defun fair-run-of (system progress)
   (make known-run
         :system system
@@ -199,27 +192,47 @@ and @('S/init-exists') then speaks of that world.</p>"))
       (defthm-instance ,@(rename-form `(%s/init-exists ,*init-exists*) renaming)
         %s/init-exists ,renaming))))
 
-(defmacro def-fair-run (system &key example)
+(defun fair-run-constraints (facts proofs exists rules)
+  (and facts
+       (cons `(defthm-from ,@(car facts) (,(car proofs) ,exists)
+                ,@rules %s/fewest-tasks %s/allows)
+             (fair-run-constraints (cdr facts) (cdr proofs) exists rules))))
+
+(defun fair-run-signatures (witnesses)
+  (and witnesses
+       (cons `((,(caar witnesses) ,@(make-list (len (cadar witnesses)) :initial-element '*)) => *)
+             (fair-run-signatures (cdr witnesses)))))
+
+; WITNESSES are the name, formals and body of each function of a run from the world %FIRST. After
+; the EVENTS, each of PROOFS shows one of the FACTS of them.
+(defun fair-run-event (system example events witnesses facts proofs)
   (let* ((renaming `((%s . ,system) (%r . ,system)))
          (count (if example (len example) '(%s/fewest-tasks)))
-         (exists (if example '%s/init-exists `(:instance %s/init-exists (n ,count))))
-         (first `(%s/first-world ,count)))
+         (exists (if example '%s/init-exists `(:instance %s/init-exists (n ,count)))))
     `(isolated-events
       ,@(first-world-events example renaming)
       ,(rename-form *round-robin-run* renaming)
       (defthm-instance ,@(rename-form `(%s/run-exists ,*run-exists*) renaming)
         %s/run-exists ,renaming)
+      ,@events
       ,@(rename-form
-         `((encapsulate (((%r/run *) => *) ((%r/pick *) => *) ((%r/next-pick * *) => *))
-             (local (in-theory (theory 'minimal-theory)))
-             (local (defun-nx %r/run (time) (%s/round-robin ,first time)))
-             (local (defun-nx %r/pick (time) (round-robin-pick (task-count ,first) time)))
-             (local (defun-nx %r/next-pick (self time)
-                      (round-robin-next (task-count ,first) self time)))
-             ,@(fair-run-constraints *fair-run-facts* count exists))
-           (defchoose %r/next-step (later) (self time) ,*steps-later*))
+         (subst `(%s/first-world ,count) '%first
+                `((encapsulate ,(fair-run-signatures witnesses)
+                    (local (in-theory (theory 'minimal-theory)))
+                    (local (progn ,@(pairlis-x1 'defun-nx witnesses)))
+                    ,@(fair-run-constraints facts proofs exists (strip-cars witnesses)))
+                  (defchoose %r/next-step (later) (self time) ,*steps-later*)))
          renaming)
       (table known-runs ',system ',(fair-run-of system nil)))))
+
+(defmacro def-fair-run (system &key example)
+  (fair-run-event
+   system example nil
+   '((%r/run (time) (%s/round-robin %first time))
+     (%r/pick (time) (round-robin-pick (task-count %first) time))
+     (%r/next-pick (self time) (round-robin-next (task-count %first) self time)))
+   *fair-run-facts*
+   (make-list (len *fair-run-facts*) :initial-element '(:instance %s/run-exists (w %first)))))
 
 (defconst *starvation-freedom*
   '(implies (and (natp time) (task-p self (%r/run time)))

@@ -17,7 +17,7 @@ from acl2gen.results import (
 from acl2gen.search.judge import result
 from acl2gen.smt.proof import SystemProof
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.reach import barred, rests_on_progress, unused_fairness
+from acl2gen.trusted.meaning.reach import barred, is_by_moves, rests_on_progress, unused_fairness
 from acl2gen.trusted.meaning.theory import Theory
 
 _CONTRADICTION = (
@@ -68,7 +68,7 @@ class Findings:
         """The claims that were selected, and those that they rest on."""
         system = self.system
         starvation = ir.Claim(ir.ClaimKind.STARVATION, "starvation", system.span)
-        provable = (each for each in self.wanted if not barred(system, each))
+        provable = (x for x in self.wanted if not (barred(system, x) or is_by_moves(system, x)))
         rests = any(rests_on_progress(system, each) for each in provable)
         return list(dict.fromkeys((system.well_formed, *[starvation] * rests, *self.wanted)))
 

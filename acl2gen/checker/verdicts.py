@@ -19,9 +19,6 @@ _GUIDE = (
     "No plain argument works. Write `rank_of_{0}`, and `helper_of_{0}` if another task lowers it;"
     " or first claim a step on the way, with another `@eventually`"
 )
-_GUIDE_FOR_STARVATION = (
-    "No plain argument works. Claim, with `@eventually`, that a task which waits goes on"
-)
 
 
 def is_proved(claim: ir.Claim, system: SystemProof) -> bool:
@@ -77,7 +74,7 @@ def verdict_on(
     reason = f"the obligation {obligation.name} fails: {example.summary}"
     if proof.is_guessed:
         outcome = proof.ending and proof.ending.ending.outcome
-        reason += "\n" + (_GUIDE.format(outcome.shown) if outcome else _GUIDE_FOR_STARVATION)
+        reason += "\n" + _GUIDE.format(outcome.shown if outcome else claim.name.rpartition(".")[2])
     return replace(result, reason=reason, counterexample=example)
 
 

@@ -15,7 +15,7 @@ from acl2gen.emitter.invariants import InvariantBooks, Layer
 from acl2gen.emitter.layout import Form
 from acl2gen.emitter.returning import and_returns, joined, last_map_returns
 from acl2gen.logic.argument import Argument
-from acl2gen.logic.leads_to import Ending
+from acl2gen.smt.liveness import Found
 from acl2gen.smt.proof import Proof, SystemProof
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.terms import W
@@ -117,7 +117,9 @@ class ClaimBooks:
         **context: object,
     ) -> ClaimBook:
         draft = self.drafter.add_section(
-            claim.kind.value,
+            "eventually"
+            if argument.method == "moves" and "match" not in context
+            else claim.kind.value,
             theorem.book.rpartition("/")[2].removesuffix(".lisp"),
             definer,
             includes,
@@ -161,20 +163,25 @@ class ClaimBooks:
             progress=progress and progress.theorem.name,
         )  # fmt: skip
 
+    def _beneath(self, proof: Proof) -> list[Draft]:
+        return [self.book(each).draft for each in proof.rests_on if each != self.system.well_formed]
+
+    def _ends(self, found: Found, invariant: str) -> Event:
+        freedom = self._progress().theorem.name if found.plan.needs_freedom else None
+        return endings.ends(found, invariant, freedom)
+
     def _ending(
         self, claim: ir.Claim, proof: Proof, theorem: Theorem, closing: Callable[[str], list[Event]]
     ) -> ClaimBook:
         """`closing` gives, for an invariant, the events that follow from `def-ending`."""
         assert proof.argument and proof.ending
         layer = self.invariants.lowest(proof.attempts)
-        beneath = (each for each in proof.rests_on if each != self.system.well_formed)
-        includes = [layer.draft, *(self.book(each).draft for each in beneath)]
+        includes = [layer.draft, *self._beneath(proof)]
         definer, inv = self.drafter.definer(includes), layer.predicate.name
-        freedom = self._progress().theorem.name if proof.ending.plan.needs_freedom else None
         return self._finish(
             claim, proof.argument, definer, layer, theorem, includes, ("leads-to",),
             obligations=self._obligations(definer, proof, layer),
-            theorems=[endings.ends(proof.ending, inv, freedom), *closing(inv)],
+            theorems=[self._ends(proof.ending, inv), *closing(inv)],
         )  # fmt: skip
 
     def _eventually(self, claim: ir.Claim, proof: Proof) -> ClaimBook:
@@ -202,24 +209,20 @@ class ClaimBooks:
 
         return replace(self._ending(claim, proof, theorem, closing), theorem=whole)
 
-    def _starvation_by_moves(self, claim: ir.Claim, proof: Proof, ending: Ending) -> ClaimBook:
-        theorem = Theorem(
-            f"{self.theory.key}/starvation-free",
-            endings.moves_or_is_at_ease(ending),
-            "After every time, every task moves again, rests or has finished",
-            claim.span,
-            self.drafter.path(self._home(claim, "progress", "starvation")),
-        )
-        uses = [(":instance", f"{ending.prefix}/ends", (ending.subjects[0].head.name, "self"))]
-        last = lemmas.by_rules(
-            theorem.name, theorem.statement, uses, (ending.pending.name, "task-p")
-        )
-        return self._ending(claim, proof, theorem, lambda _: [last])
+    def _repeating(
+        self, claim: ir.Claim, proof: Proof, theorem: str, summary: str, own: str
+    ) -> ClaimBook:
+        assert proof.ending
+        ending, home = proof.ending.ending, self.drafter.path(self._home(claim, "progress", own))
+        stated = Theorem(theorem, endings.repeats(ending), summary, claim.span, home)
+        return self._ending(claim, proof, stated, lambda _: [endings.repeating(ending, theorem)])
 
     def _starvation(self, claim: ir.Claim, proof: Proof) -> ClaimBook:
         assert proof.argument
         if proof.ending:
-            return self._starvation_by_moves(claim, proof, proof.ending.ending)
+            summary = "After every time, every task moves again, rests or has finished"
+            name = f"{self.theory.key}/starvation-free"
+            return self._repeating(claim, proof, name, summary, "starvation")
         theory, proper = self.theory, self.proof.claims[self.system.well_formed].attempts
         layer = self.invariants.lowest((*proof.attempts, *proper))
         includes = [layer.draft, self.book(self.system.well_formed).draft]
@@ -243,17 +246,21 @@ class ClaimBooks:
 
     def _recurs(self, claim: ir.Claim, proof: Proof) -> ClaimBook:
         assert proof.argument
-        theory, progress, prefix = self.theory, self._progress(), proof.argument.prefix
+        theory, prefix = self.theory, proof.argument.prefix
         place = [step.name for step in self.system.steps].index(claim.name)
+        name, own = f"{prefix}-for-ever", f"recurs-{theory.step_names[place].rpartition('.')[2]}"
+        summary = f"After every time, every task takes the step {claim.name} again"
+        if proof.ending:
+            return self._repeating(claim, proof, name, summary, own)
+        progress = self._progress()
         attempts = (*proof.attempts, *(proof.cycle[1].attempts if proof.cycle else ()))
         layer = self.invariants.lowest(attempts)
         includes = [layer.draft, progress.draft]
-        definer, name = self.drafter.definer(includes), f"{prefix}-for-ever"
-        own = f"recurs-{theory.step_names[place].rpartition('.')[2]}"
+        definer = self.drafter.definer(includes)
         theorem = Theorem(
             name,
             statements.step_recurs(theory, name, place),
-            f"After every time, every task takes the step {claim.name} again",
+            summary,
             claim.span,
             self.drafter.path(self._home(claim, "progress", own)),
         )
@@ -274,20 +281,29 @@ class ClaimBooks:
         assert proof.argument
         theory, method = self.theory, proof.argument.method
         mapping = next(each for each in theory.mappings if each.source.name == claim.name)
-        progress = self._progress() if mapping.source.progress else None
+        progress = self._progress() if mapping.source.progress and not proof.ending else None
         layer, spec = self.invariants.lowest(proof.attempts), mapping.spec
-        includes = [layer.draft, *([progress.draft] if progress else [])]
+        includes = [layer.draft, *self._beneath(proof)]
         definer, name = self.drafter.definer(includes), f"{mapping.prefix}/refines"
         theorem = Theorem(
             name,
-            statements.image_is_valid_run(theory, name, [mapping]),
+            statements.image_is_valid_run(theory, name, [mapping], may_stop=not progress),
             statements.refines_in_words(claim.name, [mapping]),
             claim.span,
             self.drafter.path(f"refines-{mapping.prefix.rpartition('.')[2]}"),
         )
         library = {"helped": ("refinement",)} if progress else {method: (method,)}
         returns = last_map_returns(theory, [mapping], theory.key, layer.predicate.name)
-        whole, joining = and_returns(theorem, theory, [mapping])
+        whole = theorem
+        if found := proof.ending:
+            library, moves = {method: ("simulation", "leads-to")}, f"{mapping.prefix}/keeps-moving"
+            statement = endings.repeats(found.ending, mapping.image)
+            whole, both = joined(
+                theorem, {moves: statement}, "no image stops unless it may", "moves"
+            )
+            ends = self._ends(found, layer.predicate.name)
+            returns += (ends, endings.repeating(found.ending, moves, mapping.image), both)
+        whole, joining = and_returns(whole, theory, [mapping])
         book = self._finish(
             claim, proof.argument, definer, layer, theorem, includes,
             library.get(method, (f"{method}-match", "refinement")),

@@ -54,12 +54,18 @@ def define_run(theory: Theory, example: Example | None) -> Event:
 
 
 def define_claims(theory: Theory, definer: Definer) -> list[Event]:
-    ends = theory.finishing
+    ends, moving = theory.finishing, [each for each in theory.mappings if each.source.progress]
     return definer.define(
         *((ends.all_finished, ends.all_halted) if ends else ()),
+        *([] if theory.all_halted is theory.all_blocked else [theory.all_halted]),
         *(each.holds for each in theory.declared),
         *theory.at_recurring.values(),
-        *([theory.fairness.at_ease] if theory.fairness and theory.system.progress else []),
+        *(
+            [theory.fairness.at_ease]
+            if theory.fairness and (theory.system.progress or moving)
+            else []
+        ),
+        *(each.spec.surely_at_ease for each in moving if theory.fairness),
         *(
             x
             for each in theory.claimed_outcomes

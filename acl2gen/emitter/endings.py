@@ -4,11 +4,14 @@ from collections.abc import Sequence
 
 from acl2gen.emitter import statements
 from acl2gen.emitter.events import Event, call
+from acl2gen.emitter.forms import Printer
 from acl2gen.emitter.layout import Form
+from acl2gen.emitter.lemmas import by_rules
 from acl2gen.emitter.statements import IS_TIME, are_distinct, then_or_later
 from acl2gen.logic.leads_to import Ending, J
 from acl2gen.smt.liveness import Found
-from acl2gen.trusted.meaning.terms import Term
+from acl2gen.trusted.meaning.moves import STEP
+from acl2gen.trusted.meaning.terms import FALSE, Term, WorldMap
 
 
 def _names(terms: Sequence[Term]) -> tuple[str, ...]:
@@ -45,19 +48,38 @@ def never_raises(ending: Ending) -> Form | None:
     return ("implies", given, ("not", (ending.outcome.raises.name, *tasks, now)))
 
 
-def moves_or_is_at_ease(ending: Ending) -> Form:
-    theory, fairness = ending.theory, ending.theory.fairness
-    assert fairness
-    then = statements.world(theory, "later")
-    moves = (
-        "and",
-        ("equal", (f"{theory.key}/pick", "later"), "self"),
-        ("not", (theory.blocked.name, "self", then)),
-        (fairness.changes.name, "self", (f"{theory.key}/choices", "later"), then),
-    )
-    either = ("or", moves, (fairness.at_ease.name, "self", then))
+def repeats(ending: Ending, image: WorldMap | None = None) -> Form:
+    """The task takes such a step, or one that changes the `image`, or else it is excused."""
+    theory, key, printed = ending.theory, ending.theory.key, Printer({}).form
+    assert ending.is_end and theory.fairness
+    step = ending.is_end(*STEP) if ending.is_end is theory.fairness.changes else ending.is_end.body
+    taken = printed(step)
+    if image:
+        following = statements.world(theory, ("+", "later", "1"))
+        taken = ("not", ("equal", (image.name, following), (image.name, "w")))
+    picked = ("equal", (f"{key}/pick", "later"), "self")
+    moves: Form = ("and", picked, ("not", (theory.blocked.name, "self", "w")), taken)
+    either = moves if ending.excused is FALSE else ("or", moves, printed(ending.excused))
+    chosen = [("choices", (f"{key}/choices", "later"))] * (not image)
+    then = ("let", (("w", statements.world(theory, "later")), *chosen), either)
     given = ("and", IS_TIME, ("task-p", "self", statements.world(theory)))
-    return ("implies", given, then_or_later((f"{ending.prefix}/end", "self", "time"), either))
+    return ("implies", given, then_or_later((f"{ending.prefix}/end", "self", "time"), then))
+
+
+def repeating(ending: Ending, theorem: str, image: WorldMap | None = None) -> Event:
+    theory, later = ending.theory, (f"{ending.prefix}/end", "self", "time")
+    assert ending.is_end and theory.fairness
+    uses: list[Form] = [(":instance", f"{ending.prefix}/ends", (*_names(ending.subjects), "self"))]
+    rules = [ending.pending.name, "task-p"]
+    rules += [ending.is_end.name] * (ending.is_end is not theory.fairness.changes)
+    if image:
+        uses.append((":instance", f"{theory.key}/run/chooses", ("time", later)))
+        for time in (later, ("+", later, "1")):
+            at = ("w", statements.world(theory, time))
+            uses.append((":instance", f"{image.name}/task", ("i", "self"), at))
+            uses += ((":instance", f"{image.name}/{each}", at) for each in ("shared", "count"))
+        rules += ["ifix"]
+    return by_rules(theorem, repeats(ending, image), uses, rules)
 
 
 def ends(found: Found, invariant: str, freedom: str | None) -> Event:
@@ -69,7 +91,7 @@ def ends(found: Found, invariant: str, freedom: str | None) -> Event:
         "def-ending", ending.prefix, theory.key, str(len(theory.all_moves)), invariant,
         ":tasks", _names(ending.subjects),
         *((":freedom", freedom) if freedom else ()),
-        *((":or-moves", "t") if not ending.outcome else ()),
+        *((":or-moves", ending.is_end.name) if ending.is_end else ()),
         *((":earlier", earlier) if earlier else ()),
     )  # fmt: skip
 

@@ -41,10 +41,12 @@ def and_returns(
     return whole, [event]
 
 
-def joined(theorem: Theorem, lemmas: dict[str, Form], summary: str) -> tuple[Theorem, Event]:
+def joined(
+    theorem: Theorem, lemmas: dict[str, Form], summary: str, suffix: str = "returns"
+) -> tuple[Theorem, Event]:
     whole = replace(
         theorem,
-        name=f"{theorem.name}-and-returns",
+        name=f"{theorem.name}-and-{suffix}",
         statement=("and", *lemmas.values(), theorem.statement),
         summary=f"{theorem.summary}, and {summary}",
     )

@@ -51,10 +51,10 @@ def well_formed(theory: Theory) -> Form:
 
 
 def some_task_runs(theory: Theory) -> Form:
+    halted = (theory.all_halted.name, world(theory))
     if ends := theory.finishing:
-        halted, done = ((x.name, world(theory)) for x in (ends.all_halted, ends.all_finished))
-        return ("implies", IS_TIME, ("implies", halted, done))
-    return ("implies", IS_TIME, ("not", (theory.all_blocked.name, world(theory))))
+        return ("implies", IS_TIME, ("implies", halted, (ends.all_finished.name, world(theory))))
+    return ("implies", IS_TIME, ("not", halted))
 
 
 def _picked_again(theory: Theory, witness: str, *then: Form) -> Form:
@@ -83,7 +83,9 @@ def step_recurs(theory: Theory, theorem: str, place: int) -> Form:
     return _picked_again(theory, f"{theorem}/later", _unblocked(theory), there)
 
 
-def image_is_valid_run(theory: Theory, theorem: str, maps: Sequence[Mapping]) -> Form:
+def image_is_valid_run(
+    theory: Theory, theorem: str, maps: Sequence[Mapping], may_stop: bool = False
+) -> Form:
     spec = maps[-1].spec.key
     now, then = (world(theory, time, maps) for time in ("time", ("+", "time", "1")))
     mover: Form = (f"{theory.key}/pick", "time")
@@ -95,7 +97,7 @@ def image_is_valid_run(theory: Theory, theorem: str, maps: Sequence[Mapping]) ->
         "and",
         (f"{spec}/init", world(theory, "0", maps)),
         ("implies", IS_TIME, ("or", _stays(theory, "time", maps), steps)),
-        *[moves] * keeps_moving(maps),
+        *[moves] * (keeps_moving(maps) and not may_stop),
     )
 
 

@@ -176,6 +176,9 @@ class SystemBooks:
                 continue
             proved, chain = spec.claims.book(claim), [*maps, mapping]
             name = f"{prefix}.{mapping.prefix.rpartition('.')[2]}/refines"
+            first = self.proof.claims[ir.Claim(claim.kind, maps[0].source.name, span)]
+            if statements.keeps_moving(chain) and (first.ending or spec.proof.claims[claim].ending):
+                continue
             theorem = Theorem(
                 name,
                 statements.image_is_valid_run(self.theory, name, chain),

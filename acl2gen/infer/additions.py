@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
-from acl2gen.logic.plans import FREEDOM
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.guides import in_order
 from acl2gen.trusted.ir.walk import nodes
@@ -56,11 +55,13 @@ class Additions:
                 return written
             return replace(found, **given(written))
 
+        names = {each.name for each in (*system.eventualities, *self.eventualities)}
+        others = [each for each in (*system.guides, *self.guides) if each not in names]
         claims = (*system.eventualities, *self.eventualities)
         return replace(
             system,
             eventualities=in_order([replace(x, guide=guided(x.name, x.guide)) for x in claims]),
-            starvation_guide=guided(FREEDOM, system.starvation_guide),
+            guides={name: guided(name, system.guides.get(name, ir.Guide())) for name in others},
             invariants=(*system.invariants, *_named(system, self.invariants)),
             steps=tuple(replace(x, rank=self.ranks.get(x.name, x.rank)) for x in system.steps),
             refinements=tuple(
@@ -74,7 +75,7 @@ class Additions:
 
 
 def _guides(system: ir.System) -> dict[str, ir.Guide]:
-    return {FREEDOM: system.starvation_guide} | {x.name: x.guide for x in system.eventualities}
+    return {**system.guides, **{each.name: each.guide for each in system.eventualities}}
 
 
 def _ranked(system: ir.System) -> tuple[ir.Step | ir.Refinement, ...]:

@@ -133,13 +133,18 @@ def _measures(glossary: Glossary, additions: Additions) -> Iterator[_Shared]:
             if each:
                 parts = _parts(glossary, each) if isinstance(each, ir.Measure) else (each,)
                 yield Method(0, name, tasks, parts), every
-    places = {step.name: at for at, step in enumerate(glossary.system.steps) if step.recurs}
     for name, rank in additions.ranks.items():
-        role = glossary.role_at(places[name]) if name in places else 0
-        title = name.removeprefix(f"{glossary.roles[role].name}.")
-        yield Method(0, language.RANK_OF + title, _ONE, _parts(glossary, rank)), [role]
+        title, roles = _ranked(glossary, name)
+        yield Method(0, language.RANK_OF + title, _ONE, _parts(glossary, rank)), roles
         if rank.helper:
-            yield Method(0, language.HELPER_OF + title, _ONE, (rank.helper,)), [role]
+            yield Method(0, language.HELPER_OF + title, _ONE, (rank.helper,)), roles
+
+
+def _ranked(glossary: Glossary, name: str) -> tuple[str, list[int]]:
+    """What its class calls a step or a map, and its role."""
+    places = {step.name: at for at, step in enumerate(glossary.system.steps) if step.recurs}
+    role = glossary.role_at(places[name]) if name in places else 0
+    return name.removeprefix(f"{glossary.roles[role].name}."), [role]
 
 
 def _guides(glossary: Glossary, additions: Additions) -> Iterator[_Shared]:
@@ -150,6 +155,8 @@ def _guides(glossary: Glossary, additions: Additions) -> Iterator[_Shared]:
         roles: Sequence[int | None] = range(len(glossary.roles))
         if claim:
             roles = [claim.owner.role if claim.owner else 0]
+        elif name != ir.ClaimKind.STARVATION:
+            title, roles = _ranked(glossary, name)
         if claim and claim.inferred:
             yield Method(0, title, tasks, (claim.goal,), is_eventually=True), roles
         begun = build.canonical(claim.after) if claim and claim.after else None

@@ -1,7 +1,7 @@
 """Which of the library's rules can prove a system's claims of progress."""
 
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.reach import out_of_reach
+from acl2gen.trusted.meaning.reach import is_by_moves
 
 
 def has_nlock_rule(system: ir.System) -> bool:
@@ -10,7 +10,7 @@ def has_nlock_rule(system: ir.System) -> bool:
 
 
 def has_progress_rule(system: ir.System) -> bool:
-    return not out_of_reach(system, ir.Claim(ir.ClaimKind.STARVATION, "starvation", system.span))
+    return not is_by_moves(system, ir.Claim(ir.ClaimKind.STARVATION, "starvation", system.span))
 
 
 def is_bound_to_move(step: ir.Step) -> bool:

@@ -21,12 +21,14 @@ from acl2gen.trusted.meaning.terms import (
     FALSE,
     LEX_LT,
     SELF,
+    TASK_AT,
     TASK_P,
     Defined,
     N,
     Term,
     W,
     conjoin,
+    define,
     differ,
     disjoin,
     negate,
@@ -77,9 +79,12 @@ class Ending:
     span: Span
     pending: Defined
     outcome: Outcome | None
-    """None for starvation freedom, which a move of the task ends too."""
-    region: ir.Expr
-    """Where it is pending, unless it is met."""
+    region: ir.Expr | None = None
+    """Where the outcome is pending, unless it is met."""
+    is_end: Defined | None = None
+    """In place of an outcome: the steps of the task that it is to take again and again."""
+    excused: Term = FALSE
+    """Where it need not."""
 
     @property
     def tasks(self) -> tuple[Term, ...]:
@@ -98,6 +103,31 @@ class Ending:
         argument.functions.append(self.pending)
         argument.named = dict(zip(self.subjects, (x.head.name for x in self.tasks), strict=True))
         return argument
+
+
+def repeating(theory: Theory, claim: ir.Claim) -> Ending:
+    """Of a claim that each task takes some steps again and again, unless it is excused."""
+    fairness, me = theory.fairness, TASK_AT(SELF, W)
+    assert fairness
+    prefix, is_end, excused = f"{theory.key}/starvation", fairness.changes, FALSE
+    if claim.kind is ir.ClaimKind.RECURS:
+        place = [each.name for each in theory.system.steps].index(claim.name)
+        prefix = f"{theory.step_names[place]}/recurs"
+        is_end = define(f"{prefix}/is-end", STEP, conjoin(theory.at(place, me), is_end(*STEP)))
+        excused = disjoin(*(theory.at(each, me) for each in theory.system.places_apart(place)))
+    elif claim.kind is ir.ClaimKind.REFINEMENT:
+        mapping = next(each for each in theory.mappings if each.source.name == claim.name)
+        prefix, image, after = mapping.prefix, mapping.image, next_world(theory)
+        same = (
+            EQUAL(x(*y, after), x(*y, W)) for x, y in ((image.task, [SELF]), (image.shared, []))
+        )
+        is_end = define(f"{prefix}/is-end", STEP, negate(conjoin(*same)))
+        if (ease := mapping.spec.surely_at_ease).body is not FALSE:
+            excused = conjoin(fairness.at_ease(SELF, W), ease(SELF, image(W)))
+    else:
+        excused = fairness.at_ease(SELF, W)
+    pending = define(f"{prefix}/pending", (SELF, W), conjoin(TASK_P(SELF, W), negate(excused)))
+    return Ending(theory, claim.name, prefix, claim.span, pending, None, None, is_end, excused)
 
 
 def require_pending(argument: Argument, ending: Ending) -> None:
@@ -183,7 +213,7 @@ def require_end(argument: Argument, ending: Ending, plan: Plan, fairness: Fairne
     )
     old, new = rank(*tasks, W), rank(*tasks, after)
     taken = conjoin(fairness.takes(SELF, m, CHOICES, W), fairness.changes(*STEP))
-    moved = FALSE if ending.outcome else conjoin(EQUAL(SELF, tasks[0]), fairness.changes(*STEP))
+    moved = conjoin(EQUAL(SELF, tasks[0]), ending.is_end(*STEP)) if ending.is_end else FALSE
     waiting = conjoin(
         negate(LEX_LT(old, new)),
         *(EQUAL(each(*tasks, after), each(*tasks, W)) for each in (helper, move, awaited)),

@@ -10,6 +10,7 @@ from acl2gen.trusted.meaning.dynamics import PAIR, on_pair
 from acl2gen.trusted.meaning.moves import STEP
 from acl2gen.trusted.meaning.terms import (
     EQUAL,
+    FALSE,
     LEX_LT,
     OTHER,
     SELF,
@@ -22,7 +23,6 @@ from acl2gen.trusted.meaning.terms import (
     conjoin,
     differ,
     disjoin,
-    implies,
     negate,
 )
 from acl2gen.trusted.meaning.theory import Theory
@@ -62,9 +62,8 @@ def deadlock_by_nlock(theory: Theory, nlock: ir.Measure) -> Argument:
 
 
 def is_no_deadlock(theory: Theory) -> Term:
-    if ends := theory.finishing:
-        return implies(ends.all_halted(W), ends.all_finished(W))
-    return negate(theory.all_blocked(W))
+    finished = theory.finishing.all_finished(W) if theory.finishing else FALSE
+    return disjoin(negate(theory.all_halted(W)), finished)
 
 
 def _awaited_tasks(theory: Theory) -> Iterator[Term]:

@@ -9,13 +9,13 @@ from acl2gen.logic import leads_to
 from acl2gen.logic.argument import Argument
 from acl2gen.logic.leads_to import Ending, Plan
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.plans import FREEDOM, NO_RANK, Planner
-from acl2gen.logic.safety import IS_TASK, next_world
+from acl2gen.logic.plans import NO_RANK, Planner
+from acl2gen.logic.refinement import simulation
+from acl2gen.logic.safety import next_world
 from acl2gen.smt.prover import Attempt, Status
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import build
 from acl2gen.trusted.meaning.terms import (
-    SELF,
     TASK_AT,
     W,
     conjoin,
@@ -32,6 +32,15 @@ class Found:
     ending: Ending
     plan: Plan
     argument: Argument
+
+
+def written_guide(system: ir.System, claim: ir.Claim) -> ir.Guide:
+    """Of a claim that is not `@eventually`."""
+    ranked = {ir.ClaimKind.RECURS: system.steps, ir.ClaimKind.REFINEMENT: system.refinements}
+    for each in ranked.get(claim.kind, ()):
+        if each.name == claim.name and each.rank:
+            return ir.Guide(rank=each.rank, helper=each.rank.helper, by=each.rank.by)
+    return system.guides.get(claim.name, ir.Guide())
 
 
 class Liveness:
@@ -65,13 +74,13 @@ class Liveness:
             )
         return found
 
-    def starvation(self, guide: ir.Guide) -> Found:
-        theory, prefix = self._theory, f"{self._theory.key}/starvation"
-        body = conjoin(IS_TASK, negate(self._fairness.at_ease(SELF, W)))
-        pending = define(f"{prefix}/pending", (SELF, W), body)
-        return self._planned(
-            Ending(theory, FREEDOM, prefix, self._span, pending, None, self._always), guide
-        )
+    def repeating(self, claim: ir.Claim, guide: ir.Guide) -> Found:
+        """Starvation freedom, `recurs`, or a refinement with progress."""
+        found = self._planned(leads_to.repeating(self._theory, claim), guide)
+        for mapping in self._theory.mappings if claim.kind is ir.ClaimKind.REFINEMENT else ():
+            if mapping.source.name == claim.name:
+                found.argument.obligations += simulation(self._theory, mapping).obligations
+        return found
 
     def _first_open(self, argument: Argument) -> tuple[int, Attempt | None]:
         """How many obligations are proved before one that is not."""
@@ -135,7 +144,7 @@ class Liveness:
         pending = [
             build.and_(span, build.not_(each.outcome.source.goal, span), each.region)
             for each in self.earlier
-            if each.outcome and len(each.tasks) <= len(source.tasks)
+            if each.outcome and each.region and len(each.tasks) <= len(source.tasks)
         ]
         yield begun
         if pending:

@@ -16,11 +16,11 @@ from acl2gen.logic.refinement import recurrence, refinement, simulation, two_sta
 from acl2gen.logic.safety import invariant_obligations, well_formed_obligations
 from acl2gen.results import SystemResult
 from acl2gen.smt.example import NO_EXAMPLE, Example, first_choices
-from acl2gen.smt.liveness import Found, Liveness
+from acl2gen.smt.liveness import Found, Liveness, written_guide
 from acl2gen.smt.prover import SHARE_OF_TIME, Attempt, Prover, Status
 from acl2gen.smt.relevance import Relevance
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.reach import barred, out_of_reach, rests_on_progress
+from acl2gen.trusted.meaning.reach import barred, is_by_moves, rests_on_progress
 from acl2gen.trusted.meaning.theory import Property, Theory
 
 _PATIENCE = 100_000_000
@@ -30,9 +30,7 @@ _BRIEF_PATIENCE = 1_000_000
 _FEW_INVARIANTS = 12
 """Leaving out no more than these is not worth a try of its own."""
 _HOPEFUL_SECONDS = 2.5
-_NEEDS_WEAK_FAIRNESS = (
-    "its rule needs a proof of freedom from starvation that does without strong fairness"
-)
+_BY_MOVES = "it can be proved only from the fairness of moves"
 
 
 class Setback(Exception):
@@ -219,8 +217,8 @@ class _SystemProver:
         )
 
     def _starvation(self) -> Proof:
-        if why := out_of_reach(self.system, self.starvation):
-            return Proof((), barred=why)
+        if is_by_moves(self.system, self.starvation):
+            return Proof((), barred=_BY_MOVES)
         theory, zeros = self.theory, self.no_measure
         always = ir.Const(ir.BOOL, self.system.span, True)
         if self.system.task_level:
@@ -261,7 +259,12 @@ class _SystemProver:
         """Each comes after those that it may rest on."""
         by_tasks = claims[self.starvation]
         has_freedom = not (by_tasks.barred or _open_attempt(self.system, by_tasks.attempts))
-        starves = self.starvation in self.wanted and not has_freedom
+        repeating = [
+            claim
+            for claim in self.wanted
+            if rests_on_progress(self.system, claim) and not barred(self.system, claim)
+            if not has_freedom or is_by_moves(self.system, claim)
+        ]
 
         def briefly(obligation: Obligation) -> Attempt:
             attempt = self._attempt(obligation, self.sound, _BRIEF_PATIENCE)
@@ -280,18 +283,20 @@ class _SystemProver:
             return replace(proof, ending=found, is_guessed=bool(is_open and not is_guided))
 
         stated = [each.claim for each in self.system.eventualities]
-        while stated and not (starves or stated[-1] in self.wanted):
+        while stated and not (repeating or stated[-1] in self.wanted):
             stated.pop()
         for claim, outcome in zip(stated, self.theory.outcomes, strict=False):
             liveness.accept(found := liveness.eventually(outcome))
             claims[claim] = proof_of(found, outcome.source.guide.rank is not None)
             argued[found.ending] = claim
-        if starves:
-            guide = self.system.starvation_guide
-            by_moves = proof_of(liveness.starvation(guide), guide.rank is not None)
-            if by_tasks.barred or self._is_whole(by_moves, claims):
-                del claims[self.starvation]
-                claims[self.starvation] = by_moves
+        for claim in repeating:
+            guide = written_guide(self.system, claim)
+            by_moves = proof_of(liveness.repeating(claim, guide), guide.rank is not None)
+            # The other rules rest on starvation freedom as Sumners' theories prove it.
+            is_alone = is_by_moves(self.system, claim) or claims[self.starvation].ending
+            if is_alone or self._is_whole(by_moves, claims):
+                claims.pop(claim, None)
+                claims[claim] = by_moves
 
     def _is_whole(self, proof: Proof, claims: Mapping[ir.Claim, Proof]) -> bool:
         beneath = (claims[each] for each in proof.rests_on if each != self.system.well_formed)
@@ -329,8 +334,6 @@ class _SystemProver:
                 claims[claim] = Proof((), barred=why)
             elif claim in claims:
                 continue
-            elif rests_on_progress(system, claim) and claims[self.starvation].ending:
-                claims[claim] = Proof((), barred=_NEEDS_WEAK_FAIRNESS)
             elif claim.kind is ir.ClaimKind.INVARIANT:
                 stated = next(each for each in theory.declared if each.name == claim.name)
                 claims[claim] = replace(invariants[stated], rests_on=(system.well_formed,))

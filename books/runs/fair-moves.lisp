@@ -385,50 +385,32 @@ back.</p>"))
                 :rules ((:e natp)))
              (queue-instances (cdr facts) moves renaming))))
 
-(defun queue-constraints (facts first lemmas)
+(defun queue-proofs (facts)
   (and facts
-       (cons `(defthm-from ,@(car facts)
-                ((:instance ,(rename-symbol (caar facts) '((%r/run . %s/queue))) (w ,first))
-                 ,@lemmas)
-                %r/run %r/pick %r/next-pick %r/choices %r/next-turn
-                ,@(and lemmas '(%s/fewest-tasks %s/allows)))
-             (queue-constraints (cdr facts) first nil))))
+       (cons `(:instance ,(rename-symbol (caar facts) '((%r/run . %s/queue))) (w %first))
+             (queue-proofs (cdr facts)))))
 
 (defmacro def-run-fair-to-moves (system moves &key example)
   (declare (xargs :guard (and (symbolp system) (natp moves))))
-  (let* ((renaming `((%s . ,system) (%r . ,system)))
-         (count (if example (len example) '(%s/fewest-tasks)))
-         (exists (if example '%s/init-exists `(:instance %s/init-exists (n ,count))))
-         (first `(%s/first-world ,count)))
-    `(isolated-events
-      ,@(first-world-events example renaming)
-      ,(rename-form *round-robin-run* renaming)
-      (defthm-instance ,@(rename-form `(%s/run-exists ,*run-exists*) renaming)
-        %s/run-exists ,renaming)
-      ,@(rename-form
-         (with-move-count
-          moves
-          `((defthm %s/demanded/is-move ,*demanded-is-move*
-              :hints (("Goal" :in-theory (enable %s/demanded %s/is-fair) :do-not-induct t))
-              :rule-classes nil)
-            ,@*queue-run*
-            (defchoose %s/queue/due-again (then) (w self move later) ,*due-then*)
-            (defchoose %s/queue/next-turn (later) (w self move time) ,*served-later*)
-            ,*queue-next-pick*))
-         renaming)
-      ,@(queue-instances *queue-facts* moves renaming)
-      ,@(rename-form
-         `((encapsulate (((%r/run *) => *) ((%r/pick *) => *) ((%r/next-pick * *) => *)
-                         ((%r/choices *) => *) ((%r/next-turn * * *) => *))
-             (local (in-theory (theory 'minimal-theory)))
-             (local (defun-nx %r/run (time) (%s/queue ,first time)))
-             (local (defun-nx %r/pick (time) (%s/queue/pick ,first time)))
-             (local (defun-nx %r/next-pick (self time) (%s/queue/next-pick ,first self time)))
-             (local (defun-nx %r/choices (time) (%s/queue/choices ,first time)))
-             (local (defun-nx %r/next-turn (self move time)
-                      (%s/queue/next-turn ,first self move time)))
-             ,@(queue-constraints (with-move-count moves `(,@*fair-run-facts* ,@*fair-move-facts*))
-                                  first (list exists)))
-           (defchoose %r/next-step (later) (self time) ,*steps-later*))
-         renaming)
-      (table known-runs ',system ',(fair-run-of system nil)))))
+  (let ((renaming `((%s . ,system) (%r . ,system)))
+        (facts (with-move-count moves `(,@*fair-run-facts* ,@*fair-move-facts*))))
+    (fair-run-event
+     system example
+     `(,@(rename-form
+          (with-move-count
+           moves
+           `((defthm %s/demanded/is-move ,*demanded-is-move*
+               :hints (("Goal" :in-theory (enable %s/demanded %s/is-fair) :do-not-induct t))
+               :rule-classes nil)
+             ,@*queue-run*
+             (defchoose %s/queue/due-again (then) (w self move later) ,*due-then*)
+             (defchoose %s/queue/next-turn (later) (w self move time) ,*served-later*)
+             ,*queue-next-pick*))
+          renaming)
+       ,@(queue-instances *queue-facts* moves renaming))
+     '((%r/run (time) (%s/queue %first time))
+       (%r/pick (time) (%s/queue/pick %first time))
+       (%r/next-pick (self time) (%s/queue/next-pick %first self time))
+       (%r/choices (time) (%s/queue/choices %first time))
+       (%r/next-turn (self move time) (%s/queue/next-turn %first self move time)))
+     facts (queue-proofs facts))))

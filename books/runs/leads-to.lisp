@@ -33,7 +33,8 @@ the helper. @('P/waits') says that the one of number @('n') is pending.</p>
 <p>With @(':freedom F'), a theorem of starvation freedom or of @(see resting-freedom), the move -1
 stands for any step of the helper.</p>
 <p>With @(':or-moves t'), a step by which the first of the tasks changes the world is an end too,
-and @('P/rank-falls') need not hold of it.</p>
+and @('P/rank-falls') need not hold of it. With @(':or-moves F'), only a step of which
+@('(F self choices w)') holds is.</p>
 <p>See also @(see def-eventually).</p>"))
 
 (local
@@ -65,12 +66,13 @@ rises, and falls whenever the goal is lost.</p>"))
 (defstub %p/free-step (self time) t)
 (defstub %p/or-moves () t)
 (defstub %p/first-task () t)
+(defstub %p/is-end (self choices w) t)
 (defstub %p/end (time) t)
 
 (defconst *moved-later*
   '(and (equal (%r/pick later) (%p/first-task))
         (not (%s/blocked (%p/first-task) (%r/run later)))
-        (%s/changes (%p/first-task) (%r/choices later) (%r/run later))))
+        (%p/is-end (%p/first-task) (%r/choices later) (%r/run later))))
 
 (defun ended-later (moved)
   `(and (natp later)
@@ -109,7 +111,7 @@ rises, and falls whenever the goal is lost.</p>"))
     (%p/rank-falls
      (implies (and (%go) (%p/pending w) (%p/pending (%w2))
                    (not (and (%p/or-moves) (equal self (%p/first-task))
-                             (%s/changes self choices w))))
+                             (%p/is-end self choices w))))
               (or (lex< (%p/rank (%w2)) (%p/rank w))
                   (and (not (lex< (%p/rank w) (%p/rank (%w2))))
                        (%same-help (%w2) w)
@@ -154,7 +156,7 @@ rises, and falls whenever the goal is lost.</p>"))
           (not (and (%p/or-moves)
                     (equal (%r/pick time) (%p/first-task))
                     (not (%s/blocked (%p/first-task) (%now)))
-                    (%s/changes (%p/first-task) (%r/choices time) (%now))))))
+                    (%p/is-end (%p/first-task) (%r/choices time) (%now))))))
 
    (make-event
     `(defund endless (time)
@@ -597,7 +599,9 @@ rises, and falls whenever the goal is lost.</p>"))
     '((%p/has-freedom . (lambda () nil)) (%p/free-step . (lambda (self time) time)) (%p/freedom))))
 
 (defun ending-event (prefix system moves invariant tasks freedom or-moves earlier world)
-  (let* ((names `((%p . ,prefix) (%inv . ,invariant) (%s . ,system) (%r . ,system)))
+  (let* ((is-end (if (booleanp or-moves) (suffixed-name system "/CHANGES") or-moves))
+         (names `((%p/is-end . ,is-end) (%p . ,prefix) (%inv . ,invariant)
+                  (%s . ,system) (%r . ,system)))
          (private (private-variables tasks))
          (earlier (sublis (pairlis$ tasks private) earlier))
          (moved (and or-moves *moved-later*))
@@ -629,6 +633,7 @@ rises, and falls whenever the goal is lost.</p>"))
                 (%p/wait-ends ,wait-ends)
                 (%p/or-moves . (lambda () ,(and or-moves t)))
                 (%p/first-task . (lambda () ,(car private)))
+                (%p/is-end . ,is-end)
                 (%p . ,prefix) (%inv . ,invariant)
                 ,@(run-renaming (fair-run-of system nil)))
                :rules ((:e natp) ,@(claim-rules names world))))

@@ -4,8 +4,9 @@ import pytest
 
 from tests.support.commands import ROOT, command, edited, gallery_model, with_acl2, write_model
 
-DEPOT, LIVELY, LISTED = (
-    ROOT / f"tests/proofs/models/{name}.py" for name in ("depot", "lively", "listed_ranks")
+DEPOT, LIVELY, LISTED, BY_MOVES = (
+    ROOT / f"tests/proofs/models/{name}.py"
+    for name in ("depot", "lively", "listed_ranks", "by_moves")
 )
 BAKERY, SEMAPHORE, PROBE, SNOOPING = (
     gallery_model(name)
@@ -14,7 +15,7 @@ BAKERY, SEMAPHORE, PROBE, SNOOPING = (
 TWO_PHASE, STORE = gallery_model("two_phase"), gallery_model("sharded_store")
 
 
-@pytest.mark.parametrize("model", [DEPOT, LIVELY, LISTED], ids=lambda each: each.stem)
+@pytest.mark.parametrize("model", [DEPOT, LIVELY, LISTED, BY_MOVES], ids=lambda each: each.stem)
 def test_every_claim_is_certified(model, tmp_path):
     ran = with_acl2("prove", model, "--out", tmp_path, "--no-infer")
     assert {each["verdict"] for each in ran.document["systems"]} == {"certified"}, ran.out
@@ -105,6 +106,18 @@ VARIANTS = {
         LISTED, "Jobs", [("return self.jobs\n", "return self.jobs[::-1]\n")],
         "is_done", "unproved", "is_done/rank-falls",
     ),
+    "a strong move that never comes free": (
+        BY_MOVES, "Spinning", [("self.locked = False", "pass")],
+        "critical", "refuted", "comes_free/",
+    ),
+    "an image that stops where it may not": (
+        BY_MOVES, "Slow", [("@step\n    def prepare", "@step(fair=False)\n    def prepare")],
+        "as_worker", "refuted", "as_worker/has-helper",
+    ),
+    "a wait that no choice gets through": (
+        BY_MOVES, "Doubling", [("self.x + 2", "2 * self.x + 1"), ("k + k > ", "k + k == ")],
+        "deadlock", "unproved", "deadlock/some-task-runs",
+    ),
     "a claim that raises": (
         LIVELY, "Stages", [("1 // self.divisor >= 0", "1 // (self.divisor - 1) >= 0")],
         "second", "refuted", "second/returns",
@@ -131,7 +144,7 @@ def assert_acl2_rejects(out, claim, system, obligation):
 def test_a_wrong_model_fails_twice_over(variant, tmp_path):
     base, system, edits, claim, verdict, obligation = VARIANTS[variant]
     model, out = edited(base, tmp_path, *edits), tmp_path / "out"
-    if base in (DEPOT, LIVELY, LISTED):
+    if base in (DEPOT, LIVELY, LISTED, BY_MOVES):
         model.write_text(alone(system, model.read_text()))
     emitted = command("emit", model, "--out", out, "--no-infer", "--unchecked")
     assert emitted.claim(claim, system)["verdict"] == verdict
@@ -178,15 +191,11 @@ class Resting(Task):
 """
 
 
-def test_a_claim_without_a_rule_gets_no_theorem_even_unchecked(tmp_path):
+def test_a_step_that_need_not_be_reached_does_not_recur(tmp_path):
     model, out = write_model(tmp_path, RESTING), tmp_path / "out"
-    ran = with_acl2("prove", model, "--out", out, "--unchecked")
-    assert ran.verdicts() == {
-        "deadlock": "certified",
-        "starvation": "certified",
-        "work": "refuted",
-    }
-    assert not any("recurs-for-ever" in each.read_text() for each in out.glob("resting/*.lisp"))
+    emitted = command("emit", model, "--out", out, "--no-infer", "--unchecked")
+    assert emitted.claim("work")["verdict"] == "refuted"
+    assert_acl2_rejects(out, "work", None, "work/has-helper")
 
 
 RARE_STUTTER = """

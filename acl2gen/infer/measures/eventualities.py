@@ -10,7 +10,7 @@ from acl2gen.infer import build
 from acl2gen.infer.additions import Additions, names_in_use
 from acl2gen.infer.measures.goals import holds
 from acl2gen.infer.measures.mining import variables
-from acl2gen.infer.measures.pending import EACH, Argued, Help, Pending
+from acl2gen.infer.measures.pending import EACH, Argued, Help, Pending, by_tasks, place_of
 from acl2gen.infer.measures.samples import Links
 from acl2gen.infer.measures.termination import Termination
 from acl2gen.infer.measures.workbench import Workbench
@@ -18,8 +18,9 @@ from acl2gen.infer.outcome import RANK, Obstacle
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.plans import FREEDOM
 from acl2gen.search.moves import waits
+from acl2gen.search.refinement import image
 from acl2gen.search.states import Array, Frame, States
-from acl2gen.smt.liveness import Found, Liveness
+from acl2gen.smt.liveness import Found, Liveness, written_guide
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.theory import Outcome
 
@@ -63,7 +64,12 @@ class ByMoves(Pending):
                 yield Help(self._at(at), frozenset([at]), (move.shown,), comes_free=at)
         for earlier in self._owner.liveness.earlier:
             source = earlier.outcome and earlier.outcome.source
-            if source and not source.inferred and len(source.tasks) <= len(self.subjects):
+            if (
+                source
+                and earlier.region
+                and not source.inferred
+                and len(source.tasks) <= len(self.subjects)
+            ):
                 pending = build.and_(
                     build.not_(build.canonical(source.goal)), build.canonical(earlier.region)
                 )
@@ -126,21 +132,41 @@ class Claimed(ByMoves):
         return self._owner.liveness.eventually(outcome, is_stable=self.met is build.FALSE)
 
 
-class Starving(ByMoves):
-    def __init__(self, owner: "Eventualities") -> None:
-        super().__init__(owner, "a task waits", owner.bench.system.starvation_guide)
-        self._excused: dict[States, Array] = {}
+class Repeating(ByMoves):
+    """Starvation freedom, `recurs`, or a refinement with progress."""
+
+    def __init__(self, owner: "Eventualities", claim: ir.Claim) -> None:
+        self._claim, written = claim, written_guide(owner.bench.system, claim)
+        self._by_tasks = by_tasks(owner.bench.theory, claim)
+        super().__init__(owner, self._by_tasks.what, written)
+        maps = self.system.refinements if claim.kind is ir.ClaimKind.REFINEMENT else ()
+        self._map = next((each for each in maps if each.name == claim.name), None)
+        self._pending: dict[States, Array] = {}
+
+    def _where(self, states: States) -> Array:
+        """By task and by state."""
+        if self._claim.kind is ir.ClaimKind.RECURS:
+            apart = self.system.places_apart(place_of(self.system, self._claim))
+            return ~np.isin(states.columns[ir.LOC], apart)
+        excused = waits(self.system, states).standing().excused
+        if self._map:
+            mapped, _ = image(self._map, states, slice(0, states.tasks))
+            excused = excused & waits(self._map.spec, mapped).standing().excused
+        return ~excused
 
     def inside(self, frame: Frame) -> Array:
-        if frame.states not in self._excused:
-            self._excused[frame.states] = waits(self.system, frame.states).standing().excused
-        return np.logical_not(self._excused[frame.states][frame.bindings[ir.SELF], frame.rows])
+        if frame.states not in self._pending:
+            self._pending[frame.states] = self._where(frame.states)
+        return self._pending[frame.states][frame.bindings[ir.SELF], frame.rows]
 
     def ends(self, links: Links) -> Array:
-        return links.is_own & links.changes
+        if self._claim.kind is ir.ClaimKind.RECURS:
+            there = build.at(self.system, [place_of(self.system, self._claim)])
+            return links.is_own & links.changes & holds(there, links.before)
+        return self._by_tasks.ends(links) & links.changes
 
     def found(self, guide: ir.Guide) -> Found:
-        return self._owner.liveness.starvation(replace(guide, pending=None))
+        return self._owner.liveness.repeating(self._claim, replace(guide, pending=None))
 
 
 class Eventualities:
@@ -158,11 +184,10 @@ class Eventualities:
         return Additions(guides=self._guides, eventualities=tuple(self._lemmas)).added_to(system)
 
     def claim(self, claim: ir.Claim) -> Obstacle | None:
+        if claim.kind is not ir.ClaimKind.EVENTUALLY:
+            return self._settle(claim.name, Repeating(self, claim))
         outcome = next(x for x in self.bench.theory.outcomes if x.source.name == claim.name)
         return self._settle(claim.name, Claimed(self, outcome))
-
-    def starvation(self) -> Obstacle | None:
-        return self._settle(FREEDOM, Starving(self))
 
     def lemmas_for(self, pending: ByMoves) -> dict[int, str]:
         known = self._freed.items()
@@ -182,8 +207,11 @@ class Eventualities:
             guesses[:] = guesses or [self._guess(pending)]
             if isinstance(argued := bench.confirmed(pending, guesses[0]), Obstacle):
                 return argued
-            self._guides[name] = pending.guide(argued)
-            self.liveness.accept(pending.found(self._guides[name]))
+            guide = pending.guide(argued)
+            self._guides[name] = (
+                guide if isinstance(pending, Claimed) else replace(guide, pending=None)
+            )
+            self.liveness.accept(pending.found(guide))
             return None
 
         if pending.written.rank:

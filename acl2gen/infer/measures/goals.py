@@ -186,8 +186,10 @@ class Recurring(Goal):
 
     def __init__(self, theory: Theory, place: int) -> None:
         super().__init__(theory)
-        apart = (x for role in theory.system.roles if place not in role.places for x in role.places)
-        self._place, self._there = place, build.at(theory.system, [place, *apart])
+        self._place, self._there = (
+            place,
+            build.at(theory.system, [place, *theory.system.places_apart(place)]),
+        )
 
     def links(self, samples: Samples) -> Links:
         links = self._steps(samples)

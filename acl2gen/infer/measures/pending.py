@@ -136,8 +136,7 @@ class Returning(Polling):
     def __init__(self, theory: Theory, place: int) -> None:
         super().__init__(theory, f"a task keeps away from {theory.system.steps[place].shown}")
         self._place = place
-        apart = (x for role in self.system.roles if place not in role.places for x in role.places)
-        self.scope = build.not_(build.at(self.system, [place, *apart]))
+        self.scope = build.not_(build.at(self.system, [place, *theory.system.places_apart(place)]))
 
     def obligations(self, argued: Argued) -> Sequence[Obligation]:
         return refinement.recurrence(self.theory, self._place, self.rank(argued)).obligations
@@ -157,3 +156,16 @@ class Stuttering(Polling):
     def obligations(self, argued: Argued) -> Sequence[Obligation]:
         whole = refinement.refinement(self.theory, self._mapping, self.rank(argued))
         return [each for each in whole.obligations if "/rank-" in each.name]
+
+
+def place_of(system: ir.System, claim: ir.Claim) -> int:
+    """Of the step that recurs, or of the map."""
+    named = system.steps if claim.kind is ir.ClaimKind.RECURS else system.refinements
+    return [each.name for each in named].index(claim.name)
+
+
+def by_tasks(theory: Theory, claim: ir.Claim) -> Pending:
+    if claim.kind is ir.ClaimKind.STARVATION:
+        return Waiting(theory)
+    kind = Returning if claim.kind is ir.ClaimKind.RECURS else Stuttering
+    return kind(theory, place_of(theory.system, claim))

@@ -10,7 +10,7 @@ from acl2gen.infer.additions import Additions
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.invariants import Goal, InvariantSearch
 from acl2gen.infer.measures.eventualities import Eventualities
-from acl2gen.infer.measures.pending import Argued, Pending, Polling, Returning, Stuttering, Waiting
+from acl2gen.infer.measures.pending import Argued, Pending, Polling, Waiting, by_tasks, place_of
 from acl2gen.infer.measures.tables import Finding
 from acl2gen.infer.measures.workbench import Strategy, Workbench
 from acl2gen.infer.outcome import NLOCK, NSTRV, RANK, Cause, Obstacle
@@ -19,7 +19,7 @@ from acl2gen.logic import progress
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.refinement import recurrence, refinement
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.reach import rests_on_progress
+from acl2gen.trusted.meaning.reach import is_by_moves, rests_on_progress
 
 _NO_RANK = build.measure(build.number(0))
 _Kind = ir.ClaimKind
@@ -56,19 +56,26 @@ class Synthesis:
     def _settle(self, claim: ir.Claim) -> Obstacle | None:
         if claim.kind is _Kind.DEADLOCK:
             return self._deadlock()
-        if claim.kind is _Kind.STARVATION:
-            return self._starvation()
-        if claim.kind is _Kind.EVENTUALLY:
-            return self._eventually(claim)
+        if is_by_moves(self._written, claim):
+            return self._with_freedom_if_need_be(claim)
         if not rests_on_progress(self._written, claim):
             return None
-        return self._by_tasks or self._rank(claim)
+        if self._is_strong and not self._is_written and not self._has_freedom:
+            obstacle = self._by_moves.claim(claim)
+            return obstacle and self._from_freedom(claim) and obstacle
+        obstacle = self._from_freedom(claim)
+        if obstacle and self._theory.fairness and not self._has_freedom:
+            return self._by_moves.claim(claim) and obstacle
+        return obstacle
+
+    def _from_freedom(self, claim: ir.Claim) -> Obstacle | None:
+        return self._by_tasks or (None if claim.kind is _Kind.STARVATION else self._rank(claim))
 
     @cached_property
     def _by_moves(self) -> Eventualities:
         return Eventualities(self._bench, lambda: self._has_freedom)
 
-    def _eventually(self, claim: ir.Claim) -> Obstacle | None:
+    def _with_freedom_if_need_be(self, claim: ir.Claim) -> Obstacle | None:
         """Starvation freedom may help, even where it is not claimed. Pairs make it cheap."""
         may_help = has_progress_rule(self._written) and not self._is_strong
         if may_help and (self._written.task_level or self._is_written):
@@ -87,16 +94,6 @@ class Synthesis:
         """Whether the user wrote some measure of starvation freedom."""
         task, whole = self._written.task_measures, self._written.system_measures
         return any((task.noblk, task.nstrv, *vars(whole).values()))
-
-    def _starvation(self) -> Obstacle | None:
-        if not has_progress_rule(self._written):
-            return self._by_moves.starvation()
-        if not self._theory.fairness:
-            return self._by_tasks
-        if self._is_strong and not self._is_written:
-            obstacle = self._by_moves.starvation()
-            return obstacle and self._by_tasks and obstacle
-        return self._by_tasks and self._by_moves.starvation() and self._by_tasks
 
     @cached_property
     def _by_tasks(self) -> Obstacle | None:
@@ -215,7 +212,7 @@ class Synthesis:
     def _rank(self, claim: ir.Claim) -> Obstacle | None:
         theory, bench, is_step = self._theory, self._bench, claim.kind is _Kind.RECURS
         ranked = self._written.steps if is_step else self._written.refinements
-        place = [each.name for each in ranked].index(claim.name)
+        place = place_of(self._written, claim)
 
         def prove(rank: ir.Measure) -> Obstacle | None:
             if is_step:
@@ -240,7 +237,7 @@ class Synthesis:
 
         if written := ranked[place].rank:
             return prove(written)
-        pending = (Returning if is_step else Stuttering)(theory, place)
+        pending = by_tasks(theory, claim)
         listed = self._by_termination(pending, lambda argued: adopt(Polling.rank(argued)))
         own, led = partial(by_table, True), partial(by_table, False)
         return bench.settle([own, listed], [own, led, listed])

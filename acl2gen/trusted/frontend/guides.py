@@ -1,16 +1,16 @@
 """Compiles what a model writes to guide the proof of an `@eventually` claim."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 from acl2gen import language
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import build, groups, measures, methods, values
+from acl2gen.trusted.frontend import build, groups, measures, methods
 from acl2gen.trusted.frontend.layout import Holder
 from acl2gen.trusted.frontend.machine import Machine, Unit
 from acl2gen.trusted.frontend.refusal import Refusal
-from acl2gen.trusted.frontend.values import Items, Static, Value
+from acl2gen.trusted.frontend.values import Value
 
 
 def of_claim(unit: Unit, holder: Holder, name: str, tasks: int) -> ir.Guide:
@@ -23,7 +23,7 @@ def of_claim(unit: Unit, holder: Holder, name: str, tasks: int) -> ir.Guide:
         return (*methods.pure(unit, holder, function, count, span), span)
 
     pending = rank = helper = None
-    by: list[tuple[ir.Expr, str]] = []
+    by: tuple[tuple[ir.Expr, str], ...] = ()
     if found := written(language.PENDING_OF):
         m, value, span = found
         pending = methods.condition(m, language.PENDING_OF + name, value, span)
@@ -31,16 +31,8 @@ def of_claim(unit: Unit, holder: Holder, name: str, tasks: int) -> ir.Guide:
     if found := written(language.RANK_OF):
         rank = methods.as_measure(*found)
     if found := written(language.HELPER_OF):
-        m, value, span = found
-        tasks_alone = []
-        for when, option in values.options(value, span):
-            if isinstance(option, Items) and len(option.items) in (2, 3):
-                option, *names = option.items
-                by += (case for name in names for case in _names(when, name, span))
-            tasks_alone.append((when, option))
-        task = values.select(tasks_alone, span)
-        helper = methods.as_task(m, task, language.HELPER_OF + name, span)
-    return ir.Guide(pending, rank, helper, tuple(by))
+        helper, by = methods.as_helper(*found, language.HELPER_OF + name)
+    return ir.Guide(pending, rank, helper, by)
 
 
 def of_starvation(unit: Unit) -> ir.Guide:
@@ -60,13 +52,6 @@ def of_starvation(unit: Unit) -> ir.Guide:
     )
 
 
-def _names(when: ir.Expr, move: Value, span: Span) -> Iterator[tuple[ir.Expr, str]]:
-    for case, option in values.options(move, span):
-        if not (isinstance(option, Static) and isinstance(option.value, str)):
-            raise values.mismatch("the name of a move, or of an earlier claim", option, span)
-        yield ir.Op(ir.BOOL, span, ir.Operator.AND, (when, case)), option.value
-
-
 def in_order(claims: Sequence[ir.Eventuality]) -> tuple[ir.Eventuality, ...]:
     """As they are written, but each after those that its guide names."""
     done: dict[str, ir.Eventuality] = {}
@@ -84,13 +69,15 @@ def in_order(claims: Sequence[ir.Eventuality]) -> tuple[ir.Eventuality, ...]:
 
 
 def check_names(
-    steps: Iterable[ir.Step], claims: Sequence[ir.Eventuality], starvation: ir.Guide
+    steps: Iterable[ir.Step],
+    claims: Sequence[ir.Eventuality],
+    *others: ir.Guide | ir.Measure | None,
 ) -> None:
     moves = [move for step in steps for move in step.moves]
     known = [each.shown for each in moves if each.fair is not ir.Fairness.NONE]
     known += (each.shown for each in claims)
-    for guide in (*(each.guide for each in claims), starvation):
-        for when, name in guide.by:
+    for named in (*(each.guide for each in claims), *others):
+        for when, name in named.by if named else ():
             if name not in known:
                 message = f"`{name}` is neither a fair move nor an `@eventually` claim"
                 close = "".join(f"did you mean `{x}`?" for x in get_close_matches(name, known, 1))

@@ -248,8 +248,25 @@ def rank(
     if helper is None:
         return found
     source, node = unit.shapes.sources.function(helper, span)
-    task = named_task(unit, part, helper, language.HELPER_OF + name, source.span(node))
-    return replace(found, helper=task)
+    at = source.span(node)
+    task, by = as_helper(*pure(unit, part, helper, 1, at), at, language.HELPER_OF + name)
+    return replace(found, helper=task, by=by)
+
+
+def as_helper(
+    m: Machine, value: Value, span: Span, name: str
+) -> tuple[ir.Expr, tuple[tuple[ir.Expr, str], ...]]:
+    """The task, and in each case the moves and claims that are named beside it."""
+    tasks, by = [], list[tuple[ir.Expr, str]]()
+    for when, option in values.options(value, span):
+        if isinstance(option, Items) and len(option.items) in (2, 3):
+            option, *names = option.items
+            for case, named in (x for each in names for x in values.options(each, span)):
+                if (text := values.text_of(named)) is None:
+                    raise values.mismatch("the name of a move, or of a claim", named, span)
+                by.append((ir.Op(ir.BOOL, span, ir.Operator.AND, (when, case)), text))
+        tasks.append((when, option))
+    return as_task(m, values.select(tasks, span), name, span), tuple(by)
 
 
 def measure(unit: Unit, part: Part, function: object, count: int, span: Span) -> ir.Measure:

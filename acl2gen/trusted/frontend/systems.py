@@ -103,13 +103,14 @@ class Compiler:
         steps = [attempt(each) for part in layout.parts for each in moves.compilers(unit, part)]
         found = [attempt(each) for each in _claims(unit, specs)]
         task_measures, system_measures = measures.of_system(unit)
-        starvation_guide = guides.of_starvation(unit)
+        starving = guides.of_starvation(unit)
         for holder in layout.holders:
             self._check_unused(holder.shape, unit.called)
         if init is None or self._errors.count > errors:
             raise AlreadyRefused
         eventualities = guides.in_order([x for x in found if isinstance(x, ir.Eventuality)])
-        guides.check_names(filter(None, steps), eventualities, starvation_guide)
+        ranks = (x.rank for x in (*steps, *found) if isinstance(x, ir.Step | ir.Refinement))
+        guides.check_names(filter(None, steps), eventualities, starving, *ranks)
         options, fields = shape.options, layout.fields.values()
         stated = [each for each in found if isinstance(each, ir.Invariant)]
         assumed = [each.conditions for each in found if isinstance(each, _Assumption)]
@@ -142,7 +143,7 @@ class Compiler:
             fewest=1 if layout.tasks else layout.fewest,
             facts=facts.of_system(unit),
             eventualities=eventualities,
-            starvation_guide=starvation_guide,
+            guides={ir.ClaimKind.STARVATION.value: starving} if starving != ir.Guide() else {},
             prints=unit.prints,
             exhausted=frozenset(unit.sites.exhausted),
             claims_starvation=options.progress != "deadlock",

@@ -101,6 +101,8 @@ class Measure:
     helper: Expr | None = None
     """For a rank: it need only fall when this task steps or changes. Without one, `SELF`."""
     listings: tuple[Listing, ...] = ()
+    by: tuple[tuple[Expr, str], ...] = ()
+    """As in a `Guide`."""
 
 
 @dataclass(frozen=True)
@@ -320,8 +322,8 @@ class System:
     Proofs show that they hold, as they do of the ranges of enums.
     """
     eventualities: tuple[Eventuality, ...] = ()
-    starvation_guide: Guide = Guide()
-    """For a proof of starvation freedom from the fairness of moves."""
+    guides: Mapping[str, Guide] = field(default_factory=dict)
+    """By the name of a claim, `@eventually` aside: for a proof from the fairness of moves."""
     claims_starvation: bool = True
     """Whether `progress` claims more than freedom from deadlock."""
     prints: bool = False
@@ -350,6 +352,10 @@ class System:
     def moves(self) -> tuple[tuple[int, Step], ...]:
         """Every move, with the position of the step at which it is taken."""
         return tuple((at, move) for at, step in enumerate(self.steps) for move in step.moves)
+
+    def places_apart(self, place: int) -> tuple[int, ...]:
+        """The steps of the roles that do not have this one."""
+        return tuple(x for role in self.roles if place not in role.places for x in role.places)
 
     @property
     def writes_others(self) -> bool:

@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.dynamics import Dynamics
+from acl2gen.trusted.meaning.dynamics import EACH, Dynamics
 from acl2gen.trusted.meaning.guesses import guess_any_choices
 from acl2gen.trusted.meaning.moves import STEP, Move
 from acl2gen.trusted.meaning.quantifiers import Fold, SomeChoices
@@ -117,6 +117,13 @@ class Fairness:
             parts.append(some(*STEP))
         comment = "Whether the step changes some field"
         return define(f"{dynamics.key}/changes", STEP, disjoin(*parts), comment)
+
+    @cached_property
+    def all_stuck(self) -> Fold:
+        """For where `blocked` may be false of a task that cannot move."""
+        some = disjoin(*(self.can_move(EACH, each, W) for each in self.numbers.values()))
+        name, comment = f"{self._dynamics.key}/all-stuck", "Whether no task can change anything"
+        return Fold(name, Sort.BOOL, ir.FoldKind.ALL, (W,), EACH, TRUE, negate(some), comment)
 
     @cached_property
     def at_ease(self) -> Defined:

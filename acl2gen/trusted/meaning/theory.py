@@ -24,6 +24,7 @@ from acl2gen.trusted.meaning.terms import (
     SHARED_OF,
     TASK_AT,
     TASK_COUNT,
+    TRUE,
     ZERO,
     A,
     Constructor,
@@ -37,6 +38,7 @@ from acl2gen.trusted.meaning.terms import (
     conjoin,
     define,
     disjoin,
+    negate,
     number,
 )
 from acl2gen.trusted.meaning.translate import TASK_VARIABLES, Scope, local_scope, record_of
@@ -142,8 +144,28 @@ class Theory(Dynamics):
         )
 
     def _at_or_of_another_role(self, place: int) -> Term:
-        others = (x for role in self.system.roles if place not in role.places for x in role.places)
-        return disjoin(*(self.at(each, TASK_AT(SELF, W)) for each in (place, *others)))
+        others = (self.at(each, TASK_AT(SELF, W)) for each in self.system.places_apart(place))
+        return disjoin(self.at(place, TASK_AT(SELF, W)), *others)
+
+    @property
+    def all_halted(self) -> Fold:
+        """A deadlock, unless all have finished."""
+        if self.fairness and not all(move.exact for _, move in self.system.moves):
+            return self.fairness.all_stuck
+        return self.finishing.all_halted if self.finishing else self.all_blocked
+
+    @cached_property
+    def surely_at_ease(self) -> Defined:
+        """Of a specification, whose moves need not be defined."""
+        cases = []
+        for place, step in enumerate(self.system.steps):
+            fair = (x.unblocked for x in step.moves if x.fair is not ir.Fairness.NONE)
+            free = (x.unblocked for x in step.moves if x.fair is ir.Fairness.NONE and x.exact)
+            is_due, can_move = (disjoin(*map(self.translator.term, x)) for x in (fair, free))
+            rests = TRUE if step.final else conjoin(can_move, negate(is_due))
+            cases.append(conjoin(self.at(place, TASK_AT(SELF, W)), rests))
+        comment = "Whether task SELF has finished, or can take only moves that are not fair"
+        return define(f"{self.key}/surely-at-ease", (SELF, W), disjoin(*cases), comment)
 
     @cached_property
     def finishing(self) -> Finishing | None:
