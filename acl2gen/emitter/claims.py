@@ -292,7 +292,9 @@ class ClaimBooks:
             claim.span,
             self.drafter.path(f"refines-{mapping.prefix.rpartition('.')[2]}"),
         )
-        library = {"helped": ("refinement",)} if progress else {method: (method,)}
+        library: dict[str, tuple[str, ...]] = (
+            {"helped": ("refinement",)} if progress else {method: (method,)}
+        )
         returns = last_map_returns(theory, [mapping], theory.key, layer.predicate.name)
         whole = theorem
         if found := proof.ending:

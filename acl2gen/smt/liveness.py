@@ -1,6 +1,6 @@
 """Finds an argument, among those that are planned, that something pending comes to an end."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -36,8 +36,8 @@ class Found:
 
 def written_guide(system: ir.System, claim: ir.Claim) -> ir.Guide:
     """Of a claim that is not `@eventually`."""
-    ranked = {ir.ClaimKind.RECURS: system.steps, ir.ClaimKind.REFINEMENT: system.refinements}
-    for each in ranked.get(claim.kind, ()):
+    ranked: Sequence[ir.Step | ir.Refinement] = system.refinements
+    for each in system.steps if claim.kind is ir.ClaimKind.RECURS else ranked:
         if each.name == claim.name and each.rank:
             return ir.Guide(rank=each.rank, helper=each.rank.helper, by=each.rank.by)
     return system.guides.get(claim.name, ir.Guide())

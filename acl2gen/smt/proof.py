@@ -294,7 +294,7 @@ class _SystemProver:
             by_moves = proof_of(liveness.repeating(claim, guide), guide.rank is not None)
             # The other rules rest on starvation freedom as Sumners' theories prove it.
             is_alone = is_by_moves(self.system, claim) or claims[self.starvation].ending
-            if is_alone or self._is_whole(by_moves, claims):
+            if is_alone or guide.by or self._is_whole(by_moves, claims):
                 claims.pop(claim, None)
                 claims[claim] = by_moves
 

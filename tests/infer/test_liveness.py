@@ -2,6 +2,7 @@
 
 import pytest
 
+from acl2gen.diagnostics import ModelError
 from acl2gen.infer import Cause, infer
 from acl2gen.smt.proof import prove_system
 from acl2gen.trusted.meaning.theory import Theories
@@ -127,6 +128,20 @@ class Vote(System, progress=False):
     def decides(self):
         return self.decided
 """
+HOLDING = """
+class Holding(Task):
+    x: int = 0
+    seen: set[int] = set()
+    jobs: list[int] = []
+
+    @step
+    def work(self):
+        self.x += 1
+
+    @eventually
+    def done(self):
+        return self.x > 0
+"""
 
 
 def inferred(source):
@@ -174,3 +189,17 @@ def test_a_written_helper_is_kept():
     assert not found.obstacles
     assert "def rank_of_served" in found.source
     assert "def helper_of_served" not in found.source
+
+
+@pytest.mark.parametrize(
+    ("method", "message"),
+    [
+        ("def nlock(self): return [t.x for t in self.tasks]", "fixed length"),
+        ("def rank_of_done(self): return [x for x in self.seen]", "no order"),
+        ("def rank_of_done(self): return self.jobs, self.jobs", "only one collection"),
+        ('def helper_of_starvation(self): return self, "wrok"', "neither a fair move"),
+    ],
+)
+def test_a_measure_that_has_no_rule_is_refused(method, message):
+    with pytest.raises(ModelError, match=message):
+        system_of(f"{IMPORTS}{HOLDING}\n    {method}\n")

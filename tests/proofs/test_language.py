@@ -116,7 +116,7 @@ VARIANTS = {
     ),
     "a wait that no choice gets through": (
         BY_MOVES, "Doubling", [("self.x + 2", "2 * self.x + 1"), ("k + k > ", "k + k == ")],
-        "deadlock", "unproved", "deadlock/some-task-runs",
+        "deadlock", "refuted", "deadlock/some-task-runs",
     ),
     "a claim that raises": (
         LIVELY, "Stages", [("1 // self.divisor >= 0", "1 // (self.divisor - 1) >= 0")],

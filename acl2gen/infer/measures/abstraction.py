@@ -9,7 +9,7 @@ import numpy as np
 
 from acl2gen.infer import build, tuning
 from acl2gen.infer.budget import Budget
-from acl2gen.infer.measures.goals import Goal, Guess
+from acl2gen.infer.measures.orderings import Guess, Ordering
 from acl2gen.infer.measures.ranking import Edge, Graph, Rank, bits
 from acl2gen.infer.measures.samples import Links, Samples
 from acl2gen.infer.measures.trees import Test, expression
@@ -20,7 +20,7 @@ from acl2gen.trusted import ir
 _ZERO = build.number(0)
 
 
-class Role(Enum):
+class Use(Enum):
     TEST = auto()
     """A boolean or an enum, to branch on."""
     TERM = auto()
@@ -30,7 +30,7 @@ class Role(Enum):
 
 
 class Word(NamedTuple):
-    role: Role
+    use: Use
     expr: ir.Expr
 
 
@@ -59,35 +59,35 @@ def packed(planes: Mapping[int, Array], size: int) -> list[int]:
 
 
 class Abstraction:
-    def __init__(self, goal: Goal, words: Sequence[Word]) -> None:
+    def __init__(self, ordering: Ordering, words: Sequence[Word]) -> None:
         """Earlier words are preferred."""
-        self.goal = goal
-        self._places: dict[Role, dict[ir.Expr, int]] = {role: {} for role in Role}
+        self.ordering = ordering
+        self._places: dict[Use, dict[ir.Expr, int]] = {use: {} for use in Use}
         self.words: dict[int, Word] = {}
         """By their masks."""
         place = 0
         for word in words:
-            self._places[word.role][word.expr] = place
+            self._places[word.use][word.expr] = place
             self.words[(1 << width(word.expr)) - 1 << place] = word
             place += width(word.expr)
-        self._able = [goal.able(each) for each in self._places[Role.HELPER]]
-        self.graph = Graph({}, {}, {}, sum(1 << at for at in self._places[Role.HELPER].values()))
+        self._able = [ordering.able(each) for each in self._places[Use.HELPER]]
+        self.graph = Graph({}, {}, {}, sum(1 << at for at in self._places[Use.HELPER].values()))
         self.origins: dict[Edge, Origin] = {}
         self._given = 1 << place
-        self.always = self._given if goal.given else 0
+        self.always = self._given if ordering.given else 0
         """The bit of the user's own measure, which takes the place of all terms."""
 
     def tests(self, active: int) -> list[Test]:
         chosen = ((mask, word) for mask, word in self.words.items() if mask & active)
-        return [Test(word.expr, mask) for mask, word in chosen if word.role is Role.TEST]
+        return [Test(word.expr, mask) for mask, word in chosen if word.use is Use.TEST]
 
     def absorb(self, samples: Samples, budget: Budget) -> None:
-        goal, graph = self.goal, self.graph
-        points, links = goal.points(samples), goal.links(samples)
+        ordering, graph = self.ordering, self.graph
+        points, links = ordering.points(samples), ordering.links(samples)
         entries = len(points) + 3 * len(links.mover)
         budget.spend(entries / tuning.ENTRIES_PER_UNIT + len(self.words) / tuning.WORDS_PER_UNIT)
-        marked, *able = values_in(points, (goal.marked, *self._able))
-        planes = dict(zip(self._places[Role.HELPER].values(), able, strict=True))
+        marked, *able = values_in(points, (ordering.marked, *self._able))
+        planes = dict(zip(self._places[Use.HELPER].values(), able, strict=True))
         rows = zip(self._nodes(points), packed(planes, len(points)), marked.tolist(), strict=True)
         for node, helpers, is_marked in rows:
             graph.able[node] = graph.able.get(node, helpers) & helpers
@@ -106,7 +106,7 @@ class Abstraction:
 
     def _edges(self, edge: Edge) -> list[Edge]:
         """Levels cannot be added to the user's measure: where it does not fall, there is a loop."""
-        if not self.goal.given or edge.relief & self._given:
+        if not self.ordering.given or edge.relief & self._given:
             return [edge]
         excused = 0 if edge.rises else edge.relief
         stuck = (edge.target, edge.source) if excused else (edge.target,)
@@ -114,7 +114,7 @@ class Abstraction:
         return [link, *(Edge(node, node, 0, excused) for node in stuck)]
 
     def _nodes(self, frame: Frame) -> list[int]:
-        tests, planes = self._places[Role.TEST], {}
+        tests, planes = self._places[Use.TEST], {}
         for (expr, place), values in zip(tests.items(), values_in(frame, [*tests]), strict=True):
             for bit in range(width(expr)):
                 planes[place + bit] = values if expr.type is ir.BOOL else values >> bit & 1
@@ -129,17 +129,17 @@ class Abstraction:
             return [((new > old) & (new > 0), (new < old) & (old > 0)) for old, new in both(exprs)]
 
         rises, relief, size = {}, {}, len(links.mover)
-        if self.goal.given:
+        if self.ordering.given:
             up = down = np.zeros(size, bool)
-            for higher, lower in moves(self.goal.given.parts):
+            for higher, lower in moves(self.ordering.given.parts):
                 up, down = up | higher & ~down, down | lower & ~up
             place = self._given.bit_length() - 1
             rises[place], relief[place] = up, down
         else:
-            terms = self._places[Role.TERM]
+            terms = self._places[Use.TERM]
             for place, (up, down) in zip(terms.values(), moves([*terms]), strict=True):
                 rises[place], relief[place] = up, down
-        helpers = self._places[Role.HELPER]
+        helpers = self._places[Use.HELPER]
         for place, (old, new) in zip(helpers.values(), both([*helpers]), strict=True):
             relief[place] = (old == new) & (old != links.mover)
         return packed(rises, size), packed(relief, size)
@@ -151,7 +151,7 @@ class Abstraction:
         ranked = {node: rank for node, rank in ranks.items() if rank}
         helpers = {node: self.words[next(bits(each.helpers))].expr for node, each in ranked.items()}
         helper = expression(helpers, tests, self.words[next(bits(self.graph.helpers))].expr)
-        measure = self.goal.given or self._measure(ranked, tests)
+        measure = self.ordering.given or self._measure(ranked, tests)
         return Guess(measure, expression(free, tests, build.TRUE), helper)
 
     def _measure(self, ranks: Mapping[int, Rank], tests: Sequence[Test]) -> ir.Measure:

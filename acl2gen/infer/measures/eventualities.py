@@ -8,8 +8,8 @@ import numpy as np
 
 from acl2gen.infer import build
 from acl2gen.infer.additions import Additions, names_in_use
-from acl2gen.infer.measures.goals import holds
 from acl2gen.infer.measures.mining import variables
+from acl2gen.infer.measures.orderings import holds
 from acl2gen.infer.measures.pending import EACH, Argued, Help, Pending, by_tasks, place_of
 from acl2gen.infer.measures.samples import Links
 from acl2gen.infer.measures.termination import Termination

@@ -5,8 +5,8 @@ from itertools import product
 
 from acl2gen.infer import build
 from acl2gen.infer.build import COUNT, SELF
-from acl2gen.infer.measures.goals import due, unblocked
 from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, is_chosen, variables
+from acl2gen.infer.measures.orderings import due, unblocked
 from acl2gen.infer.measures.samples import Samples
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import has_fold, nodes

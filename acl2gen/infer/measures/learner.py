@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.measures.abstraction import Abstraction, Word
-from acl2gen.infer.measures.goals import Goal, Guess
+from acl2gen.infer.measures.orderings import Guess, Ordering
 from acl2gen.infer.measures.ranking import Knot
 from acl2gen.infer.measures.samples import Samples
 from acl2gen.infer.measures.selection import Partition, coarsen, ranked, seen_through, select
@@ -12,13 +12,13 @@ from acl2gen.infer.measures.verifier import Verifier
 
 
 class Learner:
-    """For one goal, in one vocabulary."""
+    """For one ordering, in one vocabulary."""
 
     def __init__(
-        self, goal: Goal, words: Sequence[Word], samples: Sequence[Samples], budget: Budget
+        self, ordering: Ordering, words: Sequence[Word], samples: Sequence[Samples], budget: Budget
     ) -> None:
-        self.goal = goal
-        self.abstraction = Abstraction(goal, words)
+        self.ordering = ordering
+        self.abstraction = Abstraction(ordering, words)
         self.first: Guess | None = None
         """Fits the reachable samples."""
         self._active = self.abstraction.always
@@ -34,7 +34,7 @@ class Learner:
             if isinstance(guess, Knot) or guess == last:
                 return guess
             self.first, last = self.first or guess, guess
-            found = verifier.objections(self.goal.obligations(guess), budget)
+            found = verifier.objections(self.ordering.obligations(guess), budget)
             if not found:
                 return guess
             self.abstraction.absorb(verifier.samples(found), budget)

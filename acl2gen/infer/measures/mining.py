@@ -150,6 +150,13 @@ class Mine:
         pairs = (each for each in sides if any(isinstance(x, ir.Var) for x in each))
         return bool(self.glossary.reference(field)) or any(field in each for each in pairs)
 
+    def is_copied(self, read: ir.Expr) -> bool:
+        """Whether a task may take its value of the field from another's."""
+        assert isinstance(read, ir.Read)
+        values = (each[read.field] for each in self.updates if read.field in each)
+        reads = (x for x in nodes(*values) if isinstance(x, ir.Read) and x.field == read.field)
+        return any(each.task is not build.SELF for each in reads)
+
     def numbers(self, task: ir.Expr) -> list[ir.Expr]:
         return [*(build.read(x, task) for x in self.system.fields if x.type is ir.INT), task]
 

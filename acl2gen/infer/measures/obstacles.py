@@ -3,8 +3,14 @@
 from collections.abc import Sequence
 
 from acl2gen.infer.measures.abstraction import Origin
-from acl2gen.infer.measures.goals import Blocking, Goal, Waiting, WaitingForAll, WaitingForOne
 from acl2gen.infer.measures.learner import Learner
+from acl2gen.infer.measures.orderings import (
+    Blocking,
+    Ordering,
+    Waiting,
+    WaitingForAll,
+    WaitingForOne,
+)
 from acl2gen.infer.measures.ranking import Edge, Knot
 from acl2gen.infer.outcome import Cause, Obstacle
 
@@ -12,19 +18,21 @@ _LONGEST_SHOWN = 16
 
 
 def obstacle(learner: Learner, knot: Knot) -> Obstacle:
-    goal, origins = learner.goal, learner.abstraction.origins
+    ordering, origins = learner.ordering, learner.abstraction.origins
     helpers = learner.abstraction.graph.helpers
     # No one cycle need have the steps of every starver, but the knot does.
-    cycle = knot.edges if isinstance(goal, WaitingForAll) else _cycle(knot, helpers)
-    detail = _told(goal, [origins[edge] for edge in cycle])
-    if goal.given:
+    cycle = knot.edges if isinstance(ordering, WaitingForAll) else _cycle(knot, helpers)
+    detail = _told(ordering, [origins[edge] for edge in cycle])
+    if ordering.given:
         detail = f"no noblk was found that goes with the given nstrv: {detail}"
     if learner.first:
-        return Obstacle(Cause.WEAK_INVARIANT, goal.part, f"as far as the invariants tell, {detail}")
-    if isinstance(goal, WaitingForOne) and not goal.given:
-        return Obstacle(Cause.OUTSIDE_THEORY, goal.part, f"judged by two tasks alone, {detail}")
+        return Obstacle(
+            Cause.WEAK_INVARIANT, ordering.part, f"as far as the invariants tell, {detail}"
+        )
+    if isinstance(ordering, WaitingForOne) and not ordering.given:
+        return Obstacle(Cause.OUTSIDE_THEORY, ordering.part, f"judged by two tasks alone, {detail}")
     return Obstacle(
-        Cause.NO_MEASURE, goal.part, f"no {goal.part} was found: it seems that {detail}"
+        Cause.NO_MEASURE, ordering.part, f"no {ordering.part} was found: it seems that {detail}"
     )
 
 
@@ -45,18 +53,18 @@ def _cycle(knot: Knot, helpers: int) -> list[Edge]:
     return paths[first.source]
 
 
-def _told(goal: Goal, cycle: Sequence[Origin]) -> str:
-    steps = goal.theory.system.steps
+def _told(ordering: Ordering, cycle: Sequence[Origin]) -> str:
+    steps = ordering.theory.system.steps
     names = [steps[each.step].name for each in cycle]
-    if isinstance(goal, Blocking):
+    if isinstance(ordering, Blocking):
         return f"tasks may block each other in a circle, at {_listed(names)}"
-    if not isinstance(goal, Waiting):
+    if not isinstance(ordering, Waiting):
         own = [name for name, each in zip(names, cycle, strict=True) if each.own]
         return f"a task may repeat {_listed(own)} for ever and get no further"
-    waiting = f"while a task waits at {steps[goal.wait].name}"
+    waiting = f"while a task waits at {steps[ordering.wait].name}"
     if not cycle:
         return f"{waiting}, there may be no task that is sure to step"
-    if isinstance(goal, WaitingForOne):
+    if isinstance(ordering, WaitingForOne):
         return f"{waiting}, another may repeat {_listed(names)} for ever and keep it waiting"
     taken = _listed([each.name for each in steps if each.name in names], ", ")
     return f"{waiting}, the others may take {taken} for ever and keep it waiting"

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acl2gen.infer import build
-from acl2gen.infer.measures.goals import due, holds, unblocked
 from acl2gen.infer.measures.mining import variables
+from acl2gen.infer.measures.orderings import due, holds, unblocked
 from acl2gen.infer.measures.samples import Links
 from acl2gen.logic import progress, refinement
 from acl2gen.logic.obligation import Obligation
@@ -86,7 +86,7 @@ class Pending(ABC):
     def obligations(self, argued: Argued) -> Sequence[Obligation]: ...
 
 
-class Waiting(Pending):
+class Starving(Pending):
     """Starvation freedom in the system-level theory. The helper is the `starver`."""
 
     part = "nstrv"
@@ -142,7 +142,7 @@ class Returning(Polling):
         return refinement.recurrence(self.theory, self._place, self.rank(argued)).obligations
 
 
-class Stuttering(Polling):
+class Stalling(Polling):
     def __init__(self, theory: Theory, place: int) -> None:
         super().__init__(theory, "the image of a task stays as it is")
         self._mapping = theory.mappings[place]
@@ -166,6 +166,6 @@ def place_of(system: ir.System, claim: ir.Claim) -> int:
 
 def by_tasks(theory: Theory, claim: ir.Claim) -> Pending:
     if claim.kind is ir.ClaimKind.STARVATION:
-        return Waiting(theory)
-    kind = Returning if claim.kind is ir.ClaimKind.RECURS else Stuttering
+        return Starving(theory)
+    kind = Returning if claim.kind is ir.ClaimKind.RECURS else Stalling
     return kind(theory, place_of(theory.system, claim))

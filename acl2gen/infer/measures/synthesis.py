@@ -10,7 +10,7 @@ from acl2gen.infer.additions import Additions
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.invariants import Goal, InvariantSearch
 from acl2gen.infer.measures.eventualities import Eventualities
-from acl2gen.infer.measures.pending import Argued, Pending, Polling, Waiting, by_tasks, place_of
+from acl2gen.infer.measures.pending import Argued, Pending, Polling, Starving, by_tasks, place_of
 from acl2gen.infer.measures.tables import Finding
 from acl2gen.infer.measures.workbench import Strategy, Workbench
 from acl2gen.infer.outcome import NLOCK, NSTRV, RANK, Cause, Obstacle
@@ -100,7 +100,7 @@ class Synthesis:
         """Starvation freedom, in one of Sumners' theories."""
         system, bench = self._written, self._bench
         task, whole = system.task_measures, system.system_measures
-        listed = self._by_termination(Waiting(self._theory), self._adopt_starver)
+        listed = self._by_termination(Starving(self._theory), self._adopt_starver)
         if system.task_level and task.noblk and task.nstrv:
             obstacle = self._prove_pairwise(task.noblk, task.nstrv) or self._ordered
         elif system.task_level and task != ir.TaskMeasures():
@@ -129,7 +129,7 @@ class Synthesis:
         return strategy
 
     def _adopt_starver(self, argued: Argued) -> None:
-        self._adopt_whole(Waiting(self._theory).measures(argued))
+        self._adopt_whole(Starving(self._theory).measures(argued))
 
     def _adopt_whole(self, measures: ir.SystemMeasures) -> None:
         task = self._written.task_measures
@@ -147,6 +147,9 @@ class Synthesis:
         if not self._written.pairwise:
             _ = self._some_task_runs
         given = self._written.system_measures
+        if given.nstrv and given.nstrv.listings:
+            detail = "beside an nstrv that lists tasks, write noblk and starver too"
+            return Obstacle(Cause.NO_MEASURE, NSTRV, detail)
         found = self._bench.tables.system_level(self._bench.start("noblk, nstrv and starver"))
         if not (guess := found.guess):
             return found.obstacle

@@ -6,11 +6,11 @@ from itertools import zip_longest
 
 from acl2gen.infer import build, tuning
 from acl2gen.infer.budget import Budget, Exhausted
-from acl2gen.infer.measures import goals
+from acl2gen.infer.measures import orderings
 from acl2gen.infer.measures.abstraction import Word
-from acl2gen.infer.measures.goals import Goal, Guess
 from acl2gen.infer.measures.learner import Learner
 from acl2gen.infer.measures.obstacles import obstacle
+from acl2gen.infer.measures.orderings import Guess, Ordering
 from acl2gen.infer.measures.ranking import Knot
 from acl2gen.infer.measures.samples import Samples
 from acl2gen.infer.measures.verifier import Verifier
@@ -44,36 +44,38 @@ class Tables:
         self._theory, self._samples, self.system = verifier.theory, words.samples, words.system
 
     def nlock(self, budget: Budget) -> Finding:
-        return self._find(goals.Blocking(self._theory), self._words.for_nlock(), budget)
+        return self._find(orderings.Blocking(self._theory), self._words.for_nlock(), budget)
 
     def rank(self, claim: ir.Claim, place: int, is_own: bool, budget: Budget) -> Finding:
         """If it `is_own`, the rank reads its task alone."""
-        goal = goals.Recurring if claim.kind is ir.ClaimKind.RECURS else goals.Stuttering
-        return self._find(goal(self._theory, place), self._words.for_rank(is_own), budget)
+        ordering = (
+            orderings.Recurring if claim.kind is ir.ClaimKind.RECURS else orderings.Stuttering
+        )
+        return self._find(ordering(self._theory, place), self._words.for_rank(is_own), budget)
 
     def task_level(self, budget: Budget) -> Finding:
-        given, blocked = self.system.task_measures, goals.blocker(self.system)
+        given, blocked = self.system.task_measures, orderings.blocker(self.system)
 
-        def goal(wait: int) -> Goal:
-            return goals.WaitingForOne(self._theory, wait, blocked, given)
+        def ordering(wait: int) -> Ordering:
+            return orderings.WaitingForOne(self._theory, wait, blocked, given)
 
-        return self._by_wait(goal, self._words.for_pair, given.noblk, budget)
+        return self._by_wait(ordering, self._words.for_pair, given.noblk, budget)
 
     def system_level(self, budget: Budget) -> Finding:
         given = self.system.system_measures
         starver = given.starver and build.canonical(given.starver)
 
-        def goal(wait: int) -> Goal:
+        def ordering(wait: int) -> Ordering:
             blocked = build.not_(self._words.mine.guards[wait])
-            return goals.WaitingForAll(self._theory, wait, blocked, given)
+            return orderings.WaitingForAll(self._theory, wait, blocked, given)
 
         return self._by_wait(
-            goal, lambda at: self._words.for_system(at, starver), given.noblk, budget
+            ordering, lambda at: self._words.for_system(at, starver), given.noblk, budget
         )
 
     def _by_wait(
         self,
-        goal: Callable[[int], Goal],
+        ordering: Callable[[int], Ordering],
         words: Callable[[int], Iterator[list[Word]]],
         noblk: ir.Expr | None,
         budget: Budget,
@@ -83,7 +85,7 @@ class Tables:
         guesses: dict[int, Guess] = {}
         trouble = None
         for wait in waits:
-            found = self._find(goal(wait), words(wait), budget)
+            found = self._find(ordering(wait), words(wait), budget)
             if not found.guess:
                 return found
             guesses[wait], trouble = found.guess, trouble or found.obstacle
@@ -106,12 +108,14 @@ class Tables:
         helper = by_step(((at, each.helper) for at, each in timed.items()), build.SELF)
         return Guess(build.measure(*(parts or [_ZERO])), by_step(free, build.TRUE), helper)
 
-    def _find(self, goal: Goal, vocabularies: Iterable[Sequence[Word]], budget: Budget) -> Finding:
+    def _find(
+        self, ordering: Ordering, vocabularies: Iterable[Sequence[Word]], budget: Budget
+    ) -> Finding:
         """The first vocabulary that gives a proof, or else the first that fits the samples."""
         failures: list[Finding] = []
-        share = 1 if isinstance(goal, goals.WaitingForOne) else tuning.SHARE_PER_VOCABULARY
+        share = 1 if isinstance(ordering, orderings.WaitingForOne) else tuning.SHARE_PER_VOCABULARY
         for words in vocabularies:
-            found = self._try(goal, words, budget.share(share))
+            found = self._try(ordering, words, budget.share(share))
             if not found.obstacle:
                 return found
             failures.append(found)
@@ -122,30 +126,32 @@ class Tables:
                 break
         return next((each for each in failures if each.guess), failures[0])
 
-    def _try(self, goal: Goal, words: Sequence[Word], budget: Budget) -> Finding:
+    def _try(self, ordering: Ordering, words: Sequence[Word], budget: Budget) -> Finding:
         verifier, learner = self._verifier, None
         try:
-            learner = Learner(goal, words, self._samples, budget)
+            learner = Learner(ordering, words, self._samples, budget)
             while not isinstance(guess := learner.learn(verifier, budget), Knot):
-                attempt = verifier.unproved(goal.obligations(guess), budget)
+                attempt = verifier.unproved(ordering.obligations(guess), budget)
                 if not attempt:
                     return Finding(guess)
                 failure, name = attempt.failure, attempt.obligation.name
                 if not failure:
-                    detail = f"the {goal.part} fits every sample, but Z3 cannot decide {name}"
-                    return Finding(guess, Obstacle(Cause.WEAK_INVARIANT, goal.part, detail))
+                    detail = f"the {ordering.part} fits every sample, but Z3 cannot decide {name}"
+                    return Finding(guess, Obstacle(Cause.WEAK_INVARIANT, ordering.part, detail))
                 if failure.tasks in verifier.counts:
                     shown = explain(self._theory, attempt.obligation, failure)
-                    stuck = Obstacle(Cause.WEAK_INVARIANT, goal.part, shown.summary, shown)
+                    stuck = Obstacle(Cause.WEAK_INVARIANT, ordering.part, shown.summary, shown)
                     return Finding(learner.first, stuck)
                 verifier.counts.append(failure.tasks)
             if not learner.first:
                 return Finding(None, obstacle(learner, guess))
             # The invariants are to blame only if reachable states alone allow a measure.
-            doubter = Learner(goal, words, [*self._samples, *self._crowded()], budget)
+            doubter = Learner(ordering, words, [*self._samples, *self._crowded()], budget)
             if isinstance(second := doubter.guess(budget), Knot):
                 return Finding(None, obstacle(doubter, second))
             return Finding(second, obstacle(learner, guess))
         except Exhausted:
-            spent = Obstacle(Cause.BUDGET, goal.part, f"the search for {goal.part} did not end")
+            spent = Obstacle(
+                Cause.BUDGET, ordering.part, f"the search for {ordering.part} did not end"
+            )
             return Finding(learner.first if learner else None, spent)

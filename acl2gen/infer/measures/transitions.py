@@ -8,7 +8,7 @@ import numpy as np
 
 from acl2gen.infer import build, tuning
 from acl2gen.infer.budget import Budget
-from acl2gen.infer.measures.abstraction import Role, Word, packed, width
+from acl2gen.infer.measures.abstraction import Use, Word, packed, width
 from acl2gen.infer.measures.elimination import (
     ASCENDING,
     DESCENDING,
@@ -20,8 +20,8 @@ from acl2gen.infer.measures.elimination import (
     Transitions,
     View,
 )
-from acl2gen.infer.measures.goals import holds
 from acl2gen.infer.measures.mining import variables
+from acl2gen.infer.measures.orderings import holds
 from acl2gen.infer.measures.pending import EACH, Argued, Help, Pending
 from acl2gen.infer.measures.ranking import bits
 from acl2gen.infer.measures.samples import Samples
@@ -108,7 +108,7 @@ class Encoding:
             if isinstance(word, Help):
                 self._helps[mask] = word
             else:
-                (self._tests if word.role is Role.TEST else self._terms)[mask] = word.expr
+                (self._tests if word.use is Use.TEST else self._terms)[mask] = word.expr
         every = (self._tests | self._terms).items()
         self.of_whole = sum(mask for mask, expr in every if ir.EACH not in variables(expr))
         self.of_each = sum(mask for mask, _ in every) - self.of_whole

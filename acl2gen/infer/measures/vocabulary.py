@@ -11,10 +11,10 @@ import numpy as np
 
 from acl2gen.infer import build, tuning
 from acl2gen.infer.build import COUNT, OTHER, SELF
-from acl2gen.infer.measures.abstraction import Role, Word
-from acl2gen.infer.measures.goals import due
+from acl2gen.infer.measures.abstraction import Use, Word
 from acl2gen.infer.measures.leaders import counts, leaders, obstructions
 from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, variables
+from acl2gen.infer.measures.orderings import due
 from acl2gen.infer.measures.pending import EACH, Help, Pending
 from acl2gen.infer.measures.samples import Samples
 from acl2gen.search import evaluate
@@ -26,20 +26,20 @@ _MOST_VALUES = 8
 """An integer that takes no more values than these is also tested against each."""
 _PLAINEST = 12
 _FEW_TASKS = 3
-_ZERO = build.number(0)
+_ZERO, _ONE = build.number(0), build.number(1)
 
 
 def _tests(exprs: Iterable[ir.Expr]) -> list[Word]:
-    return [Word(Role.TEST, each) for each in exprs]
+    return [Word(Use.TEST, each) for each in exprs]
 
 
 def _terms(exprs: Iterable[ir.Expr]) -> list[Word]:
-    return [Word(Role.TERM, each) for each in exprs]
+    return [Word(Use.TERM, each) for each in exprs]
 
 
 def _tidy(helpers: Iterable[ir.Expr], words: Iterable[Word]) -> list[Word]:
     varying = dict.fromkeys(each for each in words if not isinstance(each.expr, ir.Const))
-    return [*(Word(Role.HELPER, each) for each in helpers), *list(varying)[: tuning.MOST_WORDS]]
+    return [*(Word(Use.HELPER, each) for each in helpers), *list(varying)[: tuning.MOST_WORDS]]
 
 
 def _alone(words: Iterable[Word]) -> list[Word]:
@@ -51,7 +51,7 @@ def _local(words: Iterable[Word]) -> list[Word]:
 
 
 def _about(task: ir.Expr, words: Iterable[Word]) -> list[Word]:
-    return [Word(role, build.substitute(expr, {ir.OTHER: task})) for role, expr in words]
+    return [Word(use, build.substitute(expr, {ir.OTHER: task})) for use, expr in words]
 
 
 def _equates_numbers(test: ir.Expr) -> bool:
@@ -84,8 +84,30 @@ def _held(mine: Mine) -> Iterator[ir.Expr]:
             item = build.item(table, [key]) if kind.values == (ir.INT,) else key
             if item is not key:
                 yield build.fold(ir.FoldKind.MIN, "row", build.equal(item, SELF), key, table)
-            counted = build.if_(build.less(item, _ZERO), _ZERO, item)
+            for own in mine.numbers(SELF)[:-1] if item is key else ():
+                yield build.fold(ir.FoldKind.SUM, "row", build.at_most(key, own), _ONE, table)
+            counted = _natural(item)
             yield build.fold(ir.FoldKind.SUM, "row", build.TRUE, build.shifted(counted, 1), table)
+
+
+def _totals(mine: Mine) -> Iterator[ir.Expr]:
+    """What tasks pass to each other, and how far one is from the extremes that they copy."""
+    for own, theirs in zip(mine.numbers(EACH)[:-1], mine.numbers(OTHER), strict=False):
+        total, top, bottom = (
+            build.fold(kind, ir.OTHER, build.TRUE, body)
+            for kind, body in (
+                (ir.FoldKind.SUM, _natural(theirs)),
+                (ir.FoldKind.MAX, theirs),
+                (ir.FoldKind.MIN, theirs),
+            )
+        )
+        yield from [total] * mine.system.writes_others
+        if mine.is_copied(theirs):
+            yield from (build.subtract(top, own), build.subtract(own, bottom))
+
+
+def _natural(number: ir.Expr) -> ir.Expr:
+    return build.if_(build.less(number, _ZERO), _ZERO, number)
 
 
 class Vocabularies:
@@ -135,11 +157,12 @@ class Vocabularies:
         ]
         yield self._speakable(pending, plain)
         paired = self._words(None)
-        theirs = [Word(role, build.swapped(expr)) for role, expr in paired]
+        theirs = [Word(use, build.swapped(expr)) for use, expr in paired]
         both = _about(EACH, (word for pair in zip(paired, theirs, strict=True) for word in pair))
-        of_each = [Word(x.role, build.substitute(x.expr, {ir.SELF: EACH})) for x in _alone(claimed)]
+        of_each = [Word(x.use, build.substitute(x.expr, {ir.SELF: EACH})) for x in _alone(claimed)]
         rivals = _about(self._every_task()[0], paired) if self.system.tasks == 2 else []
-        yield self._speakable(pending, [*plain, *of_each, *both, *rivals])
+        totals = _terms(_totals(mine))
+        yield self._speakable(pending, [*plain, *of_each, *totals, *both, *rivals])
 
     @staticmethod
     def _speakable(pending: Pending, words: Iterable[Word | Help]) -> list[Word | Help]:
@@ -166,7 +189,7 @@ class Vocabularies:
                 *_tests(tests),
                 *_terms(_distances(tests)),
                 *_tests(_ordered((SELF, each) for each in indices)),
-                *(Word(Role.TEST if x.type is ir.BOOL else Role.TERM, x) for x in _held(mine)),
+                *(Word(Use.TEST if x.type is ir.BOOL else Use.TERM, x) for x in _held(mine)),
             ]
         if task not in self._of_task:
             given = {ir.SELF: task}
@@ -236,7 +259,7 @@ class Vocabularies:
         tasks = self._every_task()
         indices = [build.equal(SELF, build.number(at)) for at in range(self.system.tasks or 0)]
         exact = _tests([*self.mine.flags(OTHER), *self._values(OTHER), *self._values(SELF)])
-        plain = [each for each in _alone(words) if each.role is Role.TEST][:_PLAINEST]
+        plain = [each for each in _alone(words) if each.use is Use.TEST][:_PLAINEST]
         return [
             *_tests(build.read(self.system.fields[0], task) for task in tasks),
             *plain,

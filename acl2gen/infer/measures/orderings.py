@@ -34,7 +34,7 @@ def holds(condition: ir.Expr, frame: Frame) -> Array:
     return values_in(frame, (condition,))[0]
 
 
-class Goal(ABC):
+class Ordering(ABC):
     part: str
     """The name of the measure."""
     names: tuple[str, ...] = (ir.SELF,)
@@ -95,7 +95,7 @@ def due(system: ir.System, task: ir.Expr, places: Sequence[int]) -> ir.Expr:
     return unblocked(system, task, [at for at in places if is_bound_to_move(system.steps[at])])
 
 
-class Blocking(Goal):
+class Blocking(Ordering):
     """`nlock` falls from a task to its blocker."""
 
     part = "nlock"
@@ -116,7 +116,7 @@ class Blocking(Goal):
         return progress.deadlock_by_nlock(self.theory, guess.measure).obligations
 
 
-class Waiting(Goal):
+class Waiting(Ordering):
     """`nstrv` falls, while `self` stays at one step, until `noblk` holds."""
 
     part = "nstrv"
@@ -179,7 +179,7 @@ class WaitingForAll(Waiting):
         return self._here(whole.obligations)
 
 
-class Recurring(Goal):
+class Recurring(Ordering):
     """The rank of `recurs` falls at its helper's steps, and rises at nobody's."""
 
     part = "rank"
@@ -200,7 +200,7 @@ class Recurring(Goal):
         return refinement.recurrence(self.theory, self._place, guess.rank).obligations
 
 
-class Stuttering(Goal):
+class Stuttering(Ordering):
     """The rank of a refinement does the same until the task changes its image."""
 
     part = "rank"
