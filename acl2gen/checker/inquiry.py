@@ -17,7 +17,7 @@ from acl2gen.results import SystemResult, Verdict
 from acl2gen.search import decide_for_every_count, plans
 from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.search.verdicts import hunts
-from acl2gen.smt.proof import Setback, SystemProof, prove_system
+from acl2gen.smt.proof import Advice, Setback, SystemProof, prove_system
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.theory import Theories, Theory
 
@@ -212,11 +212,17 @@ class Inquiry:
         self.findings.record(decide_for_every_count(self._system, claims, progress=progress))
 
     def _prove(
-        self, system: ir.System, claims: Collection[ir.Claim], hopeful: bool = False
+        self,
+        system: ir.System,
+        claims: Collection[ir.Claim],
+        hopeful: bool = False,
+        advice: Advice | None = None,
     ) -> SystemProof:
         # A proof takes names from its theory, so each has its own.
         theory = Theory(system, self._theories.key(system), self._theories)
-        return prove_system(theory, self._settings.progress, only=claims, hopeful=hopeful)
+        return prove_system(
+            theory, self._settings.progress, only=claims, hopeful=hopeful, advice=advice
+        )
 
     def _try_proof(self) -> None:
         findings = self.findings
@@ -253,6 +259,9 @@ class Inquiry:
                 self._catch_up(tell)
             settings.progress(status)
 
+        def prove(system: ir.System, advice: Advice) -> SystemProof:
+            return self._prove(system, (*findings.wanted, *helpers), advice=advice)
+
         def work() -> None:
             with clock.within(clock.left() * _SHARE_FOR_INFERENCE):
                 inference = infer(
@@ -261,12 +270,13 @@ class Inquiry:
                     budget=budget,
                     cache=settings.cache,
                     progress=progress,
+                    prove=prove,
                 )
             if inference.obstacles:
                 self._catch_up(tell)
             findings.obstacles = dict(inference.obstacles)
             with clock.within(clock.left()) as limit:
-                proof = self._prove(inference.system, (*findings.wanted, *helpers))
+                proof = inference.proof or prove(inference.system, inference.advice)
             findings.offer(proof, inference.source or None, unless_worse=limit.reached)
 
         if claims:

@@ -6,9 +6,11 @@ from acl2gen import clock
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.cache import Entry
-from acl2gen.infer.outcome import Cause, Inference, Obstacle
+from acl2gen.infer.outcome import Cause, Inference, Obstacle, Prove
 from acl2gen.infer.source import as_python
+from acl2gen.smt.proof import Advice, SystemProof, prove_system
 from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.theory import Theories
 
 __all__ = ["Cause", "Inference", "Obstacle", "infer", "is_complete_in_cache"]
 
@@ -20,27 +22,33 @@ def infer(
     budget: float = 1.0,
     cache: bool = True,
     progress: Progress = quiet,
+    prove: Prove | None = None,
 ) -> Inference:
     """Completes the proofs of the claims as far as it can. Only invariants among them are used.
 
     A `budget` of 1 is about half a minute of work. It is counted, so the result is always the same,
-    unless the clock ends the work first. Such a result is not kept.
+    unless the clock ends the work first. Such a result is not kept. Inference checks its result
+    with `prove`, so that a caller who passes its own way of proving need not prove it again.
     """
     wanted = tuple(claims)
     entry = Entry(system, wanted, budget)
-    found = entry.load() if cache else None
+    found, proof = entry.load() if cache else None, None
+
+    def prove_alone(completed: ir.System, advice: Advice) -> SystemProof:
+        return prove_system(Theories()(completed), progress, only=wanted, advice=advice)
+
     if found is None:
         from acl2gen.infer.scheduler import schedule
 
         with clock.within(clock.left()) as limit:
-            found = schedule(system, wanted, budget, progress)
+            found, proof = schedule(system, wanted, budget, progress, prove or prove_alone)
         found = entry.store(found, keep=cache and not limit.reached)
-    additions, obstacles = found
-    completed = additions.added_to(system)
-    return Inference(completed, as_python(system, Additions.between(system, completed)), obstacles)
+    completed = found.additions.added_to(system)
+    source = as_python(system, Additions.between(system, completed))
+    return Inference(completed, source, found.obstacles, Advice(found.supports), proof)
 
 
 def is_complete_in_cache(system: ir.System, claims: Iterable[ir.Claim], budget: float) -> bool:
     """Whether `infer` will answer at once, and with no obstacle."""
     found = Entry(system, tuple(claims), budget).load()
-    return found is not None and not found[1]
+    return found is not None and not found.obstacles

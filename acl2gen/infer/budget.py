@@ -4,15 +4,12 @@ from collections.abc import Sequence
 from math import inf
 
 from acl2gen import clock
+from acl2gen.infer.tuning import PATIENCE, RESOURCES_PER_UNIT
 from acl2gen.logic.obligation import Obligation
 from acl2gen.smt.prover import SHARE_OF_TIME, Attempt, Prover
 from acl2gen.smt.solver import Answer, Solver
 from acl2gen.trusted.meaning.terms import Term
 from acl2gen.trusted.meaning.theory import Property
-
-_RESOURCES_PER_UNIT = 2_500
-PATIENCE = 4_000 * _RESOURCES_PER_UNIT
-"""The most that one proof for any number of tasks may cost."""
 
 
 class Exhausted(Exception):
@@ -42,7 +39,7 @@ class Budget:
         before = solver.spent()
         with clock.within(clock.left() * SHARE_OF_TIME):
             answer = solver.check(assumed)
-        self.spend(0.5 + (solver.spent() - before) / _RESOURCES_PER_UNIT)
+        self.spend(0.5 + (solver.spent() - before) / RESOURCES_PER_UNIT)
         return answer
 
     def prove(
@@ -53,5 +50,5 @@ class Budget:
         patience: float = PATIENCE,
     ) -> Attempt:
         attempt = prover.prove(goal, invariants, patience)
-        self.spend(8 + 2 * len(invariants) + attempt.cost / _RESOURCES_PER_UNIT)
+        self.spend(8 + 2 * len(invariants) + attempt.cost / RESOURCES_PER_UNIT)
         return attempt

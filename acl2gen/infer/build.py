@@ -49,8 +49,23 @@ def read_shared(field: ir.Field) -> ir.Expr:
     return _one(ir.ReadShared(field.type, SPAN, field.name))
 
 
+def key(kind: ir.Type, row: str, column: int) -> ir.Expr:
+    return _one(ir.Key(kind, SPAN, row, column))
+
+
+def chosen(kind: ir.Type, slot: int) -> ir.Expr:
+    return _one(ir.Chosen(kind, SPAN, slot))
+
+
 def not_(expr: ir.Expr) -> ir.Expr:
     return _one(build.not_(expr, SPAN))
+
+
+def opposite(atom: ir.Expr) -> ir.Expr:
+    """Its negation, with an order turned round."""
+    if isinstance(atom, ir.Op) and atom.operator in (ir.Operator.LT, ir.Operator.LE):
+        return (at_most if atom.operator is ir.Operator.LT else less)(atom.args[1], atom.args[0])
+    return not_(atom)
 
 
 def and_(*parts: ir.Expr) -> ir.Expr:
@@ -140,8 +155,14 @@ def has(table: ir.Expr, keys: Iterable[ir.Expr]) -> ir.Expr:
     return _one(ir.Has(ir.BOOL, SPAN, table, tuple(keys)))
 
 
-def item(table: ir.Expr, keys: Iterable[ir.Expr]) -> ir.Expr:
-    return _one(ir.Get(ir.INT, SPAN, table, tuple(keys), 0))
+def item(
+    table: ir.Expr, keys: Iterable[ir.Expr], column: int = 0, kind: ir.Type = ir.INT
+) -> ir.Expr:
+    return _one(ir.Get(kind, SPAN, table, tuple(keys), column))
+
+
+def positions(length: ir.Expr) -> ir.Expr:
+    return _one(ir.Positions(ir.TableType((ir.INT,), ()), SPAN, length))
 
 
 def size_of(table: ir.Expr) -> ir.Expr:

@@ -13,14 +13,13 @@ from typing import Any
 from acl2gen import results
 from acl2gen.diagnostics import Span
 from acl2gen.infer.additions import Additions
-from acl2gen.infer.outcome import Cause, Obstacle
+from acl2gen.infer.outcome import Cause, Found, Obstacle
 from acl2gen.storage import cache_folder, replace_file
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.expr import Primitive
 from acl2gen.versions import version
 
 FORMAT = 1
-Found = tuple[Additions, Mapping[ir.Claim, Obstacle]]
 
 _DECIDING = ("infer", "logic", "search", "smt")
 """The packages whose code decides what is inferred."""
@@ -29,6 +28,7 @@ _STORED: Mapping[str, Any] = {
     for each in (
         Additions,
         Cause,
+        Found,
         Obstacle,
         Primitive,
         Span,
@@ -86,7 +86,7 @@ class _Writer:
         return ["plain", value] if is_plain else ["constant", repr(value)]
 
 
-def _read(rows: list[list[Any]], spans: Sequence[Span]) -> Any:
+def _read(rows: list[list[Any]], spans: Sequence[Span]) -> Found:
     values: list[object] = []
     for kind, *parts in rows:
         if kind in ("plain", "span"):
@@ -97,7 +97,9 @@ def _read(rows: list[list[Any]], spans: Sequence[Span]) -> Any:
             items: list[Any] = [values[each] for each in parts]
             gather = {"tuple": tuple, "mapping": dict}.get(kind)
             values.append(gather(items) if gather else _STORED[kind](*items))
-    return values[-1]
+    if not isinstance(found := values[-1], Found):
+        raise TypeError
+    return found
 
 
 def _digest(value: object) -> str:
@@ -129,8 +131,7 @@ class Entry:
         with suppress(OSError, RuntimeError, ValueError, LookupError, TypeError):
             stored = json.loads(self._path.read_bytes())
             if stored["digest"] == _digest([self._key, stored["rows"]]):
-                additions, obstacles = _read(stored["rows"], self._spans)
-                return additions, obstacles
+                return _read(stored["rows"], self._spans)
         return None
 
     def store(self, found: Found, keep: bool) -> Found:
@@ -142,5 +143,4 @@ class Entry:
             with suppress(OSError, RuntimeError):
                 self._path.parent.mkdir(parents=True, exist_ok=True)
                 replace_file(self._path, json.dumps({**stored, "rows": answer.rows}).encode())
-        additions, obstacles = _read(answer.rows, self._spans)
-        return additions, obstacles
+        return _read(answer.rows, self._spans)

@@ -1,10 +1,12 @@
 """What inference finds, and what stops it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
+from acl2gen.infer.additions import Additions
 from acl2gen.results import Counterexample
+from acl2gen.smt.proof import Advice, SystemProof
 from acl2gen.trusted import ir
 
 INVARIANT, NLOCK, NSTRV, RANK = "invariant", "nlock", "nstrv", "rank"
@@ -38,6 +40,19 @@ class Obstacle:
         return f"{self.cause}: {self.detail}"
 
 
+Prove = Callable[[ir.System, Advice], SystemProof]
+
+
+@dataclass(frozen=True)
+class Found:
+    """What the cache keeps."""
+
+    additions: Additions
+    obstacles: Mapping[ir.Claim, Obstacle]
+    supports: Mapping[str, tuple[str, ...]]
+    """As in `Advice`."""
+
+
 @dataclass(frozen=True, eq=False)
 class Inference:
     system: ir.System
@@ -45,3 +60,7 @@ class Inference:
     source: str
     """The same additions as Python, indented to paste at the end of each class."""
     obstacles: Mapping[ir.Claim, Obstacle]
+    advice: Advice
+    """For proving the system."""
+    proof: SystemProof | None
+    """That proof, if inference has made it already."""

@@ -1,27 +1,28 @@
 """The order of the work: safety, then measures, then one proof of what was found."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from acl2gen import clock
 from acl2gen.diagnostics import Progress
 from acl2gen.infer import build, tuning
 from acl2gen.infer.additions import Additions
-from acl2gen.infer.budget import PATIENCE, Budget
+from acl2gen.infer.budget import Budget
 from acl2gen.infer.invariants import Goal, InvariantSearch
-from acl2gen.infer.invariants.lemma import Lemma
-from acl2gen.infer.invariants.merge import merged
-from acl2gen.infer.measures.synthesis import Synthesis
-from acl2gen.infer.outcome import INVARIANT, Cause, Obstacle
+from acl2gen.infer.invariants.graph import Fact
+from acl2gen.infer.invariants.merge import Merged, merged
+from acl2gen.infer.outcome import INVARIANT, Cause, Found, Obstacle, Prove
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.refinement import refinement, simulation
 from acl2gen.logic.safety import well_formed_obligations
 from acl2gen.search.beginnings import fewest_tasks
-from acl2gen.smt.proof import prove_system
+from acl2gen.smt.proof import Advice, Setback, SystemProof
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.reach import barred
 from acl2gen.trusted.meaning.theory import Theories
 
+_Result = tuple[Found, SystemProof | None]
 _TOO_MANY_TASKS = Obstacle(
     Cause.BUDGET,
     INVARIANT,
@@ -37,12 +38,13 @@ _NO_SMALL_INSTANCE = Obstacle(
 
 
 def schedule(
-    system: ir.System, claims: Sequence[ir.Claim], budget: float, progress: Progress
-) -> tuple[Additions, dict[ir.Claim, Obstacle]]:
+    system: ir.System, claims: Sequence[ir.Claim], budget: float, progress: Progress, prove: Prove
+) -> _Result:
+    """With the proof of the completed system, if that was made on the way."""
     claims = [each for each in claims if not barred(system, each)]
     if fewest_tasks(_studied(system)) > tuning.MOST_TASKS_AT_FIRST:
-        return Additions(), dict.fromkeys(claims, _NO_SMALL_INSTANCE)
-    return _Scheduler(system, claims, budget, progress).result()
+        return Found(Additions(), dict.fromkeys(claims, _NO_SMALL_INSTANCE), {}), None
+    return _Scheduler(system, claims, budget, progress, prove).result()
 
 
 def _is_of_rank(obligation: Obligation) -> bool:
@@ -60,40 +62,57 @@ def _studied(system: ir.System) -> ir.System:
 
 class _Scheduler:
     def __init__(
-        self, system: ir.System, claims: Sequence[ir.Claim], budget: float, progress: Progress
+        self,
+        system: ir.System,
+        claims: Sequence[ir.Claim],
+        budget: float,
+        progress: Progress,
+        prove: Prove,
     ) -> None:
-        self._written, self._claims, self._progress = system, claims, progress
+        self._written, self._claims, self._progress, self._prove = system, claims, progress, prove
         self._system = system = _studied(system)
         self._budget = Budget(tuning.UNITS * budget)
         self._reserve = Budget(tuning.UNITS_TO_MINIMISE * budget)
         self._search = InvariantSearch(Theories()(system), claims, progress)
-        self._obstacles: dict[ir.Claim, Obstacle] = {}
 
-    def result(self) -> tuple[Additions, dict[ir.Claim, Obstacle]]:
+    def result(self) -> _Result:
         search, claims, safety = self._search, self._claims, dict(self._safety())
-        others = [each for each in claims if each.kind is not ir.ClaimKind.INVARIANT]
+        others = [each for each in claims if self._needs_measures(each)]
+        goals, measures, obstacles = [*safety.values()], Additions(), dict[ir.Claim, Obstacle]()
         with clock.within(clock.left() * tuning.SHARE_OF_TIME):
-            share = tuning.SHARE_FOR_SAFETY if others else 1
-            search.prove([*safety.values()], self._budget.share(share))
-            done = Synthesis(self._system, others, search, self._progress).run(self._budget)
-            # What was proved for the measures may have completed these.
-            search.retry([*safety.values()], self._reserve)
-            unproved = {x: goal for x, goal in safety.items() if not search.is_proved(goal)}
-            self._obstacles = done.obstacles | {x: search.obstacle(y) for x, y in unproved.items()}
-            proved = filter(search.is_proved, safety.values())
-            lemmas = search.needed([*done.goals, *proved], self._reserve)
-        found = {each: self._obstacles[each] for each in claims if each in self._obstacles}
+            if others:
+                search.prove(goals, self._budget.share(tuning.SHARE_FOR_SAFETY))
+            else:
+                # What does for few tasks mostly does for any number, and is then proved just once.
+                likely = search.conjecture(goals, self._budget.share(tuning.SHARE_FOR_CONJECTURE))
+                if likely == goals and (done := self._proved(measures, goals, {}, False))[1]:
+                    return done
+                search.prove(likely, self._budget)
+            kept: list[Goal] = []
+            if others:
+                from acl2gen.infer.measures.synthesis import Synthesis
+
+                found = Synthesis(self._system, others, search, self._progress).run(self._budget)
+                kept, measures, obstacles = found.goals, found.measures, found.obstacles
+            search.retry(goals, self._reserve)
+        obstacles |= {x: search.obstacle(y) for x, y in safety.items() if not search.is_proved(y)}
+        obstacles = {each: obstacles[each] for each in claims if each in obstacles}
         if self._system is not self._written:
-            found = dict.fromkeys(found, _TOO_MANY_TASKS)
-        return self._provable(done.measures, lemmas), found
+            obstacles = dict.fromkeys(obstacles, _TOO_MANY_TASKS)
+        return self._proved(measures, [*kept, *filter(search.is_proved, goals)], obstacles)
+
+    def _needs_measures(self, claim: ir.Claim) -> bool:
+        if claim.kind is ir.ClaimKind.REFINEMENT:
+            return any(x.progress for x in self._system.refinements if x.name == claim.name)
+        return claim.kind is not ir.ClaimKind.INVARIANT
 
     def _safety(self) -> Iterator[tuple[ir.Claim, Goal]]:
         """The obligations that no measure occurs in."""
         theory = self._search.theory
         named = {each.name: each for each in self._claims if each.kind is ir.ClaimKind.INVARIANT}
-        yield from ((named[each.invariant.name], each) for each in self._search.written)
         if theory.system.well_formed in self._claims:
             yield theory.system.well_formed, Goal(tuple(well_formed_obligations(theory)))
+        yield from ((named[each.invariant.name], each) for each in self._search.written)
         for mapping in theory.mappings:
             claim = ir.Claim(ir.ClaimKind.REFINEMENT, mapping.source.name, mapping.source.span)
             if claim in self._claims:
@@ -102,22 +121,47 @@ class _Scheduler:
                 kept = (x for x in rule.obligations if not _is_of_rank(x))
                 yield claim, Goal(tuple(kept))
 
-    def _provable(self, measures: Additions, lemmas: Sequence[Lemma]) -> Additions:
-        """The lemmas merged, unless Z3 then loses track; and never one that it cannot prove."""
-        self._progress(f"{self._system.name}: checking what was inferred")
-        options = []
-        apart = [each.invariant(self._system) for each in lemmas]
-        for invariants in (merged(self._system, lemmas), apart) if lemmas else ():
-            system = replace(measures, invariants=tuple(invariants)).added_to(self._written)
-            proof = prove_system(Theories()(system), patience=1.5 * PATIENCE, only=self._claims)
-            stated = zip(invariants, proof.theory.inferred, strict=True)
-            sound = tuple(invariant for invariant, each in stated if each in proof.sound)
-            proved = [each for each in self._claims if proof.proves(each)]
-            options.append((len(proved), replace(measures, invariants=sound)))
-            expected = all(each in proved or self._is_hindered(each) for each in self._claims)
-            if expected and len(sound) == len(invariants):
-                break
-        return max(options, key=lambda each: each[0], default=(0, measures))[1]
+    def _proved(
+        self,
+        measures: Additions,
+        goals: Sequence[Goal],
+        obstacles: Mapping[ir.Claim, Obstacle],
+        is_sure: bool = True,
+    ) -> _Result:
+        """The lemmas merged, unless Z3 then loses track of what it `is_sure` of one by one."""
+        system, needed = self._system, self._search.needed(goals, self._reserve)
+        lemmas = [each.lemma for each in needed if isinstance(each, Fact) and each.lemma]
+        found = self._found(measures, merged(system, lemmas), needed, obstacles)
+        if lemmas or not is_sure:
+            with suppress(Setback):
+                advice = Advice(found.supports, tuning.PATIENCE_WITH_LEMMA * (1 + is_sure))
+                return found, self._prove(found.additions.added_to(self._written), advice)
+        apart = [(each.invariant(system), frozenset({each})) for each in lemmas]
+        return self._found(measures, apart, needed, obstacles), None
 
-    def _is_hindered(self, claim: ir.Claim) -> bool:
-        return claim in self._obstacles or self._system.well_formed in self._obstacles
+    def _found(
+        self,
+        measures: Additions,
+        invariants: Sequence[Merged],
+        goals: Sequence[Goal],
+        obstacles: Mapping[ir.Claim, Obstacle],
+    ) -> Found:
+        additions = replace(measures, invariants=tuple(each for each, _ in invariants))
+        named = additions.added_to(self._written).invariants[len(self._written.invariants) :]
+        pairs = zip(named, invariants, strict=True)
+        names = {lemma: each.name for each, (_, lemmas) in pairs for lemma in lemmas}
+
+        def name(fact: Fact) -> str:
+            return names[fact.lemma] if fact.lemma else fact.invariant.name
+
+        needs: dict[str, set[str]] = {}
+        for goal in goals:
+            for each in goal.obligations:
+                title = each.name
+                if isinstance(goal, Fact):
+                    title = f"{name(goal)}/{title.rpartition('/')[2]}"
+                if title not in self._system.hints:
+                    used = self._search.graph.uses(each)
+                    own = [goal] if isinstance(goal, Fact) else []
+                    needs.setdefault(title, set()).update(map(name, (*own, *used)))
+        return Found(additions, obstacles, {x: tuple(sorted(y)) for x, y in needs.items()})

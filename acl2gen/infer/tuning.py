@@ -3,15 +3,97 @@
 A unit of budget is the work of roughly a millisecond. A share is of what is left at the time.
 """
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
+Beams = Mapping[int, tuple[int, int]]
+"""The depth and the width of the search for samples, by the number of tasks. The fewest that a
+system can have count as one."""
+
+
+class Round(NamedTuple):
+    """One try at the goals. The next, if there has to be one, is given more of everything."""
+
+    beams: Beams
+    dearest: float
+    """The most that a lemma may cost. Long ones are apt to fit the samples by chance."""
+    share: float
+
+
 # The scheduler
 UNITS = 32_000
 UNITS_TO_MINIMISE = 5_000
 SHARE_FOR_SAFETY = 0.6
 """Where measures are needed too."""
+SHARE_FOR_CONJECTURE = 0.8
 SHARE_OF_TIME = 0.9
 """For finding things. The rest is for proving what was found, without which it is lost."""
 MOST_FIXED_TASKS = 8
 MOST_TASKS_AT_FIRST = 10
+RESOURCES_PER_UNIT = 2_500
+PATIENCE = 4_000 * RESOURCES_PER_UNIT
+"""The most that one proof for any number of tasks may cost, in Z3's resources."""
+PATIENCE_WITH_LEMMA = 0.4 * PATIENCE
+"""A lemma is only a guess, and another may be easier."""
+
+# The search for invariants
+ROUNDS = (
+    Round({1: (16, 100), 2: (40, 250), 3: (36, 200)}, 4.6, 0.06),
+    Round({1: (40, 100), 2: (100, 500), 3: (90, 400), 4: (60, 200), 6: (70, 50)}, 7, 0.35),
+    Round({2: (160, 1_000), 3: (160, 800), 4: (120, 400), 5: (90, 150), 6: (120, 80)}, 12, 1),
+)
+BEAM_FOR_FIXED_COUNT = 3
+ROUNDS_FOR_MEASURES = 2
+SHARE_FOR_ONE_GOAL = 0.8
+SHARE_WITHOUT_LEMMAS = 0.3
+SMALL_INSTANCES = 3
+LARGE_INSTANCE = 5
+MOST_SHUNNED = 3
+STATES_OF_CUBE = 4
+STATES_TRIED = 150
+"""Of each sample, in looking for a reachable state that breaks an obligation."""
+
+# What a lemma costs. An atom costs about 1, and locations are free.
+COST_OF_TASKS = {1: 0, 2: 0.6, 3: 2.4}
+COST_OF_RICHES = 1.2
+COST_OF_ROW = 0.7
+COST_OF_NAMING_ALL = 2.5
+COST_OF_IRRELEVANCE = 1.3
+"""For each task and each atom that has no part in the counterexample."""
+COST_OF_CUBE = 4
+"""How much more a lemma may cost that excludes all the states that fail in one way."""
+COST_OF_WEAKNESS = 0.1
+WORTH_OF_REACH = 0.5
+"""What it is worth to hold at every location, and not just at one."""
+TIE = 0.3
+"""A lemma that costs this much more may yet win, by holding at more locations."""
+
+# Separation
+FIRST_VIEWS = 2_500
+"""Of each sample."""
+REFUTING_STATES = 60
+MOST_REFUTED = 8
+MOST_NODES = 1_500
+MOST_CANDIDATES = 6
+
+# The vocabulary
+SMALL_RANGE = 12
+MOST_ATOMS = 2_500
+MOST_OFFSETS = 3
+MOST_CONSTANTS = 8
+MOST_FLAGS = 8
+MOST_WITNESS_TESTS = 40
+MOST_TABLES = 5
+MOST_PATTERNS = 36
+MOST_SUMMANDS = 200
+MOST_TERMS = 6
+LINEAR_VIEWS = 1_000
+
+# Saturation
+SATURATION_VIEWS = 40_000
+SATURATION_TRIES = 2
+MOST_COMBINATIONS = 1_200
+DEAREST_SUPPORT = 4.5
 
 # Measures
 UNITS_FOR_FIRST_SATURATION = 1_800

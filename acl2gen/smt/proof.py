@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from math import inf
 
@@ -34,7 +34,17 @@ _BY_MOVES = "it can be proved only from the fairness of moves"
 
 
 class Setback(Exception):
-    """A hopeful proof has turned out both slow and doubtful."""
+    """A hopeful proof has turned out both slow and doubtful, or tentative advice wrong."""
+
+
+@dataclass(frozen=True)
+class Advice:
+    """What inference has learnt of a proof."""
+
+    supports: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """By the name of an obligation, the invariants that are likely to prove it."""
+    patience: float = inf
+    """If it has an end, one of those obligations that is not proved within it is a `Setback`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +136,7 @@ def prove_system(
     patience: float = _PATIENCE,
     only: Collection[ir.Claim] | None = None,
     hopeful: bool = False,
+    advice: Advice | None = None,
 ) -> SystemProof:
     """`patience` bounds the cost of each obligation.
 
@@ -134,14 +145,19 @@ def prove_system(
     """
     wanted = [each for each in theory.system.claims if only is None or each in only]
     prover = _HopefulProver if hopeful else _SystemProver
-    return prover(theory, progress, patience, wanted).result()
+    return prover(theory, progress, patience, wanted, advice or Advice()).result()
 
 
 class _SystemProver:
     def __init__(
-        self, theory: Theory, progress: Progress, patience: float, wanted: Sequence[ir.Claim]
+        self,
+        theory: Theory,
+        progress: Progress,
+        patience: float,
+        wanted: Sequence[ir.Claim],
+        advice: Advice,
     ) -> None:
-        self.wanted = wanted
+        self.wanted, self.advice = wanted, advice
         self.patience = patience
         self.theory, self.system, self.progress = theory, theory.system, progress
         self.prover, self.relevance, self.numbers = Prover(theory), Relevance(), count(1)
@@ -160,6 +176,14 @@ class _SystemProver:
     ) -> Attempt:
         self.progress(f"{self.system.name}: Z3 is on obligation {next(self.numbers)}")
         patience = min(patience, self.patience)
+        if (names := self.advice.supports.get(obligation.name)) is not None:
+            patience, given = min(patience, self.advice.patience), self.theory.given
+            likely = [each for each in invariants if each in given or each.name in names]
+            attempt = self.prover.prove(obligation, likely, patience)
+            if attempt.status is Status.PROVED:
+                return attempt
+            if self.advice.patience < inf:
+                raise Setback
         related = self.relevance.related(obligation, invariants)
         if len(invariants) - len(related) > _FEW_INVARIANTS:
             attempt = self.prover.prove(obligation, related, min(patience, _BRIEF_PATIENCE))

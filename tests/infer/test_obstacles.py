@@ -65,7 +65,9 @@ def test_a_true_claim_beyond_the_vocabulary_shows_the_state_that_it_cannot_exclu
     obstacle = obstacles(inferred(text))["skips"]
     assert obstacle.text.startswith("needs a stronger invariant: to show that skips is kept")
     assert obstacle.counterexample.step == "grow"
-    assert obstacle.counterexample.tasks[0].after["square"] == 1_000_003
+    assert "it would help that `self.square + (2 * self.root + 1) != 1000003`" in obstacle.text
+    after = obstacle.counterexample.tasks[0].after
+    assert after["square"] + 2 * after["root"] + 1 == 1_000_003
 
 
 def test_a_wrong_measure_is_reported_and_not_replaced():

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from acl2gen.infer import build
-from acl2gen.infer.invariants.phrases import TASKS
+from acl2gen.infer.invariants.syntax import TASKS
 from acl2gen.trusted import ir
 
 

@@ -6,39 +6,49 @@ from itertools import combinations
 
 from acl2gen.infer import build
 from acl2gen.infer.invariants.lemma import Lemma
-from acl2gen.infer.invariants.phrases import TASKS, fields_in, size
+from acl2gen.infer.invariants.syntax import TASKS, fields_in, size
 from acl2gen.trusted import ir
 
 _MOST_CLAUSES, _LARGEST_INVARIANT = 3, 120
 
 
-def merged(system: ir.System, lemmas: Iterable[Lemma]) -> list[ir.Invariant]:
+Merged = tuple[ir.Invariant, frozenset[Lemma]]
+"""With the lemmas that it is made of."""
+
+
+def merged(system: ir.System, lemmas: Iterable[Lemma]) -> list[Merged]:
     """Equivalent invariants: a small one for each set of fields, those of one task first."""
-    joined = list(lemmas)
+    joined = {each: frozenset({each}) for each in lemmas}
     for join in (_across_places, _as_equivalence, _at_same_places):
         while found := next(
             ((a, b, both) for a, b in combinations(joined, 2) if (both := join(system, a, b))), None
         ):
-            joined[joined.index(found[0])] = found[2]
-            joined.remove(found[1])
+            parts = joined.pop(found[0]) | joined.pop(found[1])
+            joined[found[2]] = joined.get(found[2], parts) | parts
     order = [each.name for each in (*system.fields, *system.shared)]
-    topics: dict[tuple[int, tuple[int, ...]], list[ir.Expr]] = {}
+    topics: dict[tuple[int, tuple[int, ...]], list[Lemma]] = {}
     for lemma in sorted(joined, key=lambda each: each.places):
         fields = sorted(order.index(x) for x in fields_in(*lemma.options) if x != ir.LOC)
-        topics.setdefault((len(lemma.places), tuple(fields)), []).append(lemma.clause(system))
+        topics.setdefault((len(lemma.places), tuple(fields)), []).append(lemma)
     return [
-        ir.Invariant("", build.SPAN, TASKS[:arity], clauses, inferred=True)
+        (
+            ir.Invariant(
+                "", build.SPAN, TASKS[:arity], tuple(x.clause(system) for x in batch), True
+            ),
+            frozenset[Lemma]().union(*(joined[each] for each in batch)),
+        )
         for (arity, _), every in sorted(topics.items())
-        for clauses in _batches(every)
+        for batch in _batches(system, every)
     ]
 
 
-def _batches(clauses: Sequence[ir.Expr]) -> list[tuple[ir.Expr, ...]]:
-    batches: list[tuple[ir.Expr, ...]] = [()]
-    for clause in clauses:
-        grown = (*batches[-1], clause)
-        fits = len(grown) <= _MOST_CLAUSES and sum(map(size, grown)) <= _LARGEST_INVARIANT
-        batches[-1:] = [grown] if fits or not batches[-1] else [batches[-1], (clause,)]
+def _batches(system: ir.System, lemmas: Sequence[Lemma]) -> list[tuple[Lemma, ...]]:
+    batches: list[tuple[Lemma, ...]] = [()]
+    for lemma in lemmas:
+        grown = (*batches[-1], lemma)
+        total = sum(size(each.clause(system)) for each in grown)
+        fits = len(grown) <= _MOST_CLAUSES and total <= _LARGEST_INVARIANT
+        batches[-1:] = [grown] if fits or not batches[-1] else [batches[-1], (lemma,)]
     return batches
 
 

@@ -3,16 +3,20 @@
 from collections.abc import Sequence
 
 from acl2gen.infer.budget import Budget
-from acl2gen.infer.invariants.table import Suspect
+from acl2gen.infer.invariants.separation import Cti
 from acl2gen.infer.readback import Readback
 from acl2gen.logic.obligation import Obligation
-from acl2gen.logic.safety import next_world
+from acl2gen.logic.safety import can_step, next_world
 from acl2gen.search import States
 from acl2gen.smt.instances import Instances
 from acl2gen.smt.prover import Failure, Prover
-from acl2gen.smt.solver import Answer, Solver
+from acl2gen.smt.solver import Answer, Model, Solver
 from acl2gen.trusted.meaning.terms import (
+    AND,
     EQUAL,
+    IF,
+    NOT,
+    OR,
     SELF,
     TASK_AT,
     Accessor,
@@ -32,7 +36,7 @@ _GOALS_PER_SOLVER = 12
 """A solver slows down with the formulas that it once assumed."""
 
 
-class Ground:
+class Instance:
     def __init__(self, prover: Prover, tasks: int) -> None:
         self.prover, self.theory, self.tasks = prover, prover.theory, tasks
         self._grounder = prover.grounder(tasks)
@@ -53,6 +57,7 @@ class Ground:
         ]
         self._holds: dict[Property, Term] = {}
         self._broken: dict[Obligation, Term] = {}
+        self._with_facts: set[Obligation] = set()
         self._goals: set[Term] = set()
         self._solver = self._new_solver()
 
@@ -82,28 +87,39 @@ class Ground:
                 formula = disjoin(*(conjoin(*case) for case in cases))
             else:
                 formula = self._unfold(wrong)
-            self._broken[obligation] = conjoin(formula, *self._facts(formula))
+            self._broken[obligation] = conjoin(formula, *(facts := self._facts(formula)))
+            self._with_facts.update([obligation] * bool(facts))
         return self._broken[obligation]
 
-    def check(self, goal: Term, invariants: Sequence[Property], budget: Budget) -> Answer:
-        """Whether some state satisfies the goal and the invariants."""
+    def check(
+        self, goal: Term, invariants: Sequence[Property], budget: Budget, *more: Term
+    ) -> Answer:
+        """Whether some state satisfies the goal and the invariants, and any `more`."""
         if goal not in self._goals:
             if len(self._goals) == _GOALS_PER_SOLVER:
                 self._goals.clear()
                 self._solver = self._new_solver()
             self._goals.add(goal)
             budget.spend(0.15 * self.tasks**3 + 0.02 * len(invariants))
-        return budget.check(self._solver, [*map(self.holds, invariants), goal])
+        return budget.check(self._solver, [*map(self.holds, invariants), goal, *more])
 
     def core(self, invariants: Sequence[Property]) -> list[Property]:
         """After UNSAT: those of the invariants that were needed."""
         first = {self.holds(each): each for each in reversed(invariants)}
         return [first[each] for each in dict.fromkeys(self._solver.core()) if each in first]
 
-    def suspect(self, obligation: Obligation) -> tuple[Suspect, States]:
-        """After SAT: the state, and the one that the obligation's step, if any, leads to."""
+    def cti(self, obligation: Obligation) -> tuple[Cti, States, Term]:
+        """After SAT: the state, the one to which the step leads, and the cube around it.
+
+        In every state of the cube, the obligation fails for the same reasons.
+        """
         model, relevant = self._solver.model(), set[tuple[str, int | None]]()
-        leaves = list(model.reasons(self.broken(obligation), set()))
+        reasons = set[Term]()
+        cause = self._cause(obligation, model)
+        leaves = model.reasons(cause, reasons)
+        tests = (x for x in subterms(cause) if x in reasons and x.sort is Sort.BOOL)
+        cube = [x if model(x) else negate(x) for x in tests if x.head not in (AND, OR, NOT, IF)]
+        cube += [EQUAL(SELF, number(model(SELF)))] * obligation.steps
         if self.theory.system.has_tables:
             leaves += [each for each in subterms(*leaves) if each.sort is Sort.TABLE]
         for leaf in leaves:
@@ -114,7 +130,20 @@ class Ground:
         before = after = self._read.states([(model, self._before)])
         if obligation.steps:
             after = self._read.states([(model, self._after[model(SELF)])])
-        return Suspect(before, frozenset(relevant)), after
+        return Cti((before,), frozenset(relevant)), after, conjoin(*cube)
+
+    def state(self) -> States:
+        """After SAT."""
+        return self._read.states([(self._solver.model(), self._before)])
+
+    def _cause(self, obligation: Obligation, model: Model) -> Term:
+        """That some action is not blocked has no part in what another does."""
+        mover, theory = number(model(SELF)), self.theory
+        if not obligation.steps or obligation in self._with_facts:
+            return self.broken(obligation)
+        acts = theory.system.steps[model(theory.loc(TASK_AT(mover, W)))].actions
+        given = (x for x in obligation.hypotheses if not (acts and x in can_step(theory)))
+        return self._unfold(conjoin(*given, negate(obligation.conclusion)), {SELF: mover})
 
     def failure(self, obligation: Obligation, states: States) -> Failure | None:
         """A failure of the obligation in one of the states."""

@@ -1,91 +1,32 @@
 """The conditions and quantities that a model itself mentions, and which of them meet."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import islice, product
-from math import prod
-from weakref import WeakKeyDictionary
 
-from acl2gen.infer import build
+from acl2gen.infer import build, tuning
 from acl2gen.infer.glossary import Glossary
+from acl2gen.infer.invariants.syntax import (
+    COMPARISONS,
+    TASKS,
+    fields_in,
+    operator_of,
+    outcomes,
+    size,
+    tasks_in,
+    without_offset,
+)
+from acl2gen.infer.invariants.vocabulary.dead_fields import dead_places
 from acl2gen.trusted import ir
-from acl2gen.trusted.ir.kinds import NOBODY, Reference
-from acl2gen.trusted.ir.walk import children, free_variables, has_fold, nodes
+from acl2gen.trusted.ir.kinds import NOBODY
+from acl2gen.trusted.ir.walk import children, has_fold, nodes
 
-TASKS = (ir.SELF, ir.OTHER, ir.THIRD)
 _LARGEST_PHRASE = 70
-_MOST_ROWS = 24
-_COMPARISONS = (ir.Operator.EQ, ir.Operator.LT, ir.Operator.LE)
 _ORDERING = (ir.Operator.LT, ir.Operator.LE, ir.Operator.ADD, ir.Operator.SUB)
 _NONE, _ONE = build.number(NOBODY), build.number(1)
+_LEAST_INDEX = build.subtract(build.number(0), build.COUNT)
 _PEER = "peer"
-_SIZES: WeakKeyDictionary[ir.Expr, int] = WeakKeyDictionary()
-
-
-def operator_of(expr: ir.Expr) -> ir.Operator | None:
-    return expr.operator if isinstance(expr, ir.Op) else None
-
-
-def tasks_in(expr: ir.Expr) -> list[str]:
-    """The free task variables, in the order of their first use."""
-    free = free_variables(expr)[expr]
-    return [each.name for each in nodes(expr) if isinstance(each, ir.Var) and each.name in free]
-
-
-def fields_in(*exprs: ir.Expr) -> list[str]:
-    reads = (each for each in nodes(*exprs) if isinstance(each, ir.Read | ir.ReadShared))
-    return list(dict.fromkeys(each.field for each in reads))
-
-
-def _makes_neighbours(expr: ir.Expr) -> bool:
-    """Whether it compares two indices by more than their order."""
-    if operator_of(expr) not in _COMPARISONS or children(expr)[0].type is not ir.INT:
-        return False
-    is_plain = all(isinstance(each, ir.Var) for each in children(expr))
-    return not is_plain and not fields_in(expr) and len(tasks_in(expr)) > 1
-
-
-def ties(*exprs: ir.Expr) -> frozenset[object]:
-    """The ways in which they tie many tasks together.
-
-    These are their sums, what their other folds look for among the tasks, and being neighbours.
-    """
-    found: set[object] = set()
-    for node in nodes(*exprs):
-        if _makes_neighbours(node):
-            found.add("neighbours")
-        elif isinstance(node, ir.Fold) and node.kind is ir.FoldKind.SUM:
-            found.add(node)
-        elif isinstance(node, ir.Fold) and node.type is ir.BOOL:
-            tests = (each for each in nodes(node) if operator_of(each) in _COMPARISONS)
-            found.add(frozenset(each for each in tests if children(each)[0].type is ir.INT))
-    return frozenset(found)
-
-
-def size(expr: ir.Expr) -> int:
-    """The number of nodes when it is written out."""
-    for each in nodes(expr) if expr not in _SIZES else ():
-        _SIZES[each] = 1 + sum(_SIZES[child] for child in children(each))
-    return _SIZES[expr]
-
-
-def without_offset(expr: ir.Expr) -> tuple[ir.Expr, int]:
-    if isinstance(expr, ir.Op) and expr.operator in (ir.Operator.ADD, ir.Operator.SUB):
-        sign, (left, right) = 1 if expr.operator is ir.Operator.ADD else -1, expr.args
-        for rest, constant in ((left, right), (right, left))[: 1 + (sign > 0)]:
-            if isinstance(constant, ir.Const):
-                base, offset = without_offset(rest)
-                return base, offset + sign * constant.value
-    return expr, 0
-
-
-def _outcomes(expr: ir.Expr) -> list[ir.Expr]:
-    found, pending = dict[ir.Expr, None](), [expr]
-    while pending:
-        if (each := pending.pop()) not in found:
-            found[each] = None
-            pending += children(each)[1:] if operator_of(each) is ir.Operator.IF else ()
-    return [each for each in found if operator_of(each) is not ir.Operator.IF]
+_ROW = "row of "
 
 
 def _may_raise(expr: ir.Expr) -> bool:
@@ -111,6 +52,16 @@ def _is_phrase(expr: ir.Expr) -> bool:
     )
 
 
+def _unwrapped(expr: ir.Expr) -> ir.Expr:
+    """A negative index counts from the end, which no model means."""
+    if expr is _LEAST_INDEX:
+        return build.number(0)
+    if operator_of(expr) is ir.Operator.IF and (index := children(expr)[2]).type is ir.INT:
+        wrapped = (build.less(index, build.number(0)), build.add(index, build.COUNT), index)
+        return index if children(expr) == wrapped else expr
+    return expr
+
+
 def _renamed(expr: ir.Expr) -> ir.Expr:
     names = zip(tasks_in(expr), map(build.var, TASKS), strict=False)
     return build.substitute(expr, dict(names))
@@ -125,7 +76,14 @@ class Phrases:
         """Whether an index may matter, beyond being the same as another."""
         self._ordered: set[str] = set()
         self._stepping: set[ir.Expr] = set()
+        self._compared: set[ir.Expr] = set()
+        self._endless: list[ir.Expr] = []
+        self._picked: dict[int, ir.Expr] = {}
         self.conditions: dict[ir.Expr, None] = {}
+        self.followed: dict[ir.Expr, None] = {}
+        """The conditions on a task that a field names, as they are written."""
+        self.patterns: dict[str, dict[tuple[ir.Expr, ...], None]] = {}
+        """By a table: the keys that the model puts in it or asks it for."""
         self.quantities: dict[ir.Expr, None] = {}
         self.offsets: dict[ir.Expr, set[int]] = {}
         self._constants: dict[ir.Expr, set[int]] = {}
@@ -143,21 +101,18 @@ class Phrases:
             self._meet(self.values[fields_in(value)[0]], value)
         for action in (system.init, *(move.action for _, move in system.moves)):
             self._read_action(action)
-        for name, table in self.values.items():
-            for keys in self._few_keys(name, table.type):
-                self._note_condition(build.has(table, keys))
         for expr in self._claimed():
             self._read(expr)
         for refinement in system.refinements:
             for value in refinement.image.values():
-                outcomes = [each for each in _outcomes(self._read(value)) if each.type is ir.INT]
-                for each in outcomes:
-                    self._meet(each, outcomes[0])
+                numbers = [each for each in outcomes(self._read(value)) if each.type is ir.INT]
+                for each in numbers:
+                    self._meet(each, numbers[0])
 
     def _claimed(self) -> Iterator[ir.Expr]:
         system, task, whole = self.system, self.system.task_measures, self.system.system_measures
         for _, step in system.moves:
-            yield from filter(None, (step.guard, step.blocker, step.action.passes))
+            yield from filter(None, (step.guard, step.blocker))
             yield from (each.condition for each in step.guard_hazards)
         yield from (x for each in (*system.invariants, *system.assumptions) for x in each.clauses)
         yield from filter(None, (task.noblk, whole.noblk, whole.starver))
@@ -166,17 +121,21 @@ class Phrases:
             yield from measure.parts
 
     def _read_action(self, action: ir.Action) -> None:
-        for hazard in action.hazards:
-            self._read(hazard.condition)
+        self._picked = {
+            slot: self.cell(name, each.column)
+            for slot, each in enumerate(action.choices)
+            if each.among and (name := self._table_in(build.canonical(each.among)))
+        }
+        for condition in (*(x.condition for x in action.hazards), *filter(None, [action.passes])):
+            self._read(condition)
         for name, update in (*action.updates.items(), *action.writes.items()):
-            if isinstance(update.type, ir.TableType):
-                self._note_members(self.values[name], self._read(update))
-            for outcome in _outcomes(self._read(update)):
+            for outcome in outcomes(self._read(update, name)):
                 values = [outcome]
                 is_number = not self.glossary.reference(self.values[name])
                 self.tells_tasks_apart |= is_number and self._is_task(outcome)
                 if isinstance(outcome, ir.Chosen):
                     choice = action.choices[outcome.slot]
+                    self._endless += [self.values[name]] * (choice.high is None)
                     values = [self._read(each) for each in (choice.low, choice.high) if each]
                 for value in values if update.type is ir.INT else ():
                     self._meet(self.values[name], value)
@@ -185,12 +144,18 @@ class Phrases:
                     source = self._note_quantity(value)
                     self._sources.setdefault(self.values[name], []).extend(filter(None, [source]))
 
-    def _read(self, source: ir.Expr) -> ir.Expr:
+    def _read(self, source: ir.Expr, target: str = "") -> ir.Expr:
         """Notes the phrases in it. `tasks[j].x` is taken as `peer.x`, where `peer.index == j`."""
+        source = build.rewrite(source, _unwrapped)
         pointers, reads = [], (x for x in nodes(source) if isinstance(x, ir.Read))
-        followed = {x for each in reads if self.glossary.reference(x := build.canonical(each.task))}
+        indices = dict.fromkeys(x.task for x in reads)
+        followed = {each for each in indices if self.glossary.reference(each)}
+        if any(not isinstance(each, ir.Var | ir.Const) for each in indices):
+            self._note_followed(source)
 
         def by_peer(expr: ir.Expr) -> ir.Expr:
+            if isinstance(expr, ir.Chosen):
+                return self._picked.get(expr.slot, expr)
             if operator_of(expr) in (ir.Operator.LT, ir.Operator.LE) and isinstance(expr, ir.Op):
                 sides = (build.var(_PEER) if each in followed else each for each in expr.args)
                 return build.operation(expr.operator, *sides)
@@ -203,41 +168,77 @@ class Phrases:
 
         root = build.rewrite(source, by_peer)
         for expr in nodes(root, *pointers):
-            if operator_of(expr) in _COMPARISONS and children(expr)[0].type is ir.INT:
+            if operator_of(expr) in COMPARISONS and children(expr)[0].type is ir.INT:
                 self._meet(*children(expr))
             if operator_of(expr) in _ORDERING:
                 self._ordered |= {
                     x.field for x in children(expr) if isinstance(x, ir.Read | ir.ReadShared)
                 }
+                self._note_order(expr)
             self.tells_tasks_apart |= self._uses_index(expr)
-            if isinstance(expr, ir.Fold):
+            if isinstance(expr, ir.Fold | ir.Size):
                 self._note_quantity(expr)
+            if self.system.has_tables:
+                self._note_cells(expr, target)
             if expr.type is ir.BOOL:
                 self._note_condition(expr)
         return root
 
-    def _few_keys(self, name: str, table: ir.Type) -> Iterator[tuple[ir.Expr, ...]]:
-        """Every row of a table whose keys are only enums, flags and tasks, if there are few."""
-        if not isinstance(table, ir.TableType) or name not in self.glossary.columns:
-            return
-        options: list[list[ir.Expr]] = []
-        for column in self.glossary.columns[name][: len(table.keys)]:
-            if isinstance(column.kind, Reference):
-                task = build.var(f"{_PEER} {len(options)}")
-                options.append([task, *[_NONE] * (column.kind.optional or bool(column.cases))])
-            elif isinstance(kind := column.field.type, ir.EnumType):
-                options.append([build.const(kind, each) for each in range(len(kind.members))])
-            else:
-                options.append([build.number(0), _ONE] * (kind is ir.BOOL))
-        if prod(map(len, options)) <= _MOST_ROWS:
-            yield from product(*options)
+    def _note_followed(self, root: ir.Expr) -> None:
+        for expr in nodes(root):
+            reads = (x for x in children(expr) if isinstance(x, ir.Read))
+            named = [x.task for x in reads if isinstance(x.task, ir.Read | ir.ReadShared)]
+            is_test = operator_of(expr) in COMPARISONS and named and _is_phrase(expr)
+            if is_test and not has_fold(expr) and len(tasks_in(expr)) < len(TASKS):
+                self.followed[_renamed(expr)] = None
 
-    def _note_members(self, table: ir.Expr, update: ir.Expr) -> None:
-        """Whether it has each row that the model puts in or takes out."""
-        for each in nodes(update):
-            if isinstance(each, ir.Put | ir.Drop) and each.type == table.type:
-                for keys in islice(product(*map(_outcomes, each.keys)), _MOST_ROWS):
-                    self._note_condition(build.has(table, keys))
+    def _note_order(self, expr: ir.Expr) -> None:
+        """Keeping an index within a range, such as that of a role, is not to order it."""
+        sides = children(expr)
+        ends = [build.COUNT, *map(self.glossary.start, range(len(self.system.roles)))]
+        is_bound = any(isinstance(x, ir.Const) or without_offset(x)[0] in ends for x in sides)
+        if not (is_bound and operator_of(expr) in COMPARISONS):
+            self._compared.update(filter(None, map(self._note_quantity, sides)))
+
+    def cell(self, table: str, column: int) -> ir.Expr:
+        """Stands for a column in any row of a table: one of its keys, or then of its values."""
+        kind = self.values[table].type
+        assert isinstance(kind, ir.TableType)
+        return build.key((*kind.keys, *kind.values)[column], _ROW + table, column)
+
+    def _table_in(self, expr: ir.Expr) -> str:
+        """The field that a table is made from."""
+        if isinstance(expr, ir.Positions) and isinstance(expr.length, ir.Read | ir.ReadShared):
+            expr = self.glossary.table_beside(expr.length)
+        reads = (x for x in nodes(expr) if isinstance(x, ir.Read | ir.ReadShared))
+        return next(
+            (
+                each.field
+                for each in reads
+                if each.type == expr.type and isinstance(each.type, ir.TableType)
+            ),
+            "",
+        )
+
+    def _note_cells(self, expr: ir.Expr, target: str) -> None:
+        if isinstance(expr, ir.Fold) and expr.over and (name := self._table_in(expr.over)):
+            row = {expr.var: build.var(_ROW + name)}
+            for part in (expr.where, expr.body):
+                self._read(build.substitute(part, row), target)
+        if not isinstance(expr, ir.Put | ir.Drop | ir.Has | ir.Get):
+            return
+        is_written = target and expr.type == self.values[target].type and isinstance(expr, ir.Put)
+        if not (name := target if is_written else self._table_in(expr.table)):
+            return
+        cells: Sequence[ir.Expr] = (*expr.keys, *(expr.values if isinstance(expr, ir.Put) else ()))
+        for column, value in enumerate(cells):
+            for outcome in outcomes(value):
+                self._meet(self.cell(name, column), outcome)
+        if isinstance(expr, ir.Get):
+            self._meet(self.cell(name, len(cells) + expr.column), expr)
+        for keys in islice(product(*map(outcomes, expr.keys)), tuning.MOST_PATTERNS):
+            self.patterns.setdefault(name, {})[keys] = None
+            self._note_condition(build.has(self.values[name], keys))
 
     def _uses_index(self, expr: ir.Expr) -> bool:
         """Picking any task does not, and nor does telling the tasks of a role."""
@@ -251,10 +252,10 @@ class Phrases:
         if expr.operator is ir.Operator.EQ:
             return any(each is not _NONE for each in rest)
         starts = [self.glossary.start(each) for each in range(1, len(self.system.roles))]
-        return not (expr.operator in _COMPARISONS and rest and rest[0] in starts)
+        return not (expr.operator in COMPARISONS and rest and rest[0] in starts)
 
     def _is_task(self, expr: ir.Expr) -> bool:
-        return any(isinstance(x, ir.Var) or self.glossary.reference(x) for x in _outcomes(expr))
+        return any(isinstance(x, ir.Var) or self.glossary.reference(x) for x in outcomes(expr))
 
     def _advances_loop(self, expr: ir.Expr) -> bool:
         """Whether it works out whose turn is next, which is not the user's thought."""
@@ -277,6 +278,9 @@ class Phrases:
         base, offset = without_offset(expr)
         if base.type is not ir.INT or isinstance(base, ir.Const) or base is build.COUNT:
             return None
+        if isinstance(base, ir.Key) and base.row.startswith(_ROW):
+            self.offsets.setdefault(base, set()).add(abs(offset))
+            return base
         if not _is_phrase(base) or len(tasks_in(base)) > 1 or self._advances_loop(expr):
             return None
         base = _renamed(base)
@@ -308,15 +312,34 @@ class Phrases:
 
     def is_name(self, quantity: ir.Expr) -> bool:
         """Whether it is a task or None, of which the model asks only whether it is the same."""
-        if isinstance(quantity, ir.Var):
-            return not self.tells_tasks_apart
-        is_task = self.glossary.reference(quantity) is not None
-        return is_task and self._ordered.isdisjoint(fields_in(quantity))
+        if self.glossary.reference(quantity):
+            return self._ordered.isdisjoint(fields_in(quantity))
+        return self.is_index(quantity) and not self.orders_tasks
 
-    def sweeps(self, quantity: ir.Expr) -> bool:
-        """Whether it is a shared field that goes along the tasks one by one."""
-        is_index = isinstance(quantity, ir.ReadShared) and self.are_akin(quantity, build.SELF)
-        return is_index and quantity in self._stepping
+    def is_index(self, quantity: ir.Expr) -> bool:
+        return self.are_akin(quantity, build.SELF)
+
+    def is_endless(self, quantity: ir.Expr) -> bool:
+        """Whether it meets a choice that has no upper end."""
+        return any(self.are_akin(quantity, each) for each in self._endless)
+
+    def is_counter(self, quantity: ir.Expr) -> bool:
+        """Whether some step adds 1 to it, or takes 1 away."""
+        return quantity in self._stepping
+
+    def moves_on(self, quantity: ir.Expr) -> bool:
+        """Whether its next value is worked out from its present one, or from a task's index."""
+        sources = self._sources.get(quantity, ())
+        return (
+            self.is_counter(quantity)
+            or any(isinstance(each, ir.Op) for each in sources)
+            or quantity in self._compared
+        )
+
+    @cached_property
+    def orders_tasks(self) -> bool:
+        """Whether the order of the indices may matter."""
+        return any(map(self.is_index, self._compared))
 
     def wraps(self, quantity: ir.Expr) -> bool:
         """Whether it goes round a ring, on which order means little. An index is still ordered."""
@@ -335,11 +358,13 @@ class Phrases:
         return sorted({0}.union(*akin))
 
     @cached_property
+    def dead(self) -> dict[str, frozenset[int]]:
+        return dead_places(self.system)
+
+    @cached_property
     def modes(self) -> list[ir.Field]:
-        """The enums of tasks that have actions, which do the work of a location."""
-        acting = (number for number, role in enumerate(self.system.roles) if role.acts)
-        fields = (each for role in acting for each in self.glossary.fields_of(role))
-        return [each for each in fields if isinstance(each.type, ir.EnumType)]
+        """The enums of the tasks, which may do the work of a location."""
+        return [each for each in self.system.fields[1:] if isinstance(each.type, ir.EnumType)]
 
     @cached_property
     def steering(self) -> frozenset[ir.Expr]:

@@ -1,15 +1,15 @@
-"""Which obligations have been shown, for which numbers of tasks, and from what."""
+"""The inductive proof graph: which obligations are shown, for how many tasks, and from what."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from acl2gen.infer import build
-from acl2gen.infer.budget import PATIENCE, Budget
+from acl2gen.infer import build, tuning
+from acl2gen.infer.budget import Budget
 from acl2gen.infer.glossary import Glossary
-from acl2gen.infer.invariants.ground import Ground
+from acl2gen.infer.invariants.instance import Instance
 from acl2gen.infer.invariants.lemma import Lemma
-from acl2gen.infer.invariants.phrases import operator_of, size, ties
+from acl2gen.infer.invariants.syntax import operator_of, size, ties
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.safety import invariant_obligations
 from acl2gen.search.beginnings import fewest_tasks
@@ -20,9 +20,6 @@ from acl2gen.trusted.meaning.theory import Property, Theory
 
 EVERY = 0
 """In the place of a number of tasks: any number."""
-_FEW_COUNTS, _MANY_MORE = 3, 4
-_MOST_SHUNNED = 3
-_PATIENCE_WITH_GUESS = 0.4
 _LARGEST_BOUND = 4
 
 
@@ -67,12 +64,16 @@ class Outcome:
     """A number of tasks with which it fails, if there is one."""
 
 
-class Ledger:
+class ProofGraph:
     def __init__(self, theory: Theory) -> None:
         self.theory, self.prover = theory, Prover(theory)
         fewest = fewest_tasks(theory.system)
-        self.counts = list(range(fewest, fewest + (1 if theory.system.tasks else _FEW_COUNTS)))
-        self._many = fewest + _MANY_MORE
+        self.counts = list(
+            range(fewest, fewest + (1 if theory.system.tasks else tuning.SMALL_INSTANCES))
+        )
+        is_sampled = any(each.high is None for each in theory.system.init.choices)
+        self._counts_at_start = self.counts[:2][-1:] * is_sampled
+        self._many = fewest + tuning.LARGE_INSTANCE - 1
         self._chains = Glossary(theory.system).links_tasks and not theory.system.tasks
         self.larger: dict[Obligation, list[int]] = {}
         """Further numbers of tasks, with which an obligation has been seen to fail."""
@@ -80,7 +81,7 @@ class Ledger:
         """The ties without which an obligation is to be proved."""
         self._cores: dict[Obligation, dict[int, tuple[Fact, ...]]] = {}
         self._undecided: set[tuple[Obligation, frozenset[Property]]] = set()
-        self._grounds: dict[int, Ground] = {}
+        self._instances: dict[int, Instance] = {}
         self._of_lemma: dict[Lemma, Fact] = {}
         written = [each for each in theory.system.invariants if not each.inferred]
         self.written = [
@@ -96,10 +97,10 @@ class Ledger:
             self._of_lemma[lemma] = Fact(obligations, invariant, stated, lemma)
         return self._of_lemma[lemma]
 
-    def ground(self, tasks: int) -> Ground:
-        if tasks not in self._grounds:
-            self._grounds[tasks] = Ground(self.prover, tasks)
-        return self._grounds[tasks]
+    def instance(self, tasks: int) -> Instance:
+        if tasks not in self._instances:
+            self._instances[tasks] = Instance(self.prover, tasks)
+        return self._instances[tasks]
 
     def attempt(
         self, obligation: Obligation, tasks: int, facts: Iterable[Fact], budget: Budget
@@ -108,21 +109,20 @@ class Ledger:
         given = facts if obligation.assumes_invariants else ()
         usable = {each.stated: each for each in given if not (each.lemma and each.ties & shunned)}
         if tasks != EVERY:
-            ground = self.ground(tasks)
-            answer = ground.check(ground.broken(obligation), list(usable), budget)
+            instance = self.instance(tasks)
+            answer = instance.check(instance.broken(obligation), list(usable), budget)
             if answer is Answer.UNSAT:
-                return Outcome(tuple(usable[each] for each in ground.core(list(usable))))
+                return Outcome(tuple(usable[each] for each in instance.core(list(usable))))
             return Outcome(fails_at=tasks if answer is Answer.SAT else None)
         if (question := (obligation, frozenset(usable))) in self._undecided:
             return Outcome()
         if self._chains and obligation.assumes_invariants:
             # A chain of references may need one more task to go wrong, and a proof sees that late.
-            ground = self.ground(self.counts[-1] + 1)
-            if ground.check(ground.broken(obligation), list(usable), budget) is Answer.SAT:
-                return Outcome(fails_at=ground.tasks)
-        # A lemma is only a guess, and another may be easier.
+            instance = self.instance(self.counts[-1] + 1)
+            if instance.check(instance.broken(obligation), list(usable), budget) is Answer.SAT:
+                return Outcome(fails_at=instance.tasks)
         is_guess = any(obligation in each.obligations for each in self._of_lemma.values())
-        patience = PATIENCE * (_PATIENCE_WITH_GUESS if is_guess else 1)
+        patience = tuning.PATIENCE_WITH_LEMMA if is_guess else tuning.PATIENCE
         attempt = budget.prove(self.prover, obligation, [*self.theory.given, *usable], patience)
         if attempt.failure:
             return Outcome(fails_at=attempt.failure.tasks)
@@ -143,13 +143,13 @@ class Ledger:
         own = goal.ties if isinstance(goal, Fact) else frozenset()
         suspects = [each for each in self.uses(obligation) if each.lemma and each.ties - own]
         shunned = self.shunned.get(obligation, frozenset())
-        if suspects and len(shunned) < _MOST_SHUNNED:
+        if suspects and len(shunned) < tuning.MOST_SHUNNED:
             worst = max(suspects, key=lambda each: (each.has_sum, each.cost))
             self.shunned[obligation] = shunned | (worst.ties - own)
             del self._cores[obligation]
             return True
         counts = self.counts_for(obligation)
-        if self.theory.system.tasks or not counts or self._many in counts:
+        if self.theory.system.tasks or not obligation.assumes_invariants or self._many in counts:
             return False
         self.larger.setdefault(obligation, []).append(self._many)
         return True
@@ -162,7 +162,9 @@ class Ledger:
 
     def counts_for(self, obligation: Obligation) -> list[int]:
         """The numbers of tasks to try it with before trying it for every number."""
-        return [*self.counts, *self.larger.get(obligation, ())] * obligation.assumes_invariants
+        if obligation.assumes_invariants:
+            return [*self.counts, *self.larger.get(obligation, ())]
+        return self._counts_at_start
 
     def is_shown(self, obligation: Obligation, tasks: int) -> bool:
         cores = self._cores.get(obligation, ())
