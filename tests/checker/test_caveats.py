@@ -200,3 +200,20 @@ def test_the_gallery_has_no_caveats():
         ran = command("check", "--tasks", 3, "--max-states", 3_000, "--claim", "deadlock")
     assert ran.document["systems"]
     assert [x["notes"] for x in ran.document["systems"] if "may be vac" in str(x["notes"])] == []
+
+
+def test_a_step_that_only_a_random_run_reaches_gets_no_note(tmp_path):
+    source = """
+    class Lucky(Task, progress=False):
+        n: int = 0
+        @step
+        def draw(self): self.n = choose_int(0); return Lucky.win if self.n == 500 else Lucky.lose
+        @step
+        def lose(self): return Lucky.draw
+        @step
+        def win(self): pass
+        @invariant
+        def natural(self): return self.n >= 0
+    """
+    ran = command("check", write_model(tmp_path, source))
+    assert (ran.verdicts(), ran.system()["notes"]) == ({"natural": "proved"}, [])

@@ -65,3 +65,9 @@ def test_unwinding_prints_no_traceback_and_hides_no_other():
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert (done.returncode, done.stderr.count("Traceback")) == (0, 1)
     assert "LookupError" in done.stderr
+
+
+def test_work_aside_does_not_mark_the_limit_around_it():
+    with clock.within(100) as outer, clock.aside(), clock.within(0):
+        assert clock.expired()
+    assert not outer.reached

@@ -179,3 +179,11 @@ def test_tables_have_one_number_just_when_they_are_equal(collide, monkeypatch):
     numbers = [pool.number_of(each) for each in lists]
     assert [pool.listed(each) for each in numbers] == [tuple(sorted(set(x))) for x in lists]
     assert len(set(numbers)) == len(set(map(frozenset, lists)))
+
+
+@pytest.mark.parametrize("keys", [(1, 2, 3), (1, 2, 1)])
+def test_in_a_union_the_last_row_of_a_key_prevails(keys):
+    pool = tables.Pool(ir.TableType((ir.INT,), (ir.INT,)))
+    rows = list(zip(keys, (10, 20, 30), strict=True))
+    parts = np.array([[0], *([pool.number_of((each,))] for each in rows), [0]])
+    assert pool.listed(pool.union(parts)[0]) == tuple(dict(rows).items())
