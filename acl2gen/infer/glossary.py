@@ -186,7 +186,7 @@ class Glossary:
 def _locals(step: ir.Step) -> Iterator[tuple[str, ir.Variable]]:
     inner: list[str] = []
     for call in reversed(step.stack):
-        held = [*call.stored, *(x for each in call.loops for x in (each.position, each.rest) if x)]
+        held = [*call.stored, *(x for each in call.loops for x in each.variables)]
         yield from ((each.name + _HIDDEN * inner.count(each.name), each) for each in held)
         inner += {*call.implied, *(each.name for each in held)}
 

@@ -53,11 +53,11 @@ def _ways(world: World, number: int) -> dict[Hashable, _Way | None]:
 def _place(world: World, number: int) -> Hashable:
     """All of a coroutine that cannot be set from outside."""
     step, record = world.step_of(number), world.records[number]
-    loops = (x for call in step.stack for each in call.loops for x in (each.position, each.rest))
+    loops = (each for call in step.stack for each in call.loops if not each.is_settable)
     stored = (each for call in step.stack for each in call.stored)
     return (
         step.name,
-        *(record[name] for each in loops if each for name in each.fields),
+        *(record[name] for each in loops for x in each.variables for name in x.fields),
         *(encoding.load(each, record, world) is Unset.UNSET for each in stored),
     )
 
@@ -92,6 +92,14 @@ def _restore(call: frames.Call, world: World, number: int) -> None:
         values = {x.name: encoding.load(x, world.records[number], world) for x in held.stored}
         bound = {name: value for name, value in values.items() if value is not Unset.UNSET}
         frames.set_locals(each, bound, held.implied)
+        if any(loop.is_settable for loop in held.loops):
+            for loop, iterator in zip(
+                held.loops, frames.iterators(each, len(held.loops)), strict=True
+            ):
+                if loop.is_settable:
+                    frames.set_rest(
+                        iterator, encoding.load(loop.position, world.records[number], world)
+                    )
 
 
 def move(world: World, number: int, pick: Pick, pick_item: Pick | None = None) -> list[object]:
@@ -206,7 +214,7 @@ def locals_of(world: World, number: int) -> object:
         inner: dict[str, Callable[[], object]] = {
             x: partial(implied, depth, x) for x in call.implied
         }
-        loops = filter(None, (x for each in call.loops for x in (each.position, each.rest)))
+        loops = (x for each in call.loops for x in each.variables)
         for each in (*loops, *call.stored):
             inner[each.name] = partial(encoding.load, each, world.records[number], world)
         found = language.with_inner(found, inner)

@@ -52,7 +52,7 @@ def _blank(held: ir.Type, number: int) -> Value:
 def variables_of(step: ir.Step) -> Iterator[ir.Variable]:
     """The locals that are part of a task's state while it waits there, the outermost first."""
     for call in step.stack:
-        yield from filter(None, (x for each in call.loops for x in (each.position, each.rest)))
+        yield from (x for each in call.loops for x in each.variables)
         yield from call.stored
 
 

@@ -78,6 +78,13 @@ def rest(iterator: Iterator[object]) -> list[object]:
     return list(twin(iterator))
 
 
+def set_rest(iterator: Any, wanted: Any) -> None:
+    """Of one over a list that nothing else reads."""
+    held, is_reversed = iterator.__reduce__()[1][0], "reverse" in type(iterator).__name__
+    list.__init__(held, wanted[::-1] if is_reversed else wanted)
+    iterator.__setstate__(len(wanted) - 1 if is_reversed else 0)
+
+
 def innermost(iterator: Any) -> Iterator[object]:
     while isinstance(iterator, enumerate | zip | GeneratorType):
         if isinstance(iterator, GeneratorType):

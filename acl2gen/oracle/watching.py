@@ -7,18 +7,24 @@ from typing import Any, NamedTuple
 
 from acl2gen.language import Actor
 
+_SPREADING = (
+    "update",
+    "extend",
+    "extendleft",
+    "symmetric_difference_update",
+    "__ior__",
+    "__iadd__",
+)
 _STORING = (
-    "add", "update", "append", "appendleft", "extend", "insert", "setdefault", "__setitem__",
-    "__ior__", "__iadd__",
+    "add", "append", "appendleft", "insert", "setdefault", "__setitem__", "__ixor__", *_SPREADING,
 )  # fmt: skip
-_SPREADING = ("update", "extend", "__ior__", "__iadd__")
 
 
 def _watching(base: type) -> type:
     def reporting(name: str) -> Callable[..., object]:
         def method(self: Any, *args: Any) -> object:
             if name in _SPREADING:
-                args = ((dict if base is dict else list)(args[0]),)
+                args = tuple(map(dict if base is dict else list, args))
             result = getattr(base, name)(self, *(_adopted(x, self.watcher) for x in args))
             self.watcher.report()
             return result

@@ -57,6 +57,10 @@ WITHIN_A_MOVE = [
     "self.x = len(list(filter(lambda t: t.p, self.tasks))) + sum(filter(None, self.l))",
     "self.l = [choose(0, k) for k in (1, 2) if choose(True, self.p)]",
     "self.x = len(list({1, self.x})) + len(list(self.s | self.z))",
+    "self.p = self.l < [2, self.x] or [2] >= self.l + self.l\nself.l.append(self.l.pop(0))",
+    "self.s = set().union(*(t.s for t in self.others))\nself.z.update(*self.g)",
+    "k = self.x\nself.x = self.how_many(lambda t: t.x <= k) + dict(a=1, b=k)['b']",
+    "k = {self.tasks[self.x], self}\nself.peer = sorted(k, key=lambda t: t.index)[-1]",
 ]
 LOOPS = [
     "k = set()\nfor t in self.tasks:\n    if t.p: k.add(t.x)\nself.x = len(k)",
@@ -103,6 +107,7 @@ ACROSS_AWAITS = [
     "for t in [t for t in self.others if t.p]:\n    await step()\n    t.x = 1\nself.p = True",
     "k = [1]\nk.append(self.x)\nfor i, j in enumerate(reversed(k)):\n    await step()\n"
     "    self.x = i * j + len(k)",
+    "k = list(self.l)\nk.append(3)\nfor j in reversed(k):\n    await step()\n    self.x = j",
     "for t in (*self.others, self):\n    await step()\n    self.x = t.index",
     "for k in ((1,) if self.p else (2, 3)):\n    await step()\n    self.p = not self.p",
     "if 2 in await self.collect([]): self.p = True",
@@ -119,6 +124,7 @@ REFUSED = [
     ("k = j = []\nawait step()\nk.append(1)\nself.x = len(j)", "second-name"),
     ("k = [self.x]\nfor j in k:\n    await step()\n    k.append(1)", "second-name"),
     ("for k in self.l:\n    await step()", "second-name"),
+    ("await step('a', recurs=True)\nawait step('b')\nself.p = self.at('b')", "bad-step"),
     ("for k in self.s.copy():\n    await step()", "set-order"),
     ("k = self.f | {1}\nk.add(2)", "type"),
     ("k = [1, 2]\nself.x = sum(k.pop() for t in self.tasks)", "impure"),
@@ -138,6 +144,8 @@ HELPERS = """
         found = [number]
         found.append(2 * number)
         return found
+    def how_many(self, test):
+        return sum(test(k) for k in self.tasks)
     def fill(self, items):
         items.append(len(items))
     async def collect(self, found):

@@ -73,8 +73,8 @@ class Bench:
 
 def loop_fields(step: ir.Step) -> list[str]:
     """Those that say where a coroutine is in its loops, which cannot be set from outside."""
-    loops = (each for call in step.stack for each in call.loops)
-    return [name for each in loops for x in (each.position, each.rest) if x for name in x.fields]
+    loops = (each for call in step.stack for each in call.loops if not each.is_settable)
+    return [name for each in loops for x in each.variables for name in x.fields]
 
 
 class Problem:

@@ -154,16 +154,10 @@ def _require_apart(
     m: Machine, key: Value, value: Value, loops: Sequence[tuple[Group, ir.Expr]], span: Span
 ) -> bool:
     """Whether no two turns give the same key. Those that may must give the same value."""
-    kind = fitting.item_kind(m, key, span)
-    with m.apart():
-        cells = contents.cells_of(m, key, kind, "as a key", span) if kind and loops else ()
+    cells = contents.key_cells(m, key, span) if loops else ()
     used = {name for names in free_variables(*scalars_in(value)).values() for name in names}
     names = {rows.name_of(var) for _, var in loops}
-
-    def shows(part: ir.Expr) -> bool:
-        return any(row_edits.tells_apart(cell, part, names) for cell in cells)
-
-    hidden = [var for g, var in loops if not all(map(shows, groups.parts_of(g, var, span)))]
+    hidden = [var for group, var in loops if not row_edits.shows(cells, group, var, names)]
     if not used.isdisjoint(map(rows.name_of, hidden)):
         message = "two keys of this dict may be equal"
         raise Refusal("unsupported", message, span, "take the loop's own variable as the key")
@@ -282,13 +276,31 @@ def compare(m: Machine, operator: ast.cmpop, a: Value, b: Value, span: Span) -> 
     if isinstance(operator, ast.Eq | ast.NotEq):
         same = equal(m, a, b, span)
         return same if same is None or isinstance(operator, ast.Eq) else build.not_(same, span)
+    low, high = (a, b) if isinstance(operator, ast.Lt | ast.LtE) else (b, a)
+    if cls in (list, deque) and not (isinstance(a, Items) and isinstance(b, Items)):
+        return _goes_before(m, low, high, isinstance(operator, ast.LtE | ast.GtE), span)
     if cls is not set:
         return None
-    low, high = (a, b) if isinstance(operator, ast.Lt | ast.LtE) else (b, a)
     found = is_subset(m, low, high, span)
     if isinstance(operator, ast.LtE | ast.GtE):
         return found
     return build.and_(span, found, build.not_(is_subset(m, high, low, span), span))
+
+
+def _goes_before(m: Machine, a: Value, b: Value, or_equal: bool, span: Span) -> ir.Expr:
+    """The first items that differ decide, or else the lengths."""
+    low, high = (
+        x if isinstance(x, Group) and x.held else contents.tabled(m, x, span) for x in (a, b)
+    )
+
+    def differ(at: ir.Expr) -> ir.Expr:
+        same = scalars.equal(m, low.element(at), high.element(at), span)
+        return build.and_(span, build.less(at, high.stop, span), build.not_(same, span))
+
+    first = groups.earliest(m, low, differ, span)
+    with m.assuming(some := groups.some(m, low, differ, span)):
+        is_less = scalars.compare(m, ast.Lt(), low.element(first), high.element(first), span)
+    return build.if_(some, is_less, build.less(low.stop, high.stop, span, or_equal=or_equal), span)
 
 
 def equal(m: Machine, a: Value, b: Value, span: Span) -> ir.Expr | None:

@@ -159,7 +159,8 @@ def iterating(m: Machine, node: ast.For) -> Iterator[tuple[Value, list[Value]]]:
     for home in (each.home for each in lent if isinstance(each, Group) and each.home):
         for each in m.edits[edits:]:
             is_own_item = each.loop is node and len(lent) == 1
-            if (each.variable, each.depth) == (home.variable, len(home.path)) and not is_own_item:
+            is_changed = each.depth == len(home.path) or each.heir
+            if each.variable == home.variable and is_changed and not is_own_item:
                 what = "a collection" if home.site else f"`{home.variable.name}`"
                 message = f"this loop changes {what} while it goes over it"
                 raise Refusal("loop", message, span, "go over a copy, `list(...)`")

@@ -160,6 +160,8 @@ def builtin(
         )
     ):
         keywords = {}
+    if target is dict and keywords and not args:
+        return values.Table(tuple((values.Static(name), x) for name, x in keywords.items()))
     match args if not keywords else None:
         case [value] if target is len:
             value = scalars.narrowed(

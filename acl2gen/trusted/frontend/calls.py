@@ -19,6 +19,7 @@ from acl2gen.trusted.frontend import (
     builtin_calls,
     classes,
     comprehensions,
+    contents,
     folds,
     heap,
     images,
@@ -80,8 +81,24 @@ def call(m: Machine, node: ast.Call) -> Value:
             return comprehensions.count(m, only, span)
     if callee is values.REFUSED and any(isinstance(a, Comprehension) for a in node.args):
         raise AlreadyRefused
+    match callee, node.args:
+        case Bound(mutations.Method("union" | "update"), owner), [ast.Starred(value=each)]:
+            sets = contents.as_group(m, m.evaluate(output.as_list(each)), span)
+            if not (isinstance(sets, Items | Group) and values.container_of(owner) is set):
+                raise values.mismatch("sets to join", sets, span)
+            return apply(m, callee, [values.Flat(sets, list)], {}, span)
+    given = (*node.args, *(each.value for each in node.keywords))
+    outer, lambdas = m.lambdas, (each for each in given if isinstance(each, ast.Lambda))
+    m.lambdas = {**outer, **dict.fromkeys(lambdas, m.frame)}
+    try:
+        return _with_arguments(m, callee, node)
+    finally:
+        m.lambdas = outer
+
+
+def _with_arguments(m: Machine, callee: Value, node: ast.Call) -> Value:
     args, keywords = arguments(m, node)
-    where = m.span(node.func)
+    span, where = m.span(node), m.span(node.func)
 
     def applied(each: Value) -> Value:
         if isinstance(each, Bound) and isinstance(each.function, mutations.Method):
@@ -106,6 +123,8 @@ def apply(
         case Bound(receiver=TaskRef() as task) if callee.function is language.Actor.at:
             bind(callee.function, [task, *args], keywords, span)
             return _at(m, task, args, span)
+        case values.Lambda(node=node) if node in m.lambdas:
+            return _of_lambda(m, node, args, keywords, span)
         case Bound() if classes.is_replace(callee.function):
             return classes.replaced(m, [callee.receiver, *args], keywords, span, tuples=True)
         case Bound(function=mutations.Method() as method):
@@ -151,6 +170,21 @@ def apply(
         help = "go there with `return Class.step`; put shared logic in a helper"
         raise Refusal("step-called", "a step cannot be called", span, help)
     raise values.mismatch("a function", callee, named_at or span, "remove the parentheses")
+
+
+def _of_lambda(
+    m: Machine, node: ast.Lambda, args: Sequence[Value], keywords: Mapping[str, Value], span: Span
+) -> Value:
+    taken = node.args
+    others = taken.posonlyargs or taken.kwonlyargs or taken.vararg or taken.kwarg
+    if keywords or others or len(args) != len(taken.args):
+        raise Refusal("arguments", "give this `lambda` each of its arguments, in order", span)
+    given = {each.arg: require_lasting(x, span) for each, x in zip(taken.args, args, strict=True)}
+    home, may_write = m.lambdas[node], m.frame.may_write
+    with m.within(
+        replace(home, locals=home.locals | given, may_write=may_write, in_generator=True)
+    ):
+        return m.evaluate(node.body)
 
 
 def elements(m: Machine, nodes: Sequence[ast.expr]) -> list[Value]:
@@ -262,6 +296,8 @@ def _at(m: Machine, task: TaskRef, steps: Sequence[Value], span: Span) -> Value:
             return m.unknown(span)
         name = given if isinstance(given, str) else given.name
         places = [each for each in part.places if name in each.names]
+        if not places and part.is_cut_short:
+            raise AlreadyRefused
         if not places:
             known = dict.fromkeys(each.title for each in part.places if each.title)
             advice = did_you_mean(name, known, f"it has {', '.join(known)}" if known else None)

@@ -52,6 +52,13 @@ def cells_of(m: Machine, value: Value, kind: Kind, what: str, span: Span) -> Key
     return tuple(build.if_(x, one, zero, span) if x.type is ir.BOOL else x for x in found)
 
 
+def key_cells(m: Machine, value: Value, span: Span) -> Keys:
+    """Those that it would have as a key; none if it could not be one."""
+    kind = fitting.item_kind(m, value, span)
+    with m.apart():
+        return cells_of(m, value, kind, "as a key", span) if kind else ()
+
+
 def key_of(m: Machine, held: Held, key: Value, what: str, span: Span) -> Keys:
     return cells_of(m, key, held.kind.key, what, span) or (build.integer(0, span),)
 

@@ -327,7 +327,7 @@ def activations(m: Machine, place: Place) -> Iterator[ir.Activation]:
         for notes in loops_around(definition(m, call.function), call.site):
             held = resumed(m, call, place.span).locals
             derived |= notes.derived(held)
-            loops.append(_loop(notes, call, held.get(notes.source)))
+            loops.append(_loop(m, notes, call, held.get(notes.source)))
         stored = tuple(each for key, each in call.variables.items() if key.isidentifier())
         implied = (
             key for key, x in call.held.items() if key.isidentifier() and isinstance(x, Implied)
@@ -336,10 +336,11 @@ def activations(m: Machine, place: Place) -> Iterator[ir.Activation]:
         yield ir.Activation(site, stored, (*implied, *sorted(derived)), tuple(loops))
 
 
-def _loop(notes: Notes, call: Call, source: Value | None) -> ir.Loop:
+def _loop(m: Machine, notes: Notes, call: Call, source: Value | None) -> ir.Loop:
     position = call.variables[notes.position]
     if source is None:
-        return ir.Loop(ir.Sweep.REST, position)
+        is_settable = notes.node not in m.layout.unsettable_loops
+        return ir.Loop(ir.Sweep.REST, position, is_settable=is_settable)
     if isinstance(source, Items):
         return ir.Loop(
             ir.Sweep.ITEMS, position, call.variables.get(notes.source), len(source.items)

@@ -122,7 +122,8 @@ class Hints:
             message = f"the field `{self.name}` has a collection that a model cannot hold"
             help = (
                 "write `set[T]`, `list[T]`, `deque[T]` or `dict[K, V]`, as a whole field or as the"
-                " values of a dict or a list; annotate a constant with ClassVar"
+                " values of a dict or a list. Read a default with `d.get(key, 0)`, send a record"
+                " for each item of a payload, and annotate a constant with ClassVar"
             )
             return Refusal("field-type", message, self.span, help)
         message = f"the field `{self.name}` must be {_TYPES}, or Shared[...] of one"

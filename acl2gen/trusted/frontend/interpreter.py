@@ -139,6 +139,8 @@ class Interpreter(Machine):
                 return values.Table(entries, is_written=True)
             case ast.Dict():
                 return calls.spread_dict(self, node, span)
+            case ast.Lambda() if node in self.lambdas:
+                return values.Lambda(node)
             case ast.Call():
                 return calls.call(self, node)
             case ast.BinOp():

@@ -42,6 +42,8 @@ class Part(Holder):
     """A coroutine's places, by the `await`s that its calls wait at."""
     pending: dict[Place, None] = field(default_factory=dict)
     """Those from which there may be moves that have not been followed."""
+    is_cut_short: bool = False
+    """Whether an error may have hidden some."""
 
     @property
     def prefix(self) -> str:
@@ -62,7 +64,9 @@ class Layout:
         """Whether every place, local and string is known, and the fields are final."""
         self.grew = False
         self.loose_loops: set[object] = set()
-        """Those over a range whose bounds depend on the state."""
+        """Those over something that depends on the state."""
+        self.unsettable_loops: set[object] = set()
+        """See `ir.Loop.is_settable`."""
         self._strings: dict[str, list[str]] = {}
         self.declare()
 

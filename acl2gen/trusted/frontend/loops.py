@@ -218,8 +218,20 @@ class _Pausing:
             )
             raise Refusal("second-name", message, span, "go over a copy, `list(...)`")
         m.layout.loosen(self.node)
+        if not self._has_own_list(source, lent):
+            m.layout.unsettable_loops.add(self.node)
         self._note(self.notes.lent, values.items(lent, span))
         return contents.tabled(m, source, span, list)
+
+    def _has_own_list(self, source: Value, lent: Sequence[Value]) -> bool:
+        """Or that of a local, which is stored, and so is set from outside too."""
+        match self.node.iter:
+            case ast.Call(func=ast.Name(id="reversed"), args=[ast.Name()]) if len(lent) == 1:
+                source = lent[0]
+        is_local = isinstance(source, Group) and source.home is not None
+        return values.container_of(source) is list and (
+            is_local or bool(aliases.freshness(self.node.iter))
+        )
 
     def _turn_of(self, source: Value, number: ir.Expr) -> Exits:
         m = self.m

@@ -131,6 +131,8 @@ class Machine(ABC):
         """By the variable of each loop in progress: the task whose turn it is, in each role."""
         self.stand_ins: Mapping[object, values.TaskRef] = {}
         """Of those tasks, by the likeness of what else is known to name them."""
+        self.lambdas: Mapping[ast.expr, Frame] = {}
+        """Those that the calls in progress were given, and where each was written."""
         self.edits: list[Edit] = []
         self.borrowed: list[Value] = []
         """What iterators go over. It is here twice if their numbers are not its own."""

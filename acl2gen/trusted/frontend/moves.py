@@ -54,7 +54,7 @@ def find_places(unit: Unit, part: Part) -> None:
 
 
 def _explore(unit: Unit, part: Part) -> None:
-    span, work = part.shape.spans["run"], unit.work
+    span, work, errors = part.shape.spans["run"], unit.work, unit.shapes.errors.count
     part.found, part.pending = {}, {}
     with unit.shapes.errors.collecting(within_system=True):
         m = _resumed(unit, part, None)
@@ -71,6 +71,7 @@ def _explore(unit: Unit, part: Part) -> None:
         with unit.shapes.errors.collecting(within_system=True):
             if place.calls:
                 _resumed(unit, part, place)
+    part.is_cut_short = unit.shapes.errors.count > errors
     coroutines.order(part)
 
 

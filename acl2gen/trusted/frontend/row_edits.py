@@ -5,9 +5,10 @@ from functools import cache
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import build, contents, rows
+from acl2gen.trusted.frontend import build, contents, groups, rows
 from acl2gen.trusted.frontend.accumulators import Turns
 from acl2gen.trusted.frontend.machine import Machine
+from acl2gen.trusted.frontend.values import Group
 from acl2gen.trusted.ir import FoldKind, Operator
 from acl2gen.trusted.ir.walk import children, free_variables, is_op, nodes, unnamed
 
@@ -66,7 +67,7 @@ class Versions:
         """Whether the keys of each row that a turn uses show whose turn it is."""
         used = [each.keys for each in (*self.puts, *self.drops, *self.reads)]
 
-        def shows(part: ir.Expr, column: int) -> bool:
+        def is_in(part: ir.Expr, column: int) -> bool:
             key, like = used[0][column], self._m.unit.likeness.of
             return (
                 tells_apart(key, part, {var})
@@ -76,7 +77,7 @@ class Versions:
                 and all(_elsewhere(self._m, x, column, key) is False for x in self.scans)
             )
 
-        return bool(used) and all(any(shows(x, at) for at in range(len(used[0]))) for x in turn)
+        return bool(used) and all(any(is_in(x, at) for at in range(len(used[0]))) for x in turn)
 
 
 def _is_filter(expr: ir.Expr) -> bool:
@@ -128,6 +129,12 @@ def _elsewhere(m: Machine, fold: ir.Fold, column: int, key: ir.Expr) -> bool | N
 
     rest = build.rewrite(fold.where, change)
     return bool(rest.value) if isinstance(rest, ir.Const) else None
+
+
+def shows(cells: Keys, group: Group, var: ir.Expr, varying: Set[str]) -> bool:
+    """Whether no two numbers of a group give the same cells."""
+    parts = groups.parts_of(group, var, var.span)
+    return all(any(tells_apart(cell, part, varying) for cell in cells) for part in parts)
 
 
 def tells_apart(key: ir.Expr, part: ir.Expr, varying: Set[str]) -> bool:

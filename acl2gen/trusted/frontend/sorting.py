@@ -77,7 +77,7 @@ def _by_counting(m: Machine, group: Group, key: Key | None, reverse: ir.Expr, sp
     if kind is None:
         raise values.mismatch("items that a set could hold, to sort", item, span)
     if key and group.unordered:
-        _require_no_ties(m, group, var, own, span)
+        _require_no_ties(m, group, var, own, item)
 
     def key_at(number: ir.Expr) -> Value:
         return values.mapped(own, lambda each: m.renamed(each, name, number))
@@ -105,7 +105,7 @@ def only_one(
 ) -> Value:
     """The item of a set that has the best key."""
     span, zero = var.span, build.integer(0, var.span)
-    _require_no_ties(m, group, var, key, span)
+    _require_no_ties(m, group, var, key, item)
     kind = fitting.item_kind(m, item, span)
     if kind is None:
         raise groups.out_of_order(span)
@@ -122,16 +122,19 @@ def only_one(
     return contents.placed(m, best, lambda _: zero, kind, "as the best", span).element(zero)
 
 
-def _require_no_ties(m: Machine, group: Group, var: ir.Expr, key: Value, span: Span) -> None:
-    kind = fitting.item_kind(m, key, span)
-    with m.apart():
-        cells = contents.cells_of(m, key, kind, "as a key", span) if kind else ()
-    name = rows.name_of(var)
-    for part in groups.parts_of(group, var, span):
-        if not any(row_edits.tells_apart(cell, part, {name}) for cell in cells):
-            message = "on a tie, this would depend on the order of a set, or of a dict's keys"
-            help = (
-                "put in the key all that tells two items apart, as in `(t.pos, t.index)`; or find"
-                " the best key, and then `choose_from` the items that have it"
-            )
-            raise Refusal("set-order", message, span, help)
+def _require_no_ties(m: Machine, group: Group, var: ir.Expr, key: Value, item: Value) -> None:
+    span, like = var.span, m.unit.likeness.of
+    cells = contents.key_cells(m, key, span)
+    if row_edits.shows(cells, group, var, {rows.name_of(var)}):
+        return
+    given = {like(each) for each in cells}
+    if isinstance(item, values.TaskRef) and like(groups.index_in_role(m, item, span)) in given:
+        return
+    if (own := contents.key_cells(m, item, span)) and given.issuperset(map(like, own)):
+        return
+    message = "on a tie, this would depend on the order of a set, or of a dict's keys"
+    help = (
+        "put in the key all that tells two items apart, as in `(t.pos, t.index)`; or find the best"
+        " key, and then `choose_from` the items that have it"
+    )
+    raise Refusal("set-order", message, span, help)

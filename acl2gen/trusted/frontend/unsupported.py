@@ -21,7 +21,7 @@ _ADVICE: dict[type[ast.AST], tuple[str, str | None]] = {
     ast.ImportFrom: ("`import` inside a function", "move it to the top of the file"),
     ast.FunctionDef: ("a nested function", "make it a method, or a function of the module"),
     ast.AsyncFunctionDef: ("a nested function", "make it a method"),
-    ast.Lambda: ("`lambda` here", "it serves as the `key=` of max or min; otherwise use a method"),
+    ast.Lambda: ("`lambda` here", "pass it as `key=`, or to a helper that is not `async`"),
     ast.GeneratorExp: ("a generator here", _FOLD),
     ast.Subscript: ("a slice with a stride here", "assign the whole list"),
     ast.Slice: ("a slice here", None),

@@ -1,5 +1,6 @@
 """What a Python expression stands for while it is compiled: a scalar of the IR, or one of these."""
 
+import ast
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from copy import copy
@@ -183,6 +184,13 @@ class Static(Compound):
 class Bound(Compound):
     function: Callable[..., object]
     receiver: Value
+
+
+@dataclass(frozen=True, eq=False)
+class Lambda(Compound):
+    """One that is an argument of a call in progress."""
+
+    node: ast.Lambda
 
 
 @dataclass(frozen=True, eq=False)
@@ -479,6 +487,7 @@ _NOUNS: Mapping[type, str] = {
     Whole: "the system",
     Locals: "a task's locals",
     Super: "`super()`",
+    Lambda: "a `lambda`",
 }
 
 

@@ -59,6 +59,12 @@ class Loop:
     """A range's end or a tuple's items, where those depend on the state in which the loop began."""
     length: int = 0
     """Of a tuple."""
+    is_settable: bool = False
+    """Whether CPython's iterator has a list to itself, so that its rest can be set from outside."""
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return (self.position, self.rest) if self.rest else (self.position,)
 
 
 @dataclass(frozen=True)
