@@ -1,6 +1,6 @@
 """Chang and Roberts' election on a ring, for any distinct names."""
 
-from acl2gen import Task, action, assumes, choose_from, choose_int, invariant
+from acl2gen import Task, action, assumes, choose_from, choose_int, eventually, invariant
 
 
 class Candidate(Task, progress=False):
@@ -37,6 +37,35 @@ class Candidate(Task, progress=False):
     @invariant
     def highest_leads(self, other):
         return not self.leader or other.name < self.name
+
+    @eventually(stays=True)
+    def elected(self):
+        return any(t.leader for t in self.tasks)
+
+    # The rest is the proof.
+
+    def rank_of_elected(self):
+        """Names move on from the winner to the last node, and from the first to the winner."""
+        top = max(t.name for t in self.tasks)
+        winner = min((t.index for t in self.tasks if t.name == top), default=0)
+        return (
+            [not t.started for t in self.tasks],
+            [len(t.inbox) for t in self.tasks if t.index > winner],
+            [len(t.inbox) for t in self.tasks],
+        )
+
+    def helper_of_elected(self):
+        return min((t.index for t in self.tasks if not t.started or t.inbox), default=0)
+
+    @invariant
+    def names_were_sent(self):
+        return all(any(t.name == name and t.started for t in self.tasks) for name in self.inbox)
+
+    @invariant
+    def highest_name_survives(self):
+        is_beaten = self.name < max(t.name for t in self.tasks)
+        is_on_its_way = any(self.name in t.inbox for t in self.tasks)
+        return not self.started or self.leader or is_beaten or is_on_its_way
 
     @invariant
     def names_pass_only_lower_ones(self):
