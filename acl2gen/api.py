@@ -234,7 +234,7 @@ def emit(
     loaded, settings = load(models), config.load()
     folder = settings.out if out is None else Path(out)
     layouts = settings.templates if templates is None else Path(templates)
-    checker = Checker(budget, cache, progress=progress, time_limit=time_limit)
+    checker = Checker(budget, cache, progress=progress, time_limit=time_limit, from_graph=True)
     report = _Reporter(loaded, systems_of(loaded), interim)
     results = checker.results(report.systems, report.tell)
     drawn: list[Project] = []

@@ -25,6 +25,8 @@ class Checker:
     time_limit: float | None = None
     """CPU seconds for each system."""
     selects: Callable[[ir.Claim], bool] = lambda _claim: True
+    from_graph: bool = False
+    """Whether the books may prove a finite system from its graph, with no need of inference."""
     theories: Theories = field(default_factory=Theories)
     _inquiries: dict[type, Inquiry] = field(default_factory=dict)
 
@@ -79,8 +81,9 @@ class Checker:
         if system.origin not in self._inquiries:
             seconds = clock.seconds_for(self.time_limit, self.budget)
             settings = Settings(
-                self.budget, self.cache, self.for_books, self.seed, self.progress, seconds
-            )
+                self.budget, self.cache, self.for_books, self.seed, self.progress, seconds,
+                self.from_graph,
+            )  # fmt: skip
             wanted = tuple(filter(selects, (system.ghosted or system).claims))
             self._inquiries[system.origin] = Inquiry(settings, self.theories, system, wanted)
         return self._inquiries[system.origin]

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from acl2gen.checker.verdicts import is_proved, verdict_on
+from acl2gen.finite.proof import GraphProof
 from acl2gen.infer import Cause, Obstacle
 from acl2gen.logic.safety import CHANGES
 from acl2gen.results import (
@@ -152,7 +153,8 @@ class Findings:
     def offer(
         self, proof: SystemProof, inferred: str | None = None, unless_worse: bool = False
     ) -> None:
-        if unless_worse and any(self._has_proof(x) and not proof.proves(x) for x in self.needed()):
+        stated = (each for each in self.needed() if each in proof.claims)
+        if unless_worse and any(self._has_proof(x) and not proof.proves(x) for x in stated):
             return
         self.proof, self._inferred = proof, inferred
 
@@ -253,6 +255,8 @@ class Findings:
         is_open = any(each.verdict is Verdict.UNPROVED for each in claims)
         coverage = self._all if is_open or self._further_mattered else self._first
         notes = [*system.notes, *(coverage.notes or ())]
+        if isinstance(proof, GraphProof):
+            notes.append(proof.note)
         if self.was_hurried:
             notes.append("Inference was cut short, as a claim is refuted; `emit` goes on.")
         if self.is_out_of_time:

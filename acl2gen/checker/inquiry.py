@@ -12,6 +12,8 @@ from acl2gen import clock
 from acl2gen.checker.findings import Findings
 from acl2gen.checker.reading import for_proofs, with_ghosts
 from acl2gen.diagnostics import Diagnostic, ModelError, Progress
+from acl2gen.finite.proof import from_graph
+from acl2gen.finite.survey import Survey, survey
 from acl2gen.infer import Cause, infer, is_complete_in_cache
 from acl2gen.results import SystemResult, Verdict
 from acl2gen.search import decide_for_every_count, plans
@@ -53,6 +55,7 @@ class Settings:
     seed: int
     progress: Progress
     seconds: float
+    from_graph: bool = False
 
 
 class Inquiry:
@@ -66,6 +69,7 @@ class Inquiry:
         self._settings, self._theories, self._system = settings, theories, system
         self.findings = Findings(theories(self._read), wanted, settings.for_books, settings.seconds)
         self.result: SystemResult | None = None
+        self._graph: Survey | None = None
         self._for_books = settings.seconds * _SHARE_FOR_BOOKS if settings.for_books else 0
         self._left = settings.seconds - self._for_books if settings.seconds < inf else inf
         self._left -= time.process_time() - start
@@ -100,6 +104,9 @@ class Inquiry:
             tell()
         if findings.undecided_of_ghosts():
             self._timed(self._hunt_ghosts, settings.seconds * _SHARE_FOR_SEARCH, decisive=False)
+        if self._system.tasks and (findings.undecided() or self._wants_graph()):
+            self._timed(self._survey, settings.seconds * _SHARE_FOR_SEARCH, decisive=False)
+            tell()
         if findings.undecided():
             self._timed(self._reduce, settings.seconds * _SHARE_FOR_SEARCH, decisive=False)
             tell()
@@ -122,6 +129,9 @@ class Inquiry:
     def persist(self, tell: Tell, keeps_reading: bool) -> None:
         """If it `keeps_reading`, other proofs rest on the system as it has been read."""
         findings, budget = self.findings, self._settings.budget
+        # An inductive invariant of a specification carries over to the systems that refine it.
+        if not keeps_reading and self._prove_from_graph(keeps_reading):
+            return
         if not findings.proof and (findings.open() or self._settings.for_books):
             self._timed(lambda: findings.offer(self._prove(self._read, findings.wanted)))
             self._check_hints()
@@ -144,6 +154,36 @@ class Inquiry:
             self._retrace(tell)
         thorough = partial(plans.quick, effort=plans.THOROUGH, seed=self._settings.seed)
         self._hunt(thorough, tell, 1, further=True)
+        if self._wants_graph() and not self._graph:
+            self._timed(partial(self._survey, is_patient=True), decisive=False)
+        self._prove_from_graph(keeps_reading)
+
+    def _wants_graph(self) -> bool:
+        return bool(self._system.tasks and self._settings.from_graph and self.findings.open())
+
+    def _survey(self, is_patient: bool = False) -> None:
+        claims = self.findings.real(self.findings.needed())
+        self._graph = survey(self._system, claims, self._settings.progress, is_patient)
+        if self._graph:
+            self.findings.record(self._graph.result)
+
+    def _prove_from_graph(self, keeps_reading: bool) -> bool:
+        """Whether the books are now to work out the whole graph."""
+        findings, graph = self.findings, self._graph
+        if not (graph and self._wants_graph()) or findings.real(findings.wanted) != [
+            *findings.wanted
+        ]:
+            return False
+        read = for_proofs(self._system) if self._system.ghosted else self._read
+        if read.strict and graph.stutters:
+            if keeps_reading:
+                return False
+            read = self._system.with_specifications(for_proofs)
+        claims = (read.well_formed, *findings.wanted)
+        proof = from_graph(read, self._theories, claims, graph)
+        if proof and any(proof.proves(each) for each in findings.open() if each in claims):
+            findings.offer(proof, unless_worse=True)
+        return bool(proof) and findings.proof is proof
 
     def _catch_up(self, tell: Tell) -> None:
         """The wide search, if it was put off. The verdicts are those of having searched first."""

@@ -7,7 +7,7 @@ fail has its own, so that its failure reaches only what rests on it.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from acl2gen.emitter import endings, lemmas, statements
+from acl2gen.emitter import endings, lemmas, statements, theorems
 from acl2gen.emitter.definitions import define_system
 from acl2gen.emitter.drafts import Draft, Drafter, Theorem
 from acl2gen.emitter.events import Definer, Event
@@ -65,6 +65,9 @@ class ClaimBooks:
         hinted = any(x.obligation.name in self.system.hints for x in self.proof.attempts(claim))
         return shared if self.proof.proves(claim) and not hinted else own
 
+    def _path(self, claim: ir.Claim, own: str) -> str:
+        return self.drafter.path(self._home(claim, "progress", own))
+
     def _obligations(self, definer: Definer, proof: Proof, layer: Layer) -> list[Event]:
         events = definer.define(*proof.argument.functions) if proof.argument else []
         for attempt in proof.attempts:
@@ -78,13 +81,7 @@ class ClaimBooks:
         theory, layer = self.theory, self.invariants.lowest(proof.attempts)
         definer, at = self.drafter.definer([layer.draft]), statements.world(theory)
         home = self._home(claim, "invariants", "well-formed")
-        theorem = Theorem(
-            f"{theory.key}/well-formed",
-            statements.well_formed(theory),
-            "No step raises" + ", and each changes something" * self.system.brisk,
-            claim.span,
-            self.drafter.path(home),
-        )
+        theorem = theorems.well_formed(theory, self.drafter.path(home))
         uses: list[Form] = [f"{layer.predicate.name}/always"]
         changes = [lemmas.after_changes(theory)] if self.system.brisk else []
         uses += ((each.name, ("w", at)) for each in changes)
@@ -142,13 +139,7 @@ class ClaimBooks:
         progress = self._progress() if by_progress else None
         includes = [progress.draft if progress else layer.draft]
         definer = self.drafter.definer(includes)
-        theorem = Theorem(
-            f"{theory.key}/deadlock-free",
-            statements.some_task_runs(theory),
-            "At every time, some task can step" + ", or all have finished" * bool(theory.finishing),
-            claim.span,
-            self.drafter.path(self._home(claim, "progress", "deadlock")),
-        )
+        theorem = theorems.deadlock(theory, self._path(claim, "deadlock"))
         uses = [
             (each.obligation.theorem, ("w", statements.world(theory))) for each in proof.attempts
         ]
@@ -187,20 +178,14 @@ class ClaimBooks:
     def _eventually(self, claim: ir.Claim, proof: Proof) -> ClaimBook:
         assert proof.ending
         ending = proof.ending.ending
-        name, own = f"{ending.prefix}/eventually", f"eventually-{ending.prefix.rpartition('.')[2]}"
-        theorem = whole = Theorem(
-            name,
-            endings.comes_to_hold(ending, name),
-            endings.in_words(ending),
-            claim.span,
-            self.drafter.path(self._home(claim, "progress", own)),
-        )
+        book = self._path(claim, f"eventually-{ending.prefix.rpartition('.')[2]}")
+        theorem = whole = theorems.eventually(ending, book)
         returns, lemma = endings.never_raises(ending), f"{ending.prefix}/returns-always"
         if returns:
             whole, joining = joined(theorem, {lemma: returns}, "the claim does not raise")
 
         def closing(inv: str) -> list[Event]:
-            events = [endings.eventually(ending, name, inv)]
+            events = [endings.eventually(ending, theorem.name, inv)]
             if returns:
                 at = statements.world(self.theory)
                 uses = (f"{inv}/always", (":instance", f"{ending.prefix}/returns", ("w", at)))
@@ -209,32 +194,24 @@ class ClaimBooks:
 
         return replace(self._ending(claim, proof, theorem, closing), theorem=whole)
 
-    def _repeating(
-        self, claim: ir.Claim, proof: Proof, theorem: str, summary: str, own: str
-    ) -> ClaimBook:
+    def _repeating(self, claim: ir.Claim, proof: Proof, usual: Theorem) -> ClaimBook:
         assert proof.ending
-        ending, home = proof.ending.ending, self.drafter.path(self._home(claim, "progress", own))
-        stated = Theorem(theorem, endings.repeats(ending), summary, claim.span, home)
-        return self._ending(claim, proof, stated, lambda _: [endings.repeating(ending, theorem)])
+        ending = proof.ending.ending
+        theorem = theorems.by_moves(usual, ending)
+        return self._ending(
+            claim, proof, theorem, lambda _: [endings.repeating(ending, usual.name)]
+        )
 
     def _starvation(self, claim: ir.Claim, proof: Proof) -> ClaimBook:
         assert proof.argument
+        theorem = theorems.starvation(self.theory, self._path(claim, "starvation"))
         if proof.ending:
-            summary = "After every time, every task moves again, rests or has finished"
-            name = f"{self.theory.key}/starvation-free"
-            return self._repeating(claim, proof, name, summary, "starvation")
-        theory, proper = self.theory, self.proof.claims[self.system.well_formed].attempts
+            return self._repeating(claim, proof, theorem)
+        proper = self.proof.claims[self.system.well_formed].attempts
         layer = self.invariants.lowest((*proof.attempts, *proper))
         includes = [layer.draft, self.book(self.system.well_formed).draft]
         definer = self.drafter.definer(includes)
-        name, is_brisk = f"{theory.key}/starvation-free", self.system.brisk
-        theorem = Theorem(
-            name,
-            statements.steps_again(theory, name),
-            "After every time, every task steps again" + ", rests or has finished" * (not is_brisk),
-            claim.span,
-            self.drafter.path(self._home(claim, "progress", "starvation")),
-        )
+        is_brisk = self.system.brisk
         obligations, method = self._obligations(definer, proof, layer), proof.argument.method
         if is_brisk:
             obligations.append(lemmas.changes(definer, layer.predicate, proper[0].obligation))
@@ -246,24 +223,16 @@ class ClaimBooks:
 
     def _recurs(self, claim: ir.Claim, proof: Proof) -> ClaimBook:
         assert proof.argument
-        theory, prefix = self.theory, proof.argument.prefix
-        place = [step.name for step in self.system.steps].index(claim.name)
-        name, own = f"{prefix}-for-ever", f"recurs-{theory.step_names[place].rpartition('.')[2]}"
-        summary = f"After every time, every task takes the step {claim.name} again"
+        theory, place = self.theory, [step.name for step in self.system.steps].index(claim.name)
+        own = f"recurs-{theory.step_names[place].rpartition('.')[2]}"
+        theorem = theorems.recurs(theory, place, self._path(claim, own))
         if proof.ending:
-            return self._repeating(claim, proof, name, summary, own)
+            return self._repeating(claim, proof, theorem)
         progress = self._progress()
         attempts = (*proof.attempts, *(proof.cycle[1].attempts if proof.cycle else ()))
         layer = self.invariants.lowest(attempts)
         includes = [layer.draft, progress.draft]
         definer = self.drafter.definer(includes)
-        theorem = Theorem(
-            name,
-            statements.step_recurs(theory, name, place),
-            summary,
-            claim.span,
-            self.drafter.path(self._home(claim, "progress", own)),
-        )
         obligations, cycle, match = self._obligations(definer, proof, layer), [], None
         if proof.cycle:
             spec, matched = proof.cycle
@@ -284,14 +253,9 @@ class ClaimBooks:
         progress = self._progress() if mapping.source.progress and not proof.ending else None
         layer, spec = self.invariants.lowest(proof.attempts), mapping.spec
         includes = [layer.draft, *self._beneath(proof)]
-        definer, name = self.drafter.definer(includes), f"{mapping.prefix}/refines"
-        theorem = Theorem(
-            name,
-            statements.image_is_valid_run(theory, name, [mapping], may_stop=not progress),
-            statements.refines_in_words(claim.name, [mapping]),
-            claim.span,
-            self.drafter.path(f"refines-{mapping.prefix.rpartition('.')[2]}"),
-        )
+        definer = self.drafter.definer(includes)
+        path = self.drafter.path(f"refines-{mapping.prefix.rpartition('.')[2]}")
+        theorem = theorems.refinement(theory, mapping, path, may_stop=not progress)
         library: dict[str, tuple[str, ...]] = (
             {"helped": ("refinement",)} if progress else {method: (method,)}
         )
@@ -299,10 +263,7 @@ class ClaimBooks:
         whole = theorem
         if found := proof.ending:
             library, moves = {method: ("simulation", "leads-to")}, f"{mapping.prefix}/keeps-moving"
-            statement = endings.repeats(found.ending, mapping.image)
-            whole, both = joined(
-                theorem, {moves: statement}, "no image stops unless it may", "moves"
-            )
+            whole, both = theorems.and_moves(theorem, found.ending, mapping)
             ends = self._ends(found, layer.predicate.name)
             returns += (ends, endings.repeating(found.ending, moves, mapping.image), both)
         whole, joining = and_returns(whole, theory, [mapping])

@@ -11,6 +11,7 @@ from acl2gen.emitter import statements
 from acl2gen.emitter.drafts import Draft, Drafter, Theorem
 from acl2gen.emitter.events import Event
 from acl2gen.emitter.layout import Form, layout
+from acl2gen.emitter.theorems import invariant as invariant_theorem
 from acl2gen.logic.safety import can_step, next_world
 from acl2gen.smt.proof import SystemProof
 from acl2gen.smt.prover import Attempt
@@ -113,13 +114,8 @@ class InvariantBooks:
         theorems, at = [], statements.world(theory)
         for each in members:
             if each in theory.declared:
-                theorem = self.theorems[each.name] = Theorem(
-                    f"{each.prefix}/always",
-                    statements.invariant_holds(each, at),
-                    f"{each.name} holds at every time",
-                    each.span,
-                    self.drafter.path(name),
-                )
+                theorem = invariant_theorem(theory, each, self.drafter.path(name))
+                self.theorems[each.name] = theorem
                 theorems.append(
                     theorem.decided(*invariant_uses(each, f"{predicate_name}/always", at))
                 )

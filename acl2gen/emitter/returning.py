@@ -14,7 +14,7 @@ from acl2gen.emitter.layout import Form, layout
 from acl2gen.trusted.meaning.theory import Mapping, Theory
 
 
-def _lemma(maps: Sequence[Mapping]) -> str:
+def returns_lemma(maps: Sequence[Mapping]) -> str:
     names = (maps[0].prefix, *(each.prefix.rpartition(".")[2] for each in maps[1:]))
     return f"{'.'.join(names)}/returns-always"
 
@@ -23,7 +23,7 @@ def last_map_returns(theory: Theory, maps: Sequence[Mapping], run: str, inv: str
     """The lemma for the last of a chain of maps, which reads `run`, where `inv` holds."""
     if not maps[-1].raises:
         return []
-    name, at = _lemma(maps), statements.world(theory, "time", maps[:-1])
+    name, at = returns_lemma(maps), statements.world(theory, "time", maps[:-1])
     uses = (f"{name}/invariants", (f"{maps[-1].prefix}/returns", ("w", at)))
     lemma = ("defthm-decided", name, statements.map_returns(theory, maps), ":use", uses)
     return [call("def-run-invariant", uses[0], run, inv), Event(name, layout(lemma))]
@@ -36,7 +36,7 @@ def and_returns(
     chains = [maps[: place + 1] for place, each in enumerate(maps) if each.raises]
     if not chains:
         return theorem, []
-    returns = {_lemma(each): statements.map_returns(theory, each) for each in chains}
+    returns = {returns_lemma(each): statements.map_returns(theory, each) for each in chains}
     whole, event = joined(theorem, returns, "no map raises")
     return whole, [event]
 

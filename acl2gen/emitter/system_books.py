@@ -9,10 +9,12 @@ from acl2gen.emitter.definitions import define_claims, define_moves, define_run,
 from acl2gen.emitter.drafts import Draft, Drafter, Theorem
 from acl2gen.emitter.events import Definer, Event, call
 from acl2gen.emitter.ghosts import GhostBooks
+from acl2gen.emitter.graph.books import GraphBooks
 from acl2gen.emitter.invariants import InvariantBooks, invariant_uses
 from acl2gen.emitter.layout import layout
 from acl2gen.emitter.returning import and_returns, last_map_returns
 from acl2gen.emitter.samples import Sampler
+from acl2gen.finite.proof import GraphProof
 from acl2gen.results import ClaimResult, SystemResult, Verdict
 from acl2gen.smt.proof import SystemProof
 from acl2gen.trusted import ir
@@ -59,6 +61,11 @@ class SystemBooks:
         self._ghosts = None
         if self.real is not self.theory:
             self._ghosts = GhostBooks(drafter, self.real, self.definitions)
+        self.graph: GraphBooks | None = None
+        if isinstance(proof, GraphProof):
+            self.graph = GraphBooks(drafter, proof, self.definitions, unchecked)
+            self.theorems = {claim: each.theorem for claim, each in self.graph.books.items()}
+            return
         basis = self._ghosts.draft if self._ghosts else self.definitions
         self.invariants = InvariantBooks(drafter, proof, basis, unchecked)
         self.claims = ClaimBooks(drafter, proof, self.invariants)
@@ -144,8 +151,8 @@ class SystemBooks:
         self, maps: Sequence[Mapping], spec: "SystemBooks", run: str, requires: list[str]
     ) -> Iterator[_Corollary]:
         """What `spec`'s claims say of this system, whose image `run` is a run of `spec`."""
-        if spec.real is not spec.theory:
-            return  # Its invariants are known only of runs with its ghosts, and an image has none.
+        if spec.graph or spec.real is not spec.theory:
+            return  # Its invariants are known only of its own run, or of runs with its ghosts.
         through = ".".join(each.source.name for each in maps)
         prefix = ".".join((maps[0].prefix, *(x.prefix.rpartition(".")[2] for x in maps[1:])))
         span, at = maps[0].source.span, statements.world(self.theory, "time", maps)
@@ -177,7 +184,8 @@ class SystemBooks:
             proved, chain = spec.claims.book(claim), [*maps, mapping]
             name = f"{prefix}.{mapping.prefix.rpartition('.')[2]}/refines"
             first = self.proof.claims[ir.Claim(claim.kind, maps[0].source.name, span)]
-            if statements.keeps_moving(chain) and (first.ending or spec.proof.claims[claim].ending):
+            may_rest = not self.system.brisk if self.graph else first.ending
+            if statements.keeps_moving(chain) and (may_rest or spec.proof.claims[claim].ending):
                 continue
             theorem = Theorem(
                 name,
@@ -203,7 +211,7 @@ class SystemBooks:
             claim = ir.Claim(ir.ClaimKind.REFINEMENT, mapping.source.name, mapping.source.span)
             if (claim.kind, claim.name) not in self.passed:
                 continue
-            proved = self.claims.book(claim)
+            proved = self.graph.books[claim] if self.graph else self.claims.book(claim)
             run = f"{mapping.prefix}/refines"
             found = list(self._corollaries([mapping], spec, run, self._requires(claim)))
             if found:

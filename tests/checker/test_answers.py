@@ -240,7 +240,10 @@ def test_a_bug_that_was_not_selected_cuts_nothing_short():
     assert (ran.status, ran.verdicts()) == (0, {"starvation": "proved"})
 
 
-def test_a_complete_search_settles_a_fixed_count_but_writes_no_book(tmp_path):
+def test_a_complete_search_settles_a_fixed_count_but_a_large_one_writes_no_book(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr("acl2gen.finite.survey.MOST_STATES", 2)
     model = write_model(tmp_path, TURNS)
     ran = command("check", model, "--no-infer")
     assert (ran.status, set(ran.verdicts().values()), ran.system()["tasks"]) == (0, {"proved"}, 3)

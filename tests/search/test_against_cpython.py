@@ -40,7 +40,7 @@ WAITS = (
 )
 
 
-def random_model(seed):
+def random_text(seed):
     pick = random.Random(seed)
     lines = ["class A(Task):", " x: int = 0", " flag: bool = False", " turn: Shared[int] = 0"]
     for number in range(3):
@@ -58,7 +58,7 @@ def random_model(seed):
             lines.append(f"  if {pick.choice(TESTS)}: return A.s{pick.randrange(3)}")
     lines += [" @invariant", " def safe(self, other):"]
     lines.append("  return not (self.at(A.s2) and other.at(A.s2) and self.x > other.x)")
-    return system_of("\n".join(lines))
+    return "\n".join(lines)
 
 
 FAIRNESS = ("True", "True", "True", "False", '"strong"', '"strong"')
@@ -128,13 +128,13 @@ def random_class(pick, header, shared):
     ]
 
 
-def random_fair_model(seed):
+def random_fair_text(seed):
     pick = random.Random(seed)
     if seed % 4:
-        return system_of("\n".join(random_class(pick, "A(Task)", "self")))
+        return "\n".join(random_class(pick, "A(Task)", "self"))
     lines = [x for name in "AB" for x in random_class(pick, f"{name}(Role)", "self.system")]
     lines += ["class S(System):", " a: Many[A]", " b: B", " turn: int = 0"]
-    return system_of("\n".join(lines))
+    return "\n".join(lines)
 
 
 def assert_same_answers(system, tasks):
@@ -163,9 +163,9 @@ def assert_same_answers(system, tasks):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_a_random_model_gets_the_naive_searchs_answers(seed):
-    assert_same_answers(random_model(seed), 2)
+    assert_same_answers(system_of(random_text(seed)), 2)
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("ACL2GEN_RANDOM_MODELS", "60"))))
 def test_so_does_one_with_mixed_fairness(seed):
-    assert_same_answers(random_fair_model(seed), 2)
+    assert_same_answers(system_of(random_fair_text(seed)), 2)

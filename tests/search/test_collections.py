@@ -36,7 +36,7 @@ CONDITIONS = (
 )
 
 
-def random_model(seed):
+def random_text(seed):
     pick = random.Random(seed)
     lines = ["class A(Task):", " box: set[int] = set()", " line: Shared[list[int]] = []"]
     lines.append(" seen: Shared[dict[int, bool]] = {}")
@@ -46,12 +46,12 @@ def random_model(seed):
         lines.append(f"  {effect}")
     for number, form in enumerate(("invariant", "eventually", "eventually(stays=True)")):
         lines += [f" @{form}", f" def c{number}(self):", f"  return {pick.choice(CONDITIONS)}"]
-    return system_of("\n".join(lines))
+    return "\n".join(lines)
 
 
 @pytest.mark.parametrize("seed", range(10, 30))
 def test_a_random_model_gets_the_naive_searchs_answers(seed):
-    system = random_model(seed)
+    system = system_of(random_text(seed))
     assert_same_answers(system, 2)
     assert search.simulate(system, 3, 10, seed).tasks == 3
 

@@ -99,7 +99,14 @@ class Outcome:
 
 
 class Theory(Dynamics):
-    def __init__(self, system: ir.System, key: str, theory_of: Callable[[ir.System], "Theory"]):
+    def __init__(
+        self,
+        system: ir.System,
+        key: str,
+        theory_of: Callable[[ir.System], "Theory"],
+        by_moves: bool = False,
+    ) -> None:
+        """`by_moves` makes the run fair to each move, whatever the claims are."""
         super().__init__(system, key)
         self.at_recurring = {
             place: define(f"{name}/recurs/at", (SELF, W), self._at_or_of_another_role(place))
@@ -111,7 +118,7 @@ class Theory(Dynamics):
         self.mappings = [self.mapping(each, theory_of(each.spec)) for each in system.refinements]
         self.outcomes = [self.outcome_of(each) for each in system.eventualities]
         self.claimed_outcomes = [each for each in self.outcomes if not each.source.inferred]
-        self.fairness = Fairness(self) if is_fair_to_moves(system) else None
+        self.fairness = Fairness(self) if by_moves or is_fair_to_moves(system) else None
         self.given = [self.typed, *(self.state_invariant(x, "invariant") for x in _lasting(system))]
         """The invariants that nobody need write or infer."""
         self.inferred = [self.state_invariant(each) for each in system.invariants if each.inferred]
