@@ -107,6 +107,17 @@ class TraceStep:
 
 
 @dataclass(frozen=True)
+class Shift:
+    """What each turn of a cycle adds to a field."""
+
+    task: int | None
+    """None for a shared field."""
+    field: str
+    by: int | tuple[int, ...]
+    """For a tuple, a record or a collection: to each integer in it, in the order shown."""
+
+
+@dataclass(frozen=True)
 class Trace:
     """A real run from an initial state, replayed by CPython."""
 
@@ -117,6 +128,8 @@ class Trace:
     """The index of the step at which a lasso's cycle starts."""
     fairness: tuple[str, ...] = ()
     """Why a lasso is fair, for each task that leaves some move untaken."""
+    shifts: tuple[Shift, ...] = ()
+    """With these, the cycle does not close: it repeats for ever with its numbers shifted."""
 
     @property
     def states(self) -> tuple[State, ...]:

@@ -54,12 +54,16 @@ def of_trace(trace: Trace) -> Document:
     }
     held = [data(each.locals) for each in first.tasks]
     roles = [{"role": x.role, "index": x.index, "name": x.name} for x in first.tasks if x.role]
+    shifts = [
+        asdict(each) | {"by": each.by if isinstance(each.by, int) else list(each.by)}
+        for each in trace.shifts
+    ]
     return {
         "tasks": trace.tasks,
         "loop": trace.loop,
         "initial": initial | _unless_empty(locals=any(held) and held),
         "steps": [_step(*each) for each in effects(trace)],
-    } | _unless_empty(roles=roles, fairness=list(trace.fairness))
+    } | _unless_empty(roles=roles, fairness=list(trace.fairness), shifts=shifts)
 
 
 def _step(step: TraceStep, effect: Effect) -> Document:

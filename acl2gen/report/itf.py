@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from acl2gen.report.scenes import data, with_locals
+from acl2gen.report.text import shifts
 from acl2gen.results import ShownTask, State, Trace, TraceStep, scene_of
 from acl2gen.trusted.ir import LOC
 
@@ -12,18 +13,20 @@ def to_itf(trace: Trace, *, source: str, description: str) -> dict[str, Any]:
     """The variables are `tasks` and `blocked`, maps from a task's index, and the record `shared`.
 
     The task of a role is a variant, tagged with the role. A lasso's last state equals the state
-    at `loop`.
+    at `loop`, so one whose numbers shift has that key in `#meta` instead.
     """
     states = [_state(0, trace.initial, None)]
     states += (_state(index, step.state, step) for index, step in enumerate(trace.steps, 1))
     if trace.loop == len(trace.steps):
         states.append(_state(len(states), trace.steps[-1].state if trace.steps else trace.initial))
+    meta: dict[str, object] = {"format": "ITF", "source": source, "description": description}
+    meta |= {"loop": trace.loop, "shifts": shifts(trace)} if trace.shifts else {}
     document = {
-        "#meta": {"format": "ITF", "source": source, "description": description},
+        "#meta": meta,
         "vars": [name for name in states[0] if name != "#meta"],
         "states": states,
     }
-    return document if trace.loop is None else document | {"loop": trace.loop}
+    return document if trace.loop is None or trace.shifts else document | {"loop": trace.loop}
 
 
 def _state(index: int, state: State, step: TraceStep | None = None) -> dict[str, Any]:

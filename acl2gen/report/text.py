@@ -13,6 +13,7 @@ from acl2gen.results import (
     TraceStep,
     Verdict,
     describe_settings,
+    listed,
     scene_of,
     weakest,
 )
@@ -122,7 +123,19 @@ def _steps(trace: Trace) -> Iterator[str]:
         yield f"  {index + 1}. {names[step.task]}: {' '.join(filter(None, parts))}"
     if trace.loop == len(trace.steps):
         yield "  and there it stays for ever"
+    if trace.shifts:
+        yield f"  Each turn adds {shifts(trace)}."
     yield from (f"  {line}" for line in fairness(trace))
+
+
+def shifts(trace: Trace) -> str:
+    """What each turn of the cycle adds, and to what."""
+    names, fields = [each.name for each in scene_of(trace.initial).tasks], dict[str, list[str]]()
+    for each in trace.shifts:
+        by = str(each.by) if isinstance(each.by, int) else f"({', '.join(map(str, each.by))})"
+        owner = "" if each.task is None else f" of {names[each.task]}"
+        fields.setdefault(by, []).append(each.field + owner)
+    return "; ".join(f"{by} to {listed(each)}" for by, each in fields.items())
 
 
 def choices(step: TraceStep) -> str:

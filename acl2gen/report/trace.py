@@ -26,7 +26,7 @@ def render_trace(trace: Trace) -> RenderableType:
     if trace.loop is None:
         return _Steps(trace)
     reasons = map(_plain, text.fairness(trace))
-    return Group(_Steps(trace), Text(describe_loop(trace), "yellow"), *reasons)
+    return Group(_Steps(trace), _plain(describe_loop(trace), "yellow"), *reasons)
 
 
 class _Steps:
@@ -101,9 +101,10 @@ def describe_loop(trace: Trace) -> str:
         return "Every task is blocked, so the run stays here for ever."
     if trace.loop == last:
         return "No task has to move, so the run may stay here for ever."
+    adding = f", and each turn adds {text.shifts(trace)}" * bool(trace.shifts)
     if trace.loop + 1 == last:
-        return f"Step {last} repeats for ever."
-    return f"Steps {trace.loop + 1} to {last} repeat for ever."
+        return f"Step {last} repeats for ever{adding}."
+    return f"Steps {trace.loop + 1} to {last} repeat for ever{adding}."
 
 
 def describe_wait(state: State, task: int) -> str:

@@ -53,18 +53,24 @@ def absence(system: ir.System, task: int, trace: Trace, place: int) -> str:
     return f"{_run(trace)}, {_tasks(trace, [task])} never takes {step} again"
 
 
-def unfulfilled(
+def unfulfilled_from(
     system: ir.System, claim: ir.Eventuality, tasks: Sequence[int], trace: Trace
-) -> str:
+) -> list[int]:
+    """The states of a lasso at which the claim begins in vain."""
     oracle, states, loop = Oracle(system), trace.states, trace.loop or 0
     false = [oracle.goal(claim, state, tasks) is False for state in states]
     starts = [0]
     if claim.after:
         starts = [at for at, x in enumerate(states) if oracle.trigger(claim, x, tasks) is True]
     if claim.stays:
-        starts *= any(false[loop:])
-    else:
-        starts = [at for at in starts if all(false[min(at, loop) :])]
+        return starts * any(false[loop:])
+    return [at for at in starts if all(false[min(at, loop) :])]
+
+
+def unfulfilled(
+    system: ir.System, claim: ir.Eventuality, tasks: Sequence[int], trace: Trace
+) -> str:
+    starts = unfulfilled_from(system, claim, tasks, trace)
     require(system, starts, f"the claim {claim.name}")
     since = f"after step {starts[0]}" if starts[0] else "at the start"
     premise = f"the `after=` condition holds {since}, but " * bool(claim.after)

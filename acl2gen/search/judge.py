@@ -9,7 +9,7 @@ from acl2gen.search import confirm
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.invariants import InvariantCheck
 from acl2gen.search.limits import never
-from acl2gen.search.liveness import Lassos
+from acl2gen.search.liveness import Lassos, confirmed, eventuality
 from acl2gen.search.refinement import RefinementCheck
 from acl2gen.search.replay import replayed
 from acl2gen.search.space import Space
@@ -48,11 +48,8 @@ class Judge:
         """Refinements with a step that was compared with only some values of a choice."""
         names = {claim.name for claim in claims if claim.kind is ir.ClaimKind.INVARIANT}
         self._invariants = {each.name: each for each in system.invariants if each.name in names}
-        names = {claim.name for claim in claims if claim.kind is ir.ClaimKind.EVENTUALLY}
-        self._eventualities = {
-            each.name: each for each in system.eventualities if each.name in names
-        }
-        computable = (_computable(each) for each in self._eventualities.values() if each.hazards)
+        stated = (eventuality(system, x) for x in claims if x.kind is ir.ClaimKind.EVENTUALLY)
+        computable = (_computable(each) for each in stated if each.hazards)
         self.safety = InvariantCheck(space, (*self._invariants.values(), *computable))
         self._lassos = Lassos(space, interrupted)
 
@@ -79,18 +76,17 @@ class Judge:
             case ir.ClaimKind.DEADLOCK if space.deadlock is not None:
                 trace = replayed(space, space.path_to(space.deadlock))
                 return confirm.deadlock(system, trace), trace
-            case ir.ClaimKind.STARVATION if lasso := self._lassos.starving():
-                trace = replayed(space, lasso.path)
-                return confirm.starvation(system, lasso.tasks[0], trace), trace
-            case ir.ClaimKind.RECURS:
-                step = [each.name for each in system.steps].index(claim.name)
-                if lasso := self._lassos.without(step):
-                    trace = replayed(space, lasso.path)
-                    return confirm.absence(system, lasso.tasks[0], trace, step), trace
             case ir.ClaimKind.REFINEMENT:
                 return self._refinement(claim)
-            case ir.ClaimKind.EVENTUALLY:
-                return self._eventuality(self._eventualities[claim.name])
+            case ir.ClaimKind.EVENTUALLY if breach := self.safety.breaches.get(claim.name):
+                trace, stated = (
+                    replayed(space, space.path_to(breach.state)),
+                    eventuality(system, claim),
+                )
+                return confirm.raising_claim(system, stated, breach.tasks, trace), trace
+            case _ if claim.kind.needs_fairness and (lasso := self._lassos.against(claim)):
+                trace = replayed(space, lasso.path)
+                return confirmed(system, claim, lasso.tasks, trace), trace
         return None
 
     def _fault(self) -> tuple[str, Trace | None] | None:
@@ -115,16 +111,6 @@ class Judge:
             return confirm.stuttering(self._system, refinement, lasso.tasks[0], trace), trace
         if check.undecided:
             self.undecided.add(claim)
-        return None
-
-    def _eventuality(self, claim: ir.Eventuality) -> tuple[str, Trace] | None:
-        space, system = self._space, self._system
-        if breach := self.safety.breaches.get(claim.name):
-            trace = replayed(space, space.path_to(breach.state))
-            return confirm.raising_claim(system, claim, breach.tasks, trace), trace
-        if lasso := self._lassos.unfulfilled(claim):
-            trace = replayed(space, lasso.path)
-            return confirm.unfulfilled(system, claim, lasso.tasks, trace), trace
         return None
 
 

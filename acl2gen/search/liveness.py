@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acl2gen.results import Trace
+from acl2gen.search import confirm
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.cycles import COMPARED_UP_TO, FairCycles
 from acl2gen.search.moves import repertoire
@@ -31,14 +33,23 @@ class Lassos:
         self._space, self._interrupted = space, interrupted
         self._moves = repertoire(space.system)
 
-    def starving(self) -> Lasso | None:
+    def against(self, claim: ir.Claim) -> Lasso | None:
+        """For starvation freedom, `recurs` or `@eventually`."""
+        system = self._space.system
+        if claim.kind is ir.ClaimKind.STARVATION:
+            return self._starving()
+        if claim.kind is ir.ClaimKind.RECURS:
+            return self._without(_place(system, claim))
+        return self._unfulfilled(eventuality(system, claim))
+
+    def _starving(self) -> Lasso | None:
         def of(cycles: FairCycles, task: int) -> Path | None:
             within = ~cycles.standing.excused[task] if self._moves.excuses else None
             return cycles.without_steps(task, None, within)
 
         return self._of_some_task(~self._moves.final, of)
 
-    def without(self, step: int) -> Lasso | None:
+    def _without(self, step: int) -> Lasso | None:
         """Some task of the step's role takes it only finitely often."""
         system = self._space.system
         role = next((x.places for x in system.roles if step in x.places), range(len(system.steps)))
@@ -62,7 +73,7 @@ class Lassos:
 
         return self._of_some_task(check.mapped_steps & ~self._moves.final, of)
 
-    def unfulfilled(self, claim: ir.Eventuality) -> Lasso | None:
+    def _unfulfilled(self, claim: ir.Eventuality) -> Lasso | None:
         def of(cycles: FairCycles, tasks: tuple[int, ...]) -> Path | None:
             goal, seeds = self._goal_and_seeds(claim, tasks)
             if goal.all():
@@ -118,6 +129,23 @@ class Lassos:
         if isinstance(space, BreadthFirst) and space.store.count:
             return FairCycles(space, self._interrupted)
         return None
+
+
+def confirmed(system: ir.System, claim: ir.Claim, tasks: tuple[int, ...], trace: Trace) -> str:
+    """How the replay of a lasso `against` the claim violates it."""
+    if claim.kind is ir.ClaimKind.STARVATION:
+        return confirm.starvation(system, tasks[0], trace)
+    if claim.kind is ir.ClaimKind.RECURS:
+        return confirm.absence(system, tasks[0], trace, _place(system, claim))
+    return confirm.unfulfilled(system, eventuality(system, claim), tasks, trace)
+
+
+def eventuality(system: ir.System, claim: ir.Claim) -> ir.Eventuality:
+    return next(each for each in system.eventualities if each.name == claim.name)
+
+
+def _place(system: ir.System, claim: ir.Claim) -> int:
+    return [each.name for each in system.steps].index(claim.name)
 
 
 def _subjects(claim: ir.Eventuality, count: int) -> Iterator[tuple[int, ...]]:

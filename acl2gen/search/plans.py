@@ -23,6 +23,8 @@ class Plan:
     """If given, each state of the random runs is also left by every step, favouring these."""
     far: bool = False
     """Whether parameters also take the values near the model's constants."""
+    shifts: bool = False
+    """Whether to look for a stretch that repeats with its numbers shifted."""
 
 
 Plans = Mapping[int, Plan]
@@ -64,15 +66,15 @@ def _from_fewest(system: ir.System, plans: Plans) -> Plans:
 def wide(system: ir.System, effort: float = 1, seed: int = 0) -> Plans:
     """At an effort of 1, a few seconds."""
 
-    def plan(moves: int, depth: int, runs: int, steps: int) -> Plan:
+    def plan(moves: int, depth: int, runs: int, steps: int, shifts: bool = False) -> Plan:
         most, scale = int(moves * effort), min(effort, 1)
         finite = Limits(int(_FINITE_DEPTH * effort), most, most)
         growing = Limits(int(depth * scale), min(most, ONCE_GROWING.states or most), most)
-        return Plan(finite, runs, int(steps * scale), seed, growing)
+        return Plan(finite, runs, int(steps * scale), seed, growing, shifts=shifts)
 
     if system.tasks:
-        return {system.tasks: plan(_MOVES_OF_FIXED_COUNT, 1_000, 128, 300)}
-    few = {tasks: plan(*sizes, 64, 200 * (tasks > 2)) for tasks, sizes in _WIDE.items()}
+        return {system.tasks: plan(_MOVES_OF_FIXED_COUNT, 1_000, 128, 300, True)}
+    few = {tasks: plan(*sizes, 64, 200 * (tasks > 2), tasks < 4) for tasks, sizes in _WIDE.items()}
     brief = plan(_MOVES_OF_CROWD // 20, 60, 32, 80)
     crowd = replace(plan(_MOVES_OF_CROWD, 100, 32, 80), unless_small=brief)
     return _from_fewest(system, few | dict.fromkeys(_CROWDS, crowd))

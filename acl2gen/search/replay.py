@@ -51,8 +51,11 @@ def step_of(system: ir.System, state: State, task: int) -> ir.Step:
     return next(each for each in system.steps if each.name == state.tasks[task][ir.LOC])
 
 
-def replayed(space: Space, path: Path, speaks: bool = False) -> Trace:
-    """If it `speaks`, the model prints and logs what it does along the path, once."""
+def replayed(space: Space, path: Path, speaks: bool = False, closes: bool = True) -> Trace:
+    """If it `speaks`, the model prints and logs what it does along the path, once.
+
+    Unless it `closes`, a lasso may end in another state than its cycle began in.
+    """
     system, columns = space.system, space.store.states(np.array(path.states))
     found = waits(system, columns)
     standing = found.standing()
@@ -76,7 +79,8 @@ def replayed(space: Space, path: Path, speaks: bool = False) -> Trace:
     if path.loop is None:
         return trace
     reasons = fairness.reasons(system, trace, path, found, standing)
-    require(system, reasons is not None and same(states[path.loop], states[-1]), "a fair cycle")
+    is_whole = not closes or same(states[path.loop], states[-1])
+    require(system, reasons is not None and is_whole, "a fair cycle")
     return replace(trace, fairness=reasons or ())
 
 

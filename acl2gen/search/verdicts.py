@@ -15,6 +15,7 @@ from acl2gen.search.limits import INTERRUPT, Limits, Stop, interruptible, never
 from acl2gen.search.plans import THOROUGH, Plan, Plans, quick
 from acl2gen.search.runs import RandomRuns
 from acl2gen.search.settings import Setting, Values, covers, small_values
+from acl2gen.search.shifting import stretches
 from acl2gen.trusted import ir
 
 __all__ = ["THOROUGH", "explore", "hunt", "hunts"]
@@ -83,7 +84,7 @@ def explore(
     setting = required(system, tasks, settings)
     tasks, wanted = setting.tasks, selected(system, claims)
     limits = Limits(depth, max_states, memory=max_memory)
-    plan = Plan(limits, runs=128 if limits.unset else 0, steps=500, seed=seed)
+    plan = Plan(limits, runs=128 if limits.unset else 0, steps=500, seed=seed, shifts=True)
     with interruptible() as pressed:
         searched = _search(system, setting, wanted, plan, progress, pressed=pressed.is_set)
     notes = tuple(vacuity.notes(system, [searched.exploration], searched.coverage))
@@ -177,6 +178,10 @@ def _search(
         space.run(progress, interrupted, judge.safety.keep_up)
     with clock.within(clock.left()) as judging:
         refuted = judge.refutations()
+        if plan.shifts and space.stop and not must_stop():
+            refuted |= stretches.refutations(
+                space, [x for x in claims if x not in refuted], must_stop
+            )
     coverage = (covered or vacuity.Coverage.of_nothing(system)).including(space, must_stop)
     open_ = [claim for claim in claims if claim not in refuted]
     run_randomly = bool(plan.runs and plan.steps and space.stop and open_ and not must_stop())
