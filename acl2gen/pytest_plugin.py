@@ -15,7 +15,7 @@ import pytest
 
 if TYPE_CHECKING:
     from acl2gen.results import Report, SystemResult
-    from acl2gen.trusted.frontend.loading import Loaded
+    from acl2gen.trusted.frontend.files.loading import Loaded
     from acl2gen.trusted.ir import Claim, Model, System
 
 _MODES = ("check", "prove")

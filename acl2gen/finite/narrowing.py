@@ -9,7 +9,7 @@ from itertools import product
 from typing import NamedTuple
 
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import build
+from acl2gen.trusted.frontend.symbolic import build
 from acl2gen.trusted.ir import Operator
 from acl2gen.trusted.ir.walk import children, is_op, nodes, unnamed
 

@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend.guides import in_order
+from acl2gen.trusted.frontend.assembly.guides import in_order
 from acl2gen.trusted.ir.walk import nodes
 
 _MOST_FIELDS_IN_NAME = 3

@@ -11,7 +11,7 @@ from weakref import WeakValueDictionary
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import build
+from acl2gen.trusted.frontend.symbolic import build
 from acl2gen.trusted.ir.walk import children, free_variables, nodes
 
 SPAN = Span("<inferred>", 0)

@@ -10,7 +10,7 @@ from acl2gen.search.program import values_in
 from acl2gen.search.sharing import shared_values
 from acl2gen.search.states import Array, Frame, States, integer_type, roomy, states_of
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend.build import rewrite
+from acl2gen.trusted.frontend.symbolic.build import rewrite
 from acl2gen.trusted.ir.walk import unnamed
 
 WIDEST_CHOICE = 1 << 16

@@ -14,7 +14,7 @@ from acl2gen.logic.refinement import simulation
 from acl2gen.logic.safety import next_world
 from acl2gen.smt.prover import Attempt, Status
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend import build
+from acl2gen.trusted.frontend.symbolic import build
 from acl2gen.trusted.meaning.terms import (
     TASK_AT,
     W,

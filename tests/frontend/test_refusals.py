@@ -238,7 +238,7 @@ def test_all_errors_come_at_once_and_none_twice():
 
 
 def test_a_fault_of_the_compilers_is_an_error_with_a_line(monkeypatch):
-    monkeypatch.setattr("acl2gen.trusted.frontend.operators.inverted", None)
+    monkeypatch.setattr("acl2gen.trusted.frontend.syntax.operators.inverted", None)
     (found,) = errors_of(FRAME + in_step("self.pos = ~self.pos"))
     assert (found.code, found.span.line) == ("internal", 16)
 

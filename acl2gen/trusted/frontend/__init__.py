@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from acl2gen.diagnostics import ModelError
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend.live import IN_MEMORY
-from acl2gen.trusted.frontend.loading import Given, load_each
+from acl2gen.trusted.frontend.files.live import IN_MEMORY
+from acl2gen.trusted.frontend.files.loading import Given, load_each
 
 __all__ = ["IN_MEMORY", "load_each", "load_models"]
 

@@ -1,0 +1,1 @@
+"""Compiles the moves, claims and measures of a class into a system."""

@@ -1,0 +1,1 @@
+"""Scalars and tasks: how they convert and compare, and how fields hold them."""
