@@ -7,19 +7,22 @@ fail has its own, so that its failure reaches only what rests on it.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from acl2gen.emitter import endings, lemmas, statements, theorems
-from acl2gen.emitter.definitions import define_system
-from acl2gen.emitter.drafts import Draft, Drafter, Theorem
-from acl2gen.emitter.events import Definer, Event
+from acl2gen.emitter import endings, lemmas
+from acl2gen.emitter.drafts import Draft, Drafter
 from acl2gen.emitter.invariants import InvariantBooks, Layer
-from acl2gen.emitter.layout import Form
-from acl2gen.emitter.returning import and_returns, joined, last_map_returns
+from acl2gen.emitter.proofs import ProofWriter
+from acl2gen.emitter.returning import last_map_returns
 from acl2gen.logic.argument import Argument
 from acl2gen.smt.liveness import Found
 from acl2gen.smt.proof import Proof, SystemProof
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.terms import W
 from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.stating import statements, theorems
+from acl2gen.trusted.stating.definitions import define_system
+from acl2gen.trusted.stating.events import Event
+from acl2gen.trusted.stating.layout import Form
+from acl2gen.trusted.stating.theorems import Theorem, and_returns, joined
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ class ClaimBooks:
     def _path(self, claim: ir.Claim, own: str) -> str:
         return self.drafter.path(self._home(claim, "progress", own))
 
-    def _obligations(self, definer: Definer, proof: Proof, layer: Layer) -> list[Event]:
+    def _obligations(self, definer: ProofWriter, proof: Proof, layer: Layer) -> list[Event]:
         events = definer.define(*proof.argument.functions) if proof.argument else []
         for attempt in proof.attempts:
             given = [layer.predicate(W)] * attempt.obligation.assumes_invariants
@@ -106,7 +109,7 @@ class ClaimBooks:
         self,
         claim: ir.Claim,
         argument: Argument,
-        definer: Definer,
+        definer: ProofWriter,
         layer: Layer,
         theorem: Theorem,
         includes: list[Draft],
@@ -180,7 +183,7 @@ class ClaimBooks:
         ending = proof.ending.ending
         book = self._path(claim, f"eventually-{ending.prefix.rpartition('.')[2]}")
         theorem = whole = theorems.eventually(ending, book)
-        returns, lemma = endings.never_raises(ending), f"{ending.prefix}/returns-always"
+        returns, lemma = statements.never_raises(ending), f"{ending.prefix}/returns-always"
         if returns:
             whole, joining = joined(theorem, {lemma: returns}, "the claim does not raise")
 

@@ -8,13 +8,12 @@ from pathlib import Path
 
 from acl2gen import resources
 from acl2gen.book_files import LIBRARY_FOLDER
-from acl2gen.diagnostics import Span
 from acl2gen.emitter.bundle import Bundle
-from acl2gen.emitter.events import Definer, Event
-from acl2gen.emitter.layout import Form, layout
+from acl2gen.emitter.proofs import ProofWriter
 from acl2gen.emitter.render import Renderer
 from acl2gen.trusted.manifest import Origin
 from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.stating.events import Event
 
 _WITHOUT_PROOFS = ("definitions", "samples", "theorems")
 
@@ -29,25 +28,6 @@ class Draft:
     """Each is a template, and what fills it in."""
 
 
-@dataclass(frozen=True)
-class Theorem:
-    """A theorem about runs."""
-
-    name: str
-    statement: Form
-    summary: str
-    span: Span
-    book: str
-
-    def restated(self) -> Event:
-        lisp = layout(("defthm", self.name, self.statement, ":rule-classes", "nil"))
-        return Event(self.name, lisp, self.summary, self.span)
-
-    def decided(self, *uses: Form) -> Event:
-        lisp = layout(("defthm-decided", self.name, self.statement, ":use", uses))
-        return Event(self.name, lisp, self.summary, self.span)
-
-
 class Drafter:
     def __init__(self, theory: Theory, bundle: Bundle, render: Renderer, root: Path) -> None:
         self.theory, self.bundle, self._render, self._root = theory, bundle, render, root
@@ -59,8 +39,10 @@ class Drafter:
     def draft(self, name: str) -> Draft:
         return self._drafts.setdefault(name, Draft(self.path(name)))
 
-    def definer(self, includes: Iterable[Draft], theory: Theory | None = None) -> Definer:
-        return Definer(theory or self.theory, (name for each in includes for name in each.defined))
+    def definer(self, includes: Iterable[Draft], theory: Theory | None = None) -> ProofWriter:
+        return ProofWriter(
+            theory or self.theory, (name for each in includes for name in each.defined)
+        )
 
     def place(self, file: str) -> str:
         return relative_path(file, self._root)
@@ -79,7 +61,7 @@ class Drafter:
         self,
         template: str,
         name: str,
-        definer: Definer,
+        definer: ProofWriter,
         includes: Iterable[Draft],
         library: Iterable[str],
         **context: object,

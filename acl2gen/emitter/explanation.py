@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from acl2gen.emitter.forms import Printer
-from acl2gen.emitter.layout import layout
 from acl2gen.smt.proof import SystemProof
 from acl2gen.smt.prover import Attempt
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.terms import W, conjoin, implies
+from acl2gen.trusted.stating.forms import Printer
+from acl2gen.trusted.stating.layout import layout
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from acl2gen.emitter.claims import ClaimBook
-from acl2gen.emitter.definitions import define_claims, define_moves, define_system
-from acl2gen.emitter.drafts import Draft, Drafter, Theorem
-from acl2gen.emitter.events import Event, call
-from acl2gen.emitter.layout import Form, layout
+from acl2gen.emitter.drafts import Draft, Drafter
 from acl2gen.logic.ghosts import REAL_CHANGE
 from acl2gen.smt.proof import Proof
 from acl2gen.trusted.meaning.terms import SELF, SHARED_OF, TASK_AT, Constructor, Term, W, define
 from acl2gen.trusted.meaning.theory import Theory
 from acl2gen.trusted.meaning.translate import record_of
+from acl2gen.trusted.stating.definitions import define_claims, define_moves, define_system
+from acl2gen.trusted.stating.events import Event, call
+from acl2gen.trusted.stating.layout import Form, layout
+from acl2gen.trusted.stating.theorems import Theorem
 
 _OF_THE_RUN = ("run", "pick", "choices")
 

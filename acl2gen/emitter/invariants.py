@@ -7,11 +7,7 @@ Those that Z3 proved share one book. Those that rest on the user's hints share a
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from acl2gen.emitter import statements
-from acl2gen.emitter.drafts import Draft, Drafter, Theorem
-from acl2gen.emitter.events import Event
-from acl2gen.emitter.layout import Form, layout
-from acl2gen.emitter.theorems import invariant as invariant_theorem
+from acl2gen.emitter.drafts import Draft, Drafter
 from acl2gen.logic.safety import can_step, next_world
 from acl2gen.smt.proof import SystemProof
 from acl2gen.smt.prover import Attempt
@@ -28,6 +24,11 @@ from acl2gen.trusted.meaning.terms import (
     implies,
 )
 from acl2gen.trusted.meaning.theory import Property
+from acl2gen.trusted.stating import statements
+from acl2gen.trusted.stating.events import Event
+from acl2gen.trusted.stating.layout import Form, layout
+from acl2gen.trusted.stating.theorems import Theorem
+from acl2gen.trusted.stating.theorems import invariant as invariant_theorem
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 
-from acl2gen.emitter.events import Definer, Event
-from acl2gen.emitter.layout import Form, layout
 from acl2gen.logic.obligation import Obligation
 from acl2gen.trusted.meaning.terms import Defined, W, conjoin, implies
 from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.stating.events import Definer, Event
+from acl2gen.trusted.stating.layout import Form, layout
 
 _STEP = ("self", "choices", "w")
 

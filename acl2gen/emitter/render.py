@@ -8,7 +8,7 @@ import jinja2
 
 from acl2gen import resources
 from acl2gen.diagnostics import Diagnostic, Span, UsageError
-from acl2gen.emitter.layout import comment, layout
+from acl2gen.trusted.stating.layout import comment, layout
 
 
 class Renderer:

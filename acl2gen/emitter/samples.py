@@ -10,9 +10,6 @@ from contextlib import suppress
 from itertools import islice, permutations
 from random import Random
 
-from acl2gen.emitter.events import Event
-from acl2gen.emitter.layout import Form, layout
-from acl2gen.emitter.layout import comment as as_comment
 from acl2gen.emitter.sampling.aiming import Aimer
 from acl2gen.emitter.sampling.catalogue import subjects
 from acl2gen.emitter.sampling.declarations import differences
@@ -26,6 +23,9 @@ from acl2gen.oracle import Unreached, coroutines
 from acl2gen.results import State
 from acl2gen.trusted.meaning.terms import CHOICES, FALSE, LIST, SHARED_OF, TRUE, N, Term, W
 from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.stating.events import Event
+from acl2gen.trusted.stating.layout import Form, layout
+from acl2gen.trusted.stating.layout import comment as as_comment
 
 _TASKS_CHECKED = 3
 _CHOICES = (-1, 0, 1, 1, 2, 3, 9)

@@ -3,16 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from acl2gen.emitter import statements
 from acl2gen.emitter.claims import ClaimBooks
-from acl2gen.emitter.definitions import define_claims, define_moves, define_run, define_system
-from acl2gen.emitter.drafts import Draft, Drafter, Theorem
-from acl2gen.emitter.events import Definer, Event, call
+from acl2gen.emitter.drafts import Draft, Drafter
 from acl2gen.emitter.ghosts import GhostBooks
 from acl2gen.emitter.graph.books import GraphBooks
 from acl2gen.emitter.invariants import InvariantBooks, invariant_uses
-from acl2gen.emitter.layout import layout
-from acl2gen.emitter.returning import and_returns, last_map_returns
+from acl2gen.emitter.returning import last_map_returns
 from acl2gen.emitter.samples import Sampler
 from acl2gen.finite.proof import GraphProof
 from acl2gen.results import ClaimResult, SystemResult, Verdict
@@ -21,6 +17,16 @@ from acl2gen.trusted import ir
 from acl2gen.trusted.manifest import ClaimEntry, SystemEntry
 from acl2gen.trusted.meaning.tables import POSITIONS, PUT
 from acl2gen.trusted.meaning.theory import Mapping
+from acl2gen.trusted.stating import statements
+from acl2gen.trusted.stating.definitions import (
+    define_claims,
+    define_moves,
+    define_run,
+    define_system,
+)
+from acl2gen.trusted.stating.events import Definer, Event, call
+from acl2gen.trusted.stating.layout import layout
+from acl2gen.trusted.stating.theorems import Theorem, and_returns
 
 _VOCABULARY = ("records", "folds", "division", "lex", "system", "world-map", "fair-run")
 _PASSED = (Verdict.PROVED, Verdict.BOUNDED)

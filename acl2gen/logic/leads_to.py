@@ -8,11 +8,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
-from acl2gen.diagnostics import Span
 from acl2gen.logic.argument import Argument
 from acl2gen.logic.obligation import Part
 from acl2gen.logic.safety import next_world
-from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.endings import Ending
 from acl2gen.trusted.meaning.fairness import Fairness
 from acl2gen.trusted.meaning.moves import STEP
 from acl2gen.trusted.meaning.terms import (
@@ -21,14 +20,11 @@ from acl2gen.trusted.meaning.terms import (
     FALSE,
     LEX_LT,
     SELF,
-    TASK_AT,
     TASK_P,
-    Defined,
     N,
     Term,
     W,
     conjoin,
-    define,
     differ,
     disjoin,
     negate,
@@ -37,16 +33,10 @@ from acl2gen.trusted.meaning.terms import (
     subterms,
     variable,
 )
-from acl2gen.trusted.meaning.theory import Outcome, Theory
 
 ANY_STEP, NO_MOVE = number(-1), number(-2)
 """In place of a move. That the helper steps at all is starvation freedom's to say."""
 J = variable("j")
-
-
-def subjects(count: int) -> tuple[Term, ...]:
-    """In obligations, `self` is the task that steps."""
-    return tuple(variable(f"i{place + 1}") for place in range(count))
 
 
 def are_distinct(tasks: Sequence[Term]) -> list[Term]:
@@ -62,72 +52,18 @@ class Plan:
     move: Term
     awaited: Term
     """A position in `earlier`."""
-    earlier: tuple["Ending", ...]
+    earlier: tuple[Ending, ...]
 
     @property
     def needs_freedom(self) -> bool:
         return ANY_STEP in subterms(self.move)
 
 
-@dataclass(frozen=True, eq=False)
-class Ending:
-    """What is pending of some tasks, and is to end."""
-
-    theory: Theory
-    name: str
-    prefix: str
-    span: Span
-    pending: Defined
-    outcome: Outcome | None
-    region: ir.Expr | None = None
-    """Where the outcome is pending, unless it is met."""
-    is_end: Defined | None = None
-    """In place of an outcome: the steps of the task that it is to take again and again."""
-    excused: Term = FALSE
-    """Where it need not."""
-
-    @property
-    def tasks(self) -> tuple[Term, ...]:
-        return self.pending.params[:-1]
-
-    @property
-    def subjects(self) -> tuple[Term, ...]:
-        return subjects(len(self.tasks))
-
-    def arguments_in(self, helper: Term, tasks: Sequence[Term]) -> tuple[Term, ...]:
-        """When a later claim, of those tasks, waits for this one."""
-        return (helper,) if len(self.tasks) == 1 else tuple(tasks[: len(self.tasks)])
-
-    def argument(self, method: str = "moves") -> Argument:
-        argument = Argument(self.theory, self.name, self.prefix, method, self.span)
-        argument.functions.append(self.pending)
-        argument.named = dict(zip(self.subjects, (x.head.name for x in self.tasks), strict=True))
-        return argument
-
-
-def repeating(theory: Theory, claim: ir.Claim) -> Ending:
-    """Of a claim that each task takes some steps again and again, unless it is excused."""
-    fairness, me = theory.fairness, TASK_AT(SELF, W)
-    assert fairness
-    prefix, is_end, excused = f"{theory.key}/starvation", fairness.changes, FALSE
-    if claim.kind is ir.ClaimKind.RECURS:
-        place = [each.name for each in theory.system.steps].index(claim.name)
-        prefix = f"{theory.step_names[place]}/recurs"
-        is_end = define(f"{prefix}/is-end", STEP, conjoin(theory.at(place, me), is_end(*STEP)))
-        excused = disjoin(*(theory.at(each, me) for each in theory.system.places_apart(place)))
-    elif claim.kind is ir.ClaimKind.REFINEMENT:
-        mapping = next(each for each in theory.mappings if each.source.name == claim.name)
-        prefix, image, after = mapping.prefix, mapping.image, next_world(theory)
-        same = (
-            EQUAL(x(*y, after), x(*y, W)) for x, y in ((image.task, [SELF]), (image.shared, []))
-        )
-        is_end = define(f"{prefix}/is-end", STEP, negate(conjoin(*same)))
-        if (ease := mapping.spec.surely_at_ease).body is not FALSE:
-            excused = conjoin(fairness.at_ease(SELF, W), ease(SELF, image(W)))
-    else:
-        excused = fairness.at_ease(SELF, W)
-    pending = define(f"{prefix}/pending", (SELF, W), conjoin(TASK_P(SELF, W), negate(excused)))
-    return Ending(theory, claim.name, prefix, claim.span, pending, None, None, is_end, excused)
+def argument_for(ending: Ending) -> Argument:
+    argument = Argument(ending.theory, ending.name, ending.prefix, "moves", ending.span)
+    argument.functions.append(ending.pending)
+    argument.named = dict(zip(ending.subjects, (x.head.name for x in ending.tasks), strict=True))
+    return argument
 
 
 def require_pending(argument: Argument, ending: Ending) -> None:

@@ -6,10 +6,11 @@ Any guess is sound, as each is proved.
 from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby, product
 
-from acl2gen.logic.leads_to import ANY_STEP, NO_MOVE, Ending, Plan
+from acl2gen.logic.leads_to import ANY_STEP, NO_MOVE, Plan
 from acl2gen.logic.listing import measure_term
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import nodes
+from acl2gen.trusted.meaning.endings import Ending
 from acl2gen.trusted.meaning.moves import Move
 from acl2gen.trusted.meaning.terms import (
     FALSE,

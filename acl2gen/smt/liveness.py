@@ -7,7 +7,7 @@ from itertools import islice
 from acl2gen import clock
 from acl2gen.logic import leads_to
 from acl2gen.logic.argument import Argument
-from acl2gen.logic.leads_to import Ending, Plan
+from acl2gen.logic.leads_to import Plan
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.plans import NO_RANK, Planner
 from acl2gen.logic.refinement import simulation
@@ -15,6 +15,7 @@ from acl2gen.logic.safety import next_world
 from acl2gen.smt.prover import Attempt, Status
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.symbolic import build
+from acl2gen.trusted.meaning.endings import Ending, repeating
 from acl2gen.trusted.meaning.terms import (
     TASK_AT,
     W,
@@ -76,7 +77,7 @@ class Liveness:
 
     def repeating(self, claim: ir.Claim, guide: ir.Guide) -> Found:
         """Starvation freedom, `recurs`, or a refinement with progress."""
-        found = self._planned(leads_to.repeating(self._theory, claim), guide)
+        found = self._planned(repeating(self._theory, claim), guide)
         for mapping in self._theory.mappings if claim.kind is ir.ClaimKind.REFINEMENT else ():
             if mapping.source.name == claim.name:
                 found.argument.obligations += simulation(self._theory, mapping).obligations
@@ -90,7 +91,7 @@ class Liveness:
         return len(argument.obligations), None
 
     def _is_stable(self, ending: Ending) -> bool:
-        argument = ending.argument()
+        argument = leads_to.argument_for(ending)
         leads_to.require_lasting(argument, ending, NO_RANK)
         return not self._first_open(argument)[1]
 
@@ -100,7 +101,7 @@ class Liveness:
         plans = list(islice(planner.plans(), _MOST_PLANS))
         best: tuple[int, Found] | None = None
         for plan in plans:
-            found = Found(ending, plan, ending.argument())
+            found = Found(ending, plan, leads_to.argument_for(ending))
             leads_to.require_end(found.argument, ending, plan, self._fairness)
             if len(plans) == 1 or (clock.expired() and not best):
                 return found
@@ -151,7 +152,7 @@ class Liveness:
             yield build.or_(span, begun, *pending)
 
     def _escape(self, ending: Ending) -> Attempt | None:
-        argument = ending.argument()
+        argument = leads_to.argument_for(ending)
         leads_to.require_pending(argument, ending)
         attempt = self._attempt(argument.obligations[-1])
         return None if attempt.status is Status.PROVED else attempt

@@ -10,7 +10,6 @@ from acl2gen import clock
 from acl2gen.diagnostics import Progress, quiet
 from acl2gen.logic import progress as progress_rules
 from acl2gen.logic.argument import Argument
-from acl2gen.logic.leads_to import Ending
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.refinement import recurrence, refinement, simulation, two_state_refinement
 from acl2gen.logic.safety import invariant_obligations, well_formed_obligations
@@ -20,6 +19,7 @@ from acl2gen.smt.liveness import Found, Liveness, written_guide
 from acl2gen.smt.prover import SHARE_OF_TIME, Attempt, Prover, Status
 from acl2gen.smt.relevance import Relevance
 from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.endings import Ending
 from acl2gen.trusted.meaning.reach import barred, is_by_moves, rests_on_progress
 from acl2gen.trusted.meaning.theory import Property, Theory
 

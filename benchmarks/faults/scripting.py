@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from acl2gen.emitter.definitions import define_claims, define_moves, define_system
-from acl2gen.emitter.events import Definer
 from acl2gen.emitter.samples import Sampler
 from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.stating.definitions import define_claims, define_moves, define_system
+from acl2gen.trusted.stating.events import Definer
 
 BOOKS = (
     "records",

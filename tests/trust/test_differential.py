@@ -18,7 +18,6 @@ from acl2gen import search
 from acl2gen.api import deep_recursion
 from acl2gen.checker.reading import for_proofs
 from acl2gen.diagnostics import ModelError
-from acl2gen.emitter.layout import layout
 from acl2gen.emitter.samples import Sampler
 from acl2gen.emitter.sampling.subject import record_term
 from acl2gen.logic.obligation import Obligation
@@ -40,6 +39,7 @@ from acl2gen.trusted.meaning.terms import (
     number,
 )
 from acl2gen.trusted.meaning.theory import Theories
+from acl2gen.trusted.stating.layout import layout
 from benchmarks.faults.scripting import BOOKS, definitions, script, with_specifications
 from tests.frontend.frames import system_with
 from tests.frontend.random_bodies import Bodies

@@ -4,12 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from acl2gen.book_files import LIBRARY_FOLDER
-from acl2gen.emitter.drafts import Draft, Drafter, Theorem
-from acl2gen.emitter.events import Definer, Event, call
+from acl2gen.emitter.drafts import Draft, Drafter
 from acl2gen.emitter.graph.enabling import STEPS
 from acl2gen.emitter.graph.picks import InitPicks, StepPicks
 from acl2gen.emitter.graph.questions import CHANGES, TASKS, W2, Arrival, Question, Questioner
-from acl2gen.emitter.layout import Form
 from acl2gen.finite.proof import GraphProof
 from acl2gen.finite.survey import MOST_STATES
 from acl2gen.trusted import ir
@@ -40,6 +38,9 @@ from acl2gen.trusted.meaning.terms import (
     variable,
 )
 from acl2gen.trusted.meaning.translate import by_case
+from acl2gen.trusted.stating.events import Definer, Event, call
+from acl2gen.trusted.stating.layout import Form
+from acl2gen.trusted.stating.theorems import Theorem
 
 _COMPILED = f'"../{LIBRARY_FOLDER}/graph/cycles.o"'
 _CLAIM = variable("claim")

@@ -1,8 +1,5 @@
 """What depends on whether a task can take a move, read from a world's steps in the graph."""
 
-from acl2gen.emitter import statements
-from acl2gen.emitter.events import Event, call
-from acl2gen.emitter.layout import Form
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.dynamics import EACH
 from acl2gen.trusted.meaning.quantifiers import Fold
@@ -23,6 +20,9 @@ from acl2gen.trusted.meaning.terms import (
     variable,
 )
 from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.stating import statements
+from acl2gen.trusted.stating.events import Event, call
+from acl2gen.trusted.stating.layout import Form
 
 STEPS = variable("steps", Sort.LIST)
 _CAN = Symbol("graph-can", Sort.BOOL)

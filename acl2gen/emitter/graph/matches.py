@@ -1,10 +1,10 @@
 """Lets ACL2 find the choices by which a specification starts or steps as an image does."""
 
-from acl2gen.emitter.events import Definer, Event, call
 from acl2gen.emitter.graph.picks import InitPicks, StepPicks
 from acl2gen.finite.narrowing import is_wide
 from acl2gen.trusted.meaning.terms import LIST, Sort, Symbol, define
 from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.stating.events import Definer, Event, call
 
 
 class Match:

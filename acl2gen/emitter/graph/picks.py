@@ -8,8 +8,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from acl2gen.emitter.forms import Printer
-from acl2gen.emitter.layout import Form
 from acl2gen.finite.narrowing import Narrowed, narrowed
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.dynamics import Dynamics
@@ -43,6 +41,8 @@ from acl2gen.trusted.meaning.terms import (
     variable,
 )
 from acl2gen.trusted.meaning.translate import Scope, Translator, arity, by_case, local_scope
+from acl2gen.trusted.stating.forms import Printer
+from acl2gen.trusted.stating.layout import Form
 
 _PICKS = variable("picks", Sort.LIST)
 _LEN, _PAIR = Symbol("len", Sort.INT), Symbol("cons", Sort.LIST)

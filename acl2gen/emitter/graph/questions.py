@@ -3,16 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from acl2gen.emitter import endings, statements, theorems
-from acl2gen.emitter.drafts import Theorem
-from acl2gen.emitter.events import Definer, Event, call
 from acl2gen.emitter.graph.enabling import STEPS, all_stuck, at_ease
 from acl2gen.emitter.graph.matches import Match
 from acl2gen.emitter.invariants import invariant_uses
-from acl2gen.emitter.layout import Form, layout
-from acl2gen.emitter.returning import and_returns, joined, returns_lemma
-from acl2gen.logic.leads_to import Ending, repeating
 from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.endings import Ending, repeating
 from acl2gen.trusted.meaning.quantifiers import Fold
 from acl2gen.trusted.meaning.terms import (
     CHOICE,
@@ -37,6 +32,10 @@ from acl2gen.trusted.meaning.terms import (
     variable,
 )
 from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.stating import statements, theorems
+from acl2gen.trusted.stating.events import Definer, Event, call
+from acl2gen.trusted.stating.layout import Form, layout
+from acl2gen.trusted.stating.theorems import Theorem, and_returns, joined, returns_lemma
 
 W2 = variable("w2", Sort.WORLD)
 TASKS = variable("tasks", Sort.LIST)
@@ -234,7 +233,7 @@ class Questioner:
             self._witness(witness, arrival),
             self._derived(theorem, [self._arrives(arrival)], witness),
         ]
-        if not (outcome.raises and (returns := endings.never_raises(ending))):
+        if not (outcome.raises and (returns := statements.never_raises(ending))):
             return Question(theorem, proof, arrival=arrival)
         holds, uses = self._never(outcome.raises)
         named = [(x.head.name, y) for x, y in zip(ending.tasks, arrival.tasks, strict=True)]
@@ -271,7 +270,7 @@ class Questioner:
             proof.append(call("note-image-run", *names, *(":progress", "t") * keeps_moving))
         if mapping.source.progress and not keeps_moving:
             ending = repeating(theory, claim)
-            statement = endings.repeats(ending, mapping.image)
+            statement = statements.repeats(ending, mapping.image)
             lemma = replace(theorem, name=f"{mapping.prefix}/keeps-moving", statement=statement)
             moves = self._repeating(lemma, ending, differ(next_seen, seen))
             whole, both = theorems.and_moves(theorem, ending, mapping)

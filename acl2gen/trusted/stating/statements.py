@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from itertools import combinations
 
-from acl2gen.emitter.layout import Form
+from acl2gen.trusted.meaning.endings import Ending
+from acl2gen.trusted.meaning.moves import STEP
+from acl2gen.trusted.meaning.terms import FALSE, Term, WorldMap
 from acl2gen.trusted.meaning.theory import Mapping, Property, Theory
+from acl2gen.trusted.stating.forms import Printer
+from acl2gen.trusted.stating.layout import Form
 
 IS_TIME = ("natp", "time")
 
@@ -117,3 +121,55 @@ def map_returns(theory: Theory, maps: Sequence[Mapping]) -> Form:
     given = ("and", IS_TIME, ("task-p", "self", "w"))
     returns = ("not", (maps[-1].raises.name, "self", "w"))
     return ("let", (("w", world(theory, "time", maps[:-1])),), ("implies", given, returns))
+
+
+def names_of(terms: Sequence[Term]) -> tuple[str, ...]:
+    return tuple(each.head.name for each in terms)
+
+
+def comes_to_hold(ending: Ending, theorem: str) -> Form:
+    theory, outcome, tasks = ending.theory, ending.outcome, names_of(ending.subjects)
+    assert outcome
+    met: Form = (outcome.goal.name, *tasks, world(theory, "later"))
+    if outcome.source.stays:
+        met = (outcome.goal.name, *tasks, world(theory, "then"))
+        met = ("implies", ("and", ("natp", "then"), ("<=", "later", "then")), met)
+    if not outcome.trigger:
+        later = ("let", (("later", (f"{theorem}/later", *tasks)),), ("and", ("natp", "later"), met))
+        return ("implies", ("and", *are_distinct(tasks, world(theory, "0"))), later)
+    now = world(theory)
+    given = ("and", IS_TIME, *are_distinct(tasks, now), (outcome.trigger.name, *tasks, now))
+    return ("implies", given, then_or_later((f"{theorem}/later", *tasks, "time"), met))
+
+
+def outcome_in_words(ending: Ending) -> str:
+    assert ending.outcome
+    source = ending.outcome.source
+    when = "After each time at which it begins" if source.after else "At some time"
+    return f"{when}, {source.name} holds{' for good' * source.stays}"
+
+
+def never_raises(ending: Ending) -> Form | None:
+    if not (ending.outcome and ending.outcome.raises):
+        return None
+    tasks, now = names_of(ending.subjects), world(ending.theory)
+    given = ("and", IS_TIME, *are_distinct(tasks, now))
+    return ("implies", given, ("not", (ending.outcome.raises.name, *tasks, now)))
+
+
+def repeats(ending: Ending, image: WorldMap | None = None) -> Form:
+    """The task takes such a step, or one that changes the `image`, or else it is excused."""
+    theory, key, printed = ending.theory, ending.theory.key, Printer({}).form
+    assert ending.is_end and theory.fairness
+    step = ending.is_end(*STEP) if ending.is_end is theory.fairness.changes else ending.is_end.body
+    taken = printed(step)
+    if image:
+        following = world(theory, ("+", "later", "1"))
+        taken = ("not", ("equal", (image.name, following), (image.name, "w")))
+    picked = ("equal", (f"{key}/pick", "later"), "self")
+    moves: Form = ("and", picked, ("not", (theory.blocked.name, "self", "w")), taken)
+    either = moves if ending.excused is FALSE else ("or", moves, printed(ending.excused))
+    chosen = [("choices", (f"{key}/choices", "later"))] * (not image)
+    then = ("let", (("w", world(theory, "later")), *chosen), either)
+    given = ("and", IS_TIME, ("task-p", "self", world(theory)))
+    return ("implies", given, then_or_later((f"{ending.prefix}/end", "self", "time"), then))

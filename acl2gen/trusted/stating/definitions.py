@@ -1,10 +1,11 @@
 """The trusted part of a system's books: the events that give its claims their meaning."""
 
-from acl2gen.emitter.events import Definer, Event, call, record
-from acl2gen.emitter.layout import Form
-from acl2gen.smt.example import Example
+from collections.abc import Sequence
+
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.theory import Theory
+from acl2gen.trusted.stating.events import Definer, Event, call, record
+from acl2gen.trusted.stating.layout import Form
 
 
 def define_system(theory: Theory, definer: Definer) -> tuple[list[Event], list[Event], Event]:
@@ -43,7 +44,7 @@ def define_moves(theory: Theory, definer: Definer) -> list[Event]:
     return [*events, call("def-moves", theory.key)]
 
 
-def define_run(theory: Theory, example: Example | None) -> Event:
+def define_run(theory: Theory, example: Sequence[Sequence[int]] | None) -> Event:
     form: tuple[Form, ...] = ("def-fair-run", theory.key)
     if theory.fairness:
         form = ("def-run-fair-to-moves", theory.key, str(len(theory.all_moves)))

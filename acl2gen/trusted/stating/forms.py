@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from acl2gen.emitter.layout import Form
 from acl2gen.trusted.meaning.names import Namespace
 from acl2gen.trusted.meaning.terms import (
     ADD,
@@ -16,6 +15,7 @@ from acl2gen.trusted.meaning.terms import (
     Variable,
     subterms,
 )
+from acl2gen.trusted.stating.layout import Form
 
 _SHORT = 12
 """The most symbols that a term may have and still be written out at each use."""

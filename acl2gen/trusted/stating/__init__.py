@@ -1,0 +1,1 @@
+"""Prints the definitions and the final theorems, which the audit finds again in the books."""
