@@ -36,5 +36,7 @@ class Obligation:
     """Values that help to explain a failure."""
     tasks: tuple[Term, ...] = ()
     """Further tasks that the proof is likely to need."""
+    sufficient: tuple[Term, ...] | None = None
+    """Weaker hypotheses that serve as well, and leave a proof less to follow."""
     named: Mapping[Term, str] = field(default_factory=dict)
     """The user's names for its tasks, where those are not `self` and `other`."""

@@ -24,6 +24,7 @@ from acl2gen.trusted.meaning.terms import (
     W,
     conjoin,
     differ,
+    disjoin,
     negate,
     substitute,
     variable,
@@ -39,6 +40,15 @@ CHANGES = f"{ir.WELL_FORMED}/changes"
 
 def can_step(theory: Theory) -> tuple[Term, Term]:
     return (IS_TASK, negate(theory.blocked(SELF, W)))
+
+
+def _may_act(theory: Theory) -> tuple[Term, ...]:
+    """An action tests its own waits, so it does not matter that some action is unblocked."""
+    places = [place for place, step in enumerate(theory.system.steps) if step.actions]
+    if len(places) == len(theory.system.steps):
+        return (IS_TASK,)
+    acts = (theory.at(place, TASK_AT(SELF, W)) for place in places)
+    return (IS_TASK, disjoin(*acts, negate(theory.blocked(SELF, W))))
 
 
 def next_world(theory: Theory) -> Term:
@@ -73,6 +83,7 @@ def invariant_obligations(theory: Theory, invariant: Property) -> tuple[Obligati
             steps=steps,
             subjects=subjects,
             tasks=(LAST_TASK,) if reads_shared and not steps else (),
+            sufficient=_may_act(theory) if steps else None,
         )
 
     return (

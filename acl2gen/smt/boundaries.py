@@ -3,23 +3,38 @@
 from collections.abc import Iterator
 
 from acl2gen.logic.unfold import Unfolder, is_leaf
-from acl2gen.trusted.meaning.terms import ADD, EQUAL, LE, LT, MOD, ONE, SUB, Symbol, Term, subterms
+from acl2gen.trusted.meaning.terms import (
+    ADD,
+    EQUAL,
+    IF,
+    LE,
+    LT,
+    MOD,
+    ONE,
+    SUB,
+    Symbol,
+    Term,
+    subterms,
+)
 
 
-def _solved(side: Term, other: Term, index: Term, unfold: Unfolder) -> Iterator[Term]:
+def solved(side: Term, other: Term, index: Term, unfold: Unfolder) -> Iterator[Term]:
     """Values of `index` that may make `side` equal to `other`, which is free of it."""
     if side is index:
         yield other
+    elif side.head is IF:
+        for branch in side.args[1:]:
+            yield from solved(branch, other, index, unfold)
     elif side.head in (ADD, SUB, MOD):
         left, right = side.args
         if index not in subterms(right):
             undone = unfold.apply(SUB if side.head is ADD else ADD, other, right)
-            yield from _solved(left, undone, index, unfold)
+            yield from solved(left, undone, index, unfold)
             if side.head is MOD:
-                yield from _solved(left, other, index, unfold)
+                yield from solved(left, other, index, unfold)
         elif side.head is not MOD and index not in subterms(left):
             operands = (other, left) if side.head is ADD else (left, other)
-            yield from _solved(right, unfold.apply(SUB, *operands), index, unfold)
+            yield from solved(right, unfold.apply(SUB, *operands), index, unfold)
 
 
 def turning_points(formula: Term, index: Term, unfold: Unfolder, *tests: Symbol) -> list[Term]:
@@ -28,7 +43,7 @@ def turning_points(formula: Term, index: Term, unfold: Unfolder, *tests: Symbol)
     sides = (x.args[::way] for x in atoms if x.head in tests and not is_leaf(x) for way in (1, -1))
     free = ((side, other) for side, other in sides if index not in subterms(other))
     return list(
-        dict.fromkeys(x for side, other in free for x in _solved(side, other, index, unfold))
+        dict.fromkeys(x for side, other in free for x in solved(side, other, index, unfold))
     )
 
 

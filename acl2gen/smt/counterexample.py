@@ -7,7 +7,7 @@ from acl2gen.logic.listing import Listing
 from acl2gen.logic.obligation import Obligation, Part
 from acl2gen.logic.safety import next_world
 from acl2gen.results import Counterexample, Rows, TaskView, Value
-from acl2gen.smt.prover import Failure
+from acl2gen.smt.doubts import Failure
 from acl2gen.smt.solver import Answer, Model
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.moves import selector_slot

@@ -59,7 +59,10 @@ class Examination:
         self, goal: Sequence[Term], premises: Sequence[Term], remedies: Iterable[Remedy]
     ) -> bool:
         reliance = self.reliance
-        reliance.follow(goal)
+        reliance.name_what_exists(goal)
+        if reliance.is_ruled_out:
+            return True
+        reliance.follow()
         self._of_goal = list(reliance.leaves)
         reliance.follow((*premises, *relations_in(self._ledger)))
         for remedy in remedies:
@@ -192,11 +195,13 @@ class Examination:
         """Brings in tasks that nothing has read: the ends, neighbours, and indices in fields."""
         reliance = self.reliance
         unfold, known = reliance.unfold, reliance.tasks
+        hops = self._ledger.lineage.hops
+        near = [each for each in known.values() if not hops(each)]
         candidates = (
             *(leaf for leaf in reliance.leaves if leaf.sort is Sort.INT),
             ZERO,
             unfold(SUB(TASK_COUNT(W), ONE)),
-            *(unfold(shift(task, ONE)) for task in known.values() for shift in (SUB, ADD)),
+            *(unfold(shift(task, ONE)) for task in near for shift in (SUB, ADD)),
             ONE,
         )
         for value, term in reliance.in_range(candidates).items():

@@ -1,12 +1,15 @@
 """Lemma instances as quantifier-free formulas, and the record of those that one proof uses."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
+from itertools import islice
 
 from acl2gen.logic.counting import SumRelation
 from acl2gen.logic.unfold import Unfolder, is_leaf
 from acl2gen.smt.boundaries import turning_points
 from acl2gen.smt.lineage import Lineage
 from acl2gen.smt.solver import split_leaf
+from acl2gen.smt.triggers import Triggers
 from acl2gen.trusted.ir import FoldKind
 from acl2gen.trusted.meaning.quantifiers import (
     DIVISION_FACTS,
@@ -109,6 +112,8 @@ class Grounder:
         self.unfold = Unfolder(tasks)
         self.relations: dict[tuple[Fold, ...], SumRelation] = {}
         self._formulas: dict[tuple[Instance, Term | None], Term] = {}
+        self._bound: dict[tuple[Term, tuple[tuple[Term, Term], ...]], Term] = {}
+        self.triggers = cache(partial(Triggers, unfold=self.unfold))
         self._singled_out: dict[Term, list[Term]] = {}
         self._signs: dict[Term, list[tuple[Term, bool]]] = {}
 
@@ -124,8 +129,12 @@ class Grounder:
     def inside(self, app: Term, term: Term, task: Term) -> Term:
         """A term in the parameters of a fold and in `ANY_TASK`, for one task."""
         assert isinstance(app.head, Fold)
-        bindings = dict(zip(app.head.params, app.args, strict=True))
-        return self.unfold(term, {**bindings, ANY_TASK: task})
+        return self.bound(term, (*zip(app.head.params, app.args, strict=True), (ANY_TASK, task)))
+
+    def bound(self, term: Term, bindings: tuple[tuple[Term, Term], ...]) -> Term:
+        if (term, bindings) not in self._bound:
+            self._bound[term, bindings] = self.unfold(term, dict(bindings))
+        return self._bound[term, bindings]
 
     def singled_out(self, app: Term) -> list[Term]:
         """The tasks that a sum's summand tests for, such as one that the step put in a set."""
@@ -203,6 +212,14 @@ class Ledger:
         if formula is not TRUE and formula not in self.chosen:
             self.chosen[formula] = instance
             self.note(formula)
+
+    def add_for_goal(self, instance: Instance) -> None:
+        """What the goal itself says exists is as near as `self` is, however deep it stands."""
+        known = len(self.ages)
+        self.add(instance)
+        for leaf in islice(self.ages, known, None):
+            if leaf in self._named or isinstance(leaf.head, Witness):
+                self._depths[leaf] = min(self.depth(leaf), 1)
 
     def note(self, formula: Term) -> None:
         """Records the formula's leaves, with the first thing to know of each arithmetical one."""

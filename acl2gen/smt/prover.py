@@ -8,17 +8,20 @@ from math import inf
 
 from acl2gen import clock
 from acl2gen.logic.obligation import Obligation
+from acl2gen.smt.doubts import Doubts, Failure
 from acl2gen.smt.extremes import Extremes
 from acl2gen.smt.grounder import Grounder
 from acl2gen.smt.instances import Instances
 from acl2gen.smt.refutation import Outcome, Refutation
-from acl2gen.smt.solver import Answer, Context, Model, Solver
+from acl2gen.smt.solver import DEFAULT_EFFORT, Answer, Context, Solver
 from acl2gen.trusted.meaning.quantifiers import Instance
-from acl2gen.trusted.meaning.terms import EQUAL, N, Symbol, Term, W, negate, number
+from acl2gen.trusted.meaning.terms import EQUAL, MUL, N, Symbol, Term, W, negate, number
 from acl2gen.trusted.meaning.theory import Property, Theory
 
 SMALL_COUNTS = (1, 2, 3, 4)
 _DOUBTING_ROUNDS = (12, 24, 50, 120)
+_LEAST_DOUBT = 500_000
+"""The effort at one count, until the proof itself has cost more."""
 _HEAD_START = 50
 """The rounds that go depth first, before a try that goes breadth first shares the work."""
 _HANDICAP = 3
@@ -34,16 +37,6 @@ class Status(Enum):
     FAILED = auto()
     """Some state breaks it."""
     UNDECIDED = auto()
-
-
-@dataclass(frozen=True, eq=False)
-class Failure:
-    """A state of `tasks` tasks that breaks an obligation. More may be asked of `solver`."""
-
-    tasks: int
-    grounder: Grounder
-    solver: Solver
-    model: Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +95,7 @@ class Prover:
         return Solver(self._exact_context)
 
     def _goal(self, obligation: Obligation, grounder: Grounder) -> list[Term]:
-        given = (*obligation.hypotheses, negate(obligation.conclusion))
+        given = (*(obligation.sufficient or obligation.hypotheses), negate(obligation.conclusion))
         return [grounder.unfold(each) for each in given]
 
     def prove(
@@ -149,7 +142,8 @@ class Prover:
         def unproved(status: Status, failure: Failure | None = None) -> Attempt:
             return Attempt(obligation, status, (*assumed.values(),), cost(), cite_first, failure)
 
-        going, untried, done = list(tries), list(self.counts), 0
+        going, done = list(tries), 0
+        doubts = Doubts(self.counts, partial(self._pose, obligation, usable))
         while going:
             cheapest = min(going, key=lambda each: each.cost * (each is tries[0] or _HANDICAP))
             outcome = cheapest.advance()
@@ -158,37 +152,31 @@ class Prover:
                 return proved(cheapest.instances, core)
             is_stuck = outcome is Outcome.STUCK or cost() > patience
             # Each further task makes the search dearer, so a long proof tries one at a time.
-            due = len(untried) if is_stuck else int(done in _DOUBTING_ROUNDS)
-            if failure := self.refute(obligation, usable, untried[:due]):
-                return unproved(Status.FAILED, failure)
-            del untried[:due]
+            if is_stuck or done in _DOUBTING_ROUNDS:
+                effort = max(cost(), _LEAST_DOUBT)
+                if failure := doubts.look(effort, None if is_stuck else 1):
+                    return unproved(Status.FAILED, failure)
             done += 1
             if is_stuck:
                 going.remove(cheapest)
             if len(tries) == 1 and (is_stuck or done > _HEAD_START) and cost() <= patience:
                 tries.append(Refutation(self._context, fresh, Extremes(obligation.theorem)))
                 going.append(tries[-1])
-        return unproved(Status.UNDECIDED)
+        failure = doubts.look(int(min(DEFAULT_EFFORT, max(patience, _LEAST_DOUBT))))
+        return unproved(Status.FAILED if failure else Status.UNDECIDED, failure)
 
-    def refute(
-        self,
-        obligation: Obligation,
-        invariants: Sequence[Property],
-        counts: Sequence[int] | None = None,
-    ) -> Failure | None:
-        """A state with as few tasks as possible that satisfies the invariants and breaks it."""
-        for tasks in self.counts if counts is None else counts:
-            if clock.expired():
-                break
-            grounder, solver = self.grounder(tasks), self.solver()
-            goal = self._goal(obligation, grounder)
-            goal += [grounder.unfold(each.holds(W)) for each in invariants]
-            instances = Instances(grounder, goal, (), None)
-            instances.start(exhaustive=True)
-            solver.add(*goal, *instances.chosen, EQUAL(N, number(tasks)))
-            if solver.check() is Answer.SAT:
-                return Failure(tasks, grounder, solver, solver.model())
-        return None
+    def _pose(
+        self, obligation: Obligation, invariants: Sequence[Property], tasks: int
+    ) -> tuple[Grounder, Solver]:
+        grounder = self.grounder(tasks)
+        goal = self._goal(obligation, grounder)
+        goal += [grounder.unfold(each.holds(W)) for each in invariants]
+        instances = Instances(grounder, goal, (), None)
+        instances.start(exhaustive=True)
+        is_linear = not any(leaf.head is MUL for leaf in instances.ages)
+        solver = Solver(self._exact_context, is_linear=is_linear)
+        solver.add(*goal, *instances.chosen, EQUAL(N, number(tasks)))
+        return grounder, solver
 
     def _pruned(self, goal: list[Term], core: list[Term], invariants: list[Term]) -> list[Term]:
         """A core with no needless invariant, and few needless instances."""

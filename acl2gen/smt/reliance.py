@@ -60,6 +60,23 @@ class Reliance:
     def rely_on(self, term: Term) -> None:
         self.leaves += self.model.reasons(term, self._seen)
 
+    def name_what_exists(self, goal: Iterable[Term]) -> None:
+        """Adds the witnesses that the goal asks for by itself. Nearly every proof needs them."""
+        pending, done = list(goal), set[Instance]()
+        while pending:
+            for formula in pending:
+                self.rely_on(formula)
+            apps = (
+                x for x in filter(is_quantifier, self.leaves) if says_some(x, bool(self.model(x)))
+            )
+            wanted = (*map(for_witness, apps), *(x for _, x in self.known_rows().witnesses(False)))
+            fresh = [each for each in dict.fromkeys(wanted) if each not in done]
+            done.update(fresh)
+            pending = [self.ledger.formula(each) for each in fresh if each in self.ledger]
+            for instance in fresh:
+                if instance not in self.ledger:
+                    self.ledger.add_for_goal(instance)
+
     def follow(self, formulas: Iterable[Term] = ()) -> None:
         """Follows what the model relies on, adding each instance about known tasks that fails."""
         for formula in formulas:
@@ -112,7 +129,9 @@ class Reliance:
         return self.ledger.ages.get(leaf, len(self.ledger.ages))
 
     def known_rows(self) -> KnownRows:
-        return KnownRows(self.ledger, self.model, self.leaves, self.tasks.values())
+        return KnownRows(
+            self.ledger, self.model, self.leaves, self.tasks.values(), self._reach > _NEAR
+        )
 
     def _about_leaves(self) -> Iterator[Instance]:
         rows = self.known_rows()

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from acl2gen.logic.table_rules import READERS
+from acl2gen.smt.boundaries import turning_points
 from acl2gen.smt.grounder import Ledger
 from acl2gen.smt.solver import Model
 from acl2gen.trusted.ir import FoldKind
@@ -14,6 +15,7 @@ from acl2gen.trusted.meaning.tables import (
     EQUAL_SIZES,
     GET,
     HAS,
+    KEY,
     POSITIONS,
     PUT,
     SIZE,
@@ -22,11 +24,24 @@ from acl2gen.trusted.meaning.tables import (
     TableFold,
     size_attained,
 )
-from acl2gen.trusted.meaning.terms import ADD, EQUAL, LIST, ONE, SUB, ZERO, Sort, Term, W, value_of
+from acl2gen.trusted.meaning.terms import (
+    EQUAL,
+    LIST,
+    ONE,
+    SUB,
+    ZERO,
+    Sort,
+    Term,
+    W,
+    conjoin,
+    value_of,
+    variable,
+)
 
 _MOST_ROWS = 12
 """For one fold. What is said of one row may name the next, and so on without end."""
 _MOST_COUNTED = 3
+_ANY_KEY = variable("%key")
 
 
 def _says_some(fold: TableFold, truth: bool) -> bool:
@@ -37,23 +52,38 @@ class KnownRows:
     """The rows that the leaves on which a model relies speak of."""
 
     def __init__(
-        self, ledger: Ledger, model: Model, leaves: Sequence[Term], tasks: Iterable[Term]
+        self,
+        ledger: Ledger,
+        model: Model,
+        leaves: Sequence[Term],
+        tasks: Iterable[Term],
+        is_wide: bool,
     ) -> None:
+        """If it `is_wide`, a fold over positions is also tried where it reads nothing known."""
+        self._is_wide = is_wide
         self._ledger, self._model, self._unfold = ledger, model, ledger.grounder.unfold
-        self._leaves = list(leaves)
+        self._leaves = list(dict.fromkeys(leaves))
         self._tasks: list[Row] = [(each,) for each in tasks]
         self._read = [each for each in self._leaves if each.head in (HAS, GET)]
+        self._read_in: dict[tuple[object, ...], list[Row]] = {}
+        for each in self._read:
+            self._read_in.setdefault(model.table_point(each.args[-1]), []).append(
+                each.args[-2].args
+            )
         self._rows: dict[Term, list[Row]] = {}
 
     def of(self, table: Term) -> list[Row]:
         """Those that are in the table, each by its simplest name."""
         if table not in self._rows:
-            simplest: dict[tuple[int, ...], Row] = {}
-            for row in sorted(dict.fromkeys(self._candidates(table)), key=self._cost):
-                if self._model(self._unfold.apply(HAS, LIST(*row), table)):
-                    simplest.setdefault(tuple(map(self._model, row)), row)
-            self._rows[table] = list(simplest.values())[:_MOST_ROWS]
+            self._rows[table] = self._simplest(table, self._candidates(table))
         return self._rows[table]
+
+    def _simplest(self, table: Term, rows: Iterable[Row]) -> list[Row]:
+        simplest: dict[tuple[int, ...], Row] = {}
+        for row in sorted(dict.fromkeys(rows), key=self._cost):
+            if self._model(self._unfold.apply(HAS, LIST(*row), table)):
+                simplest.setdefault(tuple(map(self._model, row)), row)
+        return list(simplest.values())[:_MOST_ROWS]
 
     def _cost(self, row: Row) -> tuple[int, int]:
         ages = self._ledger.ages
@@ -67,7 +97,7 @@ class KnownRows:
                 yield from ((each.args[-2].args[-1],) for each in self._read)
                 yield from ((ZERO,), (self._unfold.apply(SUB, part.args[0], ONE),))
             else:
-                yield from (x.args[-2].args for x in self._read if x.args[-1].head is part.head)
+                yield from self._read_in.get(self._model.table_point(part), ())
                 if isinstance(part.head, TableFold):
                     for row in self._domain(part):
                         yield from self._candidates(self._inside(part, part.head.body, row))
@@ -75,11 +105,21 @@ class KnownRows:
     def _inside(self, app: Term, term: Term, row: Row = ()) -> Term:
         assert isinstance(app.head, TableFold)
         names = (*app.head.params, *app.head.keys)
-        return self._unfold(term, dict(zip(names, (*app.args, *row), strict=False)))
+        return self._ledger.grounder.bound(term, tuple(zip(names, (*app.args, *row), strict=False)))
 
     def _domain(self, app: Term) -> list[Row]:
         assert isinstance(app.head, TableFold)
-        return self.of(self._inside(app, app.head.over)) if app.head.over else self._tasks
+        if not app.head.over:
+            return self._tasks
+        table = self._inside(app, app.head.over)
+        triggers = self._unfold.open(table).head is POSITIONS and self._ledger.grounder.triggers(
+            app
+        )
+        if not triggers:
+            return self.of(table)
+        read = (x for leaf in self._read for x in triggers.matching(leaf, self._model))
+        rows = [(each,) for each in (*triggers.singled_out, *read)]
+        return self._simplest(table, (*rows, *(self.of(table) if self._is_wide else ())))
 
     def instances(self) -> Iterator[Instance]:
         """What the leaves say of known rows, and the witnesses that have been named."""
@@ -116,25 +156,34 @@ class KnownRows:
         return rest
 
     def _about_absence(self, key: Term, union: Term) -> Iterator[Instance]:
-        """A row of a union most often comes from one with the same keys, or from its neighbour."""
+        """Each row that would have put the key in the union, whether the model has it or not."""
         fold = union.head
         assert isinstance(fold, TableFold)
-        *first, last = key.args[-len(fold.keys) :]
-        near = (last, *(self._unfold.apply(shift, last, ONE) for shift in (ADD, SUB)))
-        guesses = [*((*first, each) for each in near), key.args[: len(fold.keys)]]
-        for row in (*self._domain(union), *(x for x in guesses if len(x) == len(fold.keys))):
-            if not self._model(
-                self._ledger.formula(at := Instance(fold.at, (*union.args, *row, key)))
-            ):
-                yield at
+        gives = conjoin(fold.where, HAS(KEY, fold.body))
+        names = (*fold.params, KEY, *fold.keys)
 
-    def witnesses(self) -> Iterator[tuple[Term, Instance]]:
+        def given_by(row: Row) -> Term:
+            bindings = tuple(zip(names, (*union.args, key, *row), strict=True))
+            return self._ledger.grounder.bound(gives, bindings)
+
+        # Most often it has the same keys, or the last of them is shifted.
+        guesses = [key.args[: len(fold.keys)], key.args[-len(fold.keys) :]]
+        guesses = [each for each in guesses if len(each) == len(fold.keys)]
+        for *first, _ in list(guesses):
+            lasts = turning_points(given_by((*first, _ANY_KEY)), _ANY_KEY, self._unfold, EQUAL)
+            guesses += ((*first, each) for each in lasts)
+        for row in dict.fromkeys((*self._domain(union), *guesses)):
+            if self._model(given_by(row)):
+                yield Instance(fold.at, (*union.args, *row, key))
+
+    def witnesses(self, of_sizes: bool = True) -> Iterator[tuple[Term, Instance]]:
         """Each instance that names a row which some leaf says exists, with that leaf."""
         for leaf in self._leaves:
             head, table = leaf.head, leaf.args[-1] if leaf.args else leaf
-            if head is SIZE and self._model(leaf) > len(self.of(table)) < _MOST_COUNTED:
-                lemma = size_attained(value_of(leaf.args[0]) or 0)
-                yield leaf, Instance(lemma, (self._less_known(table),))
+            if head is SIZE:
+                if of_sizes and self._model(leaf) > len(self.of(table)) < _MOST_COUNTED:
+                    lemma = size_attained(value_of(leaf.args[0]) or 0)
+                    yield leaf, Instance(lemma, (self._less_known(table),))
             elif head in (HAS, GET) and isinstance(table.head, TableFold):
                 key, column = leaf.args[-2], leaf.args[0] if head is GET else ZERO
                 if self._model(HAS(key, table)):

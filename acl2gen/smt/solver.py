@@ -142,11 +142,13 @@ class Context:
 
 
 class Solver:
-    def __init__(self, context: Context, effort: int = DEFAULT_EFFORT) -> None:
-        self._context = context
+    def __init__(
+        self, context: Context, effort: int = DEFAULT_EFFORT, is_linear: bool = False
+    ) -> None:
+        self._context, self._effort = context, effort
         self._solver = z3.SimpleSolver(ctx=context.z3)
         self._solver.set(rlimit=effort, ctrl_c=False)
-        if not context.multiplies:
+        if is_linear or not context.multiplies:
             # Z3's older simplex is several times faster on these linear problems.
             self._solver.set("arith.solver", 2)
         self._flags: dict[Term, Any] = {}
@@ -173,6 +175,12 @@ class Solver:
         with clock.interrupted_by(self._interrupt):
             result = z3.Z3_solver_check_assumptions(ref, solver, len(assumed), flags)
         return {z3.Z3_L_TRUE: Answer.SAT, z3.Z3_L_FALSE: Answer.UNSAT}.get(result, Answer.UNKNOWN)
+
+    def check_within(self, effort: int) -> Answer:
+        self._solver.set(rlimit=effort)
+        answer = self.check()
+        self._solver.set(rlimit=self._effort)
+        return answer
 
     def _interrupt(self) -> None:
         """Z3's resource limit does not bound its time. This does nothing between checks."""
@@ -220,6 +228,11 @@ class Model:
         """The same for two leaves that are one function at the same integers."""
         key, args = _as_function(leaf)
         return (*key, *[self(arg) for arg in args])
+
+    def table_point(self, table: Term) -> tuple[object, ...]:
+        """Likewise for two tables that are stored, or are unions."""
+        shape, numbers = _flattened(table)
+        return (*shape, *map(self, numbers))
 
     def _evaluate(self, term: Term) -> int:
         head, args = term.head, term.args

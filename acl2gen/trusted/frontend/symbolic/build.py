@@ -140,7 +140,17 @@ def equal(a: Expr, b: Expr, span: Span) -> Expr:
     for side, constant in ((a, b), (b, a)):
         if side.type is BOOL and isinstance(constant, Const):
             return side if constant.value else not_(side, span)
+    if _is_shifted(a, b) or _is_shifted(b, a):
+        return boolean(False, span)
     return Op(BOOL, span, Operator.EQ, (a, b))
+
+
+def _is_shifted(moved: Expr, origin: Expr) -> bool:
+    """As a length is by `append`, which so is seen to change its list without comparing items."""
+    match moved:
+        case Op(operator=Operator.ADD | Operator.SUB, args=(left, Const(value=by))):
+            return by != 0 and same(left, origin)
+    return False
 
 
 def less(a: Expr, b: Expr, span: Span, *, or_equal: bool = False) -> Expr:
