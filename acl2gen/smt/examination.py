@@ -55,13 +55,9 @@ class Examination:
         self._near_sums = Sums(self.reliance, _SHALLOW_WITNESS - 1)
         self._of_goal: list[Term] = []
 
-    def rules_out(
-        self, goal: Sequence[Term], premises: Sequence[Term], remedies: Iterable[Remedy]
-    ) -> bool:
+    def rules_out(self, premises: Sequence[Term], remedies: Iterable[Remedy]) -> bool:
+        """The reliance must have the goal already."""
         reliance = self.reliance
-        reliance.name_what_exists(goal)
-        if reliance.is_ruled_out:
-            return True
         reliance.follow()
         self._of_goal = list(reliance.leaves)
         reliance.follow((*premises, *relations_in(self._ledger)))
@@ -85,6 +81,7 @@ class Examination:
         yield self._near_sums.compare_twins
         yield sums.bound_as_counts
         yield partial(self._relate, sums, Counting.overlap)
+        yield partial(self._add_witnesses, _SHALLOW_WITNESS + 1)
         yield partial(self._add_boundaries, self._of_goal)
         yield partial(self._add_witnesses, DEEPEST_WITNESS)
         yield self.reliance.follow_farther

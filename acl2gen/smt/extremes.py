@@ -55,6 +55,8 @@ class Extremes:
     def __init__(self, prefix: str) -> None:
         self._prefix = prefix
         self.apps: dict[Extreme, Term] = {}
+        """Those of the case at hand."""
+        self.folds: list[Fold] = []
 
     def add_one(self, reliance: Reliance, formulas: Sequence[Term]) -> bool:
         """`formulas` have the atoms by which tasks may be alike."""
@@ -86,9 +88,10 @@ class Extremes:
         names = {each: variable(f"p{place}", each.sort) for place, each in enumerate(free, 1)}
         params = (*names.values(), W)
         key, where = (substitute(each, {**names, ANY_TASK: _INDEX}) for each in (key, where))
-        name = f"{self._prefix}/{kind}-{len(self.apps) + 1}"
+        name = f"{self._prefix}/{kind}-{len(self.folds) + 1}"
         comment = "Picks the task at which a chain of tasks must end"
-        return Fold(name, Sort.INT, kind, params, _INDEX, where, key, comment)(*free, W)
+        self.folds.append(Fold(name, Sort.INT, kind, params, _INDEX, where, key, comment))
+        return self.folds[-1](*free, W)
 
 
 class _Pool:

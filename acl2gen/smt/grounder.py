@@ -167,12 +167,12 @@ class Grounder:
 class Ledger:
     """The instances chosen so far, and the leaves that they and the goal mention."""
 
-    def __init__(self, grounder: Grounder) -> None:
+    def __init__(self, grounder: Grounder, witnesses: dict[Term, Term]) -> None:
         self.grounder = grounder
         self.chosen: dict[Term, Instance] = {}
         """By their formulas."""
-        self.witnesses: dict[Term, Term] = {}
-        """The variable that stands for each witness."""
+        self.witnesses = witnesses
+        """The variable that stands for each witness. The cases of one proof share them."""
         self.signed: dict[tuple[Term, bool], None] = {}
         self.ages: dict[Term, int] = {}
         """The order in which the leaves first appeared."""
@@ -198,12 +198,11 @@ class Ledger:
         if lemma.witness:
             bindings = dict(zip(lemma.variables, instance.args, strict=True))
             witness = self.grounder.unfold(lemma.witness, bindings)
-            if witness not in self.witnesses:
-                name = self.witnesses[witness] = variable(f"task-{len(self.witnesses) + 1}")
+            name = self.witnesses.setdefault(witness, variable(f"task-{len(self.witnesses) + 1}"))
+            if name not in self._named:
                 self._named.add(name)
                 self.lineage.name_witness(name, witness)
                 self._depths[name] = self.depth(witness) + 1
-            name = self.witnesses[witness]
         return self.grounder.formula(instance, name)
 
     def add(self, instance: Instance) -> None:

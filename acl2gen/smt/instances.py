@@ -22,7 +22,7 @@ from acl2gen.smt.grounder import (
 from acl2gen.smt.solver import Model
 from acl2gen.trusted.meaning.quantifiers import DIVISION_FACTS, Instance, SomeChoices
 from acl2gen.trusted.meaning.tables import Row
-from acl2gen.trusted.meaning.terms import Symbol, Term, number
+from acl2gen.trusted.meaning.terms import Term, number
 
 _FIRST_SET = 500
 """About the most instances in a first set."""
@@ -41,8 +41,9 @@ class Instances(Ledger):
         tasks: Iterable[Term],
         fixed: int | None,
         invariants: Sequence[Term] = (),
+        witnesses: dict[Term, Term] | None = None,
     ) -> None:
-        super().__init__(grounder)
+        super().__init__(grounder, {} if witnesses is None else witnesses)
         self.goal, self.invariants = goal, invariants
         self._listed = fixed if fixed and fixed <= _MOST_LISTED_TASKS else 0
         self._seeds = [*map(number, range(self._listed))] or [*tasks]
@@ -51,16 +52,14 @@ class Instances(Ledger):
         self.lineage.begin_with((*self._seeds, *self.tasks_in(self.ages)))
         self._extremes: Extremes | None = None
         self._about_extremes: list[Term] = []
+        self.existing: list[Term] | None = None
+        """The folds for which the goal needs a witness in the last model, if all have one."""
 
     def go_breadth_first(self, extremes: Extremes) -> None:
         self._extremes = extremes
         for instance in map(for_witness, extremes.apps.values()):
             self.add(instance)
             self._about_extremes.append(self.formula(instance))
-
-    @property
-    def extreme_folds(self) -> tuple[Symbol, ...]:
-        return tuple(app.head for app in self._extremes.apps.values()) if self._extremes else ()
 
     @property
     def lacks_extreme(self) -> bool:
@@ -71,15 +70,18 @@ class Instances(Ledger):
         """Adds instances that rule the model out. False when none is found."""
         examination, extremes = Examination(self, model, self._seeds, self._listed), self._extremes
         premises = (*self._about_extremes, *self.invariants)
+        self.existing = examination.reliance.name_what_exists(self.goal)
+        if self.existing is None:
+            return True
         if extremes is None:
-            return examination.rules_out(self.goal, premises, examination.depth_first())
+            return examination.rules_out(premises, examination.depth_first())
 
         def end_chain() -> None:
             if len(extremes.apps) < _MOST_EXTREMES and not self.lacks_extreme:
                 extremes.add_one(examination.reliance, (*self.goal, *self.chosen))
 
         remedies = takewhile(lambda _: not self.lacks_extreme, examination.breadth_first(end_chain))
-        if not examination.rules_out(self.goal, premises, remedies):
+        if not examination.rules_out(premises, remedies):
             end_chain()
         return examination.reliance.is_ruled_out or self.lacks_extreme
 

@@ -13,9 +13,21 @@ from acl2gen.smt.extremes import Extremes
 from acl2gen.smt.grounder import Grounder
 from acl2gen.smt.instances import Instances
 from acl2gen.smt.refutation import Outcome, Refutation
-from acl2gen.smt.solver import DEFAULT_EFFORT, Answer, Context, Solver
+from acl2gen.smt.solver import DEFAULT_EFFORT, Context, Solver
 from acl2gen.trusted.meaning.quantifiers import Instance
-from acl2gen.trusted.meaning.terms import EQUAL, MUL, N, Symbol, Term, W, negate, number
+from acl2gen.trusted.meaning.terms import (
+    EQUAL,
+    MUL,
+    SELF,
+    TASK_AT,
+    N,
+    Symbol,
+    Term,
+    W,
+    conjoin,
+    negate,
+    number,
+)
 from acl2gen.trusted.meaning.theory import Property, Theory
 
 SMALL_COUNTS = (1, 2, 3, 4)
@@ -66,6 +78,10 @@ class Attempt:
         return self._cited[1]
 
 
+def _cited(instances: Iterable[Instance | None], names: Mapping[Term, Term]) -> _Cited:
+    return tuple(filter(None, instances)), {name: witness for witness, name in names.items()}
+
+
 class Prover:
     def __init__(self, theory: Theory) -> None:
         self.theory = theory
@@ -76,6 +92,12 @@ class Prover:
     @cached_property
     def _exact_context(self) -> Context:
         return Context(multiplies=True)
+
+    @cached_property
+    def _moves_taken(self) -> list[Term]:
+        theory, me = self.theory, TASK_AT(SELF, W)
+        taken = (conjoin(theory.at(each.place, me), each.goes) for each in theory.all_moves)
+        return list(map(self._grounder.unfold, taken))
 
     @property
     def counts(self) -> Sequence[int]:
@@ -120,23 +142,21 @@ class Prover:
         fresh = partial(
             Instances, self._grounder, goal, seeds, self.theory.system.tasks, [*assumed]
         )
-        tries = [Refutation(self._context, fresh)]
+        moves = self._moves_taken if obligation.steps else ()
+        tries = [Refutation(self._context, fresh, moves)]
 
         def cost() -> int:
             return sum(each.cost for each in tries)
 
-        def cite(instances: Instances, kept: Iterable[Term]) -> _Cited:
-            names = {name: witness for witness, name in instances.witnesses.items()}
-            return tuple(instances.chosen[each] for each in kept if each not in assumed), names
-
         def cite_first() -> _Cited:
             first = fresh()
             first.start()
-            return cite(first, first.chosen)
+            return _cited(first.chosen.values(), first.witnesses)
 
-        def proved(instances: Instances, core: list[Term]) -> Attempt:
-            used = tuple(assumed[each] for each in core if each in assumed)
-            cited, folds = cite(instances, core), instances.extreme_folds
+        def proved(refutation: Refutation) -> Attempt:
+            used = tuple(each for formula, each in assumed.items() if formula in refutation.used)
+            cited = _cited(refutation.used.values(), refutation.witnesses)
+            folds = tuple(refutation.extremes.folds if refutation.extremes else ())
             return Attempt(obligation, Status.PROVED, used, cost(), lambda: cited, None, folds)
 
         def unproved(status: Status, failure: Failure | None = None) -> Attempt:
@@ -148,8 +168,7 @@ class Prover:
             cheapest = min(going, key=lambda each: each.cost * (each is tries[0] or _HANDICAP))
             outcome = cheapest.advance()
             if outcome is Outcome.CLOSED:
-                core = self._pruned(goal, cheapest.solver.core(), list(assumed))
-                return proved(cheapest.instances, core)
+                return proved(cheapest)
             is_stuck = outcome is Outcome.STUCK or cost() > patience
             # Each further task makes the search dearer, so a long proof tries one at a time.
             if is_stuck or done in _DOUBTING_ROUNDS:
@@ -159,8 +178,12 @@ class Prover:
             done += 1
             if is_stuck:
                 going.remove(cheapest)
-            if len(tries) == 1 and (is_stuck or done > _HEAD_START) and cost() <= patience:
-                tries.append(Refutation(self._context, fresh, Extremes(obligation.theorem)))
+            if (
+                len(tries) == 1
+                and (is_stuck or cheapest.rounds > _HEAD_START)
+                and cost() <= patience
+            ):
+                tries.append(Refutation(self._context, fresh, moves, Extremes(obligation.theorem)))
                 going.append(tries[-1])
         failure = doubts.look(int(min(DEFAULT_EFFORT, max(patience, _LEAST_DOUBT))))
         return unproved(Status.FAILED if failure else Status.UNDECIDED, failure)
@@ -177,14 +200,3 @@ class Prover:
         solver = Solver(self._exact_context, is_linear=is_linear)
         solver.add(*goal, *instances.chosen, EQUAL(N, number(tasks)))
         return grounder, solver
-
-    def _pruned(self, goal: list[Term], core: list[Term], invariants: list[Term]) -> list[Term]:
-        """A core with no needless invariant, and few needless instances."""
-        # A new solver is not slowed by the instances outside the core.
-        solver = Solver(self._context)
-        solver.add(*goal)
-        for invariant in reversed(invariants):
-            rest = [each for each in core if each is not invariant]
-            if len(rest) < len(core) and solver.check(rest) is Answer.UNSAT:
-                core = solver.core()
-        return core

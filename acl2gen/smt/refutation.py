@@ -1,14 +1,22 @@
-"""One try at refuting the negation of an obligation, a round at a time."""
+"""One try at refuting the negation of an obligation, a round at a time.
 
-from collections.abc import Callable
+Once it has many instances it goes by cases, each with instances of its own: those that close one
+case only lead the examination of another astray.
+"""
+
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
 
 from acl2gen.smt.extremes import Extremes
 from acl2gen.smt.instances import Instances
-from acl2gen.smt.solver import Answer, Context, Solver
+from acl2gen.smt.solver import Answer, Context, Model, Solver
+from acl2gen.trusted.meaning.quantifiers import Instance
+from acl2gen.trusted.meaning.terms import Term, conjoin, negate
 
-_MOST_ROUNDS = 600
+_MOST_ROUNDS = 300
+"""For one case."""
 _MOST_INSTANCES = 6000
+_MANY_INSTANCES = 250
 _RESOURCES_PER_TERM = 28
 """Evaluating a term in a model takes about as long as this many of Z3's resources."""
 
@@ -21,32 +29,82 @@ class Outcome(Enum):
 
 class Refutation:
     def __init__(
-        self, context: Context, fresh: Callable[[], Instances], extremes: Extremes | None = None
+        self,
+        context: Context,
+        fresh: Callable[[dict[Term, Term]], Instances],
+        moves: Sequence[Term],
+        extremes: Extremes | None = None,
     ) -> None:
-        """With `extremes` it goes breadth first, and starts again with each that it finds."""
-        self._context, self._fresh, self._extremes = context, fresh, extremes
-        self._rounds = self.cost = 0
+        """`moves` say which is taken. With `extremes` it goes breadth first."""
+        self._context, self._fresh, self._moves, self.extremes = context, fresh, moves, extremes
+        self.witnesses: dict[Term, Term] = {}
+        self.used: dict[Term, Instance | None] = {}
+        """The instances and the invariants that have closed cases, by their formulas."""
+        self.rounds = self.cost = 0
+        self._by_cases = False
+        self._case: list[Term] = []
+        self._closed: list[Term] = []
         self._start()
 
     def _start(self) -> None:
-        self.instances, self.solver = self._fresh(), Solver(self._context)
-        self.solver.add(*self.instances.goal)
-        if self._extremes:
-            self.instances.go_breadth_first(self._extremes)
+        self._instances, self._solver = self._fresh(self.witnesses), Solver(self._context)
+        self._solver.add(*self._instances.goal, *self._closed)
+        if self.extremes:
+            self._instances.go_breadth_first(self.extremes)
 
     def advance(self) -> Outcome:
-        instances, before = self.instances, self.solver.spent()
-        answer = self.solver.check([*instances.invariants, *instances.chosen])
-        self.cost += self.solver.spent() - before
-        self._rounds += 1
+        instances, solver, before = self._instances, self._solver, self._solver.spent()
+        answer = solver.check([*instances.invariants, *instances.chosen, *self._case])
+        self.cost += solver.spent() - before
+        self.rounds += 1
         if answer is Answer.UNSAT:
-            return Outcome.CLOSED
-        is_spent = self._rounds >= _MOST_ROUNDS or len(instances.chosen) > _MOST_INSTANCES
+            return self._close_case()
+        is_spent = self.rounds >= _MOST_ROUNDS or len(instances.chosen) > _MOST_INSTANCES
         if answer is Answer.UNKNOWN or is_spent:
             return Outcome.STUCK
-        model = self.solver.model()
+        model = solver.model()
         is_refined = instances.refine(model)
         self.cost += _RESOURCES_PER_TERM * model.size
-        if instances.lacks_extreme:
+        starts_cases = not self._by_cases and len(instances.chosen) > _MANY_INSTANCES
+        if (starts_cases or self._by_cases) and not self._case:
+            self._case = self._case_of(model)
+        if instances.lacks_extreme or (starts_cases and self._case):
+            self._by_cases = self._by_cases or bool(self._case)
             self._start()
+            return Outcome.OPEN
         return Outcome.OPEN if is_refined else Outcome.STUCK
+
+    def _case_of(self, model: Model) -> list[Term]:
+        """The move that is taken, and what the goal says exists, once all of that has a name."""
+        existing = self._instances.existing
+        if existing is None:
+            return []
+        return [*filter(model, self._moves), *(x if model(x) else negate(x) for x in existing)]
+
+    def _close_case(self) -> Outcome:
+        core = self._pruned(self._solver.core())
+        case = [each for each in core if each in self._case]
+        self.used |= {each: self._instances.chosen.get(each) for each in core if each not in case}
+        if not case:
+            return Outcome.CLOSED
+        self._closed.append(negate(conjoin(*case)))
+        self._case, self.rounds = [], 0
+        if self.extremes:
+            self.extremes.apps.clear()
+        self._start()
+        return Outcome.OPEN
+
+    def _pruned(self, core: list[Term]) -> list[Term]:
+        """A core with no needless invariant or condition, and few needless instances."""
+        # A new solver is not slowed by the instances outside the core.
+        solver = Solver(self._context)
+        solver.add(*self._instances.goal, *self._closed)
+        for spare in reversed((*self._instances.invariants, *self._case)):
+            rest = [each for each in core if each is not spare]
+            if (
+                len(rest) < len(core)
+                and spare not in self.used
+                and solver.check(rest) is Answer.UNSAT
+            ):
+                core = solver.core()
+        return core

@@ -24,6 +24,7 @@ from acl2gen.trusted.meaning.terms import (
     SELF,
     SUB,
     TASK_COUNT,
+    Sort,
     Term,
     Variable,
     W,
@@ -60,8 +61,11 @@ class Reliance:
     def rely_on(self, term: Term) -> None:
         self.leaves += self.model.reasons(term, self._seen)
 
-    def name_what_exists(self, goal: Iterable[Term]) -> None:
-        """Adds the witnesses that the goal asks for by itself. Nearly every proof needs them."""
+    def name_what_exists(self, goal: Iterable[Term]) -> list[Term] | None:
+        """Adds the witnesses that the goal asks for by itself. Nearly every proof needs them.
+
+        If it had them all, gives the folds that ask.
+        """
         pending, done = list(goal), set[Instance]()
         while pending:
             for formula in pending:
@@ -76,6 +80,15 @@ class Reliance:
             for instance in fresh:
                 if instance not in self.ledger:
                     self.ledger.add_for_goal(instance)
+        if self.is_ruled_out:
+            return None
+        return [
+            leaf
+            for leaf in self.leaves
+            if isinstance(leaf.head, Fold | TableFold)
+            and leaf.sort is Sort.BOOL
+            and Instance(leaf.head.attained, leaf.args) in done
+        ]
 
     def follow(self, formulas: Iterable[Term] = ()) -> None:
         """Follows what the model relies on, adding each instance about known tasks that fails."""

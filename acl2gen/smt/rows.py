@@ -127,6 +127,10 @@ class KnownRows:
             head = leaf.head
             if head is GET:
                 yield Instance(ABSENT, leaf.args)
+                if isinstance(leaf.args[-1].head, TableFold) and not self._model(
+                    HAS(*leaf.args[1:])
+                ):
+                    yield from self._about_absence(*leaf.args[1:])
             elif head is SIZE:
                 yield Instance(SIZE_IS_NATURAL, (leaf.args[0], self._less_known(leaf.args[1])))
             elif head is EQUAL and leaf.args[0].sort is Sort.TABLE and self._model(leaf):
