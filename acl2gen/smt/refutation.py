@@ -13,7 +13,7 @@ from acl2gen.smt.solver import Answer, Context, Model, Solver
 from acl2gen.trusted.meaning.quantifiers import Instance
 from acl2gen.trusted.meaning.terms import Term, conjoin, negate
 
-_MOST_ROUNDS = 300
+_MOST_ROUNDS = 600
 """For one case."""
 _MOST_INSTANCES = 6000
 _MANY_INSTANCES = 250
