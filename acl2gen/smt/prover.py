@@ -163,7 +163,7 @@ class Prover:
             return Attempt(obligation, status, (*assumed.values(),), cost(), cite_first, failure)
 
         going, done = list(tries), 0
-        doubts = Doubts(self.counts, partial(self._pose, obligation, usable))
+        doubts = self._doubts(obligation, usable)
         while going:
             cheapest = min(going, key=lambda each: each.cost * (each is tries[0] or _HANDICAP))
             outcome = cheapest.advance()
@@ -187,6 +187,13 @@ class Prover:
                 going.append(tries[-1])
         failure = doubts.look(int(min(DEFAULT_EFFORT, max(patience, _LEAST_DOUBT))))
         return unproved(Status.FAILED if failure else Status.UNDECIDED, failure)
+
+    def refute(self, obligation: Obligation, invariants: Sequence[Property]) -> Failure | None:
+        """A state with as few tasks as possible that satisfies the invariants and breaks it."""
+        return self._doubts(obligation, invariants).look(DEFAULT_EFFORT)
+
+    def _doubts(self, obligation: Obligation, invariants: Sequence[Property]) -> Doubts:
+        return Doubts(self.counts, partial(self._pose, obligation, invariants))
 
     def _pose(
         self, obligation: Obligation, invariants: Sequence[Property], tasks: int

@@ -51,7 +51,7 @@ class Process(Task, progress=False):
     @action
     def enter(self):
         wait_until(self.asked_at is not None and all(peer in self.acks for peer in self.others))
-        wait_until(all([self.is_before(peer, time) for peer, time in self.queue.items()]))
+        wait_until(all(self.is_before(peer, time) for peer, time in self.queue.items()))
         self.critical = True
 
     @action

@@ -117,10 +117,8 @@ class Paxos(System, progress=False):
     @invariant
     def promises_are_kept(self):
         return all(
-            [  # noqa: C419 (with a generator, the order of the set would decide whether it raises)
-                p.ballot <= p.sender.promised and p.sender.last_voted(p.last, p.ballot)
-                for p in self.promises
-            ]
+            p.ballot <= p.sender.promised and p.sender.last_voted(p.last, p.ballot)
+            for p in self.promises
         )
 
     @invariant

@@ -8,8 +8,8 @@ from acl2gen.infer.readback import Readback
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.safety import can_step, next_world
 from acl2gen.search import States
-from acl2gen.smt.instances import Instances
 from acl2gen.smt.doubts import Failure
+from acl2gen.smt.instances import Instances
 from acl2gen.smt.prover import Prover
 from acl2gen.smt.solver import Answer, Model, Solver
 from acl2gen.trusted.meaning.terms import (
