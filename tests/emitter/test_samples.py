@@ -302,6 +302,12 @@ SLIPS_IN_COLLECTIONS = [
 ]
 
 
+def test_a_list_is_also_tried_with_one_more_item():
+    texts = ("q == [7, 2]", "len(q) > 1 and q[0] == 7 and q[1] == 2")
+    true, faulty = (system_of(HOLDING.format(f"q = self.queue; self.x = int({x})")) for x in texts)
+    assert any("seem to differ" in each.summary for each in samples(mistaken_for(true, faulty)))
+
+
 def test_acl2_rejects_a_slip_in_a_collection():
     scripts = {}
     for texts in SLIPS_IN_COLLECTIONS:

@@ -138,10 +138,18 @@ def _changes(
         is_read = subject.runs_in_state or (subject.reads_state and holder == SHARED)
         if isinstance(name, str) and is_read and not is_pinned:
             for kind, other in _others(unfolding.fields.types[name], value):
-                yield (outcome, role(cell), kind), False, {cell: other}
+                yield (outcome, role(cell), kind), False, _with_length(cell, other, held)
             if type(value) is int and states.is_bound(cell):  # It may refer to a task.
                 for task in {NOBODY, 0, sample.tasks[0], unfolding.count - 1} - {value}:
                     yield (outcome, role(cell), "task", task), False, {cell: task}
+
+
+def _with_length(cell: Cell, value: Value, held: Mapping[Cell, Value]) -> dict[Cell, Value]:
+    """A list's rows can change in number only together with the field that counts them."""
+    length = (cell[0], f"{cell[1]}.length")
+    if isinstance(value, tuple) and length in held:
+        return {cell: value, length: len(value)}
+    return {cell: value}
 
 
 def _others(kind: ir.Type, value: Value) -> Iterable[tuple[Hashable, Value]]:
