@@ -221,6 +221,9 @@ class Findings:
             example = found.counterexample or obstacle.counterexample
             if obstacle.cause in (Cause.FALSE, Cause.WRONG_MEASURE) and obstacle.counterexample:
                 example = replace(obstacle.counterexample, reachable=True)
+            elif obstacle.cause is Cause.WEAK_INVARIANT and obstacle.counterexample:
+                # Inference has got past the state at which the proof as written fails.
+                reasons, example = [obstacle.text], obstacle.counterexample
             found = replace(found, counterexample=example)
         if claim.kind is ir.ClaimKind.STARVATION and not proof.claims[claim].ending:
             reasons.append(unused_fairness(self.system))

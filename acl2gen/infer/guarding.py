@@ -389,6 +389,8 @@ class Guard:
         inner = replace(known, rows={**known.rows, fold.var: table})
         where = self._guarded(fold.where, inner)
         body = self._guarded(fold.body, inner.given(where, True))
+        if fold.kind is ir.FoldKind.ALL and body is build.TRUE:
+            return body
         return build.labelled_fold(fold.kind, fold.var, where, body, "", table)
 
     def over(

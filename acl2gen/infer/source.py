@@ -105,7 +105,8 @@ class _Body:
         )
         items = [self._speller(each, bound) for each in part.items]
         group = self._speller.group(part.role)
-        group = f"[{group}]" if self._roles[part.role].lone and group != "self.tasks" else group
+        if self._roles[part.role].lone:
+            group = "[self]" if group == "self.tasks" else f"[{group}]"
         loop = word(f"for {ir.EACH} in {f'reversed({group})' if part.descending else group}")
         return Text((listed("(", items) if items[1:] else items[0], loop), Binding.ATOM, "[", "]")
 

@@ -42,8 +42,11 @@ ROUNDS = (
     Round({1: (40, 100), 2: (100, 500), 3: (90, 400), 4: (60, 200), 6: (70, 50)}, 7, 0.35),
     Round({2: (160, 1_000), 3: (160, 800), 4: (120, 400), 5: (90, 150), 6: (120, 80)}, 12, 1),
 )
+ROUNDS_FOR_LINKS = (ROUNDS[0]._replace(dearest=3.3, share=0.5), *ROUNDS[1:])
+"""Where tasks name one another, what is true of a whole chain has first to give way."""
 BEAM_FOR_FIXED_COUNT = 3
-ROUNDS_FOR_MEASURES = 2
+ROUNDS_TO_GENERALISE = 2
+"""Their samples have more tasks than the small instances, as measures and larger instances need."""
 SHARE_FOR_ONE_GOAL = 0.8
 SHARE_WITHOUT_LEMMAS = 0.3
 SMALL_INSTANCES = 3
@@ -55,7 +58,12 @@ STATES_TRIED = 150
 
 # What a lemma costs. An atom costs about 1, and locations are free.
 COST_OF_TASKS = {1: 0, 2: 0.6, 3: 2.4}
+COST_OF_THREE_ON_RING = 0.7
+"""That a task lies between two others holds at any distance, where neighbours must be counted."""
 COST_OF_RICHES = 1.2
+COST_BESIDE_LINKS = 2.4
+"""More for a third task or a witness where tasks name one another: such lemmas tend to follow a
+chain of tasks, which has no end."""
 COST_OF_ROW = 0.7
 COST_OF_NAMING_ALL = 2.5
 COST_OF_IRRELEVANCE = 1.3

@@ -77,6 +77,43 @@ class Lock(Task, progress="deadlock"):
         return not (self.at("critical") and other.at("critical"))
 """
 
+REQUESTS = """
+from typing import NamedTuple
+from acl2gen import *
+
+class Reply(NamedTuple):
+    to: "Client"
+    number: int
+
+class Client(Role):
+    asked: int = 0
+    got: int = 0
+
+    @action
+    def ask(self):
+        self.asked += 1
+        self.system.requests.add(Reply(self, self.asked))
+
+    @action
+    def hear(self):
+        self.got = choose_from(m.number for m in self.system.replies if m.to == self)
+
+    @invariant
+    def only_what_it_asked(self):
+        return self.got <= self.asked
+
+class Server(Role):
+    @action
+    def answer(self):
+        self.system.replies.add(choose_from(self.system.requests))
+
+class Service(System, progress=False):
+    server: Server
+    clients: Many[Client]
+    requests: set[Reply] = set()
+    replies: set[Reply] = set()
+"""
+
 STORE = """
 from typing import NamedTuple, Self
 from acl2gen import *
@@ -120,6 +157,12 @@ class Store(Task, progress=False):
 )
 def test_membership_is_inferred_and_pastes(text, words):
     assert words in assert_completes(text).source
+
+
+def test_what_holds_of_every_message_is_inferred_and_pastes():
+    source = assert_completes(REQUESTS).source
+    assert "t.number <= self.asked for t in self.system.requests" in source
+    assert source.count("@invariant") == 2
 
 
 def test_a_false_claim_shows_the_rows():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.inference import assert_completes, bare, every_claim, safety, unproved
+from tests.support.inference import MODELS, assert_completes, bare, every_claim, safety, unproved
 
 
 def helpers(inference):
@@ -159,3 +159,21 @@ def test_a_stride_carries_over_to_the_fields_that_it_reaches():
                 return self.counter != 1001
     """
     assert "self.counter % 2" in assert_completes(text).source
+
+
+OUTSIDE = MODELS.parent / "benchmarks" / "outside"
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        pytest.param("ivy_lock_epochs", "self.tasks[self.offer_to].era", id="a task by its index"),
+        pytest.param("tla_ewd840", "t.index <= self.pos", id="one side of a token"),
+        pytest.param("tla_prisoners", "sum(t.raised", id="a total that no step changes"),
+        pytest.param("tla_barrier_turnstiles", "self.first", id="a count in one phase"),
+        pytest.param("cubicle_german", "self.listed", id="many short clauses"),
+    ],
+)
+def test_kinds_of_invariant(name, words):
+    text = (OUTSIDE / f"{name}.py").read_text(encoding="utf-8")
+    assert words in assert_completes(text, safety).source

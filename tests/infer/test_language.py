@@ -294,7 +294,7 @@ class Shop(System):
         pytest.param(SNOOPING, ['"E"'], id="broadcasts and strings"),
         pytest.param(SERVER, ["# In class Client:", "self.system.server.local.c"], id="roles"),
         pytest.param(BUFFER, ["# In class Buffer:", "in self.consumers"], id="counts of roles"),
-        pytest.param(ONCE, ['at("finished")', "def nstrv"], id="tasks that finish"),
+        pytest.param(ONCE, ["def nstrv"], id="tasks that finish"),
         pytest.param(ELECTION, ["self.vote is None", ".vote.name"], id="records and assumptions"),
         pytest.param(PROBE, ["any("], id="a sweep along the tasks"),
         pytest.param(FLAGS, [".local.t"], id="loops and hidden locals"),

@@ -65,12 +65,11 @@ class Outcome:
 
 
 class ProofGraph:
-    def __init__(self, theory: Theory) -> None:
+    def __init__(self, theory: Theory, is_ring: bool) -> None:
         self.theory, self.prover = theory, Prover(theory)
-        fewest = fewest_tasks(theory.system)
-        self.counts = list(
-            range(fewest, fewest + (1 if theory.system.tasks else tuning.SMALL_INSTANCES))
-        )
+        # On a ring of three, every two tasks are neighbours.
+        fewest, small = fewest_tasks(theory.system), tuning.SMALL_INSTANCES + is_ring
+        self.counts = list(range(fewest, fewest + (1 if theory.system.tasks else small)))
         is_sampled = any(each.high is None for each in theory.system.init.choices)
         self._counts_at_start = self.counts[:2][-1:] * is_sampled
         self._many = fewest + tuning.LARGE_INSTANCE - 1

@@ -28,7 +28,7 @@ class InvariantSearch:
         self.theory, self.system, self._progress = theory, theory.system, progress
         self._samples, self._phrases = Samples(self.system), Phrases(self.system)
         self._rounds_sampled = 0
-        self.graph = ProofGraph(theory)
+        self.graph = ProofGraph(theory, self._phrases.is_ring)
         self._induction = Induction(self.graph, self._new_separator(), self._tell)
         self._proved: set[Goal] = set()
         self._obstacles: dict[Goal, Obstacle] = {}
@@ -50,7 +50,7 @@ class InvariantSearch:
     @property
     def samples(self) -> list[States]:
         with suppress(Exhausted):
-            self._sample(tuning.ROUNDS_FOR_MEASURES, Budget(inf))
+            self._sample(tuning.ROUNDS_TO_GENERALISE, Budget(inf))
         return self._samples.states
 
     def conjecture(self, goals: Sequence[Goal], budget: Budget) -> list[Goal]:
@@ -116,13 +116,17 @@ class InvariantSearch:
 
     def _pursue(self, goals: Sequence[Goal], budget: Budget, generalise: bool) -> list[Goal]:
         induction, reached = self._induction, list[Goal]()
+        has_links = self._phrases.glossary.links_tasks
         with suppress(Exhausted):
-            for number, each in enumerate(tuning.ROUNDS):
+            for number, each in enumerate(tuning.ROUNDS_FOR_LINKS if has_links else tuning.ROUNDS):
                 if not (pending := [x for x in self._pending(goals) if x not in reached]):
                     break
                 # More samples help only against false lemmas, and the last are dear.
                 is_wanted = each is not tuning.ROUNDS[-1] or induction.impasses
-                self._sample(number + bool(is_wanted), budget)
+                least = tuning.ROUNDS_TO_GENERALISE * (
+                    generalise or has_links or self._phrases.is_ring
+                )
+                self._sample(max(number + bool(is_wanted), least), budget)
                 pending = self._pending(pending)
                 induction.restart((*self._believed(goals), *self._promising(goals, budget)))
                 allowed = budget.share(each.share)

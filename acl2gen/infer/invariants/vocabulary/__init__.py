@@ -23,8 +23,11 @@ class Vocabulary:
     def shapes(self) -> list[Shape]:
         """The cheapest first."""
         count, costs = self.system.tasks or len(TASKS), tuning.COST_OF_TASKS
-        found = [Shape(1, costs[1]), Shape(2, costs[2]), Shape(3, costs[3], least=1)]
-        found += (Shape(x, costs[x] + tuning.COST_OF_RICHES, 1.3, is_rich=True) for x in (1, 2))
+        extra = tuning.COST_BESIDE_LINKS * self._phrases.glossary.links_tasks
+        three = tuning.COST_OF_THREE_ON_RING if self._phrases.is_ring else costs[3] + extra
+        found = [Shape(1, costs[1]), Shape(2, costs[2]), Shape(3, three, least=1)]
+        riches = tuning.COST_OF_RICHES + extra
+        found += (Shape(x, costs[x] + riches, 1.3, is_rich=True) for x in (1, 2))
         found += rows.shapes(self._phrases)
         found += [Shape(1, tuning.COST_OF_NAMING_ALL, 2, names_all=True)] * (count > len(TASKS))
         return sorted((x for x in found if x.arity <= count), key=lambda x: x.cost + x.least)

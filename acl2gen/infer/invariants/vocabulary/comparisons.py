@@ -35,6 +35,10 @@ def conditions(phrases: Phrases, tasks: Sequence[str], is_rich: bool) -> Iterato
                 yield Atom(of(condition, *chosen), cost, steers=True, is_basic=True)
     indices = [build.var(each) for each in tasks]
     telling = [build.less(*pair) for pair in combinations(indices, 2) if phrases.orders_tasks]
+    if len(indices) == len(TASKS) and phrases.is_ring:
+        turns = (indices[at:] + indices[:at] for at in range(len(indices)))
+        rising = (build.and_(build.less(a, b), build.less(b, c)) for a, b, c in turns)
+        telling.append(build.or_(*rising))
     if fixed <= tuning.SMALL_RANGE and phrases.tells_tasks_apart:
         telling += [build.equal(x, build.number(each)) for each in range(fixed) for x in indices]
     yield from (Atom(each, 0.99, steers=True, is_basic=True) for each in telling)

@@ -341,6 +341,11 @@ class Phrases:
         """Whether the order of the indices may matter."""
         return any(map(self.is_index, self._compared))
 
+    @cached_property
+    def is_ring(self) -> bool:
+        """Whether the first task comes after the last."""
+        return any(operator_of(x) is ir.Operator.MOD and self.is_index(x) for x in self.quantities)
+
     def wraps(self, quantity: ir.Expr) -> bool:
         """Whether it goes round a ring, on which order means little. An index is still ordered."""
         remainders = (each for each in self.quantities if operator_of(each) is ir.Operator.MOD)
