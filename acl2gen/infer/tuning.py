@@ -116,15 +116,16 @@ MOST_NEAR_MISSES = 2
 """After so many guesses that fit the samples alone, it is the invariants that fall short."""
 MOST_REFINEMENTS = 8
 MOST_WORDS = 400
-FEW_WORDS = 6
+FEW_WORDS = 8
 MOST_ITEMS_TO_TIDY = 120_000
 """Nodes and edges to look at while merging cells, which only shortens the result."""
 MOST_TASKS_TO_VERIFY = 16
 SAMPLED_STATES = {2: 500, 3: 600, 4: 500}
 """By the number of tasks, for a model of up to `STEPS_PER_SCALE` steps."""
 SAMPLED_STATES_IN_CROWD = {6: 1_000}
-SAMPLED_STATES_FOR_LISTINGS = {1: 100, 2: 500, 3: 400, 4: 150, 6: 30}
-"""Each step is seen from each pair of tasks."""
+SAMPLED_STATES_FOR_LISTINGS = {1: 100, 2: 500, 3: 500, 4: 400, 6: 300}
+MOST_VIEWS_PER_SAMPLE = 5_000
+"""Steps, each as each task sees it."""
 STEPS_PER_SCALE = 10
 LARGEST_SCALE = 8
 VIEWS_OF_FIXED_COUNT = 54_000

@@ -83,6 +83,10 @@ def _chosen(
     return helper, cases, [each for each in ties if not isinstance(each, ir.Const)]
 
 
+def _is_kept(frame: Frame, stride: int) -> Array:
+    return (frame.rows + frame.bindings[ir.SELF]) % stride == 0  # type: ignore[no-any-return]
+
+
 def _from_each_task(frame: Frame) -> Frame:
     """Each entry, once for every task."""
     tasks = frame.states.tasks
@@ -133,11 +137,15 @@ class Encoding:
 
     def absorb(self, samples: Samples, budget: Budget) -> None:
         pending, tasks = self._pending, samples.states.tasks
+        points = samples.points(pending.subjects, pending.is_impersonal, expanded=True)
+        points = points.take(pending.inside(points).nonzero()[0])
+        # Few states may be pending, so there are many, and they are thinned out here.
+        stride = 1 + len(points) * tasks**2 // tuning.MOST_VIEWS_PER_SAMPLE
+        points = points.take((_is_kept(points, stride) & ~holds(pending.met, points)).nonzero()[0])
         links = samples.links(pending.subjects, pending.is_impersonal)
+        links = links.take(_is_kept(links.before, stride))
         links = links.take(pending.inside(links.before) & pending.inside(links.after))
         links = links.take(~pending.ends(links))
-        points = samples.points(pending.subjects, pending.is_impersonal, expanded=True)
-        points = points.take((pending.inside(points) & ~holds(pending.met, points)).nonzero()[0])
         entries = (len(points) + 2 * len(links.mover)) * tasks
         budget.spend(entries * (1 + len(self.words) / 100) / tuning.ENTRIES_PER_UNIT)
         self._add_states(_from_each_task(points))

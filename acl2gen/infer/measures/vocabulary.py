@@ -5,7 +5,7 @@ Each `for_` method yields one vocabulary after another, to be tried in turn.
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 
@@ -52,6 +52,10 @@ def _local(words: Iterable[Word]) -> list[Word]:
 
 def _about(task: ir.Expr, words: Iterable[Word]) -> list[Word]:
     return [Word(use, build.substitute(expr, {ir.OTHER: task})) for use, expr in words]
+
+
+def _for(task: ir.Expr, words: Iterable[Word]) -> list[Word]:
+    return [Word(use, build.substitute(expr, {ir.SELF: task})) for use, expr in words]
 
 
 def _equates_numbers(test: ir.Expr) -> bool:
@@ -114,8 +118,6 @@ class Vocabularies:
     def __init__(self, system: ir.System, samples: Sequence[Samples]) -> None:
         self.system, self.mine, self.samples = system, Mine(system), samples
         self._known: dict[int | None, list[Word]] = {}
-        self._of_self: list[Word] = []
-        self._of_task: dict[ir.Expr, list[Word]] = {}
 
     @cached_property
     def _leaders(self) -> list[ir.Expr]:
@@ -143,26 +145,30 @@ class Vocabularies:
         claimed = _tests(conditions(*pending.mentions))
         if len(subjects) > 1:
             claimed = [x for x in claimed if variables(x.expr) <= {*pending.subjects}]
+        flags, likely, rare = (
+            [_for(task, tier) for task in (*subjects, EACH)] for tier in self._own
+        )
+        alike = zip(mine.numbers(EACH), mine.numbers(SELF), strict=True)
         plain: list[Word | Help] = [
             *(each for each in helps if each.helper),
-            *(word for task in subjects for word in self._own(task)[:1]),
+            *(words[0] for words in flags[:-1]),
             *(each for each in helps if not each.helper),
-            *self._own(EACH)[:1],
-            *(word for task in subjects for word in self._own(task)),
-            *_tests(mine.shared_flags),
-            *_tests([build.equal(EACH, SELF)]),
-            *self._own(EACH),
+            *chain(*flags),
+            *_tests([*mine.shared_flags, build.equal(EACH, SELF)]),
+            *chain(*likely),
+            *_tests(_ordered(x for a, b in alike for x in ((a, b), (b, a)))),
             *(claimed if subjects[1:] else _about(EACH, claimed)),
+            *_terms(_totals(mine)),
+            *chain(*rare),
             *_terms(_distances(each.expr for each in _alone(claimed))),
         ]
         yield self._speakable(pending, plain)
         paired = self._words(None)
         theirs = [Word(use, build.swapped(expr)) for use, expr in paired]
         both = _about(EACH, (word for pair in zip(paired, theirs, strict=True) for word in pair))
-        of_each = [Word(x.use, build.substitute(x.expr, {ir.SELF: EACH})) for x in _alone(claimed)]
+        of_each = _for(EACH, _alone(claimed))
         rivals = _about(self._every_task()[0], paired) if self.system.tasks == 2 else []
-        totals = _terms(_totals(mine))
-        yield self._speakable(pending, [*plain, *of_each, *totals, *both, *rivals])
+        yield self._speakable(pending, [*plain, *of_each, *both, *rivals])
 
     @staticmethod
     def _speakable(pending: Pending, words: Iterable[Word | Help]) -> list[Word | Help]:
@@ -175,26 +181,20 @@ class Vocabularies:
         )
         return list(kept)[: tuning.MOST_WORDS]
 
-    def _own(self, task: ir.Expr) -> list[Word]:
-        """Its location comes first."""
-        if not self._of_self:
-            mine = self.mine
-            tests = [x for x in conditions(*mine.code) if ir.OTHER not in variables(x)]
-            numbers = mine.numbers(SELF)[:-1]
-            indices = [x for x in (*numbers, *mine.shared_numbers) if mine.related(x, SELF)]
-            self._of_self = [
-                *_tests(mine.flags(SELF)),
-                *_terms(build.subtract(COUNT, each) for each in indices),
-                *_terms([*numbers, *mine.shared_numbers]),
-                *_tests(tests),
-                *_terms(_distances(tests)),
-                *_tests(_ordered((SELF, each) for each in indices)),
-                *(Word(Use.TEST if x.type is ir.BOOL else Use.TERM, x) for x in _held(mine)),
-            ]
-        if task not in self._of_task:
-            given = {ir.SELF: task}
-            self._of_task[task] = [Word(x, build.substitute(y, given)) for x, y in self._of_self]
-        return self._of_task[task]
+    @cached_property
+    def _own(self) -> tuple[list[Word], list[Word], list[Word]]:
+        """What `self` sees of itself: its location and flags, likely words, and rare ones."""
+        mine = self.mine
+        tests = [x for x in conditions(*mine.code) if ir.OTHER not in variables(x)]
+        numbers = [*mine.numbers(SELF)[:-1], *mine.shared_numbers]
+        indices = [each for each in numbers if mine.related(each, SELF)]
+        likely = [*_terms([*(build.subtract(COUNT, x) for x in indices), *numbers]), *_tests(tests)]
+        rare = [
+            *_terms(_distances(tests)),
+            *_tests(_ordered((SELF, each) for each in indices)),
+            *(Word(Use.TEST if x.type is ir.BOOL else Use.TERM, x) for x in _held(mine)),
+        ]
+        return _tests(mine.flags(SELF)), likely, rare
 
     def for_pair(self, wait: int) -> Iterator[list[Word]]:
         yield _tidy([OTHER], _local(self._words(wait)))
