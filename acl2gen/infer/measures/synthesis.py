@@ -111,8 +111,11 @@ class Synthesis:
         elif all(vars(whole).values()):
             obstacle = self._prove_whole(whole)
         elif whole != ir.SystemMeasures():
+            _ = self._some_task_runs
             obstacle = bench.settle([], [self._led])
         else:
+            # That some task can always step is most of what a starver rests on.
+            _ = self._some_task_runs
             obstacle = bench.settle([listed], [self._led, listed])
         self._has_freedom = not obstacle
         return obstacle
@@ -143,9 +146,6 @@ class Synthesis:
         return self._bench.prove(rule.obligations, NSTRV, given is self._written.system_measures)
 
     def _led(self) -> Obstacle | None:
-        # That some task can always step is most of what such a starver rests on.
-        if not self._written.pairwise:
-            _ = self._some_task_runs
         given = self._written.system_measures
         if given.nstrv and given.nstrv.listings:
             detail = "beside an nstrv that lists tasks, write noblk and starver too"
