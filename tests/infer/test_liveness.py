@@ -128,6 +128,25 @@ class Vote(System, progress=False):
     def decides(self):
         return self.decided
 """
+TICKETS = """
+class Lock(Task):
+    next: Shared[int] = 0
+    serving: Shared[int] = 0
+
+    async def run(self):
+        while True:
+            await step("idle", fair=False)
+            ticket = self.next
+            self.next += 1
+            await step("wait")
+            wait_until(self.serving == ticket)
+            await step("critical")
+            self.serving += 1
+
+    @eventually(after=lambda self: self.at("wait"))
+    def served(self):
+        return self.at("critical")
+"""
 HOLDING = """
 class Holding(Task):
     x: int = 0
@@ -144,9 +163,9 @@ class Holding(Task):
 """
 
 
-def inferred(source):
+def inferred(source, budget=0.3):
     system = system_of(IMPORTS + source)
-    return infer(system, (system.well_formed, *system.claims), budget=0.3, cache=False)
+    return infer(system, (system.well_formed, *system.claims), budget=budget, cache=False)
 
 
 @pytest.mark.parametrize(
@@ -182,6 +201,10 @@ def test_a_claim_with_no_rank_names_the_moves_that_repeat():
     obstacle = next(each for claim, each in found.obstacles.items() if claim.name == "served")
     assert obstacle.cause is Cause.NO_MEASURE
     assert "idle, acquire, critical for ever" in obstacle.detail
+
+
+def test_tickets_are_shown_to_have_no_gaps():
+    assert not inferred(TICKETS, budget=1).obstacles
 
 
 def test_a_written_helper_is_kept():

@@ -11,6 +11,7 @@ from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.invariants import obstacles
 from acl2gen.infer.invariants.graph import Fact, Goal, ProofGraph
 from acl2gen.infer.invariants.induction import Induction
+from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.invariants.merge import merged
 from acl2gen.infer.invariants.samples import Samples
 from acl2gen.infer.invariants.saturation import saturate
@@ -67,6 +68,15 @@ class InvariantSearch:
         self._induction.restart(self._believed(pending))
         for goal in pending:
             self._try(goal, 0, budget.share(tuning.SHARE_WITHOUT_LEMMAS), generalise=True)
+
+    def suggest(self, lemmas: Iterable[Lemma], budget: Budget) -> None:
+        """Proves those that it can, assuming all that no sample refutes."""
+        with suppress(Exhausted):
+            facts = map(self.graph.fact, lemmas)
+            likely = [each for each in facts if not self._samples.breaking(each.invariant, budget)]
+            self._induction.restart(likely)
+            for each in likely:
+                self._try(each, tuning.ROUNDS[-1].dearest, budget, generalise=True)
 
     def saturate(self, budget: Budget) -> bool:
         """Whether the budget was enough."""

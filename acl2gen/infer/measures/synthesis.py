@@ -47,6 +47,8 @@ class Synthesis:
 
     def run(self, budget: Budget) -> Synthesised:
         self._bench = Workbench(self._search, budget, self._progress)
+        if any(each.kind is not _Kind.REFINEMENT for each in self._claims) and not self._is_written:
+            self._bench.suggest_lemmas()
         order = (_Kind.STARVATION, _Kind.RECURS, _Kind.REFINEMENT, _Kind.EVENTUALLY, _Kind.DEADLOCK)
         claims = sorted(self._claims, key=lambda each: order.index(each.kind))
         obstacles = {claim: found for claim in claims if (found := self._settle(claim))}

@@ -11,10 +11,12 @@ from acl2gen.infer import tuning
 from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.invariants import Goal, InvariantSearch
 from acl2gen.infer.measures.leaders import extremes, named_tasks
+from acl2gen.infer.measures.mining import Mine
 from acl2gen.infer.measures.pending import Argued, Help, Pending
 from acl2gen.infer.measures.samples import Samples, sampled
 from acl2gen.infer.measures.tables import Tables
 from acl2gen.infer.measures.termination import Termination
+from acl2gen.infer.measures.tickets import has_tickets, no_gaps
 from acl2gen.infer.measures.verifier import Verifier
 from acl2gen.infer.measures.vocabulary import Vocabularies
 from acl2gen.infer.outcome import INVARIANT, Cause, Obstacle
@@ -85,6 +87,13 @@ class Workbench:
         if is_written:
             return replace(found, cause=Cause.WRONG_MEASURE)
         return Obstacle(Cause.NO_MEASURE, part, f"the {part} that fits the samples is wrong")
+
+    def suggest_lemmas(self) -> None:
+        """Those that progress often needs, and that counterexamples do not lead to."""
+        mine = Mine(self.system)
+        if has_tickets(mine):
+            lemmas = no_gaps(mine, self._words.samples)
+            self.search.suggest(lemmas, self.budget.share(tuning.SHARE_FOR_LEMMAS))
 
     def settle(self, first: Sequence[Strategy], later: Sequence[Strategy]) -> Obstacle | None:
         """Tries `later` again each time that more is known of the reachable states.
