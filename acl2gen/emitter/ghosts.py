@@ -19,13 +19,10 @@ from acl2gen.trusted.stating.events import Event, call
 from acl2gen.trusted.stating.layout import Form, layout
 from acl2gen.trusted.stating.theorems import Theorem
 
-_OF_THE_RUN = ("run", "pick", "choices")
-
 
 class GhostBooks:
     def __init__(self, drafter: Drafter, real: Theory, definitions: Draft) -> None:
         self._drafter, self._ghosted, self._real = drafter, drafter.theory, real
-        self._defined = definitions.defined | {f"{real.key}/{each}" for each in _OF_THE_RUN}
         self.draft = self._lifting(definitions)
 
     def _lifting(self, definitions: Draft) -> Draft:
@@ -77,15 +74,15 @@ class GhostBooks:
         """The same theorem, of the system without ghosts."""
         key, next_step = self._ghosted.key, f"{self._ghosted.key}/next-step"
         changes = (":instance", f"{key}/run/changes", ("time", (next_step, "self", "time")))
-        needs_change = any(each[0] == next_step for each in _calls(theorem.statement))
+        needs_change = any(each[0] == next_step for each in _later_times(theorem.statement))
         return self._carried(theorem, [], [changes] * needs_change)
 
     def _carried(self, theorem: Theorem, lemmas: list[Event], uses: list[Form]) -> Theorem:
         name, key = self._plain(theorem.name), self._ghosted.key
+        # These only stand for "there is a time", so they alone may be defined with ghosts.
         witnesses = {
             str(each[0]): tuple(f"x{place}" for place in range(1, len(each)))
-            for each in _calls(theorem.statement)
-            if str(each[0]).startswith(key) and self._plain(str(each[0])) not in self._defined
+            for each in _later_times(theorem.statement)
         }
         renamed = {x: f"{name}/later{place or ''}" for place, x in enumerate(witnesses)}
         aliases = [call("defund", renamed[x], xs, (x, *xs)) for x, xs in witnesses.items()]
@@ -106,11 +103,14 @@ class GhostBooks:
         return carried
 
     def _plain(self, name: str) -> str:
-        rest = name.removeprefix(self._ghosted.key)
-        return name if rest == name else self._real.key + rest
+        is_ours = name.lstrip("*").startswith(self._ghosted.key)
+        return name.replace(self._ghosted.key, self._real.key, 1) if is_ours else name
 
 
-def _calls(form: Form) -> Iterator[tuple[Form, ...]]:
-    if not isinstance(form, str) and form:
-        yield form
-        yield from (each for part in form for each in _calls(part))
+def _later_times(form: Form) -> Iterator[tuple[Form, ...]]:
+    """The calls to which a statement binds `later`."""
+    match form:
+        case ("let", (("later", tuple() as witness),), _):
+            yield witness
+    if not isinstance(form, str):
+        yield from (each for part in form for each in _later_times(part))

@@ -1,6 +1,7 @@
 """Infers the invariants, measures and ranks that the user left out. Nothing trusts the result."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from acl2gen import clock
 from acl2gen.diagnostics import Progress, quiet
@@ -44,7 +45,8 @@ def infer(
             found, proof = schedule(system, wanted, budget, progress, prove or prove_alone)
         found = entry.store(found, keep=cache and not limit.reached)
     completed = found.additions.added_to(system)
-    source = as_python(system, Additions.between(system, completed))
+    added = replace(Additions.between(system, completed), timestamp=found.additions.timestamp)
+    source = as_python(system, added)
     return Inference(completed, source, found.obstacles, Advice(found.supports), proof)
 
 

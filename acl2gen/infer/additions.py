@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
+from acl2gen.infer.timestamps import Timestamp
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.assembly.guides import in_order
 from acl2gen.trusted.ir.walk import nodes
@@ -25,6 +26,8 @@ class Additions:
     """By the name of the claim. Each has only the parts that were not written."""
     eventualities: tuple[ir.Eventuality, ...] = ()
     """The lemmas that the guides name."""
+    timestamp: Timestamp | None = None
+    """Ghost fields, which the rest may read."""
 
     @staticmethod
     def between(written: ir.System, filled: ir.System) -> "Additions":
@@ -49,6 +52,8 @@ class Additions:
     def added_to(self, system: ir.System) -> ir.System:
         def given(measures: object) -> dict[str, Any]:
             return {name: each for name, each in vars(measures).items() if each}
+
+        system = self.timestamp.added_to(system) if self.timestamp else system
 
         def guided(name: str, written: ir.Guide) -> ir.Guide:
             if not (found := self.guides.get(name)):

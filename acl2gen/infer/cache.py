@@ -14,6 +14,7 @@ from acl2gen import results
 from acl2gen.diagnostics import Span
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.outcome import Cause, Found, Obstacle
+from acl2gen.infer.timestamps import Timestamp
 from acl2gen.storage import cache_folder, replace_file
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.expr import Primitive
@@ -32,6 +33,7 @@ _STORED: Mapping[str, Any] = {
         Obstacle,
         Primitive,
         Span,
+        Timestamp,
         *vars(ir).values(),
         *vars(results).values(),
     )

@@ -13,6 +13,7 @@ from acl2gen.infer.invariants import Goal, InvariantSearch
 from acl2gen.infer.invariants.graph import Fact
 from acl2gen.infer.invariants.merge import Merged, merged
 from acl2gen.infer.outcome import INVARIANT, Cause, Found, Obstacle, Prove
+from acl2gen.infer.queues import QueueSearch
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.refinement import refinement, simulation
 from acl2gen.logic.safety import well_formed_obligations
@@ -44,7 +45,8 @@ def schedule(
     claims = [each for each in claims if not barred(system, each)]
     if fewest_tasks(_studied(system)) > tuning.MOST_TASKS_AT_FIRST:
         return Found(Additions(), dict.fromkeys(claims, _NO_SMALL_INSTANCE), {}), None
-    return _Scheduler(system, claims, budget, progress, prove).result()
+    task = (system, claims, budget, progress, prove)
+    return QueueSearch(*task).around(lambda: _Scheduler(*task).result())
 
 
 def _is_of_rank(obligation: Obligation) -> bool:

@@ -24,11 +24,15 @@ _FOLD_NAMES = {"any": "some", "all": "every", "sum": "total", "max": "highest", 
 
 def as_python(system: ir.System, additions: Additions) -> str:
     """For a `System`, a comment before each group of methods names their class."""
+    stamp = additions.timestamp
+    system = stamp.added_to(system) if stamp else system
     glossary, classes = Glossary(system), dict[type, list[Method]]()
     for each in methods(glossary, additions):
         cls = system.origin if each.role is None else system.roles[each.role].origin
         classes.setdefault(cls, []).append(each)
     blocks: list[list[str]] = []
+    if stamp:
+        blocks.append([f"{_INDENT}{line}".rstrip() for line in stamp.as_python(system)])
     for cls, members in classes.items():
         if system.has_roles:
             blocks.append([f"{_INDENT}# In class {cls.__name__}:"])

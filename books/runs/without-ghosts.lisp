@@ -40,6 +40,12 @@
                     events))
             (cons name names))))))
 
+; Likewise for the one field that a statement may read itself.
+(defconst *location-rule*
+  '(local (defthm-decided %t/plain/loc
+            (equal (%s->loc (task-at i (%t/plain/image w))) (%t->loc (task-at i (tidy/image w))))
+            :rule-classes :rewrite)))
+
 (defconst *run-rules*
   '((local (defthm %t/run/erases
              (implies (natp time) (equal (%s/run time) (%t/plain/image (%t/run time))))
@@ -61,10 +67,11 @@
       `(isolated-events
         (local (def-erased ,ghosted ,fns))
         ,@events
-        ,@(rename-form *run-rules* renaming)
+        ,@(rename-form (cons *location-rule* *run-rules*) renaming)
         (defthm-from ,name ,formula ,uses
           natp task-p ,@rules ,@opened ,@(existing-functions aliases world)
-          ,@(rename-form '(%t/run/erases %t/run/is-tidy %t/plain/image/count) renaming))))))
+          ,@(rename-form '(%t/run/erases %t/run/is-tidy %t/plain/image/count %t/plain/loc)
+                         renaming))))))
 
 (defmacro defthm-carried (name formula ghosted &key from)
   `(make-event

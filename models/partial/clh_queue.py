@@ -3,10 +3,10 @@
 A task releases the lock by flipping its `phase`. The tail of the queue is the task in it that
 nobody watches.
 
-Certified: exclusion.
-Open: the three claims of progress. They need the invariant that the links form no cycle, and a
-measure of the distance along them. Folds can say neither: that takes a field that numbers the
-queue, as in bakery_atomic.py. `check --tasks N` shows them for a given N.
+Only the proof of exclusion is written here. Progress needs the links to form no cycle, which no
+fold can say. So inference adds a ghost field that numbers the queue, and then every claim is
+certified. With `--no-infer`, the three claims of progress stay open. locks/clh_lock.py has that
+ghost field, and the whole proof, written out.
 """
 
 from acl2gen import Task, invariant, step, wait_until

@@ -27,7 +27,7 @@ BROKEN = {
     "shared_semaphore": {"deadlock", *UNSERVED},
     "test_and_set": UNSERVED,
 }
-# The kinds of claim that are true, and have no proof.
+# The kinds of claim that are true, and have no written proof.
 PARTIAL = {"clh_queue": PROGRESS}
 
 

@@ -2,7 +2,7 @@
 
 import json
 
-from tests.support.commands import ROOT, command, edited, gallery_model, with_acl2, write_model
+from tests.support.commands import ROOT, command, gallery_model, with_acl2, write_model
 
 HAUNTED = ROOT / "tests/proofs/models/haunted.py"
 GATE = """
@@ -30,6 +30,22 @@ class Gate(Task, progress="deadlock"):
     @invariant
     def has_holder(self):
         return not self.is_shut or 0 <= self.holder < len(self.tasks)
+"""
+FALSE_GATES = """
+class Ajar(Gate, progress=False):
+    @step
+    def enter(self):
+        self.is_shut, self.holder = True, self.index
+
+class Unfair(Gate, progress=True):
+    def noblk(self):
+        return self.at(Gate.leave)
+
+    def starver(self):
+        return self.holder if self.is_shut else self.index
+
+    def nstrv(self):
+        return int(self.is_shut)
 """
 
 
@@ -65,23 +81,23 @@ def test_a_false_invariant_of_ghosts_is_refuted_by_a_run_that_shows_them(tmp_pat
 
 
 def test_ghosts_make_no_false_claim_pass_acl2(tmp_path):
-    """The ghost has one holder, as if the gate were shut."""
-    model = write_model(tmp_path, GATE.replace("wait_until(not self.is_shut)", "pass"))
+    model = write_model(tmp_path, GATE + FALSE_GATES)
     emitted = command("emit", model, "--out", tmp_path / "out", "--no-infer", "--unchecked")
-    assert emitted.claim("exclusive")["verdict"] == "refuted"
     certified = with_acl2("certify", "--out", tmp_path / "out")
-    assert "ACL2 rejected" in certified.claim("exclusive")["reason"]
-    assert certified.claim("held")["verdict"] != "certified"
-    assert certified.claim("deadlock")["verdict"] == "certified"
+    assert certified.system("Gate")["verdict"] == "certified"
+    for claim in (("exclusive", "Ajar"), ("starvation", "Unfair")):
+        assert emitted.claim(*claim)["verdict"] == "refuted"
+        assert "ACL2 rejected" in certified.claim(*claim)["reason"]
+    assert certified.claim("held", "Ajar")["verdict"] != "certified"
 
 
-def test_a_queue_that_starves_fails_twice_over(tmp_path):
-    """Its numbers are in order, but the lock is never released."""
-    stuck = edited(gallery_model("clh_lock"), tmp_path, ("self.phase = not self.phase", "pass"))
-    emitted = command("emit", stuck, "--out", tmp_path / "out", "--no-infer", "--unchecked")
-    assert emitted.claim("starvation")["verdict"] == "refuted"
-    certified = with_acl2("certify", "--out", tmp_path / "out")
-    assert "ACL2 rejected" in certified.claim("starvation")["reason"]
+def test_claims_that_rest_on_fair_moves_are_carried_back(tmp_path):
+    text = (ROOT / "tests/proofs/models/by_moves.py").read_text().replace("(Task,", "(Haunted,")
+    base = "from acl2gen import Ghost\nclass Haunted(Task):\n    seen: Ghost[int] = 0\nclass "
+    model = write_model(tmp_path, text.replace("class ", base, 1))
+    ran = with_acl2("prove", model, "--out", tmp_path / "out", "--no-infer")
+    assert {each["verdict"] for each in ran.document["systems"]} == {"certified"}
+    assert not any("+ghosts" in x.read_text() for x in tmp_path.glob("out/*/theorems.lisp"))
 
 
 def test_acl2_refuses_ghosts_that_affect_the_system(tmp_path):

@@ -6,6 +6,7 @@ from enum import Enum
 from typing import get_args
 
 from acl2gen.diagnostics import Span
+from acl2gen.language import Ghost, Shared
 from acl2gen.trusted.frontend.refusal import Refusal
 
 
@@ -33,7 +34,12 @@ def unaliased(hint: object) -> object:
 def evaluate_annotation(annotation: object, cls: type, span: Span) -> object:
     """An annotation's value. A quoted one under the `annotations` future is text twice over."""
     scope = vars(sys.modules[cls.__module__]) if cls.__module__ in sys.modules else {}
-    nested = {name: member for name, member in vars(cls).items() if isinstance(member, type)}
+    marks = (Ghost, Shared)  # What inference prints imports them in the class.
+    nested = {
+        name: member
+        for name, member in vars(cls).items()
+        if isinstance(member, type) or any(member is each for each in marks)
+    }
     # An enum that is local to a function is out of scope by now, but the field's value has it.
     enums = {type(x).__name__: type(x) for x in vars(cls).values() if isinstance(x, Enum)}
     try:
