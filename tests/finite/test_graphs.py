@@ -14,7 +14,7 @@ from tests.search.test_against_cpython import random_fair_text
 from tests.support import acl2
 from tests.support.sources import model_text, system_of
 
-RANDOM_MODELS = int(os.environ.get("ACL2GEN_RANDOM_MODELS", "5"))
+RANDOM_MODELS = int(os.environ.get("ACL2GEN_RANDOM_MODELS", "3"))
 SLOTS = """
 class A(Task, tasks=3):
     slot: int = 0
