@@ -12,7 +12,7 @@ from pathlib import Path
 
 from measuring import ROOT, Measured, acl2gen, measure, print_header, print_row
 
-MODELS = ROOT / "tests/frontend/protocols"
+MODELS = ROOT / "tests/examples"
 CASES = (
     ("two_phase.py", "TwoPhase", "agree", {"workers": 8}),
     (

@@ -13,7 +13,7 @@ from tests.frontend.frames import FORMS
 from tests.support.interpret import assert_faithful, starts, successors
 from tests.support.sources import system_of
 
-MODELS = Path(__file__).parent / "protocols"
+MODELS = Path(__file__).parents[1] / "examples"
 FRAME = """
 from acl2gen import *
 from collections import deque

@@ -7,7 +7,7 @@ from mypy import api
 
 ROOT = Path(__file__).parents[2]
 UNKNOWABLE = ("assignment", "union-attr", "arg-type")
-FOLDERS = ("models", "tests/frontend/published", "tests/frontend/protocols", "tests/search/models")
+FOLDERS = ("models", "tests/frontend/published", "tests/examples")
 
 
 def test_mypy_accepts_the_examples(tmp_path, monkeypatch):

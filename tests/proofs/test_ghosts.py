@@ -66,7 +66,7 @@ def test_each_kind_of_claim_is_certified_of_the_system_without_ghosts(tmp_path):
 
 
 def test_the_search_does_not_see_ghosts():
-    bare = command("check", ROOT / "tests/search/models/mcs.py", "--tasks", 3).system()
+    bare = command("check", ROOT / "tests/examples/mcs.py", "--tasks", 3).system()
     haunted = command("check", gallery_model("mcs_lock"), "--tasks", 3).system()
     assert haunted["explored"][0]["complete"]
     assert haunted["explored"][0]["states"] == bare["explored"][0]["states"]

@@ -11,7 +11,7 @@ from acl2gen.report.itf import to_itf
 from acl2gen.results import Counterexample, TaskView
 from tests.support import commands
 
-SHOP = commands.ROOT / "tests/search/models/shop.py"
+SHOP = commands.ROOT / "tests/examples/shop.py"
 
 
 def line_of(words):

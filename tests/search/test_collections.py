@@ -11,7 +11,7 @@ from acl2gen.results import Verdict
 from tests.search.test_against_cpython import FAIRNESS, assert_same_answers
 from tests.support.sources import system_of
 
-TWO_PHASE = (Path(__file__).parents[1] / "frontend/protocols/two_phase.py").read_text()
+TWO_PHASE = (Path(__file__).parents[1] / "examples/two_phase.py").read_text()
 EFFECTS = (
     "self.box.add(self.index)",
     "self.box.discard(choose(0, 1))",

@@ -9,8 +9,7 @@ import pytest
 from acl2gen import api
 from acl2gen.results import Verdict
 
-FOLDER = Path(__file__).parent / "models"
-PROTOCOLS = Path(__file__).parents[1] / "frontend/protocols"
+FOLDER = Path(__file__).parents[1] / "examples"
 with (FOLDER / "expected.tsv").open() as table:
     ROWS = list(csv.DictReader(table, delimiter="\t", quoting=csv.QUOTE_NONE))
 
@@ -19,7 +18,7 @@ with (FOLDER / "expected.tsv").open() as table:
 def test_an_example_gets_its_expected_results(row):
     settings = {k: int(v) for k, v in (each.split("=") for each in row["settings"].split())}
     depth, expected = settings.pop("depth", None), json.loads(row["results"])
-    (path,) = (x for each in (FOLDER, PROTOCOLS) for x in each.glob(f"{row['model']}.py"))
+    path = FOLDER / f"{row['model']}.py"
     found = api.check(path, tasks=int(row["tasks"]), settings=settings, depth=depth).systems[-1]
     assert found.explored[0].states == expected.pop("states", found.explored[0].states)
     passed = Verdict.BOUNDED if depth else Verdict.HOLDS

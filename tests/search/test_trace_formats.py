@@ -174,7 +174,7 @@ def test_a_report_without_claims_is_still_a_page(opened):
 
 
 def test_the_page_speaks_of_roles_and_points_at_the_await(opened):
-    page = opened(*api.check(ROOT / "tests/search/models/shop.py", tasks=2).systems)
+    page = opened(*api.check(ROOT / "tests/examples/shop.py", tasks=2).systems)
     assert page.locator("#lanes th").all_inner_texts()[1:3] == ["server", "clients[0]"]
     assert "reply=(1, False) (by server)" in page.inner_text("#lanes")
     page.keyboard.press("ArrowRight")
