@@ -96,6 +96,12 @@ def test_a_hidden_local_and_a_step_with_no_name():
     [
         ("n = len(self.tasks)\nawait step('a')\nself.x = n", ["a", "finished"], []),
         ("k = self.x\nawait step('a')\nself.x = k", ["start", "a", "finished"], ["k"]),
+        (
+            "k = [t for t in self.others if t.index % 2]\nfor t in k:\n await step('a')\n t.x = 1",
+            ["a", "finished"],
+            ["t"],
+        ),
+        ("k = set(self.others)\nawait step('a')\nk.add(self)", ["a", "finished"], ["k"]),
         ("while True:\n await step('a')\n k = self.x\n self.x = k + 1", ["a"], []),
         ("for t in self.others: await step('a')", ["a", "finished"], ["t"]),
     ],

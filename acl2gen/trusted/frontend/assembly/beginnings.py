@@ -184,7 +184,7 @@ def _check(
         m.shapes.errors.add(
             Refusal("field-default", message, declared.span, f"add {_example(variable.kind)}")
         )
-    if any(map(has_fold, action.exprs)) and not m.unit.has_collections:
+    if any(map(has_fold, action.exprs)) and not m.unit.may_fold_in_init:
         help = "use self.index and len(self.tasks), or state it with `@assumes`"
         raise Refusal("init-reads-tasks", "init cannot fold over the tasks", span, help)
     shared = {name: value for name, value in action.updates.items() if name in layout.shared}

@@ -50,8 +50,7 @@ def _explore(unit: Unit, part: Part) -> None:
     part.found, part.pending = {}, {}
     with unit.shapes.errors.collecting(within_system=True):
         m = _resumed(unit, part, None)
-        # `init` can stand in for code that sees no state, and needs no fold.
-        if m.touched or m.folded:
+        if m.touched:  # `init` can stand in for code that sees no state.
             coroutines.start_place(part, span)
     if not part.found:  # Its errors will be met again there.
         coroutines.start_place(part, span)

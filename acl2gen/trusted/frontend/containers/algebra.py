@@ -115,6 +115,8 @@ def as_dict(m: Machine, source: Value, span: Span) -> Value:
     def of_pairs(pairs: Value, outer: Sequence[tuple[Group, ir.Expr]]) -> Value:
         """Within so many loops, each with its variable."""
         if isinstance(pairs, Flat) and isinstance(pairs.parts, Items):
+            if outer and pairs.parts.items[1:]:
+                raise _may_clash(span)
             parts = [of_pairs(each, outer) for each in pairs.parts.items]
             return Flat(values.items(parts, span), dict)
         group = pairs.parts if isinstance(pairs, Flat) else pairs
@@ -122,6 +124,8 @@ def as_dict(m: Machine, source: Value, span: Span) -> Value:
             entries = tuple(map(pair, unpacking.sequence(m, pairs, span)))
             for each in entries:
                 _require_apart(m, *each, outer, span)
+            if outer and entries[1:]:
+                _require_rows_apart(m, entries, outer, span)
             return Table(entries, is_written=True)
         group = groups.foldable(group, span, always=True)
         var, element = m.variable("t", span, group.domain), group.element
@@ -160,9 +164,27 @@ def _require_apart(
     names = {rows.name_of(var) for _, var in loops}
     hidden = [var for group, var in loops if not row_edits.shows(cells, group, var, names)]
     if not used.isdisjoint(map(rows.name_of, hidden)):
-        message = "two keys of this dict may be equal"
-        raise Refusal("unsupported", message, span, "take the loop's own variable as the key")
+        raise _may_clash(span)
     return not hidden
+
+
+def _require_rows_apart(
+    m: Machine,
+    entries: Sequence[tuple[Value, Value]],
+    loops: Sequence[tuple[Group, ir.Expr]],
+    span: Span,
+) -> None:
+    """Where each turn gives several entries, what their keys have in common must show the turn."""
+    like, names = m.unit.likeness.of, {rows.name_of(var) for _, var in loops}
+    columns = zip(*(contents.key_cells(m, key, span) for key, _ in entries), strict=False)
+    common = tuple(each[0] for each in columns if len(set(map(like, each))) == 1)
+    if not all(row_edits.shows(common, group, var, names) for group, var in loops):
+        raise _may_clash(span)
+
+
+def _may_clash(span: Span) -> Refusal:
+    message = "two keys of this dict may be equal"
+    return Refusal("unsupported", message, span, "take the loop's own variable as the key")
 
 
 def copied(m: Machine, value: Value, span: Span, *, deep: bool = False) -> Value:

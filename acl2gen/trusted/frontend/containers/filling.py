@@ -144,6 +144,7 @@ def _can_merge(held: Held, other: Held) -> bool:
     is_alike = replace(other.kind, origin=held.kind.origin) == held.kind
     is_alike &= other.kind.is_sequence == held.kind.is_sequence
     is_blank = all(map(rows.is_empty, held.tables))
+    is_blank &= held.length is None or build.is_const(held.length, 0)
     is_flat = not (held.length or held.tables[1:])
     return is_alike and not (held.prefix or other.prefix) and (is_blank or is_flat)
 

@@ -62,7 +62,7 @@ def filtered(m: Machine, clause: ast.comprehension, element: Value, where: ir.Ex
 
 def variable_for(m: Machine, group: Group, target: ast.expr | None, span: Span) -> ir.Expr:
     groups.require_bounded(group, span)
-    if m.purpose is Purpose.INIT and not m.unit.has_collections:
+    if m.purpose is Purpose.INIT and not m.unit.may_fold_in_init:
         help = "use self.index and len(self.tasks)"
         raise Refusal("init-reads-tasks", "init cannot fold over the tasks", span, help)
     return m.variable(target.id if isinstance(target, ast.Name) else "t", span, group.domain)

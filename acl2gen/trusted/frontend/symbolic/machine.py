@@ -14,7 +14,7 @@ from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import limits
 from acl2gen.trusted.frontend.declarations.layout import Layout, Part
 from acl2gen.trusted.frontend.declarations.places import Place
-from acl2gen.trusted.frontend.declarations.shapes import Shape, Shapes
+from acl2gen.trusted.frontend.declarations.shapes import Form, Shape, Shapes
 from acl2gen.trusted.frontend.files.sources import Source
 from acl2gen.trusted.frontend.refusal import Refusal, faults_at
 from acl2gen.trusted.frontend.symbolic import build, rows, store, values
@@ -50,6 +50,11 @@ class Unit:
     @property
     def has_collections(self) -> bool:
         return bool(self.layout.collections or self.sites.housed)
+
+    @property
+    def may_fold_in_init(self) -> bool:
+        """To fill a collection, or for the code before a coroutine's first `await`."""
+        return self.has_collections or any(x.shape.form is Form.RUN for x in self.layout.parts)
 
 
 @dataclass
@@ -139,7 +144,6 @@ class Machine(ABC):
         """What iterators go over. It is here twice if their numbers are not its own."""
         self.touched = False
         """Whether it has read or written the state."""
-        self.folded = False
         self.trial = False
         """Whether what is being compiled will be thrown away."""
         self._apart = 0
@@ -190,7 +194,6 @@ class Machine(ABC):
 
     def fresh(self, name: str, span: Span) -> ir.Var:
         self.unit.variables += 1
-        self.folded |= not (self.trial or self.unit.has_collections)
         return ir.Var(ir.INT, span, f"{name}#{self.unit.variables}")
 
     def unknown(self, span: Span, kind: ir.Type = ir.BOOL) -> ir.Expr:
