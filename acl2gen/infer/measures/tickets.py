@@ -46,6 +46,12 @@ def no_gaps(mine: Mine, samples: Sequence[Samples]) -> Iterator[Lemma]:
         # The task whose turn it is may have no more use for its ticket.
         inside = where(build.not_(build.or_(*is_held[0])))
         yield from (Lemma((holding,), (each,), _COST) for each in current)
+        yield Lemma((every,), (build.at_most(served, fresh),), _COST)
+        yield Lemma((holding, holding), (build.not_(build.equal(own, theirs)),), _COST)
+        if inside:
+            yield Lemma((inside,), (build.less(served, fresh),), _COST)
+            yield Lemma((inside, inside), (), _COST)
+            yield Lemma((holding, inside), (build.less(served, own),), _COST)
         yield Lemma((every,), (*is_held[0], *[some(inside)] * bool(inside)), _COST)
         yield Lemma((holding,), is_held[1], _COST)
         yield from [Lemma((inside,), is_held[2], _COST)] * bool(inside)
