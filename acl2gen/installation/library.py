@@ -1,6 +1,5 @@
 """The books that ship with acl2gen, at the paths that they have in an output folder."""
 
-import posixpath
 from graphlib import TopologicalSorter
 
 from acl2gen import resources
@@ -9,6 +8,11 @@ from acl2gen.trusted.certifier import cache
 from acl2gen.trusted.certifier.probe import Prover
 from acl2gen.trusted.certifier.shelf import Shelf
 from acl2gen.trusted.manifest import Book, unix_text
+
+_CORE = (
+    *("decide", "records", "division", "deadlock", "recurrence", "refinement"),
+    *("task-level-progress", "task-level-match", "system-level-progress", "system-level-match"),
+)
 
 
 def library() -> Shelf:
@@ -22,9 +26,8 @@ def library() -> Shelf:
 
 
 def core() -> Shelf:
-    """The books at the library's top, with all that they include. Only some models need more."""
-    whole = library()
-    return whole.only(path for path in whole.books if posixpath.dirname(path) == LIBRARY_FOLDER)
+    """What most models need. The rest is certified for the first model that includes it."""
+    return library().only(f"{LIBRARY_FOLDER}/{name}.lisp" for name in _CORE)
 
 
 def uncached(shelf: Shelf, prover: Prover) -> dict[str, str]:

@@ -35,7 +35,7 @@ _Read = Callable[[str], bytes | None]
 # The community books' build system reads a line at a time, and their authors write for it.
 _DEPENDENCY = re.compile(
     rb'(?im)^(?:[^;\n]*\((include-book|ld)|[^\n]*\(depends-on)[ \t]+"([^"\n]+)"'
-    rb"(?:[^;\n]*?:dir[ \t]+:([^\s)]+))?"
+    rb"(?:(?:\s*|[^;\n]*?):dir[ \t]+:([^\s)]+))?"
 )
 # Its older files of commands also leave and re-enter ACL2's loop, or certify the book themselves.
 _NOT_A_COMMAND = re.compile(rb"(?ims)^[ \t]*\((?:value :q\)|lp\)|certify-book\s.*)")

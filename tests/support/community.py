@@ -10,7 +10,8 @@ STAND_INS = {
     "shapes/cert.acl2": '(include-book "portcullis")\n; cert-flags: ? t',
     "shapes/square.lisp": '(in-package "SHAPES") (defun square (x) (* x x))',
     f"{THEORY}.lisp": """(in-package "ACL2")
-        (include-book "shapes/square" :dir :system)
+        (include-book "shapes/square"
+                      :dir :system)
         ; (include-book "other/false" :dir :system)
         (defun fourth-power (x) (shapes::square (shapes::square x)))""",
     "other/extra.lisp": '(in-package "ACL2") (defun extra (x) x)',
