@@ -139,11 +139,11 @@ def test_the_time_limit_holds_where_z3_is_stuck(verb, tmp_path, monkeypatch, own
 
 
 def test_inference_that_the_clock_cut_keeps_its_safety_and_is_not_cached(monkeypatch, own_cache):
-    def out_of_time(self, measured, fill=synthesis.Synthesis._fill):
+    def out_of_time(self, budget, run=synthesis.Synthesis.run):
         with clock.within(0):
-            return fill(self, measured)
+            return run(self, budget)
 
-    monkeypatch.setattr(synthesis.Synthesis, "_fill", out_of_time)
+    monkeypatch.setattr(synthesis.Synthesis, "run", out_of_time)
     monkeypatch.setattr(plans, "wide", lambda *_: {})
     monkeypatch.setattr(plans, "THOROUGH", 1)
     ran = command("check", ROOT / "models/bakery_atomic.py")
