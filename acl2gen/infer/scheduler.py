@@ -131,7 +131,8 @@ class _Scheduler:
         is_sure: bool = True,
     ) -> _Result:
         """The lemmas merged, unless Z3 then loses track of what it `is_sure` of one by one."""
-        system, needed = self._system, self._search.needed(goals, self._reserve)
+        share = 1 if is_sure else tuning.SHARE_TO_MINIMISE_CONJECTURE
+        system, needed = self._system, self._search.needed(goals, self._reserve.share(share))
         lemmas = [each.lemma for each in needed if isinstance(each, Fact) and each.lemma]
         found = self._found(measures, merged(system, lemmas), needed, obstacles)
         if lemmas or not is_sure:

@@ -4,6 +4,7 @@ A unit of budget is the work of roughly a millisecond. A share is of what is lef
 """
 
 from collections.abc import Mapping
+from math import inf
 from typing import NamedTuple
 
 Beams = Mapping[int, tuple[int, int]]
@@ -18,11 +19,14 @@ class Round(NamedTuple):
     dearest: float
     """The most that a lemma may cost. Long ones are apt to fit the samples by chance."""
     share: float
+    losses: float = inf
+    """It ends once more lemmas than this have turned out false: its samples are too few."""
 
 
 # The scheduler
 UNITS = 32_000
 UNITS_TO_MINIMISE = 5_000
+SHARE_TO_MINIMISE_CONJECTURE = 0.12
 SHARE_FOR_SAFETY = 0.6
 """Where measures are needed too."""
 SHARE_FOR_CONJECTURE = 0.8
@@ -38,11 +42,11 @@ PATIENCE_WITH_LEMMA = 0.4 * PATIENCE
 
 # The search for invariants
 ROUNDS = (
-    Round({1: (16, 100), 2: (40, 250), 3: (36, 200)}, 4.6, 0.06),
+    Round({1: (16, 100), 2: (40, 250), 3: (36, 200)}, 4.6, 0.03, losses=0),
     Round({1: (40, 100), 2: (100, 500), 3: (90, 400), 4: (60, 200), 6: (70, 50)}, 7, 0.35),
     Round({2: (160, 1_000), 3: (160, 800), 4: (120, 400), 5: (90, 150), 6: (120, 80)}, 12, 1),
 )
-ROUNDS_FOR_LINKS = (ROUNDS[0]._replace(dearest=3.3, share=0.5), *ROUNDS[1:])
+ROUNDS_FOR_LINKS = (ROUNDS[0]._replace(dearest=3.3, share=0.5, losses=inf), *ROUNDS[1:])
 """Where tasks name one another, what is true of a whole chain has first to give way."""
 BEAM_FOR_FIXED_COUNT = 3
 ROUNDS_TO_GENERALISE = 2
@@ -51,6 +55,8 @@ SHARE_FOR_ONE_GOAL = 0.8
 SHARE_WITHOUT_LEMMAS = 0.3
 SMALL_INSTANCES = 3
 LARGE_INSTANCE = 5
+DEAREST_KEPT = 2.5
+"""Of the lemmas that a round which met false ones hands on to the next."""
 MOST_SHUNNED = 3
 STATES_OF_CUBE = 4
 STATES_TRIED = 150

@@ -212,5 +212,6 @@ class ProofGraph:
 
     def _stages(self, obligations: Sequence[Obligation]) -> Iterator[tuple[Obligation, int]]:
         finite = ((each, tasks) for each in obligations for tasks in self.counts_for(each))
+        finite = (each for each in finite if self.is_shown(*each))
         yield from sorted(finite, key=lambda stage: (stage[1] == 1, stage[1]))
         yield from ((each, EVERY) for each in obligations if self.is_shown(each, EVERY))

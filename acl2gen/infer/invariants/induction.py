@@ -7,9 +7,10 @@ is the next one: the guesses that are false there go.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from math import inf
 
 from acl2gen.infer import tuning
-from acl2gen.infer.budget import Budget
+from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.invariants.graph import EVERY, Fact, Goal, ProofGraph
 from acl2gen.infer.invariants.instance import Instance
 from acl2gen.infer.invariants.lemma import Lemma
@@ -37,16 +38,21 @@ class Induction:
         self.impasses: dict[Goal, Impasse] = {}
         self.dropped: dict[Fact, Impasse] = {}
         """The guesses that had to go, the latest last, each with why."""
+        self.losses = inf
         self._barred: set[Lemma] = set()
         """They may be true, but Z3 could not show it."""
 
-    def restart(self, guesses: Iterable[Fact]) -> None:
-        """Keeps only what is proved and these, and takes only the samples for possible."""
+    def restart(self, guesses: Iterable[Fact], losses: float = inf) -> None:
+        """Keeps only what is proved and these, and takes only the samples for possible.
+
+        The work will end once more lemmas than `losses` have been given up.
+        """
         kept = {each: None for each in guesses if each not in self.proved}
         self.graph.retract(each for each in self.guesses if each not in kept)
         self.guesses, self.impasses, self.dropped = kept, {}, {}
         self.separator.keep_reachable()
         self._barred.clear()
+        self.losses = losses
 
     @property
     def assumed(self) -> list[Fact]:
@@ -59,7 +65,7 @@ class Induction:
 
         Unless it is to `generalise`, that is only for the small numbers of tasks.
         """
-        graph, pruned = self.graph, False
+        graph, pruned = self.graph, set[int]()
         while goal not in self.impasses and (not isinstance(goal, Fact) or goal in self.assumed):
             unproved = [each for each in graph.support([goal]) if each not in self.proved]
             step = self._next([goal, *unproved])
@@ -70,9 +76,12 @@ class Induction:
                 return True
             if step[2] == EVERY and not generalise:
                 return True
-            if step[2] == EVERY and not pruned:
+            if self.losses < 0:
+                raise Exhausted
+            if step[2] in (*graph.counts[2:3], EVERY) and step[2] not in pruned:
+                # Each lemma costs much more from here on.
                 graph.prune([goal], unproved, budget)
-                pruned = True
+                pruned.add(step[2])
             else:
                 self._tell()
                 self._work(*step, dearest, budget)
@@ -148,6 +157,7 @@ class Induction:
         self.impasses[goal := impasse.goal] = impasse
         if isinstance(goal, Fact):
             self._drop([goal], impasse)
+            self.losses -= 1
             if impasse.state is None and goal.lemma:
                 self._barred.add(goal.lemma)
 

@@ -138,21 +138,30 @@ class InvariantSearch:
                 )
                 self._sample(max(number + bool(is_wanted), least), budget)
                 pending = self._pending(pending)
-                induction.restart((*self._believed(goals), *self._promising(goals, budget)))
+                kept = (*self._believed(goals), *self._promising(goals, budget))
+                induction.restart(kept, each.losses if self._rounds_sampled <= 1 else inf)
                 allowed = budget.share(each.share)
                 for goal in pending:
                     share = allowed.share(1 if goal is pending[-1] else tuning.SHARE_FOR_ONE_GOAL)
                     reached += [goal] * self._try(goal, each.dearest, share, generalise)
         if not generalise:
             # A later goal may have cost an earlier one a lemma.
-            dearest = tuning.ROUNDS[-1].dearest
+            dearest, induction.losses = tuning.ROUNDS[-1].dearest, inf
             reached = [each for each in reached if self._try(each, dearest, budget, False)]
         return [each for each in goals if each in reached or each in self._proved]
 
     def _promising(self, goals: Sequence[Goal], budget: Budget) -> list[Fact]:
         """The guesses so far that the goals rest on, unless a sample refutes them."""
         guesses = (x for x in self.graph.support(goals) if x.lemma and x in self._induction.guesses)
-        return [each for each in guesses if not self._samples.breaking(each.invariant, budget)]
+        dearest = tuning.DEAREST_KEPT if self._induction.impasses else inf
+        likely = (each for each in guesses if each.cost <= dearest or self._is_inductive(each))
+        return [each for each in likely if not self._samples.breaking(each.invariant, budget)]
+
+    def _is_inductive(self, fact: Fact) -> bool:
+        """With all that it rests on, for the small numbers of tasks."""
+        graph = self.graph
+        obligations = (x for each in (fact, *graph.support([fact])) for x in each.obligations)
+        return all(graph.is_shown(x, tasks) for x in obligations for tasks in graph.counts_for(x))
 
     def _try(self, goal: Goal, dearest: float, budget: Budget, generalise: bool) -> bool:
         induction = self._induction
