@@ -119,7 +119,7 @@ def _helps(graph: ProofGraph, summary: str, lemma: Fact) -> str:
 
 
 def out_of_budget(graph: ProofGraph, goal: Goal, unproved: Iterable[Fact]) -> Obstacle:
-    """`unproved` are the guesses that it rests on, the nearest first."""
+    """`unproved` are the guesses that it rests on directly, mere bounds aside."""
     summary = goal.obligations[-1].summary
     detail = f"the search for invariants to show that {summary} was cut short; write some"
     if lemma := next((each for each in unproved if each.lemma), None):

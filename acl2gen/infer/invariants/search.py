@@ -175,6 +175,7 @@ class InvariantSearch:
         if impasse and (dearest or (impasse.state is None and not earlier)):
             self._obstacles[goal] = obstacles.of_impasse(induction, impasse, self._samples)
         elif dearest and not (earlier and earlier.cause is not Cause.BUDGET):
-            unproved = (x for x in self.graph.support([goal]) if x not in induction.proved)
+            used = (x for each in goal.obligations for x in self.graph.uses(each))
+            unproved = (x for x in used if x not in induction.proved and not x.is_bound)
             self._obstacles[goal] = obstacles.out_of_budget(self.graph, goal, unproved)
         return False
