@@ -46,6 +46,7 @@ from acl2gen.trusted.meaning.terms import (
 )
 
 ANY_TASK = variable("%task")
+_WIDE_DIVISOR = 64
 
 
 def is_sum(leaf: Term) -> bool:
@@ -58,6 +59,11 @@ def is_quantifier(leaf: Term) -> bool:
 
 def divides_by_unknown(leaf: Term) -> bool:
     return leaf.head in (DIV, MOD) and value_of(leaf.args[1]) is None
+
+
+def divides_widely(leaf: Term) -> bool:
+    """By so large a constant that Z3's older simplex may branch on the remainder for ever."""
+    return leaf.head in (DIV, MOD) and abs(value_of(leaf.args[1]) or 0) >= _WIDE_DIVISOR
 
 
 def _kind(app: Term) -> FoldKind:

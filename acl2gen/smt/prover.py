@@ -10,7 +10,7 @@ from acl2gen import clock
 from acl2gen.logic.obligation import Obligation
 from acl2gen.smt.doubts import Doubts, Failure
 from acl2gen.smt.extremes import Extremes
-from acl2gen.smt.grounder import Grounder
+from acl2gen.smt.grounder import Grounder, divides_widely
 from acl2gen.smt.instances import Instances
 from acl2gen.smt.refutation import Outcome, Refutation
 from acl2gen.smt.solver import DEFAULT_EFFORT, Context, Solver
@@ -203,7 +203,7 @@ class Prover:
         goal += [grounder.unfold(each.holds(W)) for each in invariants]
         instances = Instances(grounder, goal, (), None)
         instances.start(exhaustive=True)
-        is_linear = not any(leaf.head is MUL for leaf in instances.ages)
-        solver = Solver(self._exact_context, is_linear=is_linear)
+        is_plain = not any(leaf.head is MUL or divides_widely(leaf) for leaf in instances.ages)
+        solver = Solver(self._exact_context, old_simplex=is_plain)
         solver.add(*goal, *instances.chosen, EQUAL(N, number(tasks)))
         return grounder, solver

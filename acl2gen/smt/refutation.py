@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from enum import Enum, auto
 
 from acl2gen.smt.extremes import Extremes
+from acl2gen.smt.grounder import divides_widely
 from acl2gen.smt.instances import Instances
 from acl2gen.smt.solver import Answer, Context, Model, Solver
 from acl2gen.trusted.meaning.quantifiers import Instance
@@ -41,18 +42,26 @@ class Refutation:
         self.used: dict[Term, Instance | None] = {}
         """The instances and the invariants that have closed cases, by their formulas."""
         self.rounds = self.cost = 0
-        self._by_cases = False
+        self._by_cases = self._divides_widely = False
         self._case: list[Term] = []
         self._closed: list[Term] = []
         self._start()
 
     def _start(self) -> None:
-        self._instances, self._solver = self._fresh(self.witnesses), Solver(self._context)
-        self._solver.add(*self._instances.goal, *self._closed)
+        self._instances = self._fresh(self.witnesses)
+        self._solver = self._new_solver()
         if self.extremes:
             self._instances.go_breadth_first(self.extremes)
 
+    def _new_solver(self) -> Solver:
+        solver = Solver(self._context, old_simplex=not self._divides_widely)
+        solver.add(*self._instances.goal, *self._closed)
+        return solver
+
     def advance(self) -> Outcome:
+        if not self._divides_widely and any(map(divides_widely, self._instances.ages)):
+            self._divides_widely = True
+            self._solver = self._new_solver()
         instances, solver, before = self._instances, self._solver, self._solver.spent()
         answer = solver.check([*instances.invariants, *instances.chosen, *self._case])
         self.cost += solver.spent() - before
@@ -97,8 +106,7 @@ class Refutation:
     def _pruned(self, core: list[Term]) -> list[Term]:
         """A core with no needless invariant or condition, and few needless instances."""
         # A new solver is not slowed by the instances outside the core.
-        solver = Solver(self._context)
-        solver.add(*self._instances.goal, *self._closed)
+        solver = self._new_solver()
         for spare in reversed((*self._instances.invariants, *self._case)):
             rest = [each for each in core if each is not spare]
             if (

@@ -143,12 +143,12 @@ class Context:
 
 class Solver:
     def __init__(
-        self, context: Context, effort: int = DEFAULT_EFFORT, is_linear: bool = False
+        self, context: Context, effort: int = DEFAULT_EFFORT, old_simplex: bool | None = None
     ) -> None:
         self._context, self._effort = context, effort
         self._solver = z3.SimpleSolver(ctx=context.z3)
         self._solver.set(rlimit=effort, ctrl_c=False)
-        if is_linear or not context.multiplies:
+        if old_simplex or (old_simplex is None and not context.multiplies):
             # Z3's older simplex is several times faster on these linear problems.
             self._solver.set("arith.solver", 2)
         self._flags: dict[Term, Any] = {}

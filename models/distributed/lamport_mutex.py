@@ -1,7 +1,7 @@
 """Lamport's mutual exclusion by logical clocks, over channels that keep their order."""
 
 from collections import deque
-from typing import Literal, NamedTuple, Self
+from typing import Literal, NamedTuple
 
 from acl2gen import Task, action, choose_from, invariant, wait_until
 
@@ -15,9 +15,9 @@ class Process(Task, progress=False):
     clock: int = 1
     asked_at: int | None = None
     critical: bool = False
-    queue: dict[Self, int] = {}  # the others' requests
-    acks: set[Self] = set()
-    inbox: dict[Self, deque[Message]] = {}  # by sender
+    queue: dict["Process", int] = {}  # the others' requests
+    acks: set["Process"] = set()
+    inbox: dict["Process", deque[Message]] = {}  # by sender
 
     def init(self):
         self.inbox = {peer: deque() for peer in self.others}

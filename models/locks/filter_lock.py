@@ -1,13 +1,11 @@
 """Peterson's filter lock, for any number of tasks: each level holds one of them back."""
 
-from typing import Self
-
 from acl2gen import Shared, Task, invariant, step, wait_until
 
 
 class Filter(Task, progress=False):
     level: int = 0
-    victim: Shared[dict[int, Self]] = {}
+    victim: Shared[dict[int, "Filter"]] = {}
 
     async def run(self):
         while True:

@@ -78,7 +78,10 @@ class Mcs(Task):
 
     @invariant
     def between_the_ends(self):
-        return not self.is_queued() or (
+        if not self.is_queued():
+            return True
+        assert self.head and self.tail
+        return (
             self.head.is_queued()
             and self.head.number <= self.number <= self.arrivals == self.tail.number
             and self.is_waiting() == (self != self.head)
@@ -91,6 +94,7 @@ class Mcs(Task):
         if self == self.tail:
             return self.succ is None and not self.at("await_link")
         t = self.behind
+        assert t
         if t.at("lock", "link"):
             return t.number == self.number + 1 and t.local.pred == self and self.succ is None
         return t.number == self.number + 1 and t.is_waiting() and self.succ == t
@@ -109,12 +113,14 @@ class Mcs(Task):
         return self.at("await_link") and self.succ is None
 
     def starver(self):
+        assert self.head
         return self.head.behind if self.head.awaits_link() else self.head
 
     def nstrv(self):
         head = self.head
+        assert head
         to_leave = 3 * head.at("spin") + 2 * head.at("critical") + head.at("await_link")
-        to_link = 1 + head.behind.at("lock") if head.awaits_link() else 0
+        to_link = 1 + head.behind.at("lock") if head.behind and head.awaits_link() else 0
         return self.number - head.number, to_leave, to_link
 
     def helper_of_served(self):

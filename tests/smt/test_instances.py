@@ -467,6 +467,26 @@ case(
     STARTS,
 )
 
+for small, large in ((1024, 2**32), (256, 2**16), (100, 10**9)):
+    case(
+        f"a counter modulo {small} follows one modulo {large}",
+        f"""
+        class A(Task, progress=False):
+            head: int = 0
+            seq: int = 0
+            @step
+            def push(self):
+                self.head = (self.head + 1) % {small}
+                self.seq = (self.seq + 1) % ?
+            @invariant
+            def claim(self):
+                return self.head == self.seq % {small}
+        """,
+        str(large),
+        str(large + 1),
+        KEPT,
+    )
+
 RUNS = "deadlock/some-task-runs"
 
 case(

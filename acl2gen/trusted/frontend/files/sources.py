@@ -12,6 +12,7 @@ from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType
 
+from acl2gen import resources
 from acl2gen.diagnostics import Span
 from acl2gen.trusted.frontend import limits
 from acl2gen.trusted.frontend.refusal import Refusal
@@ -21,7 +22,7 @@ _SAVE_AS_UTF8 = "save the file as UTF-8"
 # Found now, because `sysconfig` may import, which it must not do from within our import hook.
 _LIBRARIES = (
     *(Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")),
-    Path(__file__).resolve().parents[2],
+    resources.PACKAGE,
 )
 
 
