@@ -143,7 +143,8 @@ class Prover:
             Instances, self._grounder, goal, seeds, self.theory.system.tasks, [*assumed]
         )
         moves = self._moves_taken if obligation.steps else ()
-        tries = [Refutation(self._context, fresh, moves)]
+        # Only rows make so many instances that it pays to start again by cases.
+        tries = [Refutation(self._context, fresh, moves if self.theory.system.has_tables else None)]
 
         def cost() -> int:
             return sum(each.cost for each in tries)

@@ -33,10 +33,10 @@ class Refutation:
         self,
         context: Context,
         fresh: Callable[[dict[Term, Term]], Instances],
-        moves: Sequence[Term],
+        moves: Sequence[Term] | None,
         extremes: Extremes | None = None,
     ) -> None:
-        """`moves` say which is taken. With `extremes` it goes breadth first."""
+        """It may go by cases if `moves` say which is taken; breadth first if it has `extremes`."""
         self._context, self._fresh, self._moves, self.extremes = context, fresh, moves, extremes
         self.witnesses: dict[Term, Term] = {}
         self.used: dict[Term, Instance | None] = {}
@@ -86,7 +86,7 @@ class Refutation:
     def _case_of(self, model: Model) -> list[Term]:
         """The move that is taken, and what the goal says exists, once all of that has a name."""
         existing = self._instances.existing
-        if existing is None:
+        if existing is None or self._moves is None:
             return []
         return [*filter(model, self._moves), *(x if model(x) else negate(x) for x in existing)]
 

@@ -487,6 +487,39 @@ for small, large in ((1024, 2**32), (256, 2**16), (100, 10**9)):
         KEPT,
     )
 
+case(
+    "queues in a dict keep their order as they are read",
+    """
+    class A(Task, progress=False):
+        clock: int = 0
+        inbox: dict["A", list[int]] = {}
+        def init(self):
+            self.inbox = {t: [] for t in self.tasks}
+        @action
+        def send(self):
+            choose_from(self.tasks).inbox[self].append(self.clock)
+            self.clock += ?
+        @action
+        def receive(self):
+            self.inbox[choose_from(t for t in self.tasks if self.inbox[t])].pop(0)
+        @invariant
+        def claim(self):
+            return all(
+                self in t.inbox
+                and all(x < self.clock for x in t.inbox[self])
+                and all(
+                    i >= j or x < y
+                    for i, x in enumerate(t.inbox[self])
+                    for j, y in enumerate(t.inbox[self])
+                )
+                for t in self.tasks
+            )
+    """,
+    "1",
+    "0",
+    KEPT,
+)
+
 RUNS = "deadlock/some-task-runs"
 
 case(

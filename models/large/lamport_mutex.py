@@ -91,25 +91,21 @@ class Process(Task, progress=False):
             or self.sends_in_order("request", "release", other)
         )
 
-    def is_answered(self, peer):
-        return peer in self.acks or peer.sends("ack", self)
-
     @invariant
     def request_is_at_one_stage(self, other):
         stages = self.sends("request", other) + other.sends("ack", self) + (other in self.acks)
-        return stages == (self.asked_at is not None)
+        return stages <= (self.asked_at is not None)
 
     @invariant
-    def answered_request_is_queued(self, other):
-        if not self.is_answered(other):
+    def received_request_is_queued(self, other):
+        if self.asked_at is None or self.sends("request", other):
             return True
         return self in other.queue and other.queue[self] == self.asked_at < other.clock
 
     @invariant
     def release_is_of_an_earlier_request(self, other):
-        return not self.sends("release", other) or (
-            self in other.queue and not self.is_answered(other)
-        )
+        is_earlier = self.asked_at is None or self.sends("request", other)
+        return not self.sends("release", other) or (is_earlier and self in other.queue)
 
     @invariant
     def requests_tell_their_time(self, other):
