@@ -17,6 +17,7 @@ from acl2gen.trusted.meaning.terms import (
     disjoin,
     negate,
     substitute,
+    value_of,
     variable,
 )
 from acl2gen.trusted.meaning.theory import Theory
@@ -40,7 +41,7 @@ def at_ease(theory: Theory, prefix: str) -> tuple[Defined, Event]:
     passes = (test.name, "self", (f"{prefix}/steps", now), now)
     given = ("and", statements.IS_TIME, ("task-p", "self", now), passes)
     uses = tuple(
-        (f"{prefix}/{each}", ("move", move.head.name))
+        (f"{prefix}/{each}", ("move", str(value_of(move))))
         for each in ("can-move", "can-stutter")
         for move in fairness.numbers.values()
     )
@@ -60,7 +61,7 @@ def all_stuck(theory: Theory, prefix: str) -> tuple[Term, list[Form]]:
         (fold.attained.name, ("steps", steps), ("w", now)),
         (fairness.all_stuck.at.name, (EACH.head.name, task), ("w", now)),
         *(
-            (f"{prefix}/can-move", ("self", task), ("move", move.head.name))
+            (f"{prefix}/can-move", ("self", task), ("move", str(value_of(move))))
             for move in fairness.numbers.values()
         ),
     ]
