@@ -54,4 +54,4 @@ def test_folds_that_only_a_proof_has_are_certified(tmp_path):
     ran = with_acl2("prove", *models, "--out", tmp_path / "out", "--no-infer")
     assert [each["verdict"] for each in ran.document["systems"]] == ["certified"] * len(names)
     books = "".join(each.read_text() for each in (tmp_path / "out").glob("chain*/*.lisp"))
-    assert "some-task-runs/min-2" in books
+    assert re.search(r"\(def-fold\s+\S+/some-task-runs/min-", books)
