@@ -22,7 +22,7 @@ from acl2gen.smt.grounder import (
 from acl2gen.smt.solver import Model
 from acl2gen.trusted.meaning.quantifiers import DIVISION_FACTS, Instance, SomeChoices
 from acl2gen.trusted.meaning.tables import Row
-from acl2gen.trusted.meaning.terms import Term, number
+from acl2gen.trusted.meaning.terms import Sort, Term, number
 
 _FIRST_SET = 500
 """About the most instances in a first set."""
@@ -70,6 +70,9 @@ class Instances(Ledger):
         """Adds instances that rule the model out. False when none is found."""
         examination, extremes = Examination(self, model, self._seeds, self._listed), self._extremes
         premises = (*self._about_extremes, *self.invariants)
+        if extremes is None and self._are_tasks_dear():
+            examination.reliance.follow(self.goal)
+            return examination.rules_out(premises, examination.depth_first())
         self.existing = examination.reliance.name_what_exists(self.goal)
         if self.existing is None:
             return True
@@ -84,6 +87,11 @@ class Instances(Ledger):
         if not examination.rules_out(premises, remedies):
             end_chain()
         return examination.reliance.is_ruled_out or self.lacks_extreme
+
+    def _are_tasks_dear(self) -> bool:
+        """Each may bring remainders by N, which slow Z3, so none is named before it is needed."""
+        has_rows = any(arg.sort is Sort.TABLE for leaf in self.ages for arg in leaf.args)
+        return not has_rows and any(map(divides_by_unknown, self.ages))
 
     def _slots(self, table: Term, arity: int) -> list[Row]:
         """Only for a fixed count are a table's rows known without a model."""

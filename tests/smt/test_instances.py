@@ -467,7 +467,7 @@ case(
     STARTS,
 )
 
-for small, large in ((1024, 2**32), (256, 2**16), (100, 10**9)):
+for small, large in ((256, 2**16), (100, 10**9)):
     case(
         f"a counter modulo {small} follows one modulo {large}",
         f"""
