@@ -15,7 +15,7 @@ from tests.support.sources import load_text
 LIBRARY = (
     "decide", "records", "division", "fair-run", "deadlock", "recurrence", "refinement", "samples",
     "task-level-progress", "task-level-match", "system-level-progress", "system-level-match",
-    "counting",
+    "counting", "table-folds", "fair-moves",
 )  # fmt: skip
 
 
