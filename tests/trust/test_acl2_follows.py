@@ -57,7 +57,7 @@ def test_no_variable_clashes_with_one_of_the_library_or_of_lisp():
 def test_no_system_is_given_a_prefix_that_acl2_or_the_library_uses():
     """A system's names are its key, then `.` or `->` and a letter, or `/` and a word."""
     show = '(cw "~%NAMES ~f0" (let ((world (w state))) (strip-cadrs (universal-theory :here))))'
-    includes, files = acl2.including(LIBRARY)
+    includes, files = acl2.including(("decide", *resources.library_books()))
     log = acl2.run(UNWRAPPED + includes + show, files).log
     names = log.rpartition("\nNAMES ")[2].lower()
     prefixes = set(re.findall(r"(?<=[\s(])\*?([a-z][a-z0-9-]*)(?:\.|->|/[a-z])[a-z]", names))
