@@ -36,6 +36,8 @@ _LEAST_DOUBT = 500_000
 """The effort at one count, until the proof itself has cost more."""
 _HEAD_START = 50
 """The rounds that go depth first, before a try that goes breadth first shares the work."""
+_HEAD_START_WITH_TABLES = 150
+"""Rows take more rounds than tasks do."""
 _HANDICAP = 3
 """How many times as much the first try may spend as the second."""
 SHARE_OF_TIME = 0.5
@@ -143,8 +145,10 @@ class Prover:
             Instances, self._grounder, goal, seeds, self.theory.system.tasks, [*assumed]
         )
         moves = self._moves_taken if obligation.steps else ()
+        has_tables = self.theory.system.has_tables
         # Only rows make so many instances that it pays to start again by cases.
-        tries = [Refutation(self._context, fresh, moves if self.theory.system.has_tables else None)]
+        tries = [Refutation(self._context, fresh, moves if has_tables else None)]
+        head_start = _HEAD_START_WITH_TABLES if has_tables else _HEAD_START
 
         def cost() -> int:
             return sum(each.cost for each in tries)
@@ -181,7 +185,7 @@ class Prover:
                 going.remove(cheapest)
             if (
                 len(tries) == 1
-                and (is_stuck or cheapest.rounds > _HEAD_START)
+                and (is_stuck or cheapest.rounds > head_start)
                 and cost() <= patience
             ):
                 tries.append(Refutation(self._context, fresh, moves, Extremes(obligation.theorem)))
