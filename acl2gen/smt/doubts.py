@@ -25,12 +25,12 @@ class Doubts:
         self._untried, self._pose = list(counts), pose
         self._posed: tuple[Grounder, Solver] | None = None
 
-    def look(self, effort: int, most_counts: int | None = None) -> Failure | None:
+    def look(self, effort: float, most_counts: int | None = None) -> Failure | None:
         for tasks in self._untried[:most_counts]:
             if clock.expired():
                 break
             grounder, solver = self._posed = self._posed or self._pose(tasks)
-            answer = solver.check_within(min(effort, DEFAULT_EFFORT))
+            answer = solver.check_within(int(min(effort, DEFAULT_EFFORT)))
             if answer is Answer.SAT:
                 return Failure(tasks, grounder, solver, solver.model())
             if answer is Answer.UNKNOWN:

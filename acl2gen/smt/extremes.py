@@ -58,7 +58,7 @@ class Extremes:
         """Those of the case at hand."""
         self.folds: list[Fold] = []
 
-    def add_one(self, reliance: Reliance, formulas: Sequence[Term]) -> bool:
+    def add_one(self, reliance: Reliance, formulas: Sequence[Term]) -> None:
         """`formulas` have the atoms by which tasks may be alike."""
         for narrow in (False, True):
             for chain in self._chains(reliance):
@@ -70,8 +70,7 @@ class Extremes:
                     extreme = Extreme(kind, key, frozenset(where))
                     if extreme not in self.apps:
                         self.apps[extreme] = self._define(kind, key, conjoin(*where))
-                        return True
-        return False
+                        return
 
     @staticmethod
     def _chains(reliance: Reliance) -> Iterator[list[Term]]:

@@ -112,7 +112,9 @@ class Prover:
 
     def grounder(self, tasks: int) -> Grounder:
         """For exactly that many tasks, where no fold is left and so nothing is approximate."""
-        return self._sized.setdefault(tasks, Grounder(tasks))
+        if tasks not in self._sized:
+            self._sized[tasks] = Grounder(tasks)
+        return self._sized[tasks]
 
     def solver(self) -> Solver:
         """For formulas from `grounder`."""
@@ -190,7 +192,7 @@ class Prover:
             ):
                 tries.append(Refutation(self._context, fresh, moves, Extremes(obligation.theorem)))
                 going.append(tries[-1])
-        failure = doubts.look(int(min(DEFAULT_EFFORT, max(patience, _LEAST_DOUBT))))
+        failure = doubts.look(max(patience, _LEAST_DOUBT))
         return unproved(Status.FAILED if failure else Status.UNDECIDED, failure)
 
     def refute(self, obligation: Obligation, invariants: Sequence[Property]) -> Failure | None:
