@@ -8,7 +8,7 @@ from acl2gen import search
 from acl2gen.results import Verdict
 from tests.support.sources import system_of
 
-SEMAPHORE = (Path(__file__).parent / "models/semaphore.py").read_text()
+SEMAPHORE = (Path(__file__).parents[1] / "examples/semaphore.py").read_text()
 ALTERNATION = """
 class Alternation(Task, tasks=2):
     turn: Shared[int] = 0

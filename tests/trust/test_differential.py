@@ -1,6 +1,6 @@
 """CPython, the executor, Z3 and ACL2 agree on random models and states.
 
-ACL2GEN_EXAMPLES=1000 runs more models, and new ones each time.
+ACL2GEN_EXAMPLES=1000 runs more models, and ACL2GEN_SEED=5000 others.
 """
 
 import os
@@ -8,11 +8,10 @@ import textwrap
 from contextlib import suppress
 from itertools import count, permutations, product
 from pathlib import Path
-from random import Random, randrange
+from random import Random
 
 import numpy as np
-from hypothesis import HealthCheck, Phase, given, settings
-from hypothesis import strategies as st
+import pytest
 
 from acl2gen import search
 from acl2gen.api import deep_recursion
@@ -50,6 +49,7 @@ from tests.support.programs import Programs
 from tests.support.sources import system_of
 
 EXAMPLES = int(os.environ.get("ACL2GEN_EXAMPLES", "0"))
+FIRST_SEED = int(os.environ.get("ACL2GEN_SEED", "0"))
 INTEGERS = (-3, -1, 0, 0, 1, 1, 2, 127, -128, 2**31, 2**63 - 1, -(2**63), 10**25)
 MISDIVIDED = -(2**63)
 """GCL's `floor` rounds this one dividend the wrong way, so the samples rightly fail on it."""
@@ -95,10 +95,9 @@ class A(Task):
 """
 
 
-@st.composite
-def examples(draw):
-    random = draw(st.randoms(use_true_random=True))
-    programs, shared = Programs(random), draw(st.booleans())
+def example(seed):
+    random = Random(seed)
+    programs, shared = Programs(random), random.random() < 0.5
 
     def truth(depth, *tasks):
         return programs.expression(programs.BOOLS, depth, list(tasks))
@@ -117,19 +116,8 @@ def examples(draw):
     return text, system, [random_state(system, each, random, INTEGERS) for each in (1, 2, 3)]
 
 
-def differential(quick):
-    def decorate(test):
-        options = settings(
-            max_examples=EXAMPLES or quick,
-            derandomize=not EXAMPLES,
-            database=None,
-            deadline=None,
-            phases=[Phase.generate],
-            suppress_health_check=list(HealthCheck),
-        )
-        return options(given(examples())(deep_recursion()(test)))
-
-    return decorate
+def seeds(quick):
+    return range(FIRST_SEED, FIRST_SEED + (EXAMPLES or quick))
 
 
 def as_columns(system, state):
@@ -149,9 +137,10 @@ def shown(kind, value):
     return kind.members[value] if isinstance(kind, ir.EnumType) else value
 
 
-@differential(40)
-def test_the_executor_agrees_with_cpython(example):
-    _, system, states = example
+@pytest.mark.parametrize("seed", seeds(40))
+@deep_recursion()
+def test_the_executor_agrees_with_cpython(seed):
+    _, system, states = example(seed)
     oracle, types = Oracle(system), {x.name: x.type for x in (*system.fields, *system.shared)}
     for state in states:
         columns, everyone = as_columns(system, state), range(len(state.tasks))
@@ -177,9 +166,10 @@ def test_the_executor_agrees_with_cpython(example):
                 assert shown(expr.type, value) == fields[name]
 
 
-@differential(8)
-def test_z3_agrees_with_cpython(example):
-    _, system, states = example
+@pytest.mark.parametrize("seed", seeds(8))
+@deep_recursion()
+def test_z3_agrees_with_cpython(seed):
+    _, system, states = example(seed)
     oracle, theory = Oracle(system), Theories()(system)
     prover, translator, (mapping,) = Prover(theory), theory.translator, theory.mappings
 
@@ -207,7 +197,7 @@ def test_z3_agrees_with_cpython(example):
         assert possible(state, raises) == any(isinstance(each, Raised) for each in outcomes)
         expected = [is_state(each, after) for each in outcomes if not isinstance(each, Raised)]
         if expected or not outcomes:
-            assert_decided(state, theory.blocked(me, W), not outcomes)
+            assert_decided(state, theory.blocked(me, W), oracle.is_blocked(state, task))
         if expected:
             assert all(possible(state, conjoin(negate(raises), each)) for each in expected)
             assert not possible(state, conjoin(negate(raises), negate(disjoin(*expected))))
@@ -219,21 +209,16 @@ def test_z3_agrees_with_cpython(example):
             assert_decided(state, EQUAL(mapping.image.task(me, W), record), True)
 
 
+@deep_recursion()
 def test_acl2_agrees_with_cpython():
     scripts = {}
-
-    @differential(12)
-    def collect(example):
-        text, system, states = example
+    for text, system, states in map(example, seeds(12)):
         theory = Theories()(system)
         sampler = Sampler(theory, len(scripts))
         states = [each for each in states if str(MISDIVIDED) not in repr(each)] * 3
         checks = [layout(("assert-event", sampler.comparison(each))) for each in states]
         events = definitions(with_specifications(theory))
         scripts[text] = "\n".join(map(str, (*events, *sampler.events(), *checks)))
-
-    collect()
-    assert scripts
     assert acl2.rejected(BOOKS, scripts) == {}
 
 
@@ -242,7 +227,7 @@ def test_acl2_agrees_with_cpython_on_coroutines_actions_and_roles():
     scripts = {}
     for form, roles in product(("step", "action", "run"), (False, True)):
         wanted = len(scripts) + max(1, EXAMPLES // 6)
-        for seed in count(randrange(10**9) if EXAMPLES else 0):
+        for seed in count(FIRST_SEED):
             body = Bodies(Random(f"{form}{seed}"), awaits=form == "run", roles=roles).body()
             with suppress(ModelError):  # Some loops' turns depend on each other.
                 system = for_proofs(system_with(body, form, roles=roles))
