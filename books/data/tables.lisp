@@ -10,7 +10,7 @@
    :parents (acl2gen)
    :short "Finite maps from lists of integers to lists of integers."
    :long "<p>The empty table is @('nil'), and @('(table-positions n)') has the keys @('(0)') to
-@('(n-1)') and no values. Others come from @('(table-put key values tbl)'),
+@('(n-1)') and no values. Others come from @('(table-set key values tbl)'),
 @('(table-drop key tbl)') and @('(table-merge first second)'), in which @('second') wins. Tables
 so built are @(see equal) if they have the same rows.</p>
 <p>@('(table-has key tbl)') tests for a row, @('(table-get column key tbl)') is one of its values
@@ -55,7 +55,7 @@ the table has the key with the components @('(table-some column arity tbl)');</l
       (cons (car tbl) (table-insert key values (cdr tbl)))
     (cons (cons key values) tbl)))
 
-(defund table-put (key values tbl)
+(defund table-set (key values tbl)
   (declare (xargs :guard t))
   (table-insert key values (table-drop key tbl)))
 
@@ -63,11 +63,11 @@ the table has the key with the components @('(table-some column arity tbl)');</l
   (declare (xargs :guard t))
   (cond ((atom second) first)
         ((atom (car second)) (table-merge first (cdr second)))
-        (t (table-put (caar second) (cdar second) (table-merge first (cdr second))))))
+        (t (table-set (caar second) (cdar second) (table-merge first (cdr second))))))
 
 (defund table-positions (n)
   (declare (xargs :guard t))
-  (and (posp n) (table-put (list (- n 1)) nil (table-positions (- n 1)))))
+  (and (posp n) (table-set (list (- n 1)) nil (table-positions (- n 1)))))
 
 (defund table-key-p (arity key)
   (declare (xargs :guard t))
@@ -159,7 +159,7 @@ the table has the key with the components @('(table-some column arity tbl)');</l
 
 ; Reading.
 
-(local (in-theory (enable table-has table-get table-drop table-insert table-put table-merge
+(local (in-theory (enable table-has table-get table-drop table-insert table-set table-merge
                           table-keys table-size)))
 
 (local (defthm row-of-drop
@@ -194,11 +194,11 @@ the table has the key with the components @('(table-some column arity tbl)');</l
   (equal (table-size arity (if c x y)) (if c (table-size arity x) (table-size arity y))))
 
 (def-table-rule table-has/of-put
-  (equal (table-has key (table-put other values tbl))
+  (equal (table-has key (table-set other values tbl))
          (if (equal key other) t (table-has key tbl))))
 
 (def-table-rule table-get/of-put
-  (equal (table-get column key (table-put other values tbl))
+  (equal (table-get column key (table-set other values tbl))
          (if (equal key other) (table-nth column values) (table-get column key tbl))))
 
 (def-table-rule table-has/of-drop
@@ -254,7 +254,7 @@ the table has the key with the components @('(table-some column arity tbl)');</l
          (- (table-size arity tbl) (if (and (table-key-p arity key) (table-has key tbl)) 1 0))))
 
 (def-table-rule table-size/of-put
-  (equal (table-size arity (table-put key values tbl))
+  (equal (table-size arity (table-set key values tbl))
          (+ (table-size arity tbl)
             (if (and (table-key-p arity key) (not (table-has key tbl))) 1 0))))
 
@@ -293,7 +293,7 @@ the table has the key with the components @('(table-some column arity tbl)');</l
 
 ; Positions.
 
-(local (in-theory (e/d (table-positions table-key-p) (table-get table-put table-size))))
+(local (in-theory (e/d (table-positions table-key-p) (table-get table-set table-size))))
 
 (local (defthm singleton-key
          (equal (equal key (list position))

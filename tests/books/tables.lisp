@@ -12,21 +12,21 @@
 
 ; Evaluation.
 
-(defconst *a* (table-put '(2 1) '(5 6) (table-put '(-1 3) '(7 8) nil)))
-(defconst *b* (table-put '(0 0) '(1 1) (table-put '(2 1) '(9 9) nil)))
+(defconst *a* (table-set '(2 1) '(5 6) (table-set '(-1 3) '(7 8) nil)))
+(defconst *b* (table-set '(0 0) '(1 1) (table-set '(2 1) '(9 9) nil)))
 
 (assert-event (equal (list (table-has '(2 1) *a*) (table-has '(1 2) *a*) (table-get 1 '(2 1) *a*)
                            (table-get 0 '(1 2) *a*) (table-size 2 *a*) (table-size 1 *a*))
                      '(t nil 6 0 2 0)))
-(assert-event (equal (table-put '(-1 3) '(7 8) (table-put '(2 1) '(5 6) *a*)) *a*))
-(assert-event (equal (table-put '(-1 3) '(7 8) (table-put '(2 1) '(5 6) nil)) *a*))
+(assert-event (equal (table-set '(-1 3) '(7 8) (table-set '(2 1) '(5 6) *a*)) *a*))
+(assert-event (equal (table-set '(-1 3) '(7 8) (table-set '(2 1) '(5 6) nil)) *a*))
 (assert-event (equal (table-drop '(2 1) (table-drop '(-1 3) *a*)) nil))
-(assert-event (equal (table-merge *a* *b*) (table-put '(-1 3) '(7 8) *b*)))
-(assert-event (equal (table-merge *b* *a*) (table-put '(0 0) '(1 1) *a*)))
-(assert-event (equal (table-size 0 (table-put nil nil nil)) 1))
-(assert-event (equal (table-size 1 (table-merge 'x (table-put '(1) 2 (table-drop 3 '(4 . 5))))) 1))
+(assert-event (equal (table-merge *a* *b*) (table-set '(-1 3) '(7 8) *b*)))
+(assert-event (equal (table-merge *b* *a*) (table-set '(0 0) '(1 1) *a*)))
+(assert-event (equal (table-size 0 (table-set nil nil nil)) 1))
+(assert-event (equal (table-size 1 (table-merge 'x (table-set '(1) 2 (table-drop 3 '(4 . 5))))) 1))
 (assert-event (equal (list (table-get 'x 'y 7) (table-some 'x 'y 7) (table-has 1 2)) '(0 0 nil)))
-(assert-event (equal (table-positions 2) (table-put '(0) nil (table-put '(1) nil nil))))
+(assert-event (equal (table-positions 2) (table-set '(0) nil (table-set '(1) nil nil))))
 (assert-event (equal (list (table-positions -1) (table-positions 'x)) '(nil nil)))
 (assert-event (equal (node->votes (node 1 *a* t *b*)) *b*))
 (assert-event (equal (box->items (box *a*)) *a*))
@@ -49,13 +49,13 @@
 
 (decides (equal (+ (table-get 0 (list a) nil) (table-size 1 nil)) 0) (table-has (list a) nil))
 
-(decides (iff (table-has (list a b) (table-put (list (+ i 1) 2) nil nil))
+(decides (iff (table-has (list a b) (table-set (list (+ i 1) 2) nil nil))
               (and (equal (- a i) 1) (equal b 2)))
-         (iff (table-has (list a b) (table-put (list (+ i 1) 2) nil nil)) (equal b 2)))
+         (iff (table-has (list a b) (table-set (list (+ i 1) 2) nil nil)) (equal b 2)))
 
 (decides (implies (equal a i)
-                  (equal (table-get 1 (list a) (table-put (list i) (list 3 (+ b 1)) x)) (+ b 1)))
-         (equal (table-get 1 (list a) (table-put (list i) (list 3 (+ b 1)) x)) (+ b 1)))
+                  (equal (table-get 1 (list a) (table-set (list i) (list 3 (+ b 1)) x)) (+ b 1)))
+         (equal (table-get 1 (list a) (table-set (list i) (list 3 (+ b 1)) x)) (+ b 1)))
 
 (decides (implies (table-has (list a) (table-drop (list b) x))
                   (and (not (equal a b))
@@ -69,15 +69,15 @@
          (implies (table-has (list a) x)
                   (equal (table-get 0 (list a) (table-merge x y)) (table-get 0 (list a) x))))
 
-(decides (equal (table-size 2 (table-put (list a b) nil (table-put (list b a) nil nil)))
+(decides (equal (table-size 2 (table-set (list a b) nil (table-set (list b a) nil nil)))
                 (if (equal a b) 1 2))
-         (equal (table-size 2 (table-put (list a b) nil (table-put (list b a) nil nil))) 2))
+         (equal (table-size 2 (table-set (list a b) nil (table-set (list b a) nil nil))) 2))
 
 (decides (<= (table-size 1 (if (< a b) (table-drop (list a) x) x)) (table-size 1 x))
          (< (table-size 1 (table-drop (list a) x)) (table-size 1 x)))
 
-(decides (equal (table-size 0 (table-put nil (list a) nil)) 1)
-         (equal (table-size 1 (table-put nil (list a) nil)) 1))
+(decides (equal (table-size 0 (table-set nil (list a) nil)) 1)
+         (equal (table-size 1 (table-set nil (list a) nil)) 1))
 
 (decides (and (iff (table-has (list a) (table-positions b)) (and (<= 0 a) (< a b)))
               (equal (table-get 0 (list a) (table-positions b)) 0)
@@ -103,7 +103,7 @@
 ; Records.
 
 (defmacro after-note ()
-  '(put-task i (node a (table-put (list a) nil (seen i)) t nil) nil w))
+  '(put-task i (node a (table-set (list a) nil (seen i)) t nil) nil w))
 
 (decides (iff (table-has (list b) (node->seen (task-at j (after-note))))
               (or (table-has (list b) (seen j)) (and (equal i j) (equal a b))))
@@ -125,7 +125,7 @@
 (needs (implies (< 0 (table-get 1 (list a) x)) (table-has (list a) x))
        (table-get/absent (column 1) (key (list a)) (tbl x)))
 
-(needs (< 0 (table-size 1 (table-put (list a) nil x)))
+(needs (< 0 (table-size 1 (table-set (list a) nil x)))
        (table-size/natural (arity 1) (tbl x))
        (table-size/natural (arity 1) (tbl (table-drop (list a) x))))
 
@@ -136,6 +136,6 @@
 (needs (implies (< 0 (table-size 2 x)) (table-has (list (table-some 0 2 x) (table-some 1 2 x)) x))
        (table-size/attained-2 (tbl x)))
 
-(needs (implies (equal (seen i) (table-put (list a) nil x)) (table-has (list a) (seen i)))
+(needs (implies (equal (seen i) (table-set (list a) nil x)) (table-has (list a) (seen i)))
        (table-equal/at (key (list a)) (column 0) (tbl (seen i))
-                       (tbl-2 (table-put (list a) nil x))))
+                       (tbl-2 (table-set (list a) nil x))))
