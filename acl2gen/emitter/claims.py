@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from acl2gen.emitter import endings, lemmas
-from acl2gen.emitter.drafts import Draft, Drafter
+from acl2gen.emitter.drafts import Draft, Drafter, book_name
 from acl2gen.emitter.invariants import InvariantBooks, Layer
 from acl2gen.emitter.proofs import ProofWriter
 from acl2gen.emitter.returning import last_map_returns
@@ -22,7 +22,7 @@ from acl2gen.trusted.stating import statements, theorems
 from acl2gen.trusted.stating.definitions import define_system
 from acl2gen.trusted.stating.events import Event
 from acl2gen.trusted.stating.layout import Form
-from acl2gen.trusted.stating.theorems import Theorem, and_returns, joined
+from acl2gen.trusted.stating.theorems import Theorem, and_returns
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ class ClaimBooks:
             "eventually"
             if argument.method == "moves" and "match" not in context
             else claim.kind.value,
-            theorem.book.rpartition("/")[2].removesuffix(".lisp"),
+            book_name(theorem.book),
             definer,
             includes,
             library,
@@ -182,17 +182,16 @@ class ClaimBooks:
         assert proof.ending
         ending = proof.ending.ending
         book = self._path(claim, f"eventually-{ending.prefix.rpartition('.')[2]}")
-        theorem = whole = theorems.eventually(ending, book)
+        theorem = theorems.eventually(ending, book)
         returns, lemma = statements.never_raises(ending), f"{ending.prefix}/returns-always"
-        if returns:
-            whole, joining = joined(theorem, {lemma: returns}, "the claim does not raise")
+        whole, joining = theorems.and_claim_returns(theorem, ending)
 
         def closing(inv: str) -> list[Event]:
             events = [endings.eventually(ending, theorem.name, inv)]
             if returns:
                 at = statements.world(self.theory)
                 uses = (f"{inv}/always", (":instance", f"{ending.prefix}/returns", ("w", at)))
-                events += (lemmas.by_rules(lemma, returns, uses), joining)
+                events += (lemmas.by_rules(lemma, returns, uses), *joining)
             return events
 
         return replace(self._ending(claim, proof, theorem, closing), theorem=whole)

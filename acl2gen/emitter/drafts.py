@@ -55,7 +55,7 @@ class Drafter:
             else:
                 source = Path(system.span.file).parent / f"{name.removesuffix('.lisp')}.lisp"
                 path = self.bundle.add_own(source, self.theory.real.key, system.span)
-                yield f'(include-book "{posixpath.basename(path).removesuffix(".lisp")}")'
+                yield f'(include-book "{book_name(path)}")'
 
     def add_section(
         self,
@@ -131,6 +131,11 @@ class Drafter:
             for place, (template, context) in enumerate(draft.sections)
         )
         self.bundle.add(draft.path, text.encode(), folder, origins)
+
+
+def book_name(path: str) -> str:
+    """As `Drafter.path` takes it."""
+    return posixpath.basename(path).removesuffix(".lisp")
 
 
 def relative_path(file: str | Path, root: Path) -> str:

@@ -4,11 +4,10 @@ Its claims are proved of a run with ghosts, which follows the system's own arbit
 theorem is then carried back to that run, so nothing here need be trusted.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from acl2gen.emitter.claims import ClaimBook
-from acl2gen.emitter.drafts import Draft, Drafter
+from acl2gen.emitter.drafts import Draft, Drafter, book_name
 from acl2gen.logic.ghosts import REAL_CHANGE
 from acl2gen.smt.proof import Proof
 from acl2gen.trusted.meaning.terms import SELF, SHARED_OF, TASK_AT, Constructor, Term, W, define
@@ -17,7 +16,7 @@ from acl2gen.trusted.meaning.translate import record_of
 from acl2gen.trusted.stating.definitions import define_claims, define_moves, define_system
 from acl2gen.trusted.stating.events import Event, call
 from acl2gen.trusted.stating.layout import Form, layout
-from acl2gen.trusted.stating.theorems import Theorem
+from acl2gen.trusted.stating.theorems import Theorem, witnesses
 
 
 class GhostBooks:
@@ -59,7 +58,7 @@ class GhostBooks:
             run=call("def-ghost-run", ghosted.key, real.key, *options),
         )  # fmt: skip
 
-    def carried_well_formed(self, book: ClaimBook, proof: Proof) -> Theorem:
+    def carry_well_formed(self, book: ClaimBook, proof: Proof, stated: Theorem) -> None:
         """It comes first, and gives the others that steps change more than ghosts."""
         keys, inv = (self._ghosted.key, self._real.key), book.layer.predicate.name
         obligations = (each.obligation for each in proof.attempts)
@@ -68,49 +67,25 @@ class GhostBooks:
             for each in obligations
             if each.name == REAL_CHANGE
         ]
-        return self._carried(book.theorem, lemmas, [f"{keys[0]}/run/can-change"] * len(lemmas))
+        self._carry(book.theorem, stated, lemmas, [f"{keys[0]}/run/can-change"] * len(lemmas))
 
-    def carried(self, theorem: Theorem) -> Theorem:
-        """The same theorem, of the system without ghosts."""
+    def carry(self, proved: Theorem, stated: Theorem) -> None:
+        """Proves the theorem of the system without ghosts from that of the one with them."""
         key, next_step = self._ghosted.key, f"{self._ghosted.key}/next-step"
         changes = (":instance", f"{key}/run/changes", ("time", (next_step, "self", "time")))
-        needs_change = any(each[0] == next_step for each in _later_times(theorem.statement))
-        return self._carried(theorem, [], [changes] * needs_change)
+        needs_change = any(each[0] == next_step for each in witnesses(proved.statement))
+        self._carry(proved, stated, [], [changes] * needs_change)
 
-    def _carried(self, theorem: Theorem, lemmas: list[Event], uses: list[Form]) -> Theorem:
-        name, key = self._plain(theorem.name), self._ghosted.key
-        # These only stand for "there is a time", so they alone may be defined with ghosts.
-        witnesses = {
-            str(each[0]): tuple(f"x{place}" for place in range(1, len(each)))
-            for each in _later_times(theorem.statement)
-        }
-        renamed = {x: f"{name}/later{place or ''}" for place, x in enumerate(witnesses)}
-        aliases = [call("defund", renamed[x], xs, (x, *xs)) for x, xs in witnesses.items()]
-
-        def plain(form: Form) -> Form:
-            if isinstance(form, str):
-                return renamed.get(form) or self._plain(form)
-            return tuple(map(plain, form))
-
-        carried = replace(theorem, name=name, statement=plain(theorem.statement))
-        options = (":use", (theorem.name, *uses), ":witnesses", tuple(renamed.values()))
-        lisp = layout(("defthm-without-ghosts", name, carried.statement, key, *options))
-        book = theorem.book.rpartition("/")[2].removesuffix(".lisp")
+    def _carry(
+        self, proved: Theorem, stated: Theorem, lemmas: list[Event], uses: list[Form]
+    ) -> None:
+        aliases = []
+        for old, new in zip(witnesses(proved.statement), witnesses(stated.statement), strict=True):
+            params = tuple(f"x{place}" for place in range(1, len(old)))
+            aliases.append(call("defund", new[0], params, (old[0], *params)))
+        options = (":use", (proved.name, *uses), ":witnesses", tuple(x.name for x in aliases))
+        form = ("defthm-without-ghosts", stated.name, stated.statement, self._ghosted.key, *options)
         self._drafter.add_section(
-            "without-ghosts", book, self._drafter.definer(()), (), (),
-            theorems=[*lemmas, *aliases, Event(name, lisp, theorem.summary, theorem.span)],
+            "without-ghosts", book_name(stated.book), self._drafter.definer(()), (), (),
+            theorems=[*lemmas, *aliases, replace(stated.restated(), lisp=layout(form))],
         )  # fmt: skip
-        return carried
-
-    def _plain(self, name: str) -> str:
-        is_ours = name.lstrip("*").startswith(self._ghosted.key)
-        return name.replace(self._ghosted.key, self._real.key, 1) if is_ours else name
-
-
-def _later_times(form: Form) -> Iterator[tuple[Form, ...]]:
-    """The calls to which a statement binds `later`."""
-    match form:
-        case ("let", (("later", tuple() as witness),), _):
-            yield witness
-    if not isinstance(form, str):
-        yield from (each for part in form for each in _later_times(part))

@@ -3,16 +3,18 @@
 import os
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from acl2gen.emitter.bundle import Bundle
 from acl2gen.emitter.drafts import Drafter, relative_path
 from acl2gen.emitter.render import Renderer
-from acl2gen.emitter.system_books import SystemBooks
+from acl2gen.emitter.system_books import SystemBooks, reading_of
 from acl2gen.smt.proof import Analysis
 from acl2gen.trusted import ir, manifest
-from acl2gen.trusted.ir.fingerprint import fingerprint
+from acl2gen.trusted.stating.entries import Entries
+from acl2gen.trusted.stating.systems import state_systems
 
 _CERT_ACL2 = b"; These books need no packages and no portcullis commands.\n; cert-flags: ? t\n"
 
@@ -35,21 +37,21 @@ def draw_up(
 ) -> Project:
     root = Path(os.path.commonpath([Path(each.file).resolve().parent for each in models]))
     bundle, render, drawn = Bundle(), Renderer(templates), dict[type, SystemBooks]()
+    analyse = cache(analyse)
+    stated = state_systems(models, lambda system: reading_of(analyse(system).proof))
 
     def books_of(system: ir.System) -> SystemBooks:
         if system.origin not in drawn:
-            analysis = analyse(system)
+            own = stated[system.origin]
+            analysis = analyse(own.system)
             drafter = Drafter(analysis.proof.theory, bundle, render, root)
-            drawn[system.origin] = SystemBooks(
-                drafter, analysis.proof, analysis.result, books_of, unchecked
-            )
+            drawn[system.origin] = SystemBooks(drafter, own, analysis, books_of, unchecked)
         return drawn[system.origin]
 
-    systems = {books_of(system): system for model in models for system in model.systems}
-    entries = tuple(
-        replace(books.entry(), tasks=system.tasks, fingerprint=fingerprint(system))
-        for books, system in systems.items()
-    )
+    for books in dict.fromkeys([books_of(each) for model in models for each in model.systems]):
+        books.add_theorems()
+    offers = {origin: books.offer() for origin, books in drawn.items()}
+    entries = Entries(models, stated, offers, lambda file: relative_path(file, root)).systems()
     for each in drawn.values():
         each.drafter.fill_bundle()
     sources = {

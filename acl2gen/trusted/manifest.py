@@ -15,6 +15,8 @@ from acl2gen.trusted.ir import ClaimKind
 FORMAT = 2
 """Format 1 had no `models`, nor a system's fields from `tasks` on; it hashed line ends as found."""
 FILE_NAME = "manifest.json"
+SAMPLES = "samples.lisp"
+"""The book in which ACL2 evaluates a system's definitions on states that CPython computed."""
 
 
 @dataclass(frozen=True)

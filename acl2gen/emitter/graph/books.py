@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from acl2gen.book_files import LIBRARY_FOLDER
-from acl2gen.emitter.drafts import Draft, Drafter
+from acl2gen.emitter.drafts import Draft, Drafter, book_name
 from acl2gen.emitter.graph.enabling import STEPS
 from acl2gen.emitter.graph.picks import InitPicks, StepPicks
 from acl2gen.emitter.graph.questions import CHANGES, TASKS, W2, Arrival, Question, Questioner
@@ -90,7 +90,7 @@ class GraphBooks:
         for path, asked in by_book.items():
             draft = drafter.add_section(
                 "from-graph",
-                path.rpartition("/")[2].removesuffix(".lisp"),
+                book_name(path),
                 drafter.definer([graph]),
                 [graph],
                 [each for _, question in asked for each in question.library],

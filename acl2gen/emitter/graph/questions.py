@@ -7,7 +7,7 @@ from acl2gen.emitter.graph.enabling import STEPS, all_stuck, at_ease
 from acl2gen.emitter.graph.matches import Match
 from acl2gen.emitter.invariants import invariant_uses
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.endings import Ending, repeating
+from acl2gen.trusted.meaning.endings import Ending, awaiting, repeating
 from acl2gen.trusted.meaning.quantifiers import Fold
 from acl2gen.trusted.meaning.terms import (
     CHOICE,
@@ -35,7 +35,7 @@ from acl2gen.trusted.meaning.theory import Theory
 from acl2gen.trusted.stating import statements, theorems
 from acl2gen.trusted.stating.events import Definer, Event, call
 from acl2gen.trusted.stating.layout import Form, layout
-from acl2gen.trusted.stating.theorems import Theorem, and_returns, joined, returns_lemma
+from acl2gen.trusted.stating.theorems import Theorem, and_returns, returns_lemma
 
 W2 = variable("w2", Sort.WORLD)
 TASKS = variable("tasks", Sort.LIST)
@@ -214,9 +214,9 @@ class Questioner:
         return Question(theorem, proof, arrival=arrival)
 
     def _eventually(self, claim: ir.Claim) -> Question:
-        theory = self.theory
-        outcome = next(each for each in theory.outcomes if each.source.name == claim.name)
-        ending = Ending(theory, claim.name, outcome.prefix, claim.span, outcome.goal, outcome)
+        ending = awaiting(self.theory, claim)
+        outcome = ending.outcome
+        assert outcome
         theorem = theorems.eventually(ending, self.home("progress"))
         tasks = [CHOICE(number(each), TASKS) for each in range(len(ending.subjects))]
         apart = (differ(each, other) for at, each in enumerate(tasks) for other in tasks[:at])
@@ -239,8 +239,8 @@ class Questioner:
         named = [(x.head.name, y) for x, y in zip(ending.tasks, arrival.tasks, strict=True)]
         uses[1:] = [(*each, *named[: len(named) - at]) for at, each in enumerate(uses[1:])]
         lemma = f"{ending.prefix}/returns-always"
-        whole, joining = joined(theorem, {lemma: returns}, "the claim does not raise")
-        proof += (call("defthm-decided", lemma, returns, ":use", tuple(uses)), joining)
+        whole, joining = theorems.and_claim_returns(theorem, ending)
+        proof += (call("defthm-decided", lemma, returns, ":use", tuple(uses)), *joining)
         return Question(whole, proof, holds=holds, arrival=arrival)
 
     def _refinement(self, claim: ir.Claim) -> Question:

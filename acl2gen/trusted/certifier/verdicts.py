@@ -8,10 +8,8 @@ from acl2gen.trusted.certifier.audit import ClaimKey, Findings, entries, needs, 
 from acl2gen.trusted.certifier.build import Builder
 from acl2gen.trusted.certifier.folder import Folder
 from acl2gen.trusted.certifier.logs import Failure
-from acl2gen.trusted.manifest import ClaimEntry, SystemEntry
-
-SAMPLES = "samples.lisp"
-"""The book in which ACL2 evaluates a system's definitions on states that CPython computed."""
+from acl2gen.trusted.ir import WELL_FORMED, ClaimKind
+from acl2gen.trusted.manifest import SAMPLES, ClaimEntry, SystemEntry
 
 _FAULT = "TRANSLATION FAULT"
 _BUG = "This is a bug in acl2gen, not in the model: please report it"
@@ -53,6 +51,9 @@ class Judge:
         if key not in self.findings.confirmed:
             reason = self.findings.objections.get(key, "the audit did not confirm it")
             return replace(result, reason=reason, log=self.audit_log)
+        if name := self._ill_formed(key, claim):
+            reason = f"it rests on {WELL_FORMED} of {name}, which the audit did not confirm"
+            return replace(result, reason=reason, log=self.audit_log)
         if refuted:
             reason = f"{_FAULT}: ACL2 proved a claim that a real run violates. {_BUG}"
             return replace(result, reason=reason)
@@ -66,6 +67,16 @@ class Judge:
             p for p, book in shelf.books.items() if book.system in systems and _is_samples(p)
         ]
         return shelf.closure(samples) + shelf.closure(needs(claim))
+
+    def _ill_formed(self, key: ClaimKey, claim: ClaimEntry) -> str | None:
+        """A book that it requires may certify and yet lack the theorem that no step raises."""
+        for system in self.folder.manifest.systems:
+            for other, each in entries(system):
+                is_needed = system.key == key[0] or each.book in claim.requires
+                is_basis = (each.kind, each.name) == (ClaimKind.INVARIANT, WELL_FORMED)
+                if is_basis and is_needed and other not in self.findings.confirmed:
+                    return system.name
+        return None
 
     def _is_fault(self, path: str) -> bool:
         built = self.builder.results.get(path)

@@ -59,6 +59,12 @@ class Ending:
         return (helper,) if len(self.tasks) == 1 else tuple(tasks[: len(self.tasks)])
 
 
+def awaiting(theory: Theory, claim: ir.Claim) -> Ending:
+    """Of an `@eventually` claim, with no more than its theorem needs."""
+    outcome = next(each for each in theory.outcomes if each.source.name == claim.name)
+    return Ending(theory, claim.name, outcome.prefix, outcome.source.span, outcome.goal, outcome)
+
+
 def repeating(theory: Theory, claim: ir.Claim) -> Ending:
     """Of a claim that each task takes some steps again and again, unless it is excused."""
     fairness, me = theory.fairness, TASK_AT(SELF, W)

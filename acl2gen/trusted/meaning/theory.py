@@ -116,9 +116,12 @@ class Theory(Dynamics):
         declared = [each for each in system.invariants if not each.inferred]
         self.declared = [self.state_invariant(each) for each in declared]
         self.mappings = [self.mapping(each, theory_of(each.spec)) for each in system.refinements]
-        self.outcomes = [self.outcome_of(each) for each in system.eventualities]
-        self.claimed_outcomes = [each for each in self.outcomes if not each.source.inferred]
+        # Names are given in an order that inference does not change, so proofs use the stated ones.
+        written = (each for each in system.eventualities if not each.inferred)
+        claimed = {x.name: self.outcome_of(x) for x in sorted(written, key=_position)}
+        self.claimed_outcomes = list(claimed.values())
         self.fairness = Fairness(self) if by_moves or is_fair_to_moves(system) else None
+        self.outcomes = [claimed.get(x.name) or self.outcome_of(x) for x in system.eventualities]
         self.given = [self.typed, *(self.state_invariant(x, "invariant") for x in _lasting(system))]
         """The invariants that nobody need write or infer."""
         self.inferred = [self.state_invariant(each) for each in system.invariants if each.inferred]
@@ -240,6 +243,10 @@ class Theory(Dynamics):
             hazard = conjoin(role.has(SELF), hazard)
         raises = None if hazard is FALSE else define(f"{prefix}/raises", (SELF, W), hazard)
         return Mapping(source, prefix, spec, world, local, raises, role)
+
+
+def _position(claim: ir.Eventuality) -> tuple[int, str]:
+    return claim.span.line, claim.name
 
 
 def _lasting(system: ir.System) -> Iterator[ir.Invariant]:

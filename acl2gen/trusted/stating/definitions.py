@@ -1,11 +1,43 @@
 """The trusted part of a system's books: the events that give its claims their meaning."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.theory import Theory
 from acl2gen.trusted.stating.events import Definer, Event, call, record
 from acl2gen.trusted.stating.layout import Form
+
+
+@dataclass(frozen=True)
+class Definitions:
+    state: list[Event]
+    steps: list[Event]
+    system: Event
+    moves: list[Event]
+    run: Event
+    claims: list[Event]
+    names: frozenset[str]
+    """Of the functions that these, and those of its specifications, define."""
+    below: Sequence["Definitions"]
+    """Those of its specifications."""
+
+    @staticmethod
+    def of(
+        theory: Theory, below: Sequence["Definitions"], example: Sequence[Sequence[int]] | None
+    ) -> "Definitions":
+        definer = Definer(theory, (name for each in below for name in each.names))
+        state, steps, system = define_system(theory, definer)
+        moves, run = define_moves(theory, definer), define_run(theory, example)
+        claims = define_claims(theory, definer)
+        names = frozenset(definer.known)
+        return Definitions(state, steps, system, moves, run, claims, names, below)
+
+    @property
+    def audited(self) -> tuple[str, ...]:
+        own = (*self.state, *self.steps, self.system, *self.moves, self.run, *self.claims)
+        inherited = (event for each in self.below for event in each.audited)
+        return tuple(dict.fromkeys((*inherited, *(each.lisp for each in own))))
 
 
 def define_system(theory: Theory, definer: Definer) -> tuple[list[Event], list[Event], Event]:
@@ -51,7 +83,7 @@ def define_run(theory: Theory, example: Sequence[Sequence[int]] | None) -> Event
     if not theory.system.restricts_init:
         return call(*form)
     # Without an example nothing is proved, and ACL2 rejects this one.
-    return call(*form, ":example", tuple(tuple(map(str, each)) for each in example or [()]))
+    return call(*form, ":example", tuple(tuple(f"{x:d}" for x in y) for y in example or [()]))
 
 
 def define_claims(theory: Theory, definer: Definer) -> list[Event]:

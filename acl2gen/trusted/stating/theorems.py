@@ -1,6 +1,6 @@
 """Each claim's final theorem, in the book at a path. It is the same however it is proved."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from acl2gen.diagnostics import Span
@@ -20,6 +20,7 @@ class Theorem:
     summary: str
     span: Span
     book: str
+    by_moves: bool = False
 
     def restated(self) -> Event:
         lisp = layout(("defthm", self.name, self.statement, ":rule-classes", "nil"))
@@ -57,7 +58,7 @@ def starvation(theory: Theory, book: str) -> Theorem:
 
 def by_moves(usual: Theorem, ending: Ending) -> Theorem:
     """That of starvation freedom or `recurs`, in terms of the fairness of moves."""
-    return replace(usual, statement=statements.repeats(ending))
+    return replace(usual, statement=statements.repeats(ending), by_moves=True)
 
 
 def recurs(theory: Theory, place: int, book: str) -> Theorem:
@@ -76,7 +77,7 @@ def refinement(theory: Theory, mapping: Mapping, book: str, may_stop: bool) -> T
 def and_moves(theorem: Theorem, ending: Ending, mapping: Mapping) -> tuple[Theorem, Event]:
     """Joins a refinement that `may_stop` to the lemma `keeps-moving` of its map."""
     lemma = {f"{mapping.prefix}/keeps-moving": statements.repeats(ending, mapping.image)}
-    return joined(theorem, lemma, "no image stops unless it may", "moves")
+    return _joined(replace(theorem, by_moves=True), lemma, "no image stops unless it may", "moves")
 
 
 def eventually(ending: Ending, book: str) -> Theorem:
@@ -85,9 +86,66 @@ def eventually(ending: Ending, book: str) -> Theorem:
     return Theorem(name, statement, statements.outcome_in_words(ending), ending.span, book)
 
 
+def and_claim_returns(theorem: Theorem, ending: Ending) -> tuple[Theorem, list[Event]]:
+    """Joins an `@eventually` claim that could raise to its lemma `returns-always`."""
+    if not (returns := statements.never_raises(ending)):
+        return theorem, []
+    lemma = {f"{ending.prefix}/returns-always": returns}
+    whole, event = _joined(theorem, lemma, "the claim does not raise")
+    return whole, [event]
+
+
+def mapped_invariant(
+    theory: Theory, maps: Sequence[Mapping], stated: Property, book: str
+) -> Theorem:
+    """An invariant of the last specification of a chain."""
+    name = f"{chain_prefix(maps)}.{stated.prefix.rpartition('.')[2]}/always"
+    statement = statements.invariant_holds(stated, statements.world(theory, "time", maps))
+    subject = f"{maps[-1].spec.system.name}.{stated.name}"
+    words = f"Seen through {_through(maps)}, {subject} holds at every time"
+    return Theorem(name, statement, words, maps[0].source.span, book)
+
+
+def chained_refinement(theory: Theory, maps: Sequence[Mapping], book: str) -> Theorem:
+    name = f"{chain_prefix(maps)}/refines"
+    statement = statements.image_is_valid_run(theory, name, maps)
+    words = statements.refines_in_words(_through(maps), maps)
+    return Theorem(name, statement, words, maps[0].source.span, book)
+
+
+def _through(maps: Sequence[Mapping]) -> str:
+    return ".".join(each.source.name for each in maps)
+
+
+def chain_prefix(maps: Sequence[Mapping]) -> str:
+    return ".".join((maps[0].prefix, *(each.prefix.rpartition(".")[2] for each in maps[1:])))
+
+
 def returns_lemma(maps: Sequence[Mapping]) -> str:
-    names = (maps[0].prefix, *(each.prefix.rpartition(".")[2] for each in maps[1:]))
-    return f"{'.'.join(names)}/returns-always"
+    return f"{chain_prefix(maps)}/returns-always"
+
+
+def witnesses(form: Form) -> Iterator[tuple[Form, ...]]:
+    """The calls to which a statement binds `later`. They only stand for "there is a time"."""
+    match form:
+        case ("let", (("later", tuple() as witness),), _):
+            yield witness
+    if not isinstance(form, str):
+        yield from (each for part in form for each in witnesses(part))
+
+
+def with_own_witnesses(theorem: Theorem) -> Theorem:
+    """Its witnesses get new names, so that they alone may be defined with ghost fields."""
+    calls = list(witnesses(theorem.statement))
+
+    def renamed(form: Form) -> Form:
+        if isinstance(form, str):
+            return form
+        if form in calls:
+            return (f"{theorem.name}/later{calls.index(form) or ''}", *form[1:])
+        return tuple(map(renamed, form))
+
+    return replace(theorem, statement=renamed(theorem.statement))
 
 
 def and_returns(
@@ -102,11 +160,11 @@ def and_returns(
     if not chains:
         return theorem, []
     returns = {returns_lemma(each): statements.map_returns(theory, each) for each in chains}
-    whole, event = joined(theorem, returns, "no map raises")
+    whole, event = _joined(theorem, returns, "no map raises")
     return whole, [event]
 
 
-def joined(
+def _joined(
     theorem: Theorem, lemmas: dict[str, Form], summary: str, suffix: str = "returns"
 ) -> tuple[Theorem, Event]:
     whole = replace(
