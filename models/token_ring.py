@@ -11,15 +11,11 @@ class TokenRing(Task):
     x: int = 0
 
     @step
-    def request(self):
-        pass
-
-    @step
     def await_token(self):
         wait_until(all(self.has_token(t) for t in self.others if t.index == self.left()))
 
     def rank(self):
-        return 2 if self.at(TokenRing.request) else 1 if self.at(TokenRing.await_token) else 0
+        return 1 if self.at(TokenRing.await_token) else 0
 
     @step(recurs=True, rank=rank)
     def critical(self):
