@@ -7,7 +7,7 @@ from acl2gen.trusted.meaning.theory import Theory
 from acl2gen.trusted.stating.events import Definer, Event, call
 
 
-class Match:
+class SpecChoices:
     """The functions and rules of the library's `def-graph-match`."""
 
     def __init__(self, spec: Theory, prefix: str) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from acl2gen.emitter.graph.enabling import STEPS, all_stuck, at_ease
-from acl2gen.emitter.graph.matches import Match
+from acl2gen.emitter.graph.matches import SpecChoices
 from acl2gen.emitter.invariants import invariant_uses
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.endings import Ending, awaiting, repeating
@@ -250,7 +250,7 @@ class Questioner:
         keeps_moving = mapping.source.progress and theory.system.brisk
         book = self.home(f"refines-{name}")
         whole = theorem = theorems.refinement(theory, mapping, book, may_stop=not keeps_moving)
-        match = Match(mapping.spec, f"{self.prefix}/{name}/spec")
+        match = SpecChoices(mapping.spec, f"{self.prefix}/{name}/spec")
         self.prelude += match.events(self.definer)
         seen, next_seen = mapping.seen(W), mapping.seen(W2)
         leads = match.leads(role.mover(SELF, W) if role else SELF, seen, next_seen)

@@ -11,7 +11,7 @@ from acl2gen.emitter.sampling.stuck import stuck_state
 from acl2gen.emitter.sampling.subject import Fact, Sample, Subject, Unsampled
 from acl2gen.emitter.sampling.unfolding import (
     Compared,
-    TooLarge,
+    TooManyTerms,
     Valuation,
     is_comparison,
 )
@@ -128,7 +128,7 @@ class Aimer:
                 break
             try:
                 self._problems.append(Problem(self._subject, count, self._bench))
-            except TooLarge:
+            except TooManyTerms:
                 self.gaps[_LIMIT] = None
                 break
         problems = self._problems[known:]

@@ -7,7 +7,7 @@ from acl2gen.emitter.sampling.moving import moving_subjects
 from acl2gen.emitter.sampling.subject import (
     Fact,
     Output,
-    Reading,
+    Prediction,
     Records,
     Sample,
     Subject,
@@ -55,7 +55,7 @@ class _Init(Subject):
         self._raises = applied(theory.init_raises)
         self._first = Records(theory, theory.init_task(*args), theory.init_shared(*args))
 
-    def _run(self, books: Reading, pick: Pick, pick_item: Pick) -> Fields | Blocked | Raised:
+    def _run(self, books: Prediction, pick: Pick, pick_item: Pick) -> Fields | Blocked | Raised:
         sample = books.sample
         return self.oracle.run_init(len(sample.state.tasks), sample.tasks[0], pick, pick_item)
 
@@ -83,7 +83,7 @@ class _Init(Subject):
         fits = [(returns, self._fits(SHARED_OF(W)))] * self.reads_state
         return [(TRUE, self._raises), *self._first.outputs(starts), *fits]
 
-    def facts(self, books: Reading) -> list[Fact]:
+    def facts(self, books: Prediction) -> list[Fact]:
         theory, state, [task] = self.theory, books.sample.state, books.sample.tasks
         binding = state.shared if task == len(state.tasks) - 1 else theory.system.common
 
@@ -120,7 +120,7 @@ class _Allowed(Subject):
             found[f"{name} alone fails"] = conjoin(negate(holds), *others)
         return found
 
-    def facts(self, books: Reading) -> list[Fact]:
+    def facts(self, books: Prediction) -> list[Fact]:
         return [Fact(self._allowed, truth(self.oracle.meets_assumptions(books.sample.state)))]
 
 
@@ -133,7 +133,7 @@ class _Invariant(Subject):
     def outputs(self, count: int) -> list[Output]:
         return [(TRUE, self._holds)]
 
-    def facts(self, books: Reading) -> list[Fact]:
+    def facts(self, books: Prediction) -> list[Fact]:
         holds = self.oracle.invariant(self._name, books.sample.state, books.sample.tasks)
         return [Fact(self._holds, truth(holds is True))]
 
@@ -156,7 +156,7 @@ class _Eventuality(Subject):
         ranges = role_ranges(self.theory.system, len(state.tasks), state.shared)
         return role is None or all(each in ranges[role] for each in sample.tasks)
 
-    def facts(self, books: Reading) -> list[Fact]:
+    def facts(self, books: Prediction) -> list[Fact]:
         given = self._claim, books.sample.state, books.sample.tasks
         found = [(self._goal, self.oracle.goal(*given))]
         if self._trigger and self._applies(books.sample):
@@ -180,7 +180,7 @@ class _Map(Subject):
         raises = self._raises(count)
         return [(TRUE, raises), *self._image.outputs(negate(raises))]
 
-    def facts(self, books: Reading) -> list[Fact]:
+    def facts(self, books: Prediction) -> list[Fact]:
         sample = books.sample
         raises = self._raises(len(sample.state.tasks))
         image = self.oracle.image(self._mapping.source.name, sample.state)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Generic, TypeVar
 
-from acl2gen.emitter.sampling.subject import Choices, Fact, Reading, Unsampled
+from acl2gen.emitter.sampling.subject import Choices, Fact, Prediction, Unsampled
 from acl2gen.oracle import Blocked, Pick, Raised
 from acl2gen.oracle.choices import explore, lowest
 from acl2gen.trusted import ir
@@ -49,7 +49,7 @@ class Choosing(Generic[_T]):
         translator: Translator,
         action: ir.Action,
         scope: Scope,
-        run: Callable[[Reading, Pick, Pick], _T | Blocked | Raised],
+        run: Callable[[Prediction, Pick, Pick], _T | Blocked | Raised],
     ) -> None:
         self.scope, self._run, self.runs = translator.with_choices(action, scope), run, 0
 
@@ -71,11 +71,11 @@ class Choosing(Generic[_T]):
             if each.picks and each.high and not each.among
         ]
 
-    def run(self, books: Reading, pick: Pick, pick_item: Pick) -> _T | Blocked | Raised:
+    def run(self, books: Prediction, pick: Pick, pick_item: Pick) -> _T | Blocked | Raised:
         self.runs += 1
         return self._run(books, pick, pick_item)
 
-    def outcomes(self, books: Reading) -> list[Run[_T]]:
+    def outcomes(self, books: Prediction) -> list[Run[_T]]:
         """CPython's, for every way to pick items, with the other choices of the sample."""
         slots = zip(books.sample.choices, self.slots, strict=True)
         given = [value for value, slot in slots if not slot.picks and books.of(slot.made)]
@@ -94,7 +94,7 @@ class Choosing(Generic[_T]):
 
         return list(islice(explore(attempt, lowest(1)), _MOST_WAYS))
 
-    def ways(self, books: Reading, given: Sequence[int]) -> list[Choices]:
+    def ways(self, books: Prediction, given: Sequence[int]) -> list[Choices]:
         """The books' choices for every way to pick items, with these as the other choices."""
         if not any(each.picks for each in self.slots):
             return [books.sample.choices]
@@ -125,7 +125,7 @@ class Choosing(Generic[_T]):
 
     def compared(
         self,
-        books: Reading,
+        books: Prediction,
         outcomes: Sequence[Run[_T]],
         facts_of: Callable[[_T | Blocked | Raised], list[Fact]],
     ) -> list[Fact]:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from acl2gen.emitter.sampling.problem import Bench, Problem, loop_fields
 from acl2gen.emitter.sampling.states import SHARED
 from acl2gen.emitter.sampling.subject import Subject, Unsampled
-from acl2gen.emitter.sampling.unfolding import TooLarge, Unfolding, Valuation
+from acl2gen.emitter.sampling.unfolding import TooManyTerms, Unfolding, Valuation
 from acl2gen.oracle import Fields, Oracle, Unreached
 from acl2gen.results import State
 from acl2gen.trusted import ir
@@ -70,7 +70,7 @@ class Leader:
         """
         try:
             return self._lead([state], task)
-        except (TooLarge, Unreached):
+        except (TooManyTerms, Unreached):
             raise Unsampled(_NO_WAY) from None
 
     def _problem(self, subject: Subject, count: int) -> Problem:

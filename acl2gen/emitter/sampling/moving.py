@@ -9,7 +9,7 @@ from acl2gen.emitter.sampling.choosing import Choosing
 from acl2gen.emitter.sampling.subject import (
     Fact,
     Output,
-    Reading,
+    Prediction,
     Records,
     Subject,
     applied,
@@ -48,7 +48,7 @@ _MOST_TRIED = 48
 _FAIRNESS = {False: ir.Fairness.NONE, True: ir.Fairness.WEAK, "strong": ir.Fairness.STRONG}
 
 
-class Place:
+class StepSubject:
     """One step of the system, as the user wrote it, and the moves that a task may take there."""
 
     def __init__(self, theory: Theory, position: int) -> None:
@@ -65,7 +65,7 @@ class Place:
         }
 
     def _run(
-        self, move: Move, books: Reading, pick: Pick, pick_item: Pick
+        self, move: Move, books: Prediction, pick: Pick, pick_item: Pick
     ) -> State | Blocked | Raised:
         state, task = books.sample.state, books.sample.tasks[0]
         return self._oracle.run_move(state, task, move.number, pick, pick_item).result
@@ -111,7 +111,7 @@ class Place:
         waits = (translator.term(x, scope) for x in (source.guard, source.action.passes) if x)
         return conjoin(*waits, disjoin(*found))
 
-    def is_blocked(self, books: Reading) -> bool | None:
+    def is_blocked(self, books: Prediction) -> bool | None:
         """What `blocked` must say of the sample's task. None if it may say either."""
         if self.step.final:
             return False
@@ -120,7 +120,7 @@ class Place:
             return False
         return True if self.step.exact and None not in found else None
 
-    def _can_change(self, move: Move, books: Reading) -> bool | None:
+    def _can_change(self, move: Move, books: Prediction) -> bool | None:
         choosing, state, is_partial = self.choosing[move], books.sample.state, False
         choosing.ways(books.choosing(()), ())
 
@@ -154,7 +154,7 @@ def _is_same(state: State, after: State) -> bool:
 
 
 class _AtPlace(Subject):
-    def __init__(self, place: Place, title: str) -> None:
+    def __init__(self, place: StepSubject, title: str) -> None:
         super().__init__(theory := place.theory, title)
         self.place, self.pinned = place, {ir.LOC: place.step.name}
         self._raises, self._blocked = applied(theory.raises), theory.blocked(SELF, W)
@@ -170,7 +170,7 @@ class _AtPlace(Subject):
             [place.changes(x, count) for x in place.moves] if is_open and place.step.exact else []
         )
 
-    def _leads_to(self, books: Reading, after: State) -> list[Fact]:
+    def _leads_to(self, books: Prediction, after: State) -> list[Fact]:
         theory, state, [task] = self.theory, books.sample.state, books.sample.tasks
         facts = self._next.facts({**after.tasks[task], **after.shared})
         for other, (old, new) in enumerate(zip(state.tasks, after.tasks, strict=True)):
@@ -192,7 +192,7 @@ class _AtPlace(Subject):
         ]
 
     def _stays(
-        self, books: Reading, is_blocked: bool | None, stutters: Move | None = None
+        self, books: Prediction, is_blocked: bool | None, stutters: Move | None = None
     ) -> list[Fact]:
         """A blocked task takes no step, so then the books may give it any next state."""
         facts = [Fact(self._raises, FALSE)]
@@ -220,7 +220,7 @@ class _AtPlace(Subject):
 
 
 class Moving(_AtPlace):
-    def __init__(self, place: Place, move: Move) -> None:
+    def __init__(self, place: StepSubject, move: Move) -> None:
         kind = "action" if place.role.acts else "step"
         super().__init__(place, f"the {kind} {move.source.name}")
         self.move, self._choosing = move, place.choosing[move]
@@ -262,7 +262,7 @@ class Moving(_AtPlace):
     def arrival(self) -> tuple[Term, Term]:
         return conjoin(negate(self._raises), negate(self._blocked)), self._next.task
 
-    def facts(self, books: Reading) -> list[Fact]:
+    def facts(self, books: Prediction) -> list[Fact]:
         state, outcomes = books.sample.state, self._choosing.outcomes(books)
         results = [each.result for each in outcomes]
         is_blocked: bool | None = None
@@ -287,7 +287,7 @@ class Moving(_AtPlace):
 class Resting(_AtPlace):
     """A task that takes none of its moves. It is here that a choice of actions is `blocked`."""
 
-    def __init__(self, place: Place) -> None:
+    def __init__(self, place: StepSubject) -> None:
         super().__init__(place, f"a rest at {place.step.name}")
         self.selector = len(place.moves)
 
@@ -300,14 +300,14 @@ class Resting(_AtPlace):
     def ways_on(self, count: int) -> list[Term]:
         return self._ways_on(count) if self.place.step.actions else []
 
-    def facts(self, books: Reading) -> list[Fact]:
+    def facts(self, books: Prediction) -> list[Fact]:
         return self._stays(books, self.place.is_blocked(books))
 
 
 class Halting(Subject):
     """What freedom from deadlock speaks of, where tasks may finish."""
 
-    def __init__(self, theory: Theory, ends: Finishing, places: Sequence[Place]) -> None:
+    def __init__(self, theory: Theory, ends: Finishing, places: Sequence[StepSubject]) -> None:
         super().__init__(theory, "whether all have halted")
         self._places = {each.step.name: each for each in places}
         self._finished, self._halted = ends.all_finished(W), ends.all_halted(W)
@@ -329,7 +329,7 @@ class Halting(Subject):
             found[f"the {name} can move"] = conjoin(alone, negate(waits))
         return found
 
-    def facts(self, books: Reading) -> list[Fact]:
+    def facts(self, books: Prediction) -> list[Fact]:
         places = [self._places[str(each[ir.LOC])] for each in books.sample.state.tasks]
         halted = [
             place.step.final or place.is_blocked(books.about(task))
@@ -342,7 +342,7 @@ class Halting(Subject):
 
 
 def moving_subjects(theory: Theory) -> Iterator[Subject]:
-    places = [Place(theory, each) for each in range(len(theory.system.steps))]
+    places = [StepSubject(theory, each) for each in range(len(theory.system.steps))]
     for place in places:
         yield from (Moving(place, each) for each in place.moves if not place.step.final)
         if place.lets_rest:

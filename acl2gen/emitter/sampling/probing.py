@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from typing import Any
 
 from acl2gen.emitter.sampling.problem import Bench
-from acl2gen.emitter.sampling.states import SHARED, Cell, States, cells, changed
+from acl2gen.emitter.sampling.states import SHARED, Cell, ValidStates, cells, changed
 from acl2gen.emitter.sampling.subject import Sample, Unsampled
 from acl2gen.emitter.sampling.tabular import rows_near
 from acl2gen.emitter.sampling.unfolding import Compared, Unfolding, Valuation
@@ -113,7 +113,7 @@ for _name in ("lt", "le", "gt", "ge", "eq", "ne"):
 
 
 def _changes(
-    unfolding: Unfolding, sample: Sample, states: States
+    unfolding: Unfolding, sample: Sample, states: ValidStates
 ) -> Iterator[tuple[Hashable, bool, Mapping[Cell, Value]]]:
     """Each with its kind, and whether it leads to the edge of a comparison."""
     subject, held, edges = unfolding.subject, cells(sample), list[_Edge]()

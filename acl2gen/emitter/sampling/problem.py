@@ -11,7 +11,7 @@ from acl2gen.emitter.sampling.states import (
     SHARED,
     SMALL,
     Cell,
-    States,
+    ValidStates,
     any_value,
     cells,
     changed,
@@ -63,11 +63,11 @@ class Bench:
 
     def __init__(self, theory: Theory, random: Random) -> None:
         self.theory, self.random, self.context = theory, random, Context()
-        self._states: dict[int, States] = {}
+        self._states: dict[int, ValidStates] = {}
 
-    def states(self, count: int) -> States:
+    def states(self, count: int) -> ValidStates:
         if count not in self._states:
-            self._states[count] = States(self.theory, count)
+            self._states[count] = ValidStates(self.theory, count)
         return self._states[count]
 
 

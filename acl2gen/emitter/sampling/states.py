@@ -55,7 +55,7 @@ def any_value(kind: ir.Type, old: Value, random: Random, numbers: tuple[int, ...
     return random.choice((False, True) if kind == ir.BOOL else numbers)
 
 
-class States:
+class ValidStates:
     """Those of one number of tasks."""
 
     def __init__(self, theory: Theory, count: int) -> None:

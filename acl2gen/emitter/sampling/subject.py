@@ -50,7 +50,7 @@ class Unsampled(Exception):
     """CPython cannot be run on the sample. The text says why."""
 
 
-class Reading(Protocol):
+class Prediction(Protocol):
     """What the books seem to say of a sample. It only selects among facts that CPython gives."""
 
     sample: Sample
@@ -58,8 +58,8 @@ class Reading(Protocol):
     def of(self, term: Term) -> int: ...
     def keys(self, table: Term) -> list[tuple[int, ...]]: ...
     def meets(self, fact: Fact) -> bool: ...
-    def choosing(self, choices: Choices) -> "Reading": ...
-    def about(self, task: int) -> "Reading": ...
+    def choosing(self, choices: Choices) -> "Prediction": ...
+    def about(self, task: int) -> "Prediction": ...
     def choices_for(self, goal: Term, slots: int) -> Choices | bool:
         """Choices that Z3 finds to meet the goal, or else whether there may be any."""
 
@@ -132,7 +132,7 @@ class Subject(ABC):
         """What `facts` speaks of, among that many tasks. Each of their parts is aimed at."""
 
     @abstractmethod
-    def facts(self, books: Reading) -> list[Fact]:
+    def facts(self, books: Prediction) -> list[Fact]:
         """Runs the user's method. May raise `Unsampled`, or the oracle's `Unreached`."""
 
     def with_selector(self, choices: Choices) -> Choices:

@@ -37,7 +37,7 @@ from acl2gen.trusted.meaning.terms import (
 _EFFORT_FOR_CHOICES = 300_000
 
 
-class TooLarge(Exception):
+class TooManyTerms(Exception):
     """There would be more terms than were allowed."""
 
 
@@ -94,7 +94,7 @@ class Unfolding(Unfolder):
         if term not in done:
             self._size += 1
             if self.most_terms and self._size > self.most_terms:
-                raise TooLarge
+                raise TooManyTerms
             result = self._lazily(term, done)
             done[term] = self.pinned.get(result, result)
             self.instances.setdefault(term, {})[done[term]] = None
