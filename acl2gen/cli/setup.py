@@ -6,7 +6,7 @@ from acl2gen.cli.options import prover_options, subcommand
 from acl2gen.cli.output import Output
 from acl2gen.diagnostics import Diagnostic, Progress, ToolError
 from acl2gen.installation import health
-from acl2gen.installation.health import Check, Status
+from acl2gen.installation.health import Check, Health
 from acl2gen.results import Verdict
 from acl2gen.storage import cache_folder
 from acl2gen.trusted.certifier import Options
@@ -44,4 +44,4 @@ def self_test(options: Options, progress: Progress) -> Check:
             message = f"this ACL2 fails the self-test: {claim.reason}"
             advice = f"see {claim.log or out}; or use --backend docker"
             raise ToolError(Diagnostic("self-test-failed", message, help=advice))
-    return Check("self-test", Status.OK, f"{len(claims)} claims of a small lock certified")
+    return Check("self-test", Health.OK, f"{len(claims)} claims of a small lock certified")

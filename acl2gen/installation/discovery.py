@@ -14,7 +14,7 @@ from acl2gen.installation import debian, image, source_books
 from acl2gen.trusted.certifier.job import Engine
 from acl2gen.trusted.certifier.local import Local
 from acl2gen.trusted.certifier.options import Options
-from acl2gen.trusted.certifier.probe import BOOKS_HELP, Prover, probe
+from acl2gen.trusted.certifier.probe import BOOKS_HELP, Acl2Prover, probe
 
 _NO_ACL2 = Diagnostic(
     "no-acl2",
@@ -25,7 +25,7 @@ _NO_ACL2 = Diagnostic(
 
 
 @contextmanager
-def connect(options: Options, progress: Progress) -> Iterator[Prover]:
+def connect(options: Options, progress: Progress) -> Iterator[Acl2Prover]:
     """The prover that the options ask for, on this machine or on a cluster."""
     if options.scheduler is None:
         yield find(options, progress)
@@ -47,16 +47,16 @@ def _engine_of_a_worker(options: Options) -> Engine:
 
 def find(
     options: Options, progress: Progress, install: bool = True, prefer_local: bool = False
-) -> Prover:
+) -> Acl2Prover:
     """A working prover on this machine. With `install`, one is obtained or built if need be."""
     if options.acl2 and options.backend is Backend.DOCKER:
         message = "--acl2 names a local ACL2, so it cannot go with --backend docker"
         raise UsageError(Diagnostic("usage", message))
 
-    def in_docker() -> Prover:
+    def in_docker() -> Acl2Prover:
         return _in_image(options, progress, install)
 
-    def from_apt() -> Prover:
+    def from_apt() -> Acl2Prover:
         if not (install and debian.available()):
             raise ToolError(_NO_ACL2)
         return _with_books(probe(debian.obtain(options.memory, progress)))
@@ -67,7 +67,7 @@ def find(
     if named := options.acl2 or os.environ.get("ACL2"):
         return _local(_named(named, options), options, progress, install)
 
-    attempts: list[Callable[[], Prover]] = []
+    attempts: list[Callable[[], Acl2Prover]] = []
     if on_path := shutil.which("acl2"):
         attempts.append(lambda: _local(Path(on_path).absolute(), options, progress, install))
     if own := debian.installed(options.memory, progress):
@@ -94,7 +94,7 @@ def _named(name: str, options: Options) -> Path:
     raise ToolError(Diagnostic("no-acl2", message, help=advice))
 
 
-def _in_image(options: Options, progress: Progress, install: bool) -> Prover:
+def _in_image(options: Options, progress: Progress, install: bool) -> Acl2Prover:
     engine = image.engine(options, progress, install)
     try:
         prover = probe(engine)
@@ -109,7 +109,7 @@ def _in_image(options: Options, progress: Progress, install: bool) -> Prover:
     return _with_books(prover)
 
 
-def _local(executable: Path, options: Options, progress: Progress, install: bool) -> Prover:
+def _local(executable: Path, options: Options, progress: Progress, install: bool) -> Acl2Prover:
     """This ACL2, with its own community books or else with those of the system's packages."""
     prover = probe(Local(executable, options.memory))
     if prover.has_theory:
@@ -129,8 +129,8 @@ def _local(executable: Path, options: Options, progress: Progress, install: bool
 
 
 def _borrowing(
-    prover: Prover, executable: Path, options: Options, progress: Progress, install: bool
-) -> Prover:
+    prover: Acl2Prover, executable: Path, options: Options, progress: Progress, install: bool
+) -> Acl2Prover:
     """On the books of the system's packages, if they are of its version."""
     lender = debian.installed(options.memory, progress)
     if lender is None and install and debian.available():
@@ -141,7 +141,7 @@ def _borrowing(
     return prover
 
 
-def _with_books(prover: Prover, installed: bool = True) -> Prover:
+def _with_books(prover: Acl2Prover, installed: bool = True) -> Acl2Prover:
     """With `installed`, all that `setup` would do has been tried."""
     if prover.has_theory:
         return prover

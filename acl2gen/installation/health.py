@@ -15,12 +15,12 @@ from acl2gen.trusted.certifier.audit import build_and_audit
 from acl2gen.trusted.certifier.build import Builder
 from acl2gen.trusted.certifier.job import Job, never
 from acl2gen.trusted.certifier.options import Options
-from acl2gen.trusted.certifier.probe import Prover, require_theory
+from acl2gen.trusted.certifier.probe import Acl2Prover, require_theory
 
 _TRIAL_SECONDS = 120
 
 
-class Status(StrEnum):
+class Health(StrEnum):
     OK = "ok"
     NOTE = "note"
     """Something is absent, but `certify` works without it."""
@@ -30,7 +30,7 @@ class Status(StrEnum):
 @dataclass(frozen=True)
 class Check:
     subject: str
-    status: Status
+    status: Health
     detail: str
     help: str | None = None
 
@@ -59,45 +59,45 @@ def examine(options: Options) -> tuple[Check, ...]:
         require_theory(prover)
     except ToolError as error:
         problem = error.diagnostics[0]
-        checks = [Check("ACL2", Status.MISSING, problem.message, problem.help)]
+        checks = [Check("ACL2", Health.MISSING, problem.message, problem.help)]
     else:
         checks = [*_found(prover), _compiler(prover), _library(prover)]
     return (*checks, _docker(), _dask())
 
 
-def _found(prover: Prover) -> Iterator[Check]:
-    yield Check("ACL2", Status.OK, f"{prover.version} on {prover.lisp}: {prover.engine.describe()}")
-    yield Check("Sumners' books", Status.OK, f"certified, in {prover.books}")
+def _found(prover: Acl2Prover) -> Iterator[Check]:
+    yield Check("ACL2", Health.OK, f"{prover.version} on {prover.lisp}: {prover.engine.describe()}")
+    yield Check("Sumners' books", Health.OK, f"certified, in {prover.books}")
 
 
-def _compiler(prover: Prover) -> Check:
+def _compiler(prover: Acl2Prover) -> Check:
     """On GCL it takes gcc and the C library's headers."""
     book = {"trial.lisp": b'(in-package "ACL2")\n(defun trial (x) x)\n'}
     script = scripts.all_or_fail([scripts.certify_event("trial", compiled=True)])
     if prover.engine.run(Job(script, _TRIAL_SECONDS, book), never).status == 0:
-        return Check("compiler", Status.OK, "ACL2 can compile books")
+        return Check("compiler", Health.OK, "ACL2 can compile books")
     detail = "ACL2 cannot compile books, so proofs are many times slower"
     advice = "install gcc and libc6-dev, then run `acl2gen setup --no-cache`"
-    return Check("compiler", Status.NOTE, detail, advice)
+    return Check("compiler", Health.NOTE, detail, advice)
 
 
-def _library(prover: Prover) -> Check:
+def _library(prover: Acl2Prover) -> Check:
     whole = library()
     total, left = len(whole.books), uncached(whole, prover)
     detail = f"{total - len(left)} of {total} books certified, in {cache_folder()}"
     if not left.keys().isdisjoint(core().books):
-        return Check("library", Status.NOTE, detail, "`acl2gen setup` certifies them ahead of time")
-    return Check("library", Status.OK, detail + "; the rest when a model needs them" * bool(left))
+        return Check("library", Health.NOTE, detail, "`acl2gen setup` certifies them ahead of time")
+    return Check("library", Health.OK, detail + "; the rest when a model needs them" * bool(left))
 
 
 def _docker() -> Check:
     try:
-        return Check("Docker", Status.OK, f"a daemon answers, with {daemon.find().cores} cores")
+        return Check("Docker", Health.OK, f"a daemon answers, with {daemon.find().cores} cores")
     except ToolError as error:
-        return Check("Docker", Status.NOTE, error.diagnostics[0].message)
+        return Check("Docker", Health.NOTE, error.diagnostics[0].message)
 
 
 def _dask() -> Check:
     if find_spec("distributed"):
-        return Check("Dask", Status.OK, "installed")
-    return Check("Dask", Status.NOTE, "not installed; only --scheduler needs it")
+        return Check("Dask", Health.OK, "installed")
+    return Check("Dask", Health.NOTE, "not installed; only --scheduler needs it")

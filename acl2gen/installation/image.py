@@ -17,7 +17,7 @@ from acl2gen.trusted.certifier.job import Cancelled, Files, Job, execute, never,
 from acl2gen.trusted.certifier.locking import locked
 from acl2gen.trusted.certifier.options import Options
 from acl2gen.trusted.certifier.portcullis import portcullises
-from acl2gen.trusted.certifier.probe import Prover
+from acl2gen.trusted.certifier.probe import Acl2Prover
 from acl2gen.trusted.manifest import digest, unix_text
 
 _BUILD_SECONDS = 3600
@@ -50,7 +50,7 @@ def engine(options: Options, progress: Progress, install: bool) -> Docker:
     return Docker(name, options.memory, host, image_for=None if options.image else image_for)
 
 
-def seed_cache(prover: Prover) -> None:
+def seed_cache(prover: Acl2Prover) -> None:
     """Stores the library's certificates, if the image holds them as we would make them."""
     assert isinstance(prover.engine, Docker)
     if not uncached(core(), prover):

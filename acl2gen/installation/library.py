@@ -5,7 +5,7 @@ from graphlib import TopologicalSorter
 from acl2gen import resources
 from acl2gen.book_files import LIBRARY_FOLDER, included_by
 from acl2gen.trusted.certifier import cache
-from acl2gen.trusted.certifier.probe import Prover
+from acl2gen.trusted.certifier.probe import Acl2Prover
 from acl2gen.trusted.certifier.shelf import Shelf
 from acl2gen.trusted.manifest import Book, unix_text
 
@@ -30,7 +30,7 @@ def core() -> Shelf:
     return library().only(f"{LIBRARY_FOLDER}/{name}.lisp" for name in _CORE)
 
 
-def uncached(shelf: Shelf, prover: Prover) -> dict[str, str]:
+def uncached(shelf: Shelf, prover: Acl2Prover) -> dict[str, str]:
     """The books that have no certificate in the cache, each with the key that it would have."""
     keys, stored = cache.keys(prover.identity, shelf), cache.Cache.of_user()
     return {path: key for path, key in keys.items() if stored.load(key) is None}

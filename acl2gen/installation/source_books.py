@@ -21,7 +21,7 @@ from acl2gen.trusted.certifier.docker import Docker
 from acl2gen.trusted.certifier.job import Cancelled, Files, Job, never
 from acl2gen.trusted.certifier.local import Local
 from acl2gen.trusted.certifier.locking import locked
-from acl2gen.trusted.certifier.probe import BOOKS_HELP, Prover, probe
+from acl2gen.trusted.certifier.probe import BOOKS_HELP, Acl2Prover, probe
 from acl2gen.trusted.manifest import digest
 
 _PORT = ".port"
@@ -41,12 +41,12 @@ _DEPENDENCY = re.compile(
 _NOT_A_COMMAND = re.compile(rb"(?ims)^[ \t]*\((?:value :q\)|lp\)|certify-book\s.*)")
 
 
-def has_source(prover: Prover) -> bool:
+def has_source(prover: Acl2Prover) -> bool:
     with _reading(prover) as read:
         return read(f"{scripts.THEORY}.lisp") is not None
 
 
-def adopt(prover: Prover, timeout: float, progress: Progress, install: bool) -> Prover:
+def adopt(prover: Acl2Prover, timeout: float, progress: Progress, install: bool) -> Acl2Prover:
     """The same ACL2, on books in the cache. Only with `install` is Sumners' certified."""
     home = cache_folder() / "community" / digest(f"{prover.identity} {prover.books}".encode())[:16]
     target, engine = home / "books", prover.engine
@@ -68,7 +68,7 @@ def adopt(prover: Prover, timeout: float, progress: Progress, install: bool) -> 
 
 
 @contextmanager
-def _reading(prover: Prover) -> Iterator[_Read]:
+def _reading(prover: Acl2Prover) -> Iterator[_Read]:
     """Reads the installation's books, here or in its image."""
     if not isinstance(prover.engine, Docker):
         yield lambda path: content_of(Path(prover.books, path))
@@ -110,7 +110,7 @@ class _Recipe:
 
 @dataclass(frozen=True)
 class _Copy:
-    source: Prover
+    source: Acl2Prover
     target: Path
     timeout: float
     progress: Progress

@@ -12,7 +12,7 @@ from acl2gen.book_files import opening_includes
 from acl2gen.trusted.certifier import logs, scripts
 from acl2gen.trusted.certifier.build import Builder
 from acl2gen.trusted.certifier.job import Job, never
-from acl2gen.trusted.certifier.logs import Failure
+from acl2gen.trusted.certifier.logs import BookFailure
 from acl2gen.trusted.certifier.shelf import Shelf
 from acl2gen.trusted.manifest import ClaimEntry, SystemEntry, digest
 
@@ -32,15 +32,15 @@ _STATES = """\
 
 
 @dataclass(frozen=True)
-class Findings:
+class AuditFindings:
     log: str = ""
     confirmed: frozenset[ClaimKey] = frozenset()
     objections: Mapping[ClaimKey, str] = field(default_factory=dict)
     refused: Mapping[str, str] = field(default_factory=dict)
     """Books that ACL2 would not include, each with its reason."""
 
-    def __or__(self, other: "Findings") -> "Findings":
-        return Findings(
+    def __or__(self, other: "AuditFindings") -> "AuditFindings":
+        return AuditFindings(
             self.log + other.log,
             self.confirmed | other.confirmed,
             {**self.objections, **other.objections},
@@ -65,7 +65,7 @@ def speaks_of(shelf: Shelf, key: ClaimKey, claim: ClaimEntry) -> set[str]:
 
 def build_and_audit(
     builder: Builder, systems: Sequence[SystemEntry] = (), last_log: str = ""
-) -> Findings:
+) -> AuditFindings:
     """Build until ACL2 accepts every certificate that is left.
 
     Each round turns a restored book into a fresh one, or a fresh one into a failed one. `last_log`
@@ -87,12 +87,12 @@ def build_and_audit(
             cache_was_wrong = True
         else:
             for path, why in findings.refused.items():
-                builder.reject(path, Failure(f"ACL2 would not include it: {why}"), findings.log)
+                builder.reject(path, BookFailure(f"ACL2 would not include it: {why}"), findings.log)
 
 
 def _audit_unless_unchanged(
     builder: Builder, systems: Sequence[SystemEntry], last_log: str
-) -> Findings:
+) -> AuditFindings:
     claims = {
         key: claim
         for system in systems
@@ -108,7 +108,7 @@ def _audit_unless_unchanged(
         return digest(f"{subject}{log}".encode(errors="replace"))
 
     if last_log and builder.options.cache and builder.cache.has_receipt(receipt(last_log)):
-        return Findings(last_log, frozenset(claims))
+        return AuditFindings(last_log, frozenset(claims))
     findings = _audit_all(builder, systems, claims)
     if systems and not findings.refused and findings.confirmed == claims.keys():
         builder.cache.keep_receipt(receipt(findings.log))
@@ -117,7 +117,7 @@ def _audit_unless_unchanged(
 
 def _audit_all(
     builder: Builder, systems: Sequence[SystemEntry], claims: Mapping[ClaimKey, ClaimEntry]
-) -> Findings:
+) -> AuditFindings:
     """One process, if all is well. Else one for each system, since their books might clash."""
     shelf = builder.shelf
     certified = [path for path in shelf.books if builder.is_certified(path)]
@@ -126,7 +126,7 @@ def _audit_all(
         return together
     if len(systems) < 2:
         return _audit(builder, certified, systems, claims)
-    findings = Findings()
+    findings = AuditFindings()
     for system in systems:
         own = {key: claim for key, claim in claims.items() if key[0] == system.key}
         owners = {None, system.key}.union(*(speaks_of(shelf, *item) for item in own.items()))
@@ -162,9 +162,9 @@ def _audit(
     books: Sequence[str],
     systems: Sequence[SystemEntry],
     claims: Mapping[ClaimKey, ClaimEntry],
-) -> Findings:
+) -> AuditFindings:
     if not books:
-        return Findings()
+        return AuditFindings()
     subjects = {key: speaks_of(builder.shelf, key, claim) for key, claim in claims.items()}
     audited = [system for system in systems if any(system.key in it for it in subjects.values())]
     questions = _questions(books, audited, claims)
@@ -186,10 +186,10 @@ def _audit(
     # A damaged certificate can also crash ACL2, or keep it reading for ever.
     if refused and "ask-0" in answers and (not stopped or builder.results[refused].restored):
         why = denied["book", refused] or "it gave no answer"
-        return Findings(outcome.log, refused={refused: why})
+        return AuditFindings(outcome.log, refused={refused: why})
     if stopped or (note := logs.trust_note(outcome.log)):
         why = f"the audit did not finish: {stopped}" if stopped else f"ACL2 may be unsound: {note}"
-        return Findings(outcome.log, objections=dict.fromkeys(claims, why))
+        return AuditFindings(outcome.log, objections=dict.fromkeys(claims, why))
     objections = {
         key: f"the books have no theorem {claim.theorem} that states this claim"
         for key, claim in claims.items()
@@ -200,7 +200,7 @@ def _audit(
             if ("definition", system.key, index) in denied:
                 why = f"the books do not have the model's {' '.join(event.split()[:2])} ...)"
                 objections |= {key: why for key in claims if system.key in subjects[key]}
-    return Findings(outcome.log, frozenset(claims.keys() - objections.keys()), objections)
+    return AuditFindings(outcome.log, frozenset(claims.keys() - objections.keys()), objections)
 
 
 def _questions(

@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from acl2gen.book_files import CERTIFICATE, PRODUCTS, beside
 from acl2gen.trusted.certifier import cache, scripts
-from acl2gen.trusted.certifier.job import Files, Job, Outcome
+from acl2gen.trusted.certifier.job import Files, Job, JobOutcome
 from acl2gen.trusted.certifier.portcullis import Portcullis, shared_length
 
 _LOG_LIMIT = 4 << 20
@@ -31,7 +31,7 @@ class Batch:
             lap=self.channel.nonce,
         )
 
-    def outcomes(self, whole: Outcome) -> dict[str, Outcome]:
+    def outcomes(self, whole: JobOutcome) -> dict[str, JobOutcome]:
         """The outcome of each book that was begun, with its products by suffix.
 
         The status is 0 for all but the last, which has the process's. An engine may lose the
@@ -45,11 +45,11 @@ class Batch:
         # A runaway log has lost its marks, and then the certificates tell how far ACL2 got.
         last = max(map(int, logs), default=finished)
         outcomes = {
-            paths[place]: Outcome(0, banner + logs.get(str(place), ""), written[place])
+            paths[place]: JobOutcome(0, banner + logs.get(str(place), ""), written[place])
             for place in range(min(last, finished))
         }
         log = banner + logs[str(last)] if logs else whole.log
-        return outcomes | {paths[last]: Outcome(whole.status, log[-_LOG_LIMIT:], written[last])}
+        return outcomes | {paths[last]: JobOutcome(whole.status, log[-_LOG_LIMIT:], written[last])}
 
     @property
     def _folder(self) -> str:
@@ -68,6 +68,6 @@ class Batch:
             standing = commands
 
 
-def _products(path: str, outcome: Outcome) -> Files:
+def _products(path: str, outcome: JobOutcome) -> Files:
     names = {end: beside(path, end) for end in PRODUCTS}
     return {end: outcome.outputs[name] for end, name in names.items() if name in outcome.outputs}

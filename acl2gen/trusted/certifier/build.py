@@ -10,11 +10,11 @@ from acl2gen.diagnostics import Progress
 from acl2gen.trusted.certifier import cache, logs, scripts
 from acl2gen.trusted.certifier.batch import Batch
 from acl2gen.trusted.certifier.cache import Cache
-from acl2gen.trusted.certifier.job import Files, Outcome, Stopped
-from acl2gen.trusted.certifier.logs import Failure
+from acl2gen.trusted.certifier.job import Files, JobOutcome, Stopped
+from acl2gen.trusted.certifier.logs import BookFailure
 from acl2gen.trusted.certifier.options import Options
 from acl2gen.trusted.certifier.portcullis import Portcullis, family, portcullises, shared_length
-from acl2gen.trusted.certifier.probe import Prover
+from acl2gen.trusted.certifier.probe import Acl2Prover
 from acl2gen.trusted.certifier.shelf import Shelf
 
 Publish = Callable[[str, Files], None]
@@ -26,7 +26,7 @@ class Built:
 
     products: Files
     """By suffix. Only the log, if it failed."""
-    failure: Failure | None = None
+    failure: BookFailure | None = None
     restored: bool = False
 
     @property
@@ -38,7 +38,12 @@ class Builder:
     """Holds the results so far. A book that includes a failed one has none."""
 
     def __init__(
-        self, shelf: Shelf, prover: Prover, options: Options, progress: Progress, publish: Publish
+        self,
+        shelf: Shelf,
+        prover: Acl2Prover,
+        options: Options,
+        progress: Progress,
+        publish: Publish,
     ) -> None:
         self.shelf = shelf
         self.results: dict[str, Built] = {}
@@ -101,7 +106,7 @@ class Builder:
             self.cache.evict(self._keys[path])
             self.results.pop(path, None)
 
-    def reject(self, path: str, failure: Failure, log: str) -> None:
+    def reject(self, path: str, failure: BookFailure, log: str) -> None:
         """Count a book as failed although it got a certificate."""
         self.redo([path])
         self._record(path, Built({LOG: log.encode()}, failure))
@@ -170,7 +175,7 @@ class Builder:
                 self._keep(batch, stop.so_far)
             raise
 
-    def _keep(self, batch: Batch, whole: Outcome) -> dict[str, Built]:
+    def _keep(self, batch: Batch, whole: JobOutcome) -> dict[str, Built]:
         """The batch's results. Its certificates go into the cache."""
         results = {}
         for path, outcome in batch.outcomes(whole).items():
@@ -184,7 +189,7 @@ class Builder:
                 results[path] = self._failed(outcome)
         return results
 
-    def _failed(self, outcome: Outcome) -> Built:
+    def _failed(self, outcome: JobOutcome) -> Built:
         return Built({LOG: outcome.log.encode()}, logs.explain(outcome, self.options.timeout))
 
     def _files(self, paths: Iterable[str], results: Mapping[str, Built]) -> dict[str, bytes]:

@@ -12,7 +12,7 @@ from typing import Any
 import distributed
 
 from acl2gen.diagnostics import Diagnostic, Progress, ToolError
-from acl2gen.trusted.certifier.job import Cancelled, Engine, Job, Outcome, Stopped
+from acl2gen.trusted.certifier.job import Cancelled, Engine, Job, JobOutcome, Stopped
 from acl2gen.trusted.certifier.options import Options
 
 _CONNECT_SECONDS = 10
@@ -39,7 +39,7 @@ class Cluster:
     def slots(self) -> int:
         return max(1, int(sum(self.client.nthreads().values())))
 
-    def run(self, job: Job, cancelled: Cancelled) -> Outcome:
+    def run(self, job: Job, cancelled: Cancelled) -> JobOutcome:
         """If a worker dies, the scheduler gives its job to another."""
         options = replace(self.options, scheduler=None)
         try:
@@ -47,7 +47,7 @@ class Cluster:
             staffed = time.monotonic()
             while True:
                 with suppress(TimeoutError):
-                    outcome: Outcome = future.result(timeout=_POLL_SECONDS)
+                    outcome: JobOutcome = future.result(timeout=_POLL_SECONDS)
                     return outcome
                 if cancelled():
                     raise Stopped
@@ -84,7 +84,7 @@ def connect(options: Options, find: FindEngine, progress: Progress) -> Iterator[
         client.close()
 
 
-def work(job: Job, find: FindEngine, options: Options, stop_signal: str) -> Outcome:
+def work(job: Job, find: FindEngine, options: Options, stop_signal: str) -> JobOutcome:
     """What a worker does with a job."""
     dask: Any = distributed
     stop = dask.Event(stop_signal, dask.get_client())

@@ -17,8 +17,8 @@ from acl2gen.trusted.certifier.job import (
     Cancelled,
     Files,
     Job,
+    JobOutcome,
     Launch,
-    Outcome,
     Stopped,
     execute,
     never,
@@ -56,7 +56,7 @@ class Docker:
     def slots(self) -> int:
         return max(1, min(self.host.cores, self.host.megabytes // self.memory))
 
-    def run(self, job: Job, cancelled: Cancelled) -> Outcome:
+    def run(self, job: Job, cancelled: Cancelled) -> JobOutcome:
         with self.container(job, cancelled) as name, staged({}) as root:
             command = self.host.command("start", "--attach", "--interactive", name)
             bare = replace(job, folder=".", outputs=())
@@ -100,7 +100,7 @@ class Docker:
             *(f"--env={name}={value}" for name, value in variables.items()),
         ]
 
-    def _with_outputs(self, outcome: Outcome, job: Job, name: str) -> Outcome:
+    def _with_outputs(self, outcome: JobOutcome, job: Job, name: str) -> JobOutcome:
         if not job.outputs:
             return outcome
         written = daemon.unpack(self._ask("cp", f"{name}:{_VOLUME / _JOB}", "-"))

@@ -39,7 +39,7 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobOutcome:
     status: int | None
     """The exit status, as a shell gives it; None when time ran out."""
     log: str
@@ -63,14 +63,14 @@ class Engine(Protocol):
     def slots(self) -> int:
         """How many jobs it can run at once."""
 
-    def run(self, job: Job, cancelled: Cancelled) -> Outcome:
+    def run(self, job: Job, cancelled: Cancelled) -> JobOutcome:
         """Run a job to its end, leaving nothing behind. May be called from several threads."""
 
 
 class Stopped(Exception):
     """A job was cancelled."""
 
-    def __init__(self, so_far: Outcome | None = None) -> None:
+    def __init__(self, so_far: JobOutcome | None = None) -> None:
         self.so_far = so_far
 
 
@@ -113,7 +113,7 @@ def execute(
     cancelled: Cancelled,
     environment: Mapping[str, str] | None = None,
     cleanup: Sequence[str] = (),
-) -> Outcome:
+) -> JobOutcome:
     """Run `command` on a job staged at `root`. `cleanup` runs too if the job is cut short."""
     script, log = root.parent / "script", root.parent / "log"
     script.write_text(job.script, encoding="utf-8", errors="replace")
@@ -130,7 +130,7 @@ def execute(
     with _supervised(process, root.parent, cleanup):
         status = _wait(process, job, log, cancelled)
     outputs = {name: (root / name).read_bytes() for name in job.outputs if (root / name).is_file()}
-    outcome = Outcome(status, _read_log(log), outputs)
+    outcome = JobOutcome(status, _read_log(log), outputs)
     if status is None and cancelled():
         raise Stopped(outcome)
     return outcome

@@ -12,8 +12,8 @@ from acl2gen.trusted.certifier.job import (
     Cancelled,
     Files,
     Job,
+    JobOutcome,
     Launch,
-    Outcome,
     cores,
     execute,
     has_wildcards,
@@ -52,7 +52,7 @@ class Local:
     def slots(self) -> int:
         return max(1, min(cores(), _physical_megabytes() // self.memory))
 
-    def run(self, job: Job, cancelled: Cancelled) -> Outcome:
+    def run(self, job: Job, cancelled: Cancelled) -> JobOutcome:
         self.supply(job.files, cancelled)
         with staged(job.files) as root:
             environment = self._environment(root)

@@ -7,7 +7,7 @@ import re
 import signal
 from dataclasses import dataclass
 
-from acl2gen.trusted.certifier.job import Outcome
+from acl2gen.trusted.certifier.job import JobOutcome
 
 _ERROR = re.compile(r"(?m)^(?:HARD )?ACL2 (?:Error|ERROR)(?: \[[^\]]*\])? in (.*?):  (.*(?:\n.+)*)")
 _EVENT = re.compile(r"\( ?(?:DEF|VERIFY-)[^\s()]* +(\|[^|]*\||[^\s()]+)")
@@ -28,7 +28,7 @@ _CHECKPOINT_LINES = 40
 
 
 @dataclass(frozen=True)
-class Failure:
+class BookFailure:
     message: str
     """What happened, as a clause."""
     events: tuple[str, ...] = ()
@@ -47,7 +47,7 @@ def reached_compilation(log: str) -> bool:
     return "* Step 5:  Compile" in log
 
 
-def lacked_memory(outcome: Outcome) -> bool:
+def lacked_memory(outcome: JobOutcome) -> bool:
     return outcome.status not in (0, None) and _NO_MEMORY.search(outcome.log) is not None
 
 
@@ -57,7 +57,7 @@ def trust_note(log: str) -> str | None:
     return found[0].strip() if found else None
 
 
-def interruption(outcome: Outcome, timeout: float) -> str | None:
+def interruption(outcome: JobOutcome, timeout: float) -> str | None:
     """What stopped ACL2 from outside the logic, if anything did."""
     if outcome.status is None:
         return f"ACL2 ran past the time limit of {timeout:g} s; raise it with --timeout"
@@ -70,18 +70,18 @@ def interruption(outcome: Outcome, timeout: float) -> str | None:
     return None
 
 
-def explain(outcome: Outcome, timeout: float) -> Failure:
+def explain(outcome: JobOutcome, timeout: float) -> BookFailure:
     """Why a job that was to certify a book did not."""
     current = _ECHOED_EVENT.findall(outcome.log)[-1:]
     if stopped := interruption(outcome, timeout):
-        return Failure(stopped, _event_names(current)[:1])
+        return BookFailure(stopped, _event_names(current)[:1])
     if message := first_error(outcome.log):
         contexts = [context for context, _ in _ERROR.findall(outcome.log)]
         events = _event_names(contexts + current)
         if message.startswith(RAW_LISP_ERROR):
-            return Failure(message, events)
-        return Failure(message, events, _checkpoint(outcome.log, current), rejected=True)
-    return Failure(f"ACL2 exited with status {outcome.status} and wrote no certificate")
+            return BookFailure(message, events)
+        return BookFailure(message, events, _checkpoint(outcome.log, current), rejected=True)
+    return BookFailure(f"ACL2 exited with status {outcome.status} and wrote no certificate")
 
 
 def first_error(log: str) -> str | None:

@@ -10,12 +10,12 @@ from acl2gen.trusted.certifier.audit import build_and_audit
 from acl2gen.trusted.certifier.build import Builder
 from acl2gen.trusted.certifier.folder import Folder
 from acl2gen.trusted.certifier.options import Options
-from acl2gen.trusted.certifier.probe import Prover, require_theory
+from acl2gen.trusted.certifier.probe import Acl2Prover, require_theory
 from acl2gen.trusted.certifier.verdicts import Judge
 
 AUDIT_LOG = "audit.cert.out"
 
-Connect = Callable[[Options, Progress], AbstractContextManager[Prover]]
+Connect = Callable[[Options, Progress], AbstractContextManager[Acl2Prover]]
 """Gives the prover that the options ask for."""
 
 

@@ -7,7 +7,7 @@ import sexpdata
 
 from acl2gen.diagnostics import Diagnostic, ToolError
 from acl2gen.trusted.certifier import logs, scripts
-from acl2gen.trusted.certifier.job import Engine, Job, Outcome, never
+from acl2gen.trusted.certifier.job import Engine, Job, JobOutcome, never
 
 _TIMEOUT = 120
 
@@ -29,7 +29,7 @@ BOOKS_HELP = (
 
 
 @dataclass(frozen=True)
-class Prover:
+class Acl2Prover:
     """An engine whose ACL2 has answered."""
 
     engine: Engine
@@ -62,7 +62,7 @@ class Prover:
         return self.lisp == "GCL" and self.lisp_version.startswith("GCL 2.6.")
 
 
-def probe(engine: Engine) -> Prover:
+def probe(engine: Engine) -> Acl2Prover:
     """Raises `ToolError` unless the engine runs an ACL2."""
     channel = scripts.Channel()
     questions = (
@@ -81,7 +81,7 @@ def probe(engine: Engine) -> Prover:
         raise ToolError(Diagnostic("broken-acl2", message, help=advice))
     version, lisp, books = sexpdata.loads(answers["facts"])
     stamp = _BUILD_STAMP.search(outcome.log)
-    return Prover(
+    return Acl2Prover(
         engine,
         version.removeprefix("ACL2 Version "),
         lisp,
@@ -92,7 +92,7 @@ def probe(engine: Engine) -> Prover:
     )
 
 
-def require_theory(prover: Prover) -> None:
+def require_theory(prover: Acl2Prover) -> None:
     """Raises `ToolError` unless ACL2 accepts the certificates of Sumners' books."""
     channel = scripts.Channel()
     event = scripts.include_book(scripts.THEORY, is_system=True)
@@ -104,7 +104,7 @@ def require_theory(prover: Prover) -> None:
         raise ToolError(Diagnostic("no-books", f"{message}: {why or 'no answer'}", help=BOOKS_HELP))
 
 
-def _silent(engine: Engine, outcome: Outcome) -> ToolError:
+def _silent(engine: Engine, outcome: JobOutcome) -> ToolError:
     last_words = outcome.log.strip().rpartition("\n")[2][:300]
     what = logs.interruption(outcome, _TIMEOUT) or f"it exited with status {outcome.status}"
     message = f"{engine.describe()} did not answer as ACL2 does: {what}"

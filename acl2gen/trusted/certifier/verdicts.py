@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 from acl2gen.results import ClaimResult, SystemResult, Verdict, reported
-from acl2gen.trusted.certifier.audit import ClaimKey, Findings, entries, needs, speaks_of
+from acl2gen.trusted.certifier.audit import AuditFindings, ClaimKey, entries, needs, speaks_of
 from acl2gen.trusted.certifier.build import Builder
 from acl2gen.trusted.certifier.folder import Folder
-from acl2gen.trusted.certifier.logs import Failure
+from acl2gen.trusted.certifier.logs import BookFailure
 from acl2gen.trusted.ir import WELL_FORMED, ClaimKind
 from acl2gen.trusted.manifest import SAMPLES, ClaimEntry, SystemEntry
 
@@ -19,7 +19,7 @@ _BUG = "This is a bug in acl2gen, not in the model: please report it"
 class Judge:
     folder: Folder
     builder: Builder
-    findings: Findings
+    findings: AuditFindings
     audit_log: str
 
     def system(self, system: SystemEntry) -> SystemResult:
@@ -82,7 +82,7 @@ class Judge:
         built = self.builder.results.get(path)
         return bool(_is_samples(path) and built and built.failure and built.failure.rejected)
 
-    def _explain(self, path: str, failure: Failure) -> str:
+    def _explain(self, path: str, failure: BookFailure) -> str:
         events = self.folder.shelf.books[path].events
         known = next((name for name in failure.events if name in events), None)
         if known:
