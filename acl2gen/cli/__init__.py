@@ -17,7 +17,7 @@ import click
 from acl2gen import clock
 from acl2gen.api import blaming_the_cache
 from acl2gen.cli.output import Output
-from acl2gen.cli.tuning import tune_process
+from acl2gen.cli.process import tune_process
 from acl2gen.diagnostics import Acl2genError, Diagnostic, ToolError, UsageError
 
 COMMANDS = (

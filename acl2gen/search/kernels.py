@@ -13,87 +13,87 @@ from acl2gen.search.states import Array, Frame
 from acl2gen.trusted.ir import FoldKind, Operator, TableType
 
 
-class Context(NamedTuple):
+class KernelContext(NamedTuple):
     frame: Frame
     tasks: int
     integers: np.dtype[Any]
     """Wide enough for every value that the program can compute."""
 
 
-def _typed(context: Context, values: Array) -> Array:
+def _typed(context: KernelContext, values: Array) -> Array:
     return values if values.dtype.kind == "b" else values.astype(context.integers, copy=False)
 
 
-def constant(context: Context, value: int, boolean: bool) -> Array:
+def constant(context: KernelContext, value: int, boolean: bool) -> Array:
     return np.array([value], bool if boolean else context.integers)
 
 
-def count(context: Context) -> Array:
+def count(context: KernelContext) -> Array:
     return np.array([context.tasks], context.integers)
 
 
-def bound_task(context: Context, name: str) -> Array:
+def bound_task(context: KernelContext, name: str) -> Array:
     return _typed(context, context.frame.bindings[name])
 
 
-def every_task(context: Context, axis: int) -> Array:
+def every_task(context: KernelContext, axis: int) -> Array:
     return _typed(context, np.arange(context.tasks)).reshape(-1, *(1,) * axis)
 
 
-def chosen(context: Context, slot: int) -> Array:
+def chosen(context: KernelContext, slot: int) -> Array:
     return _typed(context, context.frame.chosen[slot])
 
 
-def place_of_bound(context: Context, name: str) -> Array:
+def place_of_bound(context: KernelContext, name: str) -> Array:
     """Where a task's values lie in a flattened column."""
     frame = context.frame
     return frame.bindings[name] * len(frame.states) + frame.rows  # type: ignore[no-any-return]
 
 
-def place_of(context: Context, task: Array) -> Array:
+def place_of(context: KernelContext, task: Array) -> Array:
     inside = np.minimum(np.maximum(task, 0), context.tasks - 1).astype(np.intp)
     return inside * len(context.frame.states) + context.frame.rows
 
 
-def read_at(context: Context, field: str, place: Array) -> Array:
+def read_at(context: KernelContext, field: str, place: Array) -> Array:
     return _typed(context, context.frame.states.columns[field].take(place))
 
 
-def read_rows(context: Context, field: str) -> Array:
+def read_rows(context: KernelContext, field: str) -> Array:
     frame = context.frame
     return _typed(context, frame.states.columns[field].take(frame.rows, axis=1))
 
 
-def along(context: Context, axis: int, column: Array) -> Array:
+def along(context: KernelContext, axis: int, column: Array) -> Array:
     return column.reshape(context.tasks, *(1,) * (axis - 1), -1)
 
 
-def read_shared(context: Context, field: str) -> Array:
+def read_shared(context: KernelContext, field: str) -> Array:
     return _typed(context, context.frame.states.columns[field].take(context.frame.rows))
 
 
-def table_at(context: Context, field: str, place: Array) -> Array:
+def table_at(context: KernelContext, field: str, place: Array) -> Array:
     """The number of a table is no integer of the program's, and keeps a type of its own."""
     return context.frame.states.columns[field].take(place).astype(np.int32)
 
 
-def own_place(context: Context) -> Array:
+def own_place(context: KernelContext) -> Array:
     return context.frame.rows
 
 
-def empty(_context: Context) -> Array:
+def empty(_context: KernelContext) -> Array:
     return np.zeros(1, np.int32)
 
 
-def positions(context: Context, type: TableType, lengths: Array) -> Array:
+def positions(context: KernelContext, type: TableType, lengths: Array) -> Array:
     return context.frame.states.tables[type].positions(lengths)
 
 
-def rows_of(context: Context, type: TableType, axis: int, tables: Array) -> Array:
+def rows_of(context: KernelContext, type: TableType, axis: int, tables: Array) -> Array:
     return context.frame.states.tables[type].rows(tables, axis)
 
 
-def find(context: Context, type: TableType, tables: Array, *keys: Array) -> Array:
+def find(context: KernelContext, type: TableType, tables: Array, *keys: Array) -> Array:
     return context.frame.states.tables[type].find(tables, keys)
 
 
@@ -101,27 +101,27 @@ def is_row(rows: Array) -> Any:
     return rows != 0
 
 
-def cell(context: Context, type: TableType, column: int, rows: Array) -> Array:
+def cell(context: KernelContext, type: TableType, column: int, rows: Array) -> Array:
     return _typed(context, context.frame.states.tables[type].cell(rows, column))
 
 
-def size(context: Context, type: TableType, tables: Array) -> Array:
+def size(context: KernelContext, type: TableType, tables: Array) -> Array:
     return _typed(context, context.frame.states.tables[type].size(tables))
 
 
-def put(context: Context, type: TableType, tables: Array, *cells: Array) -> Array:
+def put(context: KernelContext, type: TableType, tables: Array, *cells: Array) -> Array:
     return context.frame.states.tables[type].put(tables, cells)
 
 
-def remove(context: Context, type: TableType, tables: Array, rows: Array) -> Array:
+def remove(context: KernelContext, type: TableType, tables: Array, rows: Array) -> Array:
     return context.frame.states.tables[type].remove(tables, rows)
 
 
-def merge(context: Context, type: TableType, first: Array, second: Array) -> Array:
+def merge(context: KernelContext, type: TableType, first: Array, second: Array) -> Array:
     return context.frame.states.tables[type].merge(first, second)
 
 
-def union(context: Context, type: TableType, axis: int, where: Array, body: Array) -> Array:
+def union(context: KernelContext, type: TableType, axis: int, where: Array, body: Array) -> Array:
     parts = body * where.view(np.int8)
     if parts.ndim <= axis:
         return parts
@@ -174,7 +174,7 @@ OPERATIONS: Mapping[Operator, Callable[..., Any]] = {
 }
 
 
-def fold(context: Context, kind: FoldKind, axis: int, where: Array, body: Array) -> Any:
+def fold(context: KernelContext, kind: FoldKind, axis: int, where: Array, body: Array) -> Any:
     """A fold over a table has its axis in `where`."""
     length = len(where) if where.ndim > axis else context.tasks
 

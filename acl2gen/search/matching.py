@@ -17,7 +17,7 @@ _FEWEST_TRIED = 1 << 23
 
 
 @dataclass(frozen=True, eq=False)
-class Match:
+class RowMatch:
     """By row of the frame."""
 
     possible: Array
@@ -25,7 +25,7 @@ class Match:
     """No match was found, but a choice was thinned to a few values, or there were too many."""
 
 
-def match(action: ir.Action, frame: Frame, wanted: Mapping[str, Array]) -> Match:
+def match(action: ir.Action, frame: Frame, wanted: Mapping[str, Array]) -> RowMatch:
     """`wanted` has values, by row, for some of the updated fields. No two entries share a row."""
 
     def solve(frame: Frame, low: Array, high: Array | None) -> tuple[Array, Array]:
@@ -52,7 +52,7 @@ def match(action: ir.Action, frame: Frame, wanted: Mapping[str, Array]) -> Match
         if (spare := spare - len(at)) < 0 or possible[frame.rows].all():
             thinned[frame.rows[frame.places >= piece.frame.places[-1]]] = True
             break
-    return Match(possible, thinned & ~possible)
+    return RowMatch(possible, thinned & ~possible)
 
 
 @lru_cache(maxsize=1024)

@@ -71,7 +71,7 @@ class _Code:
         return codes.view(bool) if self.boolean else codes
 
 
-class Layout:
+class BitLayout:
     """Keys have a row per word and an entry per state. No field straddles two words."""
 
     def __init__(self, tasks: int, codes: Mapping[str, _Code]) -> None:
@@ -91,7 +91,7 @@ class Layout:
         self.words = word + 1
 
     @classmethod
-    def of(cls, system: ir.System, tasks: int) -> "Layout":
+    def of(cls, system: ir.System, tasks: int) -> "BitLayout":
         def code(type: ir.Type, copies: int) -> _Code:
             values = len(type.members) if isinstance(type, ir.EnumType) else 2
             return _Code(copies, max(1, (values - 1).bit_length()), boolean=type is ir.BOOL)
@@ -99,12 +99,12 @@ class Layout:
         own = {field.name: code(field.type, tasks) for field in system.fields}
         return cls(tasks, own | {field.name: code(field.type, 1) for field in system.shared})
 
-    def holding(self, field: str, least: int, most: int) -> "Layout":
+    def holding(self, field: str, least: int, most: int) -> "BitLayout":
         """This layout, or a wider one if the values need it."""
         code = self._codes[field].holding(least, most)
         if code is self._codes[field]:
             return self
-        return Layout(self._tasks, {**self._codes, field: code})
+        return BitLayout(self._tasks, {**self._codes, field: code})
 
     def pack(self, states: States) -> Array:
         keys = np.zeros((self.words, len(states)), np.uint64)

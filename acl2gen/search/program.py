@@ -67,7 +67,7 @@ class _Program:
         if self._has_tables:
             magnitude = max(magnitude, frame.states.tables.magnitude)
         tasks = frame.states.tasks
-        context = kernels.Context(frame, tasks, self._integers(magnitude.bit_length(), tasks))
+        context = kernels.KernelContext(frame, tasks, self._integers(magnitude.bit_length(), tasks))
         values: list[Any] = []
         for (kernel, constants, operands), spent in zip(self._code, self._spent, strict=True):
             arguments = [values[operand] for operand in operands]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from acl2gen.search.numbering import Numbering
-from acl2gen.search.packing import Layout
+from acl2gen.search.packing import BitLayout
 from acl2gen.search.states import Array, States
 from acl2gen.search.tables import Tables
 from acl2gen.trusted import ir
@@ -17,7 +17,7 @@ _CHUNK_WORDS = 1 << 21
 
 class Store(Numbering):
     def __init__(self, system: ir.System, tasks: int) -> None:
-        self.layout = Layout.of(system, tasks)
+        self.layout = BitLayout.of(system, tasks)
         super().__init__(self.layout.words)
         self._tasks = tasks
         self.tables = Tables()

@@ -18,7 +18,7 @@ from scripting import definitions, script, with_specifications
 
 from acl2gen import api
 from acl2gen.checker.reading import for_proofs
-from acl2gen.cli.tuning import tune_process
+from acl2gen.cli.process import tune_process
 from acl2gen.trusted.meaning.theory import Theories, Theory
 
 

@@ -123,7 +123,7 @@ def _united(tables: Sequence[Table]) -> Table | None:
     return table if table is not None and all(table[x] == y for x, y in rows) else None
 
 
-class World(NamedTuple):
+class AffineWorld(NamedTuple):
     """A state in every turn."""
 
     tasks: tuple[Mapping[str, Value], ...]
@@ -131,14 +131,14 @@ class World(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Scope:
-    world: World
+class AffineScope:
+    world: AffineWorld
     names: Mapping[str, Row]
     """A task's variable has its index, and a row's its keys."""
     chosen: Row = ()
     _known: dict[ir.Expr, Any] = field(default_factory=dict, init=False)
 
-    def naming(self, name: str, row: Row) -> "Scope":
+    def naming(self, name: str, row: Row) -> "AffineScope":
         return replace(self, names={**self.names, name: row})
 
     def __call__(self, expr: ir.Expr) -> Any:
@@ -219,7 +219,7 @@ class Scope:
                 return _at_row(expr, parts[0], tuple(parts[1:]))
         return None
 
-    def choosing(self, choices: Sequence[ir.Choice], most: int) -> Iterator["Scope | None"]:
+    def choosing(self, choices: Sequence[ir.Choice], most: int) -> Iterator["AffineScope | None"]:
         """With each way to make the remaining choices. None stands for ways that are left out."""
         if len(self.chosen) == len(choices):
             yield self

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from acl2gen.search.shifting.affine import (
     Affine,
-    Scope,
+    AffineScope,
+    AffineWorld,
     Truth,
     Value,
-    World,
     equal,
     every,
     negated,
@@ -24,7 +24,7 @@ _WIDEST_CHOICE = 16
 _MOST_OUTCOMES = 256
 
 
-def worlds_of(system: ir.System, first: States, second: States) -> list[World] | None:
+def worlds_of(system: ir.System, first: States, second: States) -> list[AffineWorld] | None:
     """The states of the first two turns, as those of all. None if more than numbers shift."""
 
     def value(field: ir.Field, owner: int, row: int) -> Value | None:
@@ -48,14 +48,14 @@ def worlds_of(system: ir.System, first: States, second: States) -> list[World] |
         known = [{name: x for name, x in each.items() if x is not None} for each in records]
         if known != records:
             return None
-        worlds.append(World(tuple(known[:-1]), known[-1]))
+        worlds.append(AffineWorld(tuple(known[:-1]), known[-1]))
     return worlds
 
 
-def _a_turn_later(world: World) -> World:
+def _a_turn_later(world: AffineWorld) -> AffineWorld:
     records = (*world.tasks, world.shared)
     *tasks, shared = ({name: _shifted(x) for name, x in each.items()} for each in records)
-    return World(tuple(tasks), shared)
+    return AffineWorld(tuple(tasks), shared)
 
 
 def _shifted(value: Value) -> Value:
@@ -67,7 +67,7 @@ def _shifted(value: Value) -> Value:
     return value if isinstance(value, bool) else shifted([value])[0]
 
 
-def _same(a: World, b: World) -> Truth:
+def _same(a: AffineWorld, b: AffineWorld) -> Truth:
     records = zip((*a.tasks, a.shared), (*b.tasks, b.shared), strict=True)
     return every(equal(x[name], y[name]) for x, y in records for name in x)
 
@@ -84,7 +84,7 @@ class Stretch:
     """`movers[i]`, a task and the slot of its move, steps from `worlds[i]` to the next."""
 
     system: ir.System
-    worlds: Sequence[World]
+    worlds: Sequence[AffineWorld]
     movers: Sequence[tuple[int, int]]
 
     def repeats_fairly(self) -> bool:
@@ -95,7 +95,7 @@ class Stretch:
             and all(map(self._is_fair_to, range(len(self.worlds[0].tasks))))
         )
 
-    def goes_on_as(self, worlds: Sequence[World] | None) -> bool:
+    def goes_on_as(self, worlds: Sequence[AffineWorld] | None) -> bool:
         return worlds == [*map(_a_turn_later, self.worlds)]
 
     def steps_of(self, task: int) -> list[str]:
@@ -118,18 +118,21 @@ class Stretch:
     def never_fulfils(self, claim: ir.Eventuality, tasks: Sequence[int]) -> bool:
         """With `stays`, whether it is false in each turn."""
         names = {name: (Affine(task),) for name, task in zip(claim.tasks, tasks, strict=True)}
-        scopes = [Scope(each, names) for each in self.worlds]
+        scopes = [AffineScope(each, names) for each in self.worlds]
         returns = all(x(each.condition) is False for x in scopes for each in claim.hazards)
         return returns and (any if claim.stays else all)(x(claim.goal) is False for x in scopes)
 
-    def _step(self, world: World, task: int) -> ir.Step:
+    def _step(self, world: AffineWorld, task: int) -> ir.Step:
         place = world.tasks[task][ir.LOC]
         assert isinstance(place, Affine)
         return self.system.steps[place.start]
 
-    def _outcomes(self, world: World, task: int, slot: int) -> Iterator[World | None]:
+    def _outcomes(self, world: AffineWorld, task: int, slot: int) -> Iterator[AffineWorld | None]:
         """Where the move leads in every turn. None stands for what it may do in some."""
-        move, start = self._step(world, task).moves[slot], Scope(world, {ir.SELF: (Affine(task),)})
+        move, start = (
+            self._step(world, task).moves[slot],
+            AffineScope(world, {ir.SELF: (Affine(task),)}),
+        )
         is_free = start(move.guard)
         if is_free is None or some(start(x.condition) for x in move.guard_hazards) is not False:
             yield None
@@ -143,7 +146,7 @@ class Stretch:
                     yield passes and self._after(scope, task, action)
             yield from (None for _ in islice(scopes, 1))
 
-    def _after(self, scope: Scope, task: int, action: ir.Action) -> World | None:
+    def _after(self, scope: AffineScope, task: int, action: ir.Action) -> AffineWorld | None:
         tasks, shared = [dict(each) for each in scope.world.tasks], dict(scope.world.shared)
         for other, fields in enumerate(tasks):
             writing = scope.naming(ir.TARGET, (Affine(other),))
@@ -151,16 +154,19 @@ class Stretch:
         for name, each in action.updates.items():
             (shared if name in shared else tasks[task])[name] = scope(each)
         is_known = all(x is not None for each in (*tasks, shared) for x in each.values())
-        return World(tuple(tasks), shared) if is_known else None
+        return AffineWorld(tuple(tasks), shared) if is_known else None
 
-    def _leads(self, world: World, task: int, slot: int, after: World) -> bool:
+    def _leads(self, world: AffineWorld, task: int, slot: int, after: AffineWorld) -> bool:
         return _same(world, after) is False and after in self._outcomes(world, task, slot)
 
     def _effects(self, row: int, task: int, slot: int) -> _Effects:
         world = self.worlds[row]
         stays = [each and _same(world, each) for each in self._outcomes(world, task, slot)]
         move = self._step(world, task).moves[slot]
-        if Scope(world, {ir.SELF: (Affine(task),)})(move.unblocked) is False and None in stays:
+        if (
+            AffineScope(world, {ir.SELF: (Affine(task),)})(move.unblocked) is False
+            and None in stays
+        ):
             return _Effects(None if move.guard_hazards or move.action.hazards else False, None)
         return _Effects(some(map(negated, stays)), move.may_stutter and some(stays))
 
