@@ -12,7 +12,7 @@ from acl2gen.logic.argument import Argument
 from acl2gen.logic.obligation import Part
 from acl2gen.logic.safety import next_world
 from acl2gen.trusted.meaning.endings import Ending
-from acl2gen.trusted.meaning.fairness import Fairness
+from acl2gen.trusted.meaning.fairness import FairMoves
 from acl2gen.trusted.meaning.moves import STEP
 from acl2gen.trusted.meaning.terms import (
     CHOICES,
@@ -120,7 +120,7 @@ def require_lasting(argument: Argument, ending: Ending, lapses: Term) -> None:
     )
 
 
-def require_end(argument: Argument, ending: Ending, plan: Plan, fairness: Fairness) -> None:
+def require_end(argument: Argument, ending: Ending, plan: Plan, fairness: FairMoves) -> None:
     params, tasks, after = ending.pending.params, ending.subjects, next_world(ending.theory)
     rank = argument.function("rank", params, plan.rank, ending.span)
     helper, move, awaited = (

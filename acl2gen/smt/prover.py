@@ -12,7 +12,7 @@ from acl2gen.smt.doubts import Doubts, Failure
 from acl2gen.smt.extremes import Extremes
 from acl2gen.smt.grounder import Grounder, divides_widely
 from acl2gen.smt.instances import Instances
-from acl2gen.smt.refutation import Outcome, Refutation
+from acl2gen.smt.refutation import Refutation, Standing
 from acl2gen.smt.solver import DEFAULT_EFFORT, Context, Solver
 from acl2gen.trusted.meaning.quantifiers import Instance
 from acl2gen.trusted.meaning.terms import (
@@ -174,9 +174,9 @@ class Prover:
         while going:
             cheapest = min(going, key=lambda each: each.cost * (each is tries[0] or _HANDICAP))
             outcome = cheapest.advance()
-            if outcome is Outcome.CLOSED:
+            if outcome is Standing.CLOSED:
                 return proved(cheapest)
-            is_stuck = outcome is Outcome.STUCK or cost() > patience
+            is_stuck = outcome is Standing.STUCK or cost() > patience
             # Each further task makes the search dearer, so a long proof tries one at a time.
             if is_stuck or done in _DOUBTING_ROUNDS:
                 effort = max(cost(), _LEAST_DOUBT)

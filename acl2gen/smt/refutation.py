@@ -22,7 +22,7 @@ _RESOURCES_PER_TERM = 28
 """Evaluating a term in a model takes about as long as this many of Z3's resources."""
 
 
-class Outcome(Enum):
+class Standing(Enum):
     CLOSED = auto()
     STUCK = auto()
     OPEN = auto()
@@ -58,7 +58,7 @@ class Refutation:
         solver.add(*self._instances.goal, *self._closed)
         return solver
 
-    def advance(self) -> Outcome:
+    def advance(self) -> Standing:
         if not self._divides_widely and any(map(divides_widely, self._instances.ages)):
             self._divides_widely = True
             self._solver = self._new_solver()
@@ -70,7 +70,7 @@ class Refutation:
             return self._close_case()
         is_spent = self.rounds >= _MOST_ROUNDS or len(instances.chosen) > _MOST_INSTANCES
         if answer is Answer.UNKNOWN or is_spent:
-            return Outcome.STUCK
+            return Standing.STUCK
         model = solver.model()
         is_refined = instances.refine(model)
         self.cost += _RESOURCES_PER_TERM * model.size
@@ -80,8 +80,8 @@ class Refutation:
         if instances.lacks_extreme or (starts_cases and self._case):
             self._by_cases = self._by_cases or bool(self._case)
             self._start()
-            return Outcome.OPEN
-        return Outcome.OPEN if is_refined else Outcome.STUCK
+            return Standing.OPEN
+        return Standing.OPEN if is_refined else Standing.STUCK
 
     def _case_of(self, model: Model) -> list[Term]:
         """The move that is taken, and what the goal says exists, once all of that has a name."""
@@ -90,18 +90,18 @@ class Refutation:
             return []
         return [*filter(model, self._moves), *(x if model(x) else negate(x) for x in existing)]
 
-    def _close_case(self) -> Outcome:
+    def _close_case(self) -> Standing:
         core = self._pruned(self._solver.core())
         case = [each for each in core if each in self._case]
         self.used |= {each: self._instances.chosen.get(each) for each in core if each not in case}
         if not case:
-            return Outcome.CLOSED
+            return Standing.CLOSED
         self._closed.append(negate(conjoin(*case)))
         self._case, self.rounds = [], 0
         if self.extremes:
             self.extremes.apps.clear()
         self._start()
-        return Outcome.OPEN
+        return Standing.OPEN
 
     def _pruned(self, core: list[Term]) -> list[Term]:
         """A core with no needless invariant or condition, and few needless instances."""

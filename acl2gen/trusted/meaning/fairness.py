@@ -36,7 +36,7 @@ from acl2gen.trusted.meaning.terms import (
 MOVE = variable("move")
 
 
-class Fairness:
+class FairMoves:
     def __init__(self, dynamics: Dynamics) -> None:
         self._dynamics, key = dynamics, dynamics.key
         self.numbers: dict[Move, Term] = {

@@ -8,7 +8,7 @@ from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import beyond_pair, free_variables, nodes
 from acl2gen.trusted.meaning.dynamics import EACH, Dynamics
-from acl2gen.trusted.meaning.fairness import Fairness
+from acl2gen.trusted.meaning.fairness import FairMoves
 from acl2gen.trusted.meaning.names import TAKEN_KEYS, Namespace
 from acl2gen.trusted.meaning.properties import Property
 from acl2gen.trusted.meaning.quantifiers import Fold
@@ -120,7 +120,7 @@ class Theory(Dynamics):
         written = (each for each in system.eventualities if not each.inferred)
         claimed = {x.name: self.outcome_of(x) for x in sorted(written, key=_position)}
         self.claimed_outcomes = list(claimed.values())
-        self.fairness = Fairness(self) if by_moves or is_fair_to_moves(system) else None
+        self.fairness = FairMoves(self) if by_moves or is_fair_to_moves(system) else None
         self.outcomes = [claimed.get(x.name) or self.outcome_of(x) for x in system.eventualities]
         self.given = [self.typed, *(self.state_invariant(x, "invariant") for x in _lasting(system))]
         """The invariants that nobody need write or infer."""
