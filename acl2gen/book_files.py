@@ -4,6 +4,8 @@ import posixpath
 import re
 from dataclasses import dataclass
 
+from acl2gen import resources
+
 LIBRARY_FOLDER = "acl2gen"
 
 CERTIFICATE = ".cert"
@@ -47,3 +49,8 @@ def opening_includes(content: bytes) -> list[Include]:
     while found and (found := _PLAIN_INCLUDE.match(content, found.end())):
         includes.append(Include(found[1].decode(), bool(found[2])))
     return includes
+
+
+def library_path(name: str) -> str:
+    """Of one of the library's books, from the output folder."""
+    return f"{LIBRARY_FOLDER}/{resources.library_books()[name]}"

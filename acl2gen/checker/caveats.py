@@ -36,8 +36,7 @@ def with_caveats(system: ir.System, result: SystemResult) -> SystemResult:
             f"A task polls at {', '.join(polls)}. Each retry is a step, so a task that polls for"
             f" ever still keeps stepping. To claim that it gets through, {advice}."
         )
-    assumed = (f"{each.name} ({each.span.file}:{each.span.line})" for each in system.assumptions)
-    return replace(result, claims=tuple(claims), notes=tuple(notes), assumptions=tuple(assumed))
+    return replace(result, claims=tuple(claims), notes=tuple(notes), assumptions=system.assumed)
 
 
 def _vacuity(system: ir.System, claim: ClaimResult, result: SystemResult) -> str | None:

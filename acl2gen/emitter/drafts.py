@@ -6,8 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from acl2gen import resources
-from acl2gen.book_files import LIBRARY_FOLDER
+from acl2gen.book_files import LIBRARY_FOLDER, library_path
 from acl2gen.emitter.bundle import Bundle
 from acl2gen.emitter.proofs import ProofWriter
 from acl2gen.emitter.render import Renderer
@@ -77,8 +76,7 @@ class Drafter:
                 key: [x for x in value if x not in repeated] if isinstance(value, list) else value
                 for key, value in context.items()
             }
-        paths = resources.library_books()
-        draft.includes += [f"{LIBRARY_FOLDER}/{paths[each]}" for each in library]
+        draft.includes += map(library_path, library)
         draft.includes += [each.path for each in includes if each is not draft]
         draft.defined |= definer.known
         draft.sections.append((template, context))

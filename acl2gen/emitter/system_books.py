@@ -14,7 +14,6 @@ from acl2gen.finite.proof import GraphProof
 from acl2gen.results import Verdict
 from acl2gen.smt.proof import Analysis, SystemProof
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.tables import POSITIONS, PUT
 from acl2gen.trusted.meaning.theory import Mapping
 from acl2gen.trusted.stating import statements, theorems
 from acl2gen.trusted.stating.entries import Offer
@@ -22,7 +21,6 @@ from acl2gen.trusted.stating.events import Event, call
 from acl2gen.trusted.stating.systems import Corollary, Reading, Route, StatedSystem
 from acl2gen.trusted.stating.theorems import Theorem
 
-_VOCABULARY = ("records", "folds", "division", "lex", "system", "world-map", "fair-run")
 _PASSED = (Verdict.PROVED, Verdict.BOUNDED)
 
 
@@ -81,13 +79,12 @@ class SystemBooks:
         stated, includes = self._stated.definitions, [x.definitions for x in self.specs.values()]
         definer = self.drafter.definer(includes, self.real)
         definer.known |= stated.names
-        has_tables = self.system.has_tables or bool({PUT.name, POSITIONS.name} & stated.names)
         return self.drafter.add_section(
             "definitions",
             "definitions",
             definer,
             includes,
-            (*_VOCABULARY, *["fair-moves"] * bool(stated.moves), *["table-folds"] * has_tables),
+            stated.library,
             key=self.real.key,
             doc=self.system.doc.strip().partition("\n\n")[0],
             state=stated.state,

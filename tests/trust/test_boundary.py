@@ -58,10 +58,10 @@ def test_a_proof_of_another_system_certifies_nothing_false(tmp_path, monkeypatch
 
 
 def test_a_claim_is_not_certified_by_the_theorem_of_another(tmp_path, monkeypatch):
-    def unproved(books, *_):
+    def another(books, *_):
         return books.book(books.system.well_formed)
 
-    monkeypatch.setattr(ClaimBooks, "_deadlock", unproved)
+    monkeypatch.setattr(ClaimBooks, "_deadlock", another)
     ran = prove(tmp_path, TOGGLE)
     assert ran.verdicts() == {"deadlock": "unproved", "starvation": "certified"}
     assert "no theorem toggle/deadlock-free" in ran.claim("deadlock")["reason"]
@@ -77,6 +77,13 @@ def test_a_claim_that_the_precheck_forgets_is_reported(tmp_path, monkeypatch):
     monkeypatch.setattr(Findings, "explained", forgetful)
     ran = prove(tmp_path, COUNTER)
     assert (ran.status, ran.verdicts()) == (1, {"counts": "certified", "small": "unproved"})
+
+
+def test_a_certificate_names_its_task_count_whatever_the_precheck_says(tmp_path, monkeypatch):
+    explained = Findings.explained
+    monkeypatch.setattr(Findings, "explained", lambda x: replace(explained(x), tasks=None))
+    system = prove(tmp_path, TOGGLE.replace("(Task)", "(Task, tasks=2)")).system()
+    assert (system["verdict"], system["tasks"]) == ("certified", 2)
 
 
 def test_nothing_is_certified_without_the_theorem_that_no_step_raises(tmp_path):

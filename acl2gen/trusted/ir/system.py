@@ -377,6 +377,11 @@ class System:
         return bool(self.common or self.assumptions or self.fewest > 1 or self.init.passes)
 
     @property
+    def assumed(self) -> tuple[str, ...]:
+        """Its assumptions, as reports name them."""
+        return tuple(f"{x.name} ({x.span.file}:{x.span.line})" for x in self.assumptions)
+
+    @property
     def has_tables(self) -> bool:
         return any(isinstance(each.type, TableType) for each in (*self.fields, *self.shared))
 

@@ -34,8 +34,8 @@ def certify(
 ) -> Report:
     """Raises `UsageError` for stale books. `models`, just `emitted`, need not be run again."""
     notes = compare(out, models)
-    if emitted is None:
-        emitted = precheck.recorded(Folder.read(out))
+    recorded = precheck.recorded(Folder.read(out))
+    emitted = recorded if emitted is None else precheck.scoped(emitted, recorded)
     if interim:
         interim(precheck.uncertified(emitted))
     report = precheck.joined(certifier.certify(out, connect, options, progress), emitted)

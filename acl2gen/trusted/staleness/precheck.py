@@ -40,6 +40,15 @@ def recorded(folder: Folder) -> Report:
     return Report(systems, Verdict.BOUNDED, manifest.versions, digests)
 
 
+def scoped(emitted: Report, record: Report) -> Report:
+    """The manifest, and not the pre-check, says which states the theorems speak of."""
+    systems = (
+        replace(early, tasks=stated.tasks, assumptions=stated.assumptions)
+        for early, stated in zip(emitted.systems, record.systems, strict=True)
+    )
+    return replace(emitted, systems=tuple(systems))
+
+
 def uncertified(emitted: Report) -> Report:
     """What to report if ACL2 is stopped. Nothing is certified before the audit, which is last."""
     systems = (replace(x, stopped_by=x.stopped_by or INTERRUPTED) for x in emitted.systems)

@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from acl2gen.trusted import ir
+from acl2gen.trusted.meaning.tables import POSITIONS, PUT
 from acl2gen.trusted.meaning.theory import Theory
 from acl2gen.trusted.stating.events import Definer, Event, call, record
 from acl2gen.trusted.stating.layout import Form
+
+_VOCABULARY = ("records", "folds", "division", "lex", "system", "world-map", "fair-run")
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,8 @@ class Definitions:
     claims: list[Event]
     names: frozenset[str]
     """Of the functions that these, and those of its specifications, define."""
+    library: tuple[str, ...]
+    """The books of the library that give them their meaning."""
     below: Sequence["Definitions"]
     """Those of its specifications."""
 
@@ -31,7 +36,9 @@ class Definitions:
         moves, run = define_moves(theory, definer), define_run(theory, example)
         claims = define_claims(theory, definer)
         names = frozenset(definer.known)
-        return Definitions(state, steps, system, moves, run, claims, names, below)
+        has_tables = theory.system.has_tables or bool({PUT.name, POSITIONS.name} & names)
+        library = (*_VOCABULARY, *["fair-moves"] * bool(moves), *["table-folds"] * has_tables)
+        return Definitions(state, steps, system, moves, run, claims, names, library, below)
 
     @property
     def audited(self) -> tuple[str, ...]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from acl2gen.book_files import library_path
 from acl2gen.results import ClaimResult, SystemResult, Verdict
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.fingerprint import fingerprint
@@ -46,7 +47,7 @@ class Entries:
             system.tasks,
             fingerprint(system),
             offer.precheck.notes,
-            offer.precheck.assumptions,
+            system.assumed,
         )
 
     def _claim(self, stated: StatedSystem, found: ClaimResult) -> ClaimEntry:
@@ -56,7 +57,11 @@ class Entries:
         if not route or claim not in stated.claims:
             return entry
         maps = [claim.name] * (claim.kind is ir.ClaimKind.REFINEMENT)
-        return _stating(entry, stated.theorem(claim, route), self._requires(stated, *maps))
+        requires = [*self._requires(stated, *maps)]
+        if claim == stated.system.well_formed:
+            # The audit then has the library's own macros, and none that a template defines.
+            requires += map(library_path, stated.definitions.library)
+        return _stating(entry, stated.theorem(claim, route), requires)
 
     def _corollary(self, stated: StatedSystem, corollary: Corollary) -> ClaimEntry:
         theorem, maps = stated.corollary(corollary), corollary.maps

@@ -143,4 +143,6 @@ def state_systems(
     for model in models:
         for system in model.systems:
             stated(system)
+    # Of two functions with one name, only the first would be defined.
+    assert len({each.theory.key for each in found.values()}) == len(found)
     return found
