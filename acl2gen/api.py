@@ -233,7 +233,7 @@ def emit(
     _require_time(time_limit)
     loaded, settings = load(models), config.load()
     folder = settings.out if out is None else Path(out)
-    layouts = settings.templates if templates is None else Path(templates)
+    overrides = settings.templates if templates is None else Path(templates)
     checker = Checker(budget, cache, progress=progress, time_limit=time_limit, from_graph=True)
     report = _Reporter(loaded, systems_of(loaded), interim)
     results = checker.results(report.systems, report.tell)
@@ -242,7 +242,7 @@ def emit(
     def draw_up() -> None:
         drawn.append(
             emitter.draw_up(
-                loaded, checker, folder, _versions(), unchecked=unchecked, templates=layouts
+                loaded, checker, folder, _versions(), unchecked=unchecked, templates=overrides
             )
         )
 

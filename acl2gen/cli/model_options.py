@@ -80,7 +80,7 @@ def emit_options(action: Action) -> Action:
             "--templates",
             metavar="DIR",
             type=click.Path(path_type=Path),
-            help="Layouts that replace the built-in ones of the same name.",
+            help="Templates that replace the built-in ones of the same name.",
         ),
         click.option("--force", is_flag=True, help="Overwrite edited and foreign files."),
         click.option(

@@ -1,4 +1,4 @@
-"""Fills in the Jinja2 layouts of the books."""
+"""Fills in the Jinja2 templates of the books."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -13,7 +13,7 @@ from acl2gen.trusted.stating.layout import comment, layout
 
 class Renderer:
     def __init__(self, overrides: Path | None) -> None:
-        """A layout in `overrides` replaces the built-in one, which is then `default/NAME`."""
+        """A template in `overrides` replaces the built-in one, which is then `default/NAME`."""
         if overrides and not overrides.is_dir():
             raise UsageError(
                 Diagnostic("no-templates", f"{overrides} is not a folder of templates")

@@ -9,7 +9,7 @@ from acl2gen.trusted import ir
 def reasons(
     system: ir.System, trace: Trace, path: Path, found: Waits, standing: Standing
 ) -> tuple[str, ...] | None:
-    """Why nothing is owed of each move that the cycle passes over. None if something is."""
+    """Why nothing is demanded of each move that the cycle passes over. None if it is."""
     states, names = trace.states, [each.name for each in scene_of(trace.initial).tasks]
     rows = range(trace.loop or 0, len(states))
     said: dict[str, list[str]] = {}
