@@ -58,6 +58,7 @@ def _place(world: World, number: int) -> Hashable:
     return (
         step.name,
         *(record[name] for each in loops for x in each.variables for name in x.fields),
+        *(record[name] for call in step.stack for x in call.pinned for name in x.fields),
         *(encoding.load(each, record, world) is Unset.UNSET for each in stored),
     )
 
@@ -89,9 +90,10 @@ def _resumed(world: World, number: int) -> frames.Call:
 
 def _restore(call: frames.Call, world: World, number: int) -> None:
     for each, held in zip(frames.calls(call), world.step_of(number).stack, strict=False):
-        values = {x.name: encoding.load(x, world.records[number], world) for x in held.stored}
+        settable = (each for each in held.stored if each not in held.pinned)
+        values = {x.name: encoding.load(x, world.records[number], world) for x in settable}
         bound = {name: value for name, value in values.items() if value is not Unset.UNSET}
-        frames.set_locals(each, bound, held.implied)
+        frames.set_locals(each, bound, [*held.implied, *(x.name for x in held.pinned)])
         if any(loop.is_settable for loop in held.loops):
             for loop, iterator in zip(
                 held.loops, frames.iterators(each, len(held.loops)), strict=True

@@ -63,7 +63,7 @@ def shuffled(
     if origin:
         records[number] = dict(origin.tasks[number])
         for call in world.steps[str(records[number][ir.LOC])].stack:
-            for variable in call.stored:
+            for variable in (each for each in call.stored if each not in call.pinned):
                 vary(variable, records[number])
     for variable in system.variables:
         vary(variable, shared)

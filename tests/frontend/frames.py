@@ -6,7 +6,7 @@ from tests.support.sources import system_of
 
 _VALUES = """
 from acl2gen import *
-import itertools, logging
+import itertools, logging, math
 from dataclasses import dataclass, replace
 from enum import Enum, StrEnum
 from typing import Literal, NamedTuple, Self

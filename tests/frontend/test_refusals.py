@@ -81,7 +81,7 @@ IN_A_STEP = [
      "t is self", "`==`"),
     ("while self.flag: pass", "loop", "while self.flag: pass", "wait_until"),
     ("global count", "unsupported", "global count", "Shared"),
-    ("raise ValueError", "unsupported", "raise ValueError", "assert"),
+    ("self.pos = len(self.tasks) / 2", "type", "self.pos", "math.ceil"),
     ("return\nyield", "unsupported", "def go(self):", "yield"),
     ("match self.loc:\n    case enter: pass", "capture-pattern", "enter", "case A.enter"),
     ("match self.pos:\n    case True: pass", "identity", "True", "identity"),

@@ -79,3 +79,5 @@ class Activation:
     """The other live locals, whose values follow from the task's index and its loops."""
     loops: tuple[Loop, ...]
     """The outermost first."""
+    pinned: tuple[Variable, ...] = ()
+    """Those of the stored locals that CPython also holds as operands, where none can be set."""

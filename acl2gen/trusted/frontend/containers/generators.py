@@ -24,7 +24,7 @@ from acl2gen.trusted.ir import FoldKind
 def own_scope(m: Machine) -> Iterator[None]:
     """That of a comprehension or a lambda."""
     outer, store = m.frame, m.store
-    m.frames[-1] = replace(outer, locals=dict(outer.locals), may_write=False, in_generator=True)
+    m.frames[-1] = replace(outer, locals=dict(outer.locals), may_write=False, around=outer)
     try:
         yield
     finally:

@@ -8,7 +8,7 @@ from functools import partial
 from acl2gen import language
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend.control import coroutines
+from acl2gen.trusted.frontend.control import coroutines, liveness
 from acl2gen.trusted.frontend.control.liveness import awaits_in
 from acl2gen.trusted.frontend.data import scalars
 from acl2gen.trusted.frontend.declarations.shapes import fairness
@@ -34,7 +34,13 @@ def holds(node: ast.AST, site: ast.Await) -> bool:
 
 
 def evaluated_first(node: ast.AST | None) -> Awaiting | None:
-    """The part that awaits with nothing evaluated before it, so that no value must be kept."""
+    """The part that awaits with only locals and constants evaluated before it."""
+    for child in filter(has_await, ast.iter_child_nodes(node)) if node else ():
+        if node and (held := liveness.operands_before(node, child)):
+            is_kept = all(_is_plain(node, each) for each in held)
+            names = {x.id for each in held for x in ast.walk(each) if isinstance(x, ast.Name)}
+            if is_kept and names.isdisjoint(liveness.assigned_in(child)):
+                return evaluated_first(child)
     match node:
         case ast.Await():
             return node
@@ -43,9 +49,7 @@ def evaluated_first(node: ast.AST | None) -> Awaiting | None:
         case ast.IfExp() if has_await(node.body, node.orelse):
             return node
         case (
-            ast.BinOp(left=ast.Constant(), right=first)
-            | ast.Compare(left=ast.Constant(), comparators=[first, *_])
-            | ast.Expr(value=first)
+            ast.Expr(value=first)
             | ast.Assign(value=first)
             | ast.AnnAssign(value=first)
             | ast.Return(value=first)
@@ -60,10 +64,30 @@ def evaluated_first(node: ast.AST | None) -> Awaiting | None:
             | ast.BinOp(left=first)
             | ast.Compare(left=first)
             | ast.BoolOp(values=[first, *_])
-            | ast.Call(func=ast.Name(), args=[first, *_])
+            | ast.Tuple(elts=[first, *_])
+            | ast.List(elts=[first, *_])
         ):
             return evaluated_first(first)
     return None
+
+
+def _is_plain(whole: ast.AST, operand: ast.expr) -> bool:
+    is_method = isinstance(whole, ast.Call) and operand is whole.func
+    subject = operand.value if is_method and isinstance(operand, ast.Attribute) else operand
+    return isinstance(subject, ast.Name | ast.Constant)
+
+
+def _check_operands(m: Machine, site: Awaiting) -> None:
+    """They are evaluated after the `await`. Before it they may raise, and must see no state."""
+    inner = min(awaits_in(site), key=lambda each: (each.lineno, each.col_offset))
+    own = set(liveness.held_at(site, inner))
+    for operand in liveness.held_at(m.definition, inner):
+        if operand not in own:
+            touched, m.touched = m.touched, False
+            m.evaluate(operand)
+            touched, m.touched = m.touched, touched
+            if touched:
+                raise misplaced(m.span(site))
 
 
 def misplaced(span: Span) -> Refusal:
@@ -80,6 +104,8 @@ def before(m: Machine, site: Awaiting | None, rest: Code, run_body: RunBody) -> 
     span, frame = m.span(site), m.frame
 
     def perform() -> Exits:
+        if not frame.seeking:
+            _check_operands(m, site)
         if isinstance(site, ast.Await):
             frame.awaiting = site
             value, exits = _resume(m, run_body) if frame.seeking else _begin(m, site, run_body)

@@ -7,7 +7,7 @@ compiled for good.
 
 import ast
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from types import FunctionType
 
@@ -17,7 +17,7 @@ from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import limits
 from acl2gen.trusted.frontend.containers import aliases, groups
 from acl2gen.trusted.frontend.control import keeping
-from acl2gen.trusted.frontend.control.liveness import liveness_of
+from acl2gen.trusted.frontend.control.liveness import held_at, liveness_of
 from acl2gen.trusted.frontend.control.loop_notes import Notes, is_forgettable, loops_around
 from acl2gen.trusted.frontend.data import encoding, fitting, roles
 from acl2gen.trusted.frontend.declarations.layout import Layout, Part
@@ -33,7 +33,8 @@ from acl2gen.trusted.frontend.declarations.places import (
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal, did_you_mean, fault
 from acl2gen.trusted.frontend.symbolic import build, likeness, mapping, ranges, values, wording
 from acl2gen.trusted.frontend.symbolic.machine import Frame, Machine, Purpose
-from acl2gen.trusted.frontend.symbolic.values import Group, Items, TaskRef, Value
+from acl2gen.trusted.frontend.symbolic.values import Group, Items, Static, TaskRef, Value
+from acl2gen.trusted.frontend.syntax import closures
 from acl2gen.trusted.ir import kinds
 from acl2gen.trusted.ir.kinds import Kind
 from acl2gen.trusted.ir.walk import has_fold
@@ -45,7 +46,19 @@ def definition(m: Machine, function: FunctionType) -> ast.AsyncFunctionDef:
     return node
 
 
-def _live(m: Machine, frame: Frame) -> dict[str, Value]:
+def _live_in_each(m: Machine, span: Span) -> list[dict[str, Value]]:
+    """A nested function that may yet run keeps alive what it captures."""
+    found = [_live(m, each, ()) for each in m.frames]
+    held = [*(x for each in found for x in each.values()), *(Static(x.function) for x in m.frames)]
+    if not (captured := list(closures.captured(m, held, span))):
+        return found
+    return [
+        _live(m, frame, [name for owner, name in captured if owner == at])
+        for at, frame in enumerate(m.frames)
+    ]
+
+
+def _live(m: Machine, frame: Frame, captured: Collection[str]) -> dict[str, Value]:
     """The locals that the frame may yet read, and those in which its loops keep their places."""
     assert frame.awaiting
     node, code = definition(m, frame.function), frame.function.__code__
@@ -57,7 +70,7 @@ def _live(m: Machine, frame: Frame) -> dict[str, Value]:
     found = {
         name: aliases.refreshed(m, frame.locals.get(name, values.UNSET), span)
         for name in own
-        if name in live
+        if name in live or name in captured
     }
     for notes in loops_around(node, frame.awaiting):
         found = {k: v for k, v in found.items() if k not in notes.derived(frame.locals)}
@@ -90,7 +103,7 @@ def pause(m: Machine, title: str, fair: ir.Fairness, span: Span) -> None:
     sites = [(each.function, each.awaiting) for each in m.frames if each.awaiting]
     new = Place(title, span, fair, tuple(Call(*each) for each in sites))
     place = _place_for(m, (*sites, title, fair), new)
-    _go_to(m, place, [_live(m, each) for each in m.frames], span)
+    _go_to(m, place, _live_in_each(m, span), span)
 
 
 def _go_to(
@@ -334,7 +347,10 @@ def activations(m: Machine, place: Place) -> Iterator[ir.Activation]:
             key for key, x in call.held.items() if key.isidentifier() and isinstance(x, Implied)
         )
         site = call.site.lineno, call.site.col_offset
-        yield ir.Activation(site, stored, (*implied, *sorted(derived)), tuple(loops))
+        operands = held_at(definition(m, call.function), call.site)
+        names = {x.id for each in operands for x in ast.walk(each) if isinstance(x, ast.Name)}
+        pinned = tuple(each for each in stored if each.name in names)
+        yield ir.Activation(site, stored, (*implied, *sorted(derived)), tuple(loops), pinned)
 
 
 def _loop(m: Machine, notes: Notes, call: Call, source: Value | None) -> ir.Loop:

@@ -7,11 +7,39 @@ from functools import lru_cache
 Names = frozenset[str]
 Comprehension = ast.GeneratorExp | ast.ListComp
 _SCOPES = (ast.GeneratorExp, ast.ListComp, ast.SetComp, ast.DictComp)
+_FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda)
 
 
 @lru_cache(maxsize=4096)
 def awaits_in(node: ast.AST) -> frozenset[ast.Await]:
-    return frozenset(each for each in ast.walk(node) if isinstance(each, ast.Await))
+    """Not those of a function that it defines."""
+    inner = () if isinstance(node, _FUNCTIONS) else ast.iter_child_nodes(node)
+    return frozenset([node] if isinstance(node, ast.Await) else []).union(*map(awaits_in, inner))
+
+
+def operands_before(node: ast.AST, site: ast.AST) -> list[ast.expr]:
+    """Those that CPython holds while it evaluates an operand of the node."""
+    operands: list[ast.expr] = []
+    match node:
+        case ast.AugAssign():
+            operands = [node.target, node.value]
+        case ast.BinOp():
+            operands = [node.left, node.right]
+        case ast.Compare():
+            operands = [node.left, node.comparators[0]]
+        case ast.Tuple() | ast.List():
+            operands = node.elts
+        case ast.Call():
+            operands = [node.func, *node.args]
+    return operands[: operands.index(site)] if site in operands else []
+
+
+def held_at(node: ast.AST, site: ast.Await) -> Iterator[ast.expr]:
+    """All such operands, on the way to an `await`."""
+    for child in ast.iter_child_nodes(node):
+        if site in awaits_in(child):
+            yield from operands_before(node, child)
+            yield from held_at(child, site)
 
 
 def assigned_in(*nodes: ast.AST) -> Names:
@@ -24,7 +52,9 @@ def _assigned(node: ast.AST) -> Iterator[str]:
             yield node.id
         case ast.MatchAs(name=str(name)) | ast.MatchStar(name=str(name)):
             yield name
-    if not isinstance(node, (*_SCOPES, ast.Lambda)):
+        case ast.FunctionDef() | ast.AsyncFunctionDef():
+            yield node.name
+    if not isinstance(node, (*_SCOPES, *_FUNCTIONS)):
         for child in ast.iter_child_nodes(node):
             yield from _assigned(child)
 
@@ -41,6 +71,8 @@ def read_in(node: ast.AST | None, without: ast.AST | None = None) -> Names:
             return found | {name}
         case ast.Lambda():
             return found - {each.arg for each in node.args.args}
+        case ast.FunctionDef() | ast.AsyncFunctionDef():
+            return Names()  # What it captures lives as long as it does.
         case ast.GeneratorExp() | ast.ListComp() | ast.SetComp() | ast.DictComp():
             own = assigned_in(*(clause.target for clause in node.generators))
             return (found - own) | read_in(node.generators[0].iter, without)
@@ -55,6 +87,8 @@ def _surely_assigned(node: ast.AST | None, without: ast.AST | None = None) -> Na
             pass
         case ast.Name(ctx=ast.Store()):
             return Names([node.id])
+        case ast.FunctionDef() | ast.AsyncFunctionDef():
+            return Names([node.name])
         case ast.BoolOp(values=[first, *_]) | ast.IfExp(test=first):
             parts = [first]
         case ast.Compare():
@@ -87,6 +121,20 @@ def _after_awaits(node: ast.AST, live: Names) -> Iterator[tuple[ast.Await, Names
         yield from _after_awaits(child, later)
 
 
+def _captured(node: ast.AST) -> Names:
+    """What may be read by a function that outlasts its statement."""
+    if isinstance(node, _FUNCTIONS):
+        named = Names(each.id for each in ast.walk(node) if isinstance(each, ast.Name))
+        return named - {each.arg for each in node.args.args}
+    if isinstance(node, ast.Expr) and isinstance(node.value, ast.Await):
+        node = node.value.value  # Its result, which might be a `lambda` of these, is dropped.
+    parts = list(ast.iter_child_nodes(node.value if isinstance(node, ast.Await) else node))
+    if isinstance(node, ast.Call) and not isinstance(node.func, ast.Lambda):
+        parts = [*node.args, *(each.value for each in node.keywords), node.func]
+        parts = [each for each in parts if not isinstance(each, ast.Lambda)]
+    return Names().union(*map(_captured, parts))
+
+
 class Liveness:
     def __init__(self, body: Sequence[ast.stmt]) -> None:
         self.after_await: dict[ast.Await, Names] = {}
@@ -94,6 +142,7 @@ class Liveness:
         """What a later turn of a `for`, or the code after it, may read."""
         self.read_by_turn: dict[ast.stmt, Names] = {}
         """What a turn of a `for` may read before it assigns it."""
+        self._captured = Names().union(*map(_captured, body))
         self._block(body, Names(), (Names(), Names()))
 
     def _block(self, body: Sequence[ast.stmt], live: Names, loop: tuple[Names, Names]) -> Names:
@@ -114,6 +163,8 @@ class Liveness:
                 return loop[1]
             case ast.Return():
                 return self._evaluating(node.value, Names())
+            case ast.Raise():
+                return Names()
             case ast.Assert():
                 return self._evaluating(node.test, live)
             case ast.If():
@@ -135,14 +186,14 @@ class Liveness:
         done = Names() if is_endless else self._block(node.orelse, live, loop)
         if isinstance(node, ast.For) and node not in self.read_by_turn:
             alone = self._block(node.body, Names(), (Names(), Names()))
-            self.read_by_turn[node] = _through(node.target, alone)
+            self.read_by_turn[node] = _through(node.target, alone | self._captured)
         head, earlier = done, None
         while head != earlier:
             turn = self._block(node.body, head, (live, head))
             if isinstance(node, ast.For):
                 turn = _through(node.target, turn)
             head, earlier = self._evaluating(test, turn | done), head
-        self.around_loop[node] = head | live
+        self.around_loop[node] = head | live | self._captured
         return self._evaluating(node.iter, head) if isinstance(node, ast.For) else head
 
 

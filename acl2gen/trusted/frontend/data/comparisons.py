@@ -24,6 +24,7 @@ from acl2gen.trusted.frontend.symbolic.values import (
     Value,
 )
 from acl2gen.trusted.frontend.symbolic.wording import mismatch
+from acl2gen.trusted.frontend.syntax import quotients
 
 
 def _as_text(m: Machine, value: Value, span: Span) -> Value:
@@ -284,6 +285,8 @@ def _note_if_never(m: Machine, a: Value, b: Value, span: Span) -> None:
 
 
 def compare(m: Machine, operator: ast.cmpop, a: Value, b: Value, span: Span) -> ir.Expr:
+    if not isinstance(operator, ast.In | ast.NotIn | ast.Is | ast.IsNot):
+        a, b = quotients.scaled(m, a, b, span)
     is_search = isinstance(operator, ast.In | ast.NotIn) and isinstance(b, Items)
     if (is_search or isinstance(operator, ast.Eq | ast.NotEq)) and m.layout.settled:
         _note_if_never(m, a, b, span)

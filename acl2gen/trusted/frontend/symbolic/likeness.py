@@ -50,6 +50,8 @@ class Likeness:
                 return values.Flat, value.container, self.of(value.parts)
             case Mixed():
                 return Mixed, *(self.of(each) for option in value.options for each in option)
+            case values.Quotient():
+                return values.Quotient, self.of(value.top), value.by
             case values.Bound():
                 return value.function, self.of(value.receiver)
             case Static(value=str() | None):

@@ -46,6 +46,8 @@ class Unit:
     notes: dict[str, None] = field(default_factory=dict)
     likeness: Likeness = field(default_factory=Likeness)
     prints: bool = False
+    closures: dict[FunctionType, FunctionType] = field(default_factory=dict)
+    """Each nested function, and the one in which it stands."""
 
     @property
     def has_collections(self) -> bool:
@@ -63,12 +65,17 @@ class Frame:
     source: Source
     locals: dict[str, Value]
     may_write: bool
-    in_generator: bool = False
+    around: "Frame | None" = None
+    """In a generator or a lambda: the frame in which that stands."""
     awaiting: ast.Await | None = None
     """The `await` at which it has called the next frame, or is about to pause."""
     seeking: ast.Await | None = None
     """While it is resumed: the `await` to go on from."""
     awaited: Mapping[ast.expr, Value] = field(default_factory=dict)
+
+    @property
+    def in_generator(self) -> bool:
+        return self.around is not None
 
 
 class Reading(NamedTuple):

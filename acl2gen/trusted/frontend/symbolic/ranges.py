@@ -24,6 +24,10 @@ def as_size(expr: Expr) -> Expr:
     return expr if isinstance(expr, Const | Count) else Named(INT, expr.span, _SIZE, expr)
 
 
+def is_size(expr: Named) -> bool:
+    return expr.name == _SIZE
+
+
 def at_least(expr: Expr, bound: Linear, tasks: int | None) -> bool:
     found = _bounds(expr, tasks)
     return found is not None and _not_above(bound, found[0], tasks)

@@ -170,6 +170,14 @@ class Image(Compound):
 
 
 @dataclass(frozen=True, eq=False)
+class Quotient(Compound):
+    """A float that is a count over a positive constant."""
+
+    top: Expr
+    by: int
+
+
+@dataclass(frozen=True, eq=False)
 class Static(Compound):
     """A Python object that is known now: None, a string, a class, a module or a function."""
 
@@ -209,6 +217,8 @@ WHOLE = Whole()
 TEXT = Compound()
 """A string that is made as the model runs, and is only good to print."""
 UNSET = Compound()
+RAISED = Compound()
+"""What a function gives where it raises, for which any other value will do."""
 REFUSED = Compound()
 """Stands for an expression whose error has been reported."""
 
@@ -303,6 +313,8 @@ def merge(test: Expr, then: Value, otherwise: Value, span: Span) -> Value:
         return then
     if then is REFUSED or otherwise is REFUSED:
         return REFUSED
+    if then is RAISED or otherwise is RAISED:
+        return doubted(otherwise if then is RAISED else then)
     never = build.boolean(False, span)
     left, right = (
         {_kind(value): (when, value) for when, value in options(side, span)}

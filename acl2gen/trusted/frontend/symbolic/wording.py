@@ -77,6 +77,7 @@ _NOUNS: Mapping[type, str] = {
     Locals: "a task's locals",
     Super: "`super()`",
     Lambda: "a `lambda`",
+    values.Quotient: "a float",
 }
 
 
@@ -86,6 +87,8 @@ def mismatch(wanted: str, value: Value, span: Span, help: str | None = None) -> 
         return AlreadyRefused()
     if isinstance(value, Bound):
         help = f"call it: `{value.function.__name__}(...)`"
+    elif isinstance(value, values.Quotient):
+        help = "compare it with an int, round it with `math.ceil`, or use `//`"
     elif any(option is values.TEXT for _, option in values.options(value, span)):
         help = "such a string can only be printed; keep its parts in a tuple"
     elif any(option is values.NOTHING for _, option in values.options(value, span)):

@@ -24,7 +24,15 @@ from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.trusted.frontend.symbolic import build, values, wording
 from acl2gen.trusted.frontend.symbolic.machine import Machine
 from acl2gen.trusted.frontend.symbolic.values import Group, Items, TaskRef, Value
-from acl2gen.trusted.frontend.syntax import classes, lookups, names, operators, text, unpacking
+from acl2gen.trusted.frontend.syntax import (
+    classes,
+    lookups,
+    names,
+    operators,
+    quotients,
+    text,
+    unpacking,
+)
 from acl2gen.trusted.ir import FoldKind
 
 FOLDS = {
@@ -159,6 +167,8 @@ def builtin(
     if target is dict and keywords and not args:
         return values.Table(tuple((values.Static(name), x) for name, x in keywords.items()))
     match args if not keywords else None:
+        case [values.Quotient() as value] if any(target is each for each in quotients.ROUNDING):
+            return quotients.rounded(target, value, span)
         case [value] if target is len:
             value = scalars.narrowed(
                 m, value, lambda x: x is not values.NONE, "has no length", span

@@ -188,9 +188,7 @@ def _of_lambda(
         raise Refusal("arguments", "give this `lambda` each of its arguments, in order", span)
     given = {each.arg: require_lasting(x, span) for each, x in zip(taken.args, args, strict=True)}
     home, may_write = m.lambdas[node], m.frame.may_write
-    with m.within(
-        replace(home, locals=home.locals | given, may_write=may_write, in_generator=True)
-    ):
+    with m.within(replace(home, locals=home.locals | given, may_write=may_write, around=home)):
         return m.evaluate(node.body)
 
 

@@ -15,7 +15,7 @@ from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.symbolic import build, values
 from acl2gen.trusted.frontend.symbolic.machine import Frame, Machine, Purpose
 from acl2gen.trusted.frontend.symbolic.values import Value
-from acl2gen.trusted.frontend.syntax import calls, names, operators, statements, text
+from acl2gen.trusted.frontend.syntax import calls, closures, names, operators, statements, text
 from acl2gen.trusted.frontend.syntax.unsupported import unsupported
 
 _YIELDS = inspect.CO_GENERATOR | inspect.CO_ASYNC_GENERATOR
@@ -132,6 +132,8 @@ class Interpreter(Machine):
                 return calls.spread_dict(self, node, span)
             case ast.Lambda() if node in self.lambdas:
                 return values.Lambda(node)
+            case ast.Lambda():
+                return closures.made(self, node, span)
             case ast.Call():
                 return calls.call(self, node)
             case ast.BinOp():

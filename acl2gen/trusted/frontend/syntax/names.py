@@ -26,9 +26,9 @@ from acl2gen.trusted.frontend.declarations.layout import Holder
 from acl2gen.trusted.frontend.declarations.shapes import RESERVED, Form
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
 from acl2gen.trusted.frontend.symbolic import build, values, wording
-from acl2gen.trusted.frontend.symbolic.machine import Machine
+from acl2gen.trusted.frontend.symbolic.machine import Frame, Machine
 from acl2gen.trusted.frontend.symbolic.values import Bound, Group, Items, Static, TaskRef, Value
-from acl2gen.trusted.frontend.syntax import lookups, text
+from acl2gen.trusted.frontend.syntax import closures, lookups, text
 
 _MISSING = object()
 _CALLED_IN_STEPS = ("wait_until", "choose", "choose_int", "choose_from", "step")
@@ -42,8 +42,10 @@ def is_local(m: Machine, name: str) -> bool:
 def lookup(m: Machine, name: str, span: Span) -> Value:
     _refuse_mangled(name, span)
     if name in m.frame.locals or is_local(m, name):
-        return _local(m, name, span)
+        return _local(m, m.frame, name, span)
     function = m.frame.function
+    if (at := closures.holder(m, function, name)) is not None:
+        return _local(m, closures.outside_generators(m.frames[at]), name, span)
     cells = dict(zip(function.__code__.co_freevars, function.__closure__ or (), strict=True))
     if name in cells:
         try:
@@ -65,8 +67,8 @@ def lookup(m: Machine, name: str, span: Span) -> Value:
     raise Refusal("unknown-name", f"`{name}` is not defined", span, help)
 
 
-def _local(m: Machine, name: str, span: Span) -> Value:
-    value = m.frame.locals.get(name, values.UNSET)
+def _local(m: Machine, frame: Frame, name: str, span: Span) -> Value:
+    value = frame.locals.get(name, values.UNSET)
     if value is values.UNSET:
         help = f"did you mean `self.{name}`?" if name in m.shape.fields else None
         raise Refusal("unset-local", f"`{name}` is read before it is assigned", span, help)

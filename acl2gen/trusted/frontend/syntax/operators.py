@@ -14,7 +14,7 @@ from acl2gen.trusted.frontend.data import scalars
 from acl2gen.trusted.frontend.symbolic import build, ranges, values, wording
 from acl2gen.trusted.frontend.symbolic.machine import Machine
 from acl2gen.trusted.frontend.symbolic.values import Group, Items, Static, Value
-from acl2gen.trusted.frontend.syntax import text
+from acl2gen.trusted.frontend.syntax import quotients, text
 from acl2gen.trusted.frontend.syntax.unsupported import unsupported
 from acl2gen.trusted.ir import Operator
 
@@ -33,6 +33,7 @@ def binary(m: Machine, operator: ast.operator, left: Value, right: Value, span: 
     with m.compiling(span):
         each = partial(binary, m, operator, span=span)
         found = scalars.on_collections(m, left, right, each, span)
+        found = found or quotients.binary(operator, left, right, span)
         if found := found or algebra.binary(m, operator, left, right, span):
             return found
         match operator, left, right:

@@ -16,7 +16,7 @@ from acl2gen.trusted.frontend.symbolic import build, flow, values, wording
 from acl2gen.trusted.frontend.symbolic.flow import NO_EXITS, Exit, Exits, Jump
 from acl2gen.trusted.frontend.symbolic.machine import Machine, Purpose
 from acl2gen.trusted.frontend.symbolic.values import Static, TaskRef, Value
-from acl2gen.trusted.frontend.syntax import calls, names, operators, patterns, unpacking
+from acl2gen.trusted.frontend.syntax import calls, closures, names, operators, patterns, unpacking
 from acl2gen.trusted.frontend.syntax.unsupported import unsupported
 
 
@@ -32,7 +32,8 @@ def run_body(m: Machine, body: Sequence[ast.stmt], span: Span) -> tuple[Value, E
         last = Exit(build.boolean(True, span), _result(m, values.NOTHING, span), m.store, {})
         last = flow.either(m, early.when, replace(early, locals={}), last, span) if early else last
     m.store = last.store
-    return last.value, Exits(paused)
+    closures.require_none_escapes(m, last.value, span)
+    return values.NONE if last.value is values.RAISED else last.value, Exits(paused)
 
 
 def block(m: Machine, body: Sequence[ast.stmt]) -> Exits:
@@ -106,6 +107,14 @@ def _statement(m: Machine, node: ast.stmt) -> Exits:
                 _change_items(m, each, None, 0, span)
         case ast.Assert():
             m.hazard(build.not_(m.test(node.test), span), "the assertion fails", span)
+        case ast.Raise():
+            m.hazard(always, f"it raises {ast.unparse(node.exc) if node.exc else 'again'}", span)
+            is_step = m.following is not None and len(m.frames) == 1
+            value = _result(m, values.NONE, span) if is_step else values.RAISED
+            return flow.leave(m, Jump.RETURN, always, value)
+        case ast.FunctionDef() | ast.AsyncFunctionDef():
+            set_local(m, node.name, values.REFUSED, span)
+            set_local(m, node.name, closures.made(m, node, span), span)
         case ast.Expr():
             _discard(m, node.value, span)
         case _:
@@ -119,14 +128,8 @@ def _statement(m: Machine, node: ast.stmt) -> Exits:
 
 
 def _bound_in(node: ast.stmt) -> list[str]:
-    found = sorted(liveness.assigned_in(node))
-    for each in ast.walk(node):
-        match each:
-            case ast.FunctionDef(name=name) | ast.AsyncFunctionDef(name=name):
-                found.append(name)
-            case ast.alias():
-                found.append(each.asname or each.name)
-    return found
+    imported = (x.asname or x.name for x in ast.walk(node) if isinstance(x, ast.alias))
+    return [*sorted(liveness.assigned_in(node)), *imported]
 
 
 def _result(m: Machine, value: Value, span: Span) -> Value:
