@@ -1,10 +1,11 @@
 """Python values, to and from the scalar fields of a `State`."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from enum import Enum
 from functools import partial
 from itertools import islice
-from typing import Protocol, cast
+from typing import Any, Protocol, cast
 
 from acl2gen import language
 from acl2gen.oracle import tables
@@ -68,7 +69,10 @@ def blank_record(system: ir.System) -> dict[str, Value]:
 
 
 def load(variable: ir.Variable, fields: Mapping[str, Value], naming: Naming) -> object:
-    return _load(variable.kind, (fields[each] for each in variable.fields), naming)
+    value: Any = _load(variable.kind, (fields[each] for each in variable.fields), naming)
+    if default := variable.default:
+        return defaultdict(default.factory, value) if default.factory else Counter(value)
+    return value
 
 
 def _load(kind: Kind, fields: Iterator[Value], naming: Naming) -> object:
@@ -101,6 +105,13 @@ NumberOf = Callable[[language.Actor, int], int | None]
 
 def store(variable: ir.Variable, value: object, number_of: NumberOf) -> dict[str, Value]:
     """Raises `TypeError` if the variable cannot hold the value."""
+    if variable.default and variable.default.is_total and isinstance(value, dict):
+        _require(variable, value, number_of)
+        value = {key: each for key, each in value.items() if each}
+    return _require(variable, value, number_of)
+
+
+def _require(variable: ir.Variable, value: object, number_of: NumberOf) -> dict[str, Value]:
     if (found := _store(variable.kind, value, number_of)) is None:
         raise TypeError(f"`{variable.name}` cannot hold {value!r}")
     return dict(zip(variable.fields, found, strict=True))

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from acl2gen.results import Rows, Value
 from acl2gen.trusted import ir
-from acl2gen.trusted.ir.kinds import Collection, Kind, columns, width
+from acl2gen.trusted.ir.kinds import Collection, Kind, width
 
 Load = Callable[[Kind, Iterator[Value]], object]
 Store = Callable[[Kind, object], list[Value] | None]
@@ -21,12 +21,15 @@ def _cells(kind: Kind, fields: Sequence[Value]) -> tuple[int, ...]:
     )
 
 
-def _fields(kind: Kind, cells: Iterable[int]) -> Iterator[Value]:
-    for (_, held, _), cell in zip(kind.leaves, cells, strict=False):
-        if isinstance(held, ir.EnumType):
-            yield held.members[cell]
+def _fields(kind: Kind, cells: Iterable[int], tables: Iterable[Rows] = ()) -> Iterator[Value]:
+    scalars, inner = iter(cells), iter(tables)
+    for _, held, _ in kind.leaves:
+        if isinstance(held, ir.TableType):
+            yield next(inner)
+        elif isinstance(held, ir.EnumType):
+            yield held.members[next(scalars)]
         else:
-            yield bool(cell) if held is ir.BOOL else cell
+            yield bool(next(scalars)) if held is ir.BOOL else next(scalars)
 
 
 def loaded(kind: Collection, fields: Iterator[Value], load: Load) -> object:
@@ -41,14 +44,14 @@ def loaded(kind: Collection, fields: Iterator[Value], load: Load) -> object:
             by_key[row[:size]].append(row[size:])
     items = []
     for row in own:
-        held = [*_fields(kind.value, row[size:]), *(tuple(each[row[:size]]) for each in under)]
-        items.append(load(kind.value, iter(held)))
+        held = [tuple(each[row[:size]]) for each in under]
+        items.append(load(kind.value, _fields(kind.value, row[size:], held)))
     return kind.origin(items if kind.is_sequence else zip(keys, items, strict=True))
 
 
 def stored(kind: Collection, value: Any, store: Store) -> list[Value] | None:
     is_alike = isinstance(value, kind.origin if kind.value else set | frozenset)
-    if not is_alike or getattr(value, "maxlen", None) is not None:
+    if not is_alike or hasattr(value, "_fields") or getattr(value, "maxlen", None) is not None:
         return None
     entries = enumerate(value) if kind.is_sequence else ((each, None) for each in value)
     tables: list[list[tuple[int, ...]]] = [[] for _ in range(width(kind) - kind.is_sequence)]
@@ -58,7 +61,7 @@ def stored(kind: Collection, value: Any, store: Store) -> list[Value] | None:
             return None
         cells = _cells(kind.key, named) or (0,)
         tables[0].append(cells + (_cells(kind.value, held) if kind.value else ()))
-        inner = held[len(columns(kind.value)) :] if kind.value else []
-        for table, rows in zip(tables[1:], cast(list[Rows], inner), strict=True):
+        inner = [each for each in held if isinstance(each, tuple)]
+        for table, rows in zip(tables[1:], inner, strict=True):
             table += (cells + row for row in rows)
     return [*[len(value)] * kind.is_sequence, *(tuple(sorted(each)) for each in tables)]

@@ -1,6 +1,6 @@
 """Collections that report each change, so that an item of the wrong type raises at once."""
 
-from collections import deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass, replace
 from typing import Any, NamedTuple
@@ -20,6 +20,11 @@ _STORING = (
 )  # fmt: skip
 
 
+def _missing(self: Any, key: object) -> object:
+    self[key] = self.default_factory()
+    return self[key]
+
+
 def _watching(base: type) -> type:
     def reporting(name: str) -> Callable[..., object]:
         def method(self: Any, *args: Any) -> object:
@@ -32,7 +37,10 @@ def _watching(base: type) -> type:
         return method
 
     methods = {name: reporting(name) for name in _STORING if hasattr(base, name)}
-    plain = {"watcher": _NOBODY, "__repr__": lambda self: repr(base(self))}
+    shown: type = dict if issubclass(base, dict) else base
+    plain = {"watcher": _NOBODY, "__repr__": lambda self: repr(shown(self))}
+    if base is defaultdict:  # What is stored is a copy, which the reader must get.
+        plain["__missing__"] = _missing
     return type(base.__name__, (base,), methods | plain)
 
 
@@ -43,7 +51,9 @@ class Watcher(NamedTuple):
 
 
 _NOBODY = Watcher(lambda: None, lambda task: task)
-_WATCHING: dict[type, type] = {each: _watching(each) for each in (set, dict, list, deque)}
+_WATCHING: dict[type, type] = {
+    each: _watching(each) for each in (Counter, defaultdict, set, dict, list, deque)
+}
 
 
 def watched(value: Any, watcher: Watcher) -> object:
@@ -52,7 +62,11 @@ def watched(value: Any, watcher: Watcher) -> object:
     if base is None:
         return value
     items = value.items() if isinstance(value, dict) else value
-    found = _WATCHING[base]([_adopted(each, watcher) for each in items])
+    plain: Any = dict if isinstance(value, dict) else base
+    found = plain.__new__(_WATCHING[base])
+    if base is defaultdict:
+        found.default_factory = value.default_factory
+    plain.__init__(found, [_adopted(each, watcher) for each in items])
     found.watcher = watcher
     return found
 

@@ -94,7 +94,7 @@ class Variants(_Kind):
 
 @dataclass(frozen=True)
 class Collection(_Kind):
-    """A set, a dict, a list or a deque: a field for the length of the last two, and then tables.
+    """A set, a dict, or a sequence of any length: a field for that length, and then tables.
 
     The first table has the scalars of `key` as its keys, and those of `value` as its values. The
     tables of `value` follow, each with those keys before its own.
@@ -108,7 +108,11 @@ class Collection(_Kind):
 
     @property
     def is_sequence(self) -> bool:
-        return self.origin in (list, deque)
+        return self.origin in (list, deque, tuple)
+
+    @property
+    def is_frozen(self) -> bool:
+        return self.origin in (frozenset, tuple)
 
     @cached_property
     def keys(self) -> tuple[Primitive | EnumType, ...]:
@@ -127,12 +131,23 @@ class Leaf(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Default:
+    """Of a field that is a `defaultdict` or a `Counter`."""
+
+    factory: type | None
+    """None for a `Counter`, whose reads add no key."""
+    is_total: bool = False
+    """Whether the model cannot tell which keys it has. Then none that has the default is held."""
+
+
+@dataclass(frozen=True)
 class Variable:
     """A field or a local as the user sees it, and the scalar fields that hold it."""
 
     name: str
     kind: Kind
     fields: tuple[str, ...]
+    default: Default | None = None
 
 
 def leaves(kind: Kind, suffix: str = "") -> Iterator[Leaf]:
@@ -170,6 +185,14 @@ def width(kind: Kind) -> int:
     return len(kind.leaves)
 
 
+def collections_in(kind: Kind | None) -> Iterator[Collection]:
+    """The outermost, in the order of their fields."""
+    if isinstance(kind, Collection):
+        yield kind
+    for part in getattr(kind, "parts", getattr(kind, "options", ())):
+        yield from collections_in(part)
+
+
 def union(kinds: Iterable[Kind]) -> Kind:
     """The narrowest kind that holds the values of all, in their order."""
     constants = Constants(())
@@ -193,6 +216,11 @@ def union(kinds: Iterable[Kind]) -> Kind:
             others[sort] = Collection(origin, union((known.key, kind.key)), held)
         else:
             others[kind] = kind
+    if isinstance(any_length := others.get(tuple), Collection):  # A tuple has one encoding.
+        fixed = [x for x in others.values() if isinstance(x, Record) and x.origin is tuple]
+        items = (any_length.value, *(part for each in fixed for part in each.parts))
+        others = {sort: each for sort, each in others.items() if each not in fixed}
+        others[tuple] = Collection(tuple, any_length.key, union(filter(None, items)))
     options = (*([constants] if constants.values or not others else []), *others.values())
     match options:
         case (Constants(values=(None,)), Reference(role=role)):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.assembly import methods, moves
+from acl2gen.trusted.frontend.containers import defaults
 from acl2gen.trusted.frontend.data import encoding, lifting, roles
 from acl2gen.trusted.frontend.declarations.layout import Holder, Part
 from acl2gen.trusted.frontend.declarations.shapes import NO_DEFAULT, Declared, Form
@@ -80,7 +81,7 @@ def _declare_values(m: Machine) -> dict[ir.Expr, tuple[Declared, ir.Variable]]:
 def _declared(m: Machine, declared: Declared, variable: ir.Variable) -> list[ir.Expr] | None:
     span, errors = declared.span, m.shapes.errors
     with errors.collecting(within_system=True):
-        value = lifting.lift(m, declared.default, span)
+        value = lifting.lift(m, defaults.entries(variable, declared.default), span)
         with errors.muted(), errors.collecting(within_system=True), m.apart() as effects:
             fields = encoding.encode(m, value, variable.kind, "", span)
             if not effects.hazards:
@@ -89,6 +90,9 @@ def _declared(m: Machine, declared: Declared, variable: ir.Variable) -> list[ir.
         actual = type(declared.default).__name__
         message = f"the field `{declared.name}` is declared {wanted} but starts as {actual}"
         help = "add `| None` to its type" if declared.default is None else None
+        if getattr(declared.default, "maxlen", None) is not None:
+            message = f"the deque `{declared.name}` has a `maxlen`, which a model cannot keep"
+            help = "write `deque()`, and test its length before adding to it"
         raise Refusal(
             "field-default", message, span, help or f"write, say, {_example(variable.kind)}"
         )

@@ -21,6 +21,7 @@ from acl2gen.trusted.ir.kinds import (
     Record,
     Reference,
     Variants,
+    collections_in,
     leaves,
     width,
 )
@@ -114,7 +115,7 @@ def _is_valid(m: Machine, kind: Kind, fields: Sequence[ir.Expr], span: Span) -> 
                 tests.append(
                     build.if_(is_case, _is_valid(m, *each, span), _is_blank(m, *each, span), span)
                 )
-        case Collection():
+        case Collection() if not rows.is_empty(fields[-1]):  # An item's own are seen apart.
             tests += _of_tables(m, contents.of_fields(kind, fields), None, span)
     return build.and_(span, *tests)
 
@@ -133,7 +134,8 @@ def _are_valid(m: Machine, kind: Kind, cells: Sequence[ir.Expr], span: Span) -> 
     if not width(kind):
         return build.and_(span, *(build.equal(x, build.integer(0, span), span) for x in cells))
     tests = []
-    for leaf, cell in zip(leaves(kind), cells, strict=True):
+    scalars = (each for each in leaves(kind) if not isinstance(each.type, ir.TableType))
+    for leaf, cell in zip(scalars, cells, strict=True):
         count = len(getattr(leaf.type, "members", "01" if leaf.type is ir.BOOL else ""))
         each = [build.equal(cell, ir.Const(cell.type, span, at), span) for at in range(count)]
         tests += [build.or_(span, *each)] if each else []
@@ -142,7 +144,9 @@ def _are_valid(m: Machine, kind: Kind, cells: Sequence[ir.Expr], span: Span) -> 
     )
 
 
-def _of_tables(m: Machine, held: Held, outer: ir.Expr | None, span: Span) -> Iterator[ir.Expr]:
+def _of_tables(
+    m: Machine, held: Held, outer: ir.Expr | None, span: Span, column: int = 0
+) -> Iterator[ir.Expr]:
     """Of all the collections of one depth. `outer` is the table that has a row for each."""
     kind, table = held.kind, held.tables[0]
 
@@ -160,7 +164,7 @@ def _of_tables(m: Machine, held: Held, outer: ir.Expr | None, span: Span) -> Ite
         )
 
     def length(prefix: tuple[ir.Expr, ...]) -> ir.Expr:
-        return rows.get(outer, prefix, span)[0] if outer else cast(ir.Expr, held.length)
+        return rows.get(outer, prefix, span)[column] if outer else cast(ir.Expr, held.length)
 
     def is_valid(keys: tuple[ir.Expr, ...]) -> ir.Expr:
         prefix, own = keys[: -len(kind.keys)], keys[-len(kind.keys) :]
@@ -178,5 +182,10 @@ def _of_tables(m: Machine, held: Held, outer: ir.Expr | None, span: Span) -> Ite
     yield _of_each_row(m, table, is_valid, span)
     if kind.is_sequence:
         yield _of_each_row(m, outer, is_full, span) if outer else is_full(())
-    if isinstance(kind.value, Collection):
-        yield from _of_tables(m, Held(kind.value, None, held.tables[1:]), table, span)
+    inner = held.tables[1:]
+    is_table = [isinstance(x.type, ir.TableType) for x in leaves(kind.value)] if kind.value else []
+    cells_before = [is_table[:at].count(False) for at, each in enumerate(is_table) if each]
+    for each in collections_in(kind.value):
+        size = width(each) - each.is_sequence
+        yield from _of_tables(m, Held(each, None, inner[:size]), table, span, cells_before[0] - 1)
+        inner, cells_before = inner[size:], cells_before[size:]

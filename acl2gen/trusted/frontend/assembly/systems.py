@@ -81,7 +81,7 @@ class Compiler:
         specs = {each.spec: self.system(each.spec) for each in claims if each.spec}
         sites, mark = Sites(), self._errors.mark()
         for _ in range(limits.PASSES):
-            found, layout = None, Layout(self._shapes, shape)
+            found, layout = None, Layout(self._shapes, shape, sites.listed)
             with self._errors.collecting():
                 unit = Unit(self._shapes, layout, self._layouts, sites, called=called)
                 found = self._pass(unit, specs, errors=mark[0])

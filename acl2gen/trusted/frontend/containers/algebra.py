@@ -300,7 +300,7 @@ def compare(m: Machine, operator: ast.cmpop, a: Value, b: Value, span: Span) -> 
         same = equal(m, a, b, span)
         return same if same is None or isinstance(operator, ast.Eq) else build.not_(same, span)
     low, high = (a, b) if isinstance(operator, ast.Lt | ast.LtE) else (b, a)
-    if cls in (list, deque) and not (isinstance(a, Items) and isinstance(b, Items)):
+    if cls in (list, deque, tuple) and not (isinstance(a, Items) and isinstance(b, Items)):
         return _goes_before(m, low, high, isinstance(operator, ast.LtE | ast.GtE), span)
     if cls is not set:
         return None
@@ -313,7 +313,7 @@ def compare(m: Machine, operator: ast.cmpop, a: Value, b: Value, span: Span) -> 
 def _goes_before(m: Machine, a: Value, b: Value, or_equal: bool, span: Span) -> ir.Expr:
     """The first items that differ decide, or else the lengths."""
     low, high = (
-        x if isinstance(x, Group) and x.held else filling.tabled(m, x, span) for x in (a, b)
+        x if isinstance(x, Group) and x.held else filling.tabled(m, x, span, list) for x in (a, b)
     )
 
     def differ(at: ir.Expr) -> ir.Expr:

@@ -30,10 +30,19 @@ def length_of(held: Held) -> ir.Expr:
     return held.length
 
 
-def scalars_of(kind: Kind, cells: Sequence[ir.Expr], span: Span) -> list[ir.Expr]:
-    one = build.integer(1, span)
-    pairs = zip(kinds.leaves(kind), cells, strict=False)
-    return [build.equal(x, one, span) if leaf.type is ir.BOOL else x for leaf, x in pairs]
+def scalars_of(
+    kind: Kind, cells: Sequence[ir.Expr], span: Span, tables: Sequence[ir.Expr] = ()
+) -> list[ir.Expr]:
+    """Its fields. Those of the collections in it are the `tables`, or else empty."""
+    scalars, inner = iter(cells), iter(tables)
+
+    def field(held: ir.Type) -> ir.Expr:
+        if isinstance(held, ir.TableType):
+            return next(inner, ir.Empty(held, span))
+        cell = next(scalars)
+        return build.equal(cell, build.integer(1, span), span) if held is ir.BOOL else cell
+
+    return [field(each.type) for each in kinds.leaves(kind)]
 
 
 def cells_of(m: Machine, value: Value, kind: Kind, what: str, span: Span) -> Keys:
@@ -62,7 +71,8 @@ def find(m: Machine, held: Held, key: Value, span: Span) -> tuple[ir.Expr, Keys]
         with m.apart() as effects:
             keys = key_of(m, held, key, "to look for", span)
     except Refusal:
-        if values.text_of(key) is None or not isinstance(held.kind.key, kinds.Constants):
+        is_text = all(values.text_of(x) is not None for _, x in values.options(key, span))
+        if not (is_text and isinstance(held.kind.key, kinds.Constants)):
             raise
         if m.layout.settled:
             m.unit.notes[f"What line {span.line} looks for is never stored there."] = None
@@ -91,7 +101,8 @@ def value_at(m: Machine, held: Held, home: Home | None, keys: Keys, span: Span) 
         inner = home and replace(home, path=(*home.path, keys), view="")
         return view(m, child(held, keys, span), inner, span)
     cells = rows.get(held.tables[0], held.prefix + keys, span)
-    return encoding.load(m, kind, scalars_of(kind, cells, span), span)
+    fields = scalars_of(kind, cells, span, held.tables[1:])
+    return encoding.load(m, kind, fields, span, held.prefix + keys)
 
 
 def entry(m: Machine, group: Group, key: Value, span: Span) -> tuple[ir.Expr, Value]:
@@ -107,6 +118,7 @@ def entry(m: Machine, group: Group, key: Value, span: Span) -> tuple[ir.Expr, Va
 
 def view(m: Machine, held: Held, home: Home | None, span: Span) -> Group:
     kind, zero = held.kind, build.integer(0, span)
+    home = None if kind.origin is tuple else home
     if held.length:
         group = Group(
             zero, held.length, lambda at: value_at(m, held, home, (at,), span), None, kind.origin,
@@ -189,6 +201,16 @@ def moved(
     return build.fold(FoldKind.UNION, name, where, body(row), m.label, span, over or table)
 
 
+def grafted(m: Machine, table: ir.Expr, prefix: Keys, wider: ir.Type, span: Span) -> ir.Expr:
+    """The rows, each with these keys before its own."""
+
+    def body(row: ir.Expr) -> ir.Expr:
+        keys = rows.keys_of(row, table, span)
+        return rows.put(ir.Empty(wider, span), prefix + keys, rows.get(table, keys, span), span)
+
+    return m.fold(FoldKind.UNION, lambda _: build.boolean(True, span), body, span, table)
+
+
 def cleared(m: Machine, held: Held, span: Span) -> Held:
     def is_elsewhere(keys: Keys) -> ir.Expr:
         return build.not_(starts(keys, held.prefix, span), span)
@@ -199,8 +221,7 @@ def cleared(m: Machine, held: Held, span: Span) -> Held:
 
 def without(m: Machine, held: Held, keys: Keys, span: Span) -> Held:
     """A list keeps its length."""
-    is_nested = isinstance(held.kind.value, Collection)
-    inner = cleared(m, child(held, keys, span), span).tables if is_nested else ()
+    inner = cleared(m, Held(held.kind, None, held.tables[1:], held.prefix + keys), span).tables
     return replace(held, tables=(rows.drop(held.tables[0], held.prefix + keys, span), *inner))
 
 
@@ -238,4 +259,4 @@ def either(test: ir.Expr, then: Held, otherwise: Held, span: Span) -> Held:
 
 def is_of(value: Value, kind: Collection) -> bool:
     wanted = set if kind.origin is frozenset else kind.origin
-    return values.is_collection(value) and values.container_of(value) is wanted
+    return values.container_of(value) is wanted and (wanted is tuple or values.is_collection(value))

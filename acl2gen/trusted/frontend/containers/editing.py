@@ -10,6 +10,7 @@ from acl2gen.trusted.frontend.containers import (
     algebra,
     aliases,
     contents,
+    defaults,
     filling,
     groups,
     heap,
@@ -21,6 +22,7 @@ from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.symbolic import build, values
 from acl2gen.trusted.frontend.symbolic.machine import Edit, Machine
 from acl2gen.trusted.frontend.symbolic.values import Group, Held, Home, Items, Value
+from acl2gen.trusted.ir.kinds import Default
 
 SPLICE = "a slice"
 """Stands for the method that assigns one."""
@@ -41,6 +43,8 @@ class Change:
             raise Refusal("second-name", message, span, "change a copy of it")
         if aliases.is_displaced(m, home):
             raise aliases.lost(home, span)
+        if defaults.of(owner) and method.name not in defaults.CHANGES:
+            raise defaults.refusal(span)
         access.require_writable(m, home, span)
         self.m, self.owner, self.held, self.span = m, owner, owner.held, span
         self.home: Home = home
@@ -127,6 +131,9 @@ class Change:
         before = aliases.chain(m, home, span)
         for outer in reversed(before[:-1]):
             new = contents.with_child(outer, new, span)
+        default, keys = home.variable.default, (*home.path, self.edit.keys)[0]
+        if default and default.is_total and keys:
+            new = defaults.settled(m, new, keys, span)
         m.edits.append(self.edit)
         fields = (contents.fields_of(each) for each in (before[0], new))
         for name, old, field in zip(home.variable.fields, *fields, strict=True):
@@ -178,7 +185,8 @@ class Change:
                 is_there, value = contents.entry(m, self.owner, key, span)
                 value = self._taken(value)
                 result = values.merge(is_there, value, args[1], span) if args[1:] else value
-                return self._without(self.held, key, must=not args[1:]), result
+                forgives = name == "__delitem__" and defaults.of(self.owner) == Default(None)
+                return self._without(self.held, key, must=not (args[1:] or forgives)), result
             case "setdefault", [key, value]:
                 is_there = contents.find(m, self.held, key, span)[0]
                 with m.assuming(build.not_(is_there, span)):

@@ -76,7 +76,16 @@ def with_entry(
     kind = held.kind.value
     if not isinstance(kind, Collection):
         cells = contents.cells_of(m, value, kind, what, span) if kind else ()
-        return replace(held, tables=(rows.put(held.tables[0], held.prefix + keys, cells, span),))
+        given = [each for each in cells if isinstance(each.type, ir.TableType)]
+        own = rows.put(
+            held.tables[0], held.prefix + keys, [x for x in cells if x not in given], span
+        )
+        olds = (held if is_new else contents.without(m, held, keys, span)).tables[1:]
+        payloads = (
+            rows.merge(old, contents.grafted(m, new, held.prefix + keys, old.type, span), span)
+            for old, new in zip(olds, given, strict=True)
+        )
+        return replace(held, tables=(own, *payloads))
     if isinstance(value, values.Mixed):
         return _of_options(
             m, value, lambda each: with_entry(m, held, keys, each, what, span, is_new), span
@@ -188,7 +197,7 @@ def _with_rows_of(m: Machine, held: Held, outer: Group, what: str, span: Span) -
 def appended(m: Machine, held: Held, longer: Held, count: ir.Expr, span: Span) -> Held:
     """The list with so many more items, which the tables of `longer` have at their positions."""
     length, kind = contents.length_of(held), held.kind.value
-    if held.prefix or kind is None or isinstance(kind, Collection):
+    if held.prefix or kind is None or held.tables[1:]:
         return replace(longer, length=build.plus(length, count, span))
     items = by_position(m, longer.tables[0], kind, length, count, span)
     with m.apart():

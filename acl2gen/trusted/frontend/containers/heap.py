@@ -131,7 +131,7 @@ def give(
     m: Machine, value: Value, kind: Kind | None, fresh: int, heir: ir.Variable, span: Span
 ) -> None:
     """For a value that is stored: each collection in it is new, or gives up its other names."""
-    if not isinstance(kind, Collection) or kind.origin is frozenset:
+    if not isinstance(kind, Collection) or kind.is_frozen:
         return
     for _, each in values.options(value, span):
         home = each.home if isinstance(each, Group) else None
@@ -160,7 +160,7 @@ def give_items(
 
 
 def _require_frozen(kind: Collection, span: Span) -> None:
-    if kind.origin is not frozenset:
+    if not kind.is_frozen:
         message = "this would give a collection a second name, which would outlive the move"
         help = f"store a copy, as in `{kind.origin.__name__}(...)`, or write it out here"
         if isinstance(kind.value, Collection):

@@ -3,7 +3,7 @@
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.assembly import ghosts
-from acl2gen.trusted.frontend.containers import contents, heap
+from acl2gen.trusted.frontend.containers import contents, defaults, heap
 from acl2gen.trusted.frontend.data import encoding, roles, scalars
 from acl2gen.trusted.frontend.declarations.layout import Holder
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
@@ -142,6 +142,8 @@ def _assign(m: Machine, owner: Value, name: str, value: Value, span: Span, fresh
         raise AlreadyRefused
     _require_move(m, span)
     m.touched, variable = True, _variable(m, holder, name, span)
+    if variable.default:
+        raise defaults.refusal(span)
     _check_init(m, task, variable, span)
     m.layout.admit(variable, encoding.strings_in(value), span)
     fields = encoding.encode(m, value, variable.kind, f"for `{name}`", span)

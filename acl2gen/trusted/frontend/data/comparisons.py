@@ -102,12 +102,22 @@ def _equal(m: Machine, a: Value, b: Value, span: Span) -> ir.Expr | None:
             return build.boolean(a.value == b.value, span)
         case _ if values.is_collection(a) and values.container_of(a) is values.container_of(b):
             return algebra.equal(m, a, b, span)
+        case _ if _is_tuple(a) and _is_tuple(b) and {type(a), type(b)} != {Items}:
+            return algebra.equal(m, _as_tuple(a), _as_tuple(b), span)
         case Items(), Items() if _are_alike(a, b) and len(a.items) == len(b.items):
             parts = zip(a.items, b.items, strict=True)
             return build.and_(span, *(equal(m, x, y, span) for x, y in parts))
         case Items(), Items() if records.is_record(a.container) or records.is_record(b.container):
             return never(span)
     return None
+
+
+def _is_tuple(value: Value) -> bool:
+    return issubclass(values.container_of(value) or object, tuple)
+
+
+def _as_tuple(value: Value) -> Value:
+    return values.tagged(value, container=tuple) if isinstance(value, Items) else value
 
 
 def never(span: Span) -> ir.Expr:

@@ -1,6 +1,7 @@
 """Takes values apart into the scalars of a `Kind`, and puts them together again."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 from acl2gen.diagnostics import Span
@@ -25,11 +26,16 @@ from acl2gen.trusted.ir.kinds import (
 from acl2gen.trusted.ir.walk import children, is_op, nodes, unnamed
 
 
-def load(m: Machine, kind: Kind, fields: Sequence[ir.Expr], span: Span) -> Value:
-    return _load(m, kind, iter(fields), span)
+def load(
+    m: Machine, kind: Kind, fields: Sequence[ir.Expr], span: Span, prefix: tuple[ir.Expr, ...] = ()
+) -> Value:
+    """Of an item, whose collections are in the rows that start with `prefix`."""
+    return _load(m, kind, iter(fields), prefix, span)
 
 
-def _load(m: Machine, kind: Kind, fields: Iterator[ir.Expr], span: Span) -> Value:
+def _load(
+    m: Machine, kind: Kind, fields: Iterator[ir.Expr], prefix: tuple[ir.Expr, ...], span: Span
+) -> Value:
     match kind:
         case Scalar():
             return next(fields)
@@ -38,7 +44,7 @@ def _load(m: Machine, kind: Kind, fields: Iterator[ir.Expr], span: Span) -> Valu
             return build.integer(0, span) if m.unit.sites.are_complete else values.REFUSED
         case Collection():
             held = contents.of_fields(kind, list(islice(fields, kinds.width(kind))))
-            return contents.view(m, held, None, span)
+            return contents.view(m, replace(held, prefix=prefix), None, span)
         case Constants():
             found = [_constant(m, each, span) for each in kind.values]
             return _by_case(next(fields), found, span) if len(found) > 1 else found[0]
@@ -50,10 +56,12 @@ def _load(m: Machine, kind: Kind, fields: Iterator[ir.Expr], span: Span) -> Valu
             is_none = build.equal(index, build.integer(kinds.NOBODY, span), span)
             return values.one_of([(is_none, values.NONE), (build.not_(is_none, span), task)], span)
         case Record():
-            return values.items([_load(m, x, fields, span) for x in kind.parts], span, kind.origin)
+            return values.items(
+                [_load(m, x, fields, prefix, span) for x in kind.parts], span, kind.origin
+            )
     assert isinstance(kind, Variants)
     case = next(fields)
-    return _by_case(case, [_load(m, each, fields, span) for each in kind.options], span)
+    return _by_case(case, [_load(m, each, fields, prefix, span) for each in kind.options], span)
 
 
 def _constant(m: Machine, value: object, span: Span) -> Value:

@@ -45,6 +45,9 @@ def kind_of(m: Machine, value: Value, span: Span, depth: int = 0) -> Kind | None
                 names = records.field_names(value.container, span)
             if all(parts):
                 return Record(value.container, names, tuple(filter(None, parts)))
+        case Group() | Flat() if value.container is tuple:
+            kind = _of_collection(m, value, tuple, span, depth)
+            return kind if _is_frozen(kind) else None
         case values.Mixed():
             return _of_all(m, (each for _, each in value.options), span, depth)
         case _ if value is values.UNSET:
@@ -75,7 +78,7 @@ def required(m: Machine, source: Value, span: Span, origin: type | None = None) 
 def check(kind: Kind, span: Span) -> None:
     """The limits of a field's type hold of a local's too."""
     for depth, each in enumerate(_levels(kind)):
-        is_plain = isinstance(each.value, Collection | None) or not _has_tables(each.value)
+        is_plain = isinstance(each.value, Collection | None) or _is_frozen(each.value)
         if _has_tables(each.key) or not is_plain or depth > limits.RECORD_NESTING:
             raise _unfit(span)
     limits.check_columns(kind, "this collection", span)
@@ -91,6 +94,11 @@ def _unfit(span: Span) -> Refusal:
     message = "this collection has items that a field's could not have"
     help = "only the values of a dict or a list may be collections, and then all of one class"
     return Refusal("type", message, span, help)
+
+
+def _is_frozen(kind: Kind | None) -> bool:
+    inside = kinds.collections_in(kind)
+    return all(x.is_frozen and _is_frozen(x.value) and not _has_tables(x.key) for x in inside)
 
 
 def _has_tables(kind: Kind) -> bool:
@@ -110,7 +118,7 @@ def _of_collection(m: Machine, source: Value, origin: type, span: Span, depth: i
         return None
     if origin is dict:
         return Collection(dict, key, value)
-    if origin in (list, deque):
+    if origin in (list, deque, tuple):
         return Collection(origin, Scalar(ir.INT), key)
     return Collection(origin, key, None)
 

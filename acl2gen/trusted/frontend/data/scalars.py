@@ -181,6 +181,7 @@ def on_collections(
 ) -> Value | None:
     """Uses each pair of options, if one side may be either of several collections."""
     sides = (each for each in (a, b) if isinstance(each, Mixed))
-    if not any(values.is_collection(x) for each in sides for _, x in each.options):
+    found = (x for each in sides for _, x in each.options)
+    if not any(values.is_collection(x) or isinstance(x, Group | values.Flat) for x in found):
         return None
     return for_each_source(m, a, lambda x: for_each_source(m, b, partial(use, x), span), span)

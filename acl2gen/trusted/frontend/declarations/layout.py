@@ -6,9 +6,9 @@ tasks can speak of it too.
 """
 
 import itertools
-from collections import deque
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict, deque
+from collections.abc import Container, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
@@ -18,7 +18,7 @@ from acl2gen.trusted.frontend.declarations.places import Place
 from acl2gen.trusted.frontend.declarations.shapes import Declared, Form, Shape, Shapes
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.symbolic import build, ranges
-from acl2gen.trusted.ir.kinds import Collection, Kind, Scalar, leaves
+from acl2gen.trusted.ir.kinds import Collection, Default, Kind, Scalar, leaves
 
 
 @dataclass(eq=False)
@@ -52,7 +52,9 @@ class Part(Holder):
 
 
 class Layout:
-    def __init__(self, shapes: Shapes, shape: Shape) -> None:
+    def __init__(self, shapes: Shapes, shape: Shape, listed: Container[str]) -> None:
+        """`listed` is that of `Sites`."""
+        self._listed = listed
         self.shapes, self.shape = shapes, shape
         self.whole = Holder(shape, "") if shape.form is Form.SYSTEM else None
         self.parts = _parts(shapes, shape) if self.whole else [Part(shape, "")]
@@ -116,10 +118,11 @@ class Layout:
         name = ".".join(filter(None, (holder.name, declared.name)))
         strings = self._strings.setdefault(name, list(_strings_in(declared.default)))
         hints = Hints(self.shapes, declared.name, declared.span, roles_of, strings)
-        kind = hints.kind(declared.hint, declared.owner, may_collect=True)
+        kind = hints.kind(declared.hint, declared.owner)
         is_shared = declared.is_shared or not isinstance(holder, Part) or holder.lone
         variable = self.allot(declared.name, kind, name, declared.span, shared=is_shared)
-        holder.variables[declared.name] = variable
+        default = _default(declared, kind, name in self._listed)
+        holder.variables[declared.name] = variable = replace(variable, default=default)
         self.ghosts += [variable] * declared.is_ghost
         if hints.is_open:
             self._open[variable] = name
@@ -228,6 +231,19 @@ class Layout:
         loc = self.read(index, ir.LOC, span)
         tests = (build.equal(loc, ir.Const(self.loc, span, x.number), span) for x in places)
         return build.or_(span, *tests)
+
+
+def _default(declared: Declared, kind: Kind, is_listed: bool) -> Default | None:
+    given = declared.default
+    if type(given) not in (Counter, defaultdict) or not isinstance(kind, Collection):
+        return None
+    scalars: dict[object, type] = {Scalar(ir.INT): int, Scalar(ir.BOOL): bool}
+    wanted = kind.value.origin if isinstance(kind.value, Collection) else scalars.get(kind.value)
+    if wanted is None or wanted is not getattr(given, "default_factory", int):
+        message = f"the default of `{declared.name}` must be the class of its values"
+        help = "as in `defaultdict(int)` or `defaultdict(set)`; or keep a dict, and use `get`"
+        raise Refusal("field-default", message, declared.span, help)
+    return Default(None) if type(given) is Counter else Default(wanted, is_total=not is_listed)
 
 
 def _strings_in(value: object) -> Iterable[str]:

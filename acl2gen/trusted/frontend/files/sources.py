@@ -133,6 +133,10 @@ class Source:
         return [node for node in ast.walk(self.tree) if isinstance(node, ast.ClassDef)]
 
     @cached_property
+    def parents(self) -> dict[ast.AST, ast.AST]:
+        return {x: node for node in ast.walk(self.tree) for x in ast.iter_child_nodes(node)}
+
+    @cached_property
     def _codes(self) -> frozenset[CodeType]:
         return frozenset(nested_code(self.code))
 

@@ -17,6 +17,8 @@ class Sites:
     kinds: dict[Hashable, Kind] = field(default_factory=dict)
     exhausted: set[tuple[str, int, int]] = field(default_factory=set)
     """As `ir.System` has them."""
+    listed: set[str] = field(default_factory=set)
+    """The fields that are a `defaultdict` of which the model can tell the keys."""
     grew: bool = False
     met_void: bool = False
     """Whether an item was read of a collection in which nothing is known to be put."""

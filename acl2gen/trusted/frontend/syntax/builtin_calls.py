@@ -1,7 +1,7 @@
 """Calls of Python's builtins."""
 
 import ast
-from collections import deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy, deepcopy
 from dataclasses import replace
@@ -257,6 +257,8 @@ def builtin(
         help = "write the generator in the call: next((t for t in self.others if ...), None)"
     elif target in (set, frozenset, dict, deque):
         help = "give it one collection, or write a comprehension"
+    elif target is Counter or target is defaultdict:
+        help = "only a field may start as one; count with `sum(...)`, or keep a dict and use `get`"
     elif target is iter:
         help = "take any item with `choose_from`, or the least with `min`"
     elif target is map or target is filter:

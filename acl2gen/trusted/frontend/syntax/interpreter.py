@@ -8,7 +8,7 @@ from types import FunctionType
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend.containers import aliases, comprehensions, heap
+from acl2gen.trusted.frontend.containers import aliases, comprehensions, defaults, heap
 from acl2gen.trusted.frontend.control import awaits
 from acl2gen.trusted.frontend.data import comparisons, lifting, scalars
 from acl2gen.trusted.frontend.refusal import Refusal
@@ -26,7 +26,7 @@ class Interpreter(Machine):
     def evaluate(self, node: ast.expr) -> Value:
         span = self.span(node)
         with self.compiling(span):
-            value = aliases.refreshed(self, self._value(node, span), span)
+            value = self._current(node, span)
             if not isinstance(node, ast.IfExp) and (fresh := aliases.freshness(node)):
                 return heap.made(self, value, heap.site_of(self, node), fresh, span)
             return value
@@ -36,9 +36,7 @@ class Interpreter(Machine):
         span = self.span(node)
         with self.compiling(span):
             if not isinstance(node, ast.BoolOp) or node in self.frame.awaited:
-                return scalars.truth(
-                    self, aliases.refreshed(self, self._value(node, span), span), span
-                )
+                return scalars.truth(self, self._current(node, span), span)
             operands = self._operands(node, self.test)
             connect = build.and_ if isinstance(node.op, ast.And) else build.or_
             return connect(span, *(scalars.truth(self, each, span) for each in operands))
@@ -86,6 +84,11 @@ class Interpreter(Machine):
             calls.require_lasting(value, span)
         may_write = self.frame.may_write if self.frames else self.purpose is not Purpose.PURE
         return Frame(function, source, given, may_write)
+
+    def _current(self, node: ast.expr, span: Span) -> Value:
+        value = aliases.refreshed(self, self._value(node, span), span)
+        defaults.check_use(self, value, node, span)
+        return value
 
     def _value(self, node: ast.expr, span: Span) -> Value:
         if node in self.frame.awaited:

@@ -14,6 +14,7 @@ from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.containers import (
     aliases,
     contents,
+    defaults,
     filling,
     heap,
     indexing,
@@ -297,6 +298,11 @@ def _is_indexed(owner: Value) -> bool:
 
 def _item(m: Machine, owner: Value, key: Value, span: Span) -> Value:
     owner = filling.as_group(m, owner, span)
+    if isinstance(owner, Group) and (default := defaults.of(owner)):
+        if read := defaults.item(m, owner, default, key, span):
+            return read
+        blank = lifting.lift(m, (default.factory or int)(), span)
+        return mutations.Method("setdefault", fresh=1)(m, owner, [key, blank], span)
     match owner if _is_indexed(owner) else None:
         case Items(items=()) | values.Table(entries=()):
             heap.house(m, owner)
