@@ -43,7 +43,7 @@ def refusal(span: Span) -> Refusal:
 
 def check_use(m: Machine, value: Value, node: ast.expr, span: Span) -> None:
     """It may go nowhere else, since a copy or a second name would lose the default."""
-    for _, each in values.options(value, span):
+    for _, each in values.options(value, span) if m.layout.collections else ():
         if not (isinstance(each, Group) and each.home and (default := of(each))):
             continue
         match m.frame.source.parents.get(node):
