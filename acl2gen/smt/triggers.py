@@ -36,6 +36,12 @@ class Triggers:
     def __bool__(self) -> bool:
         return bool(self._reads)
 
+    @property
+    def unions(self) -> Iterator[Term]:
+        """The tables that it reads at the position itself, and that are built from others."""
+        plain = (x.table for x in self._reads if x.is_table_known and x.key == (_POSITION,))
+        return (each for each in plain if isinstance(each.head, TableFold))
+
     def _look_into(self, app: Term, each: Term) -> None:
         fold = app.head
         assert isinstance(fold, Fold | TableFold)
