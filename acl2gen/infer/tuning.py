@@ -132,6 +132,12 @@ MOST_NEAR_MISSES = 2
 """After so many guesses that fit the samples alone, it is the invariants that fall short."""
 MOST_REFINEMENTS = 8
 MOST_WORDS = 400
+MOST_REWORDINGS = 6
+MOST_WORDS_ADDED = 2
+UNITS_WITHOUT_ORDER = 500
+UNITS_TO_REWORD = 2_500
+UNITS_FOR_FIRST_LEMMAS = 2_500
+"""A guess that needs more waits until the facts at each location are known."""
 FEW_WORDS = 8
 MOST_ITEMS_TO_TIDY = 120_000
 """Nodes and edges to look at while merging cells, which only shortens the result."""
@@ -150,6 +156,6 @@ MOST_MOVES_PER_STATE = 8
 ENTRIES_PER_UNIT = 400
 WORDS_PER_UNIT = 25
 ITEMS_PER_UNIT = 700
-VIEWS_PER_UNIT = 150
+VIEWS_PER_UNIT = 350
 UNITS_PER_GUESS = 5
 UNITS_PER_OBJECTION = 2

@@ -20,6 +20,7 @@ from acl2gen.infer.measures.ranking import bits
 
 DESCENDING, ASCENDING = 1, 2
 """The bits that let a listing rise at tasks that come after the one that moves."""
+ORDERS = DESCENDING | ASCENDING
 TRIGGER = 4
 """The test for where a claim begins."""
 FIRST_WORD = 3
@@ -109,12 +110,16 @@ class Component:
         return 1 if old != new or view.rises & old else -bool(view.falls & old)
 
 
+Group = Sequence[Component]
+"""One component of the whole state, or the items of one listing."""
+_Parts = list[tuple[int, list[int], list[ranking.Edge]]]
+
+
 @dataclass(frozen=True)
 class Solution:
     region: frozenset[int]
     """The cells in which the claim is pending."""
-    groups: Sequence[Sequence[Component]]
-    """Each is one component of the whole state, or the items of one listing."""
+    groups: Sequence[Group]
     helps: Mapping[int, int]
     """By cell: those that may be waited for, of those that are offered there."""
     offered: Mapping[int, int]
@@ -129,58 +134,57 @@ def _merged(views: Views, mask: int) -> dict[View, int]:
     return found
 
 
-def _effect(views: Views, sign: Callable[[View], int], order: int) -> tuple[int, int]:
-    """The transitions on which a listing in that order may rise, and those on which it falls."""
-    changes = [[0, 0, 0], [0, 0, 0]]
+def _sign(group: Group, view: View) -> int:
+    for each in group:
+        if sign := each.sign(view):
+            return sign
+    return 0
+
+
+def _effect(views: Views, group: Group) -> tuple[int, int]:
+    """The transitions on which it may rise, and those on which it falls."""
+    changes, order = [[0, 0, 0], [0, 0, 0]], group[0].order
     for view, on in views.items():
-        changes[bool(view.trails & order)][sign(view)] |= on
+        changes[bool(view.trails & order)][_sign(group, view)] |= on
     (_, rises, falls), (_, rises_later, falls_later) = changes
     rises |= rises_later & ~falls
     return rises, (falls | falls_later) & ~rises
 
 
-def _parts(views: Sequence[View]) -> list[tuple[int, list[int], list[ranking.Edge]]]:
+def _parts(views: Sequence[View]) -> _Parts:
     cells = list(dict.fromkeys(cell for view in views for cell in view[:2]))
     edges = dict.fromkeys(ranking.Edge._make(view[:4]) for view in views)
     return list(ranking.levels(cells, list(edges)))
 
 
-def _by_levels(views: Views, left: int, order: int) -> Mapping[int, int]:
-    """A view that trails counts only in a transition that no other view removes."""
-    excused = left if order else 0
-    while True:
-        seen = [x for x, on in views.items() if not x.trails & order or on & left & ~excused]
-        level = {cell: depth for depth, cells, _ in _parts(seen) for cell in cells}
-        leading = (x for x in seen if not x.trails & order and level[x.source] != level[x.target])
-        removed = reduce(or_, (views[each] for each in leading), 0)
-        if not excused & ~removed:
-            return level
-        excused &= removed
+def _levels(parts: _Parts) -> Mapping[int, int]:
+    return {cell: depth for depth, cells, _ in parts for cell in cells}
 
 
-def _candidates(views: Views, left: int, tests: int, is_listed: bool) -> Iterator[Component]:
+def _unordered(views: Sequence[View], tests: int, is_listed: bool) -> Iterator[Component]:
     """The plainest first."""
     falling = reduce(or_, (view.falls for view in views), 0)
     rising = reduce(or_, (view.rises for view in views), 0)
     yield from (Component(is_listed, 0, {0: term}, True) for term in bits(falling & ~rising))
-    yield Component(is_listed, tests, _by_levels(views, left, 0), False)
+    parts = _parts(views)
+    yield Component(is_listed, tests, _levels(parts), False)
     chosen = {}
-    for _, cells, edges in _parts(list(views)) if falling else ():
+    for _, cells, edges in parts if falling else ():
         terms = reduce(or_, (x.relief for x in edges), 0) & ~reduce(
             or_, (x.rises for x in edges), 0
         )
         chosen.update(dict.fromkeys(cells, terms & -terms))
     yield Component(is_listed, tests, chosen, True)
-    for order in bits(tests & (DESCENDING | ASCENDING)):
-        yield from (Component(True, 0, {0: term}, True, order) for term in bits(falling))
-        yield Component(True, tests, _by_levels(views, left, order), False, order)
 
 
 class Elimination:
-    def __init__(self, transitions: Transitions, masks: Masks) -> None:
-        self._all, self._masks = transitions, masks
+    def __init__(
+        self, transitions: Transitions, masks: Masks, visit: Callable[[int], None]
+    ) -> None:
+        """`visit` is told how many views it is about to look at."""
+        self._all, self._masks, self._visit = transitions, masks, visit
         self._views = (
-            _merged(transitions.whole, masks.whole & ~(DESCENDING | ASCENDING)),
+            _merged(transitions.whole, masks.whole & ~ORDERS),
             _merged(transitions.each, masks.each) if masks.each else {},
         )
         self._region = self._reached()
@@ -189,9 +193,9 @@ class Elimination:
         self._states = [offers for cell, offers in transitions.states if self._is_inside(cell)]
         self._helping = _merged(transitions.each, masks.helps)
         self.left = self._start
-        self._components: list[Component] = []
+        self._groups: list[Group] = []
         while found := self._next():
-            self._components.append(found)
+            self._groups.append(found)
 
     def _is_inside(self, cell: int) -> bool:
         return cell & self._masks.region in self._region
@@ -209,16 +213,52 @@ class Elimination:
             pending += fresh
         return frozenset(found)
 
-    def _next(self) -> Component | None:
-        masks = (self._masks.whole & ~(DESCENDING | ASCENDING), self._masks.each)
+    def _next(self) -> Group | None:
+        masks = (self._masks.whole & ~ORDERS, self._masks.each)
         for is_listed, every, tests in zip((False, True), self._views, masks, strict=True):
             views = {view: on for view, on in every.items() if on & self.left}
-            for each in _candidates(views, self.left, tests, is_listed) if views else ():
-                rises, falls = _effect(views, each.sign, each.order)
+            for each in self._candidates(views, tests, is_listed) if views else ():
+                self._visit(len(views))
+                rises, falls = _effect(views, each)
                 if falls & self.left and not rises & self.left:
                     self.left &= ~falls
                     return each
         return None
+
+    def _items(self, views: Sequence[View], tests: int, order: int) -> Iterator[Component]:
+        """Of a tuple that rises at none of the views."""
+        while True:
+            for each in _unordered(views, tests, True):
+                self._visit(len(views))
+                signs = [*map(each.sign, views)]
+                if -1 in signs and 1 not in signs:
+                    yield replace(each, order=order)
+                    views = [view for view, sign in zip(views, signs, strict=True) if not sign]
+                    break
+            else:
+                return
+
+    def _in_order(self, views: Views, tests: int, order: int) -> Group:
+        """A view that trails counts only in a transition that no other view removes."""
+        excused, group = self.left, tuple[Component, ...]()
+        while excused:
+            seen = [
+                x for x, on in views.items() if not x.trails & order or on & self.left & ~excused
+            ]
+            group = tuple(self._items(seen, tests, order))
+            leading = (x for x in seen if not x.trails & order and _sign(group, x))
+            removed = reduce(or_, (views[each] for each in leading), 0)
+            if not excused & ~removed:
+                return group
+            excused &= removed
+        return ()
+
+    def _candidates(self, views: Views, tests: int, is_listed: bool) -> Iterator[Group]:
+        yield from ((each,) for each in _unordered(list(views), tests, is_listed))
+        for order in bits(tests & ORDERS):
+            falling = reduce(or_, (view.falls for view in views), 0)
+            yield from ((Component(True, 0, {0: term}, True, order),) for term in bits(falling))
+            yield from filter(None, [self._in_order(views, tests, order)])
 
     def _helps(self, left: int) -> Mapping[int, int] | None:
         """By cell, the helps that are of no use there. None if a state is left without any."""
@@ -243,30 +283,28 @@ class Elimination:
     def succeeds(self) -> bool:
         return self._helps(self.left) is not None
 
-    def _left_by(self, groups: Sequence[Sequence[Component]]) -> int | None:
+    def _left_by(self, groups: Sequence[Group]) -> int | None:
         """None if the rank may rise."""
         left = self._start
         for group in groups:
-
-            def sign(view: View, group: Sequence[Component] = group) -> int:
-                return next(filter(None, (each.sign(view) for each in group)), 0)
-
-            rises, falls = _effect(self._views[group[0].is_listed], sign, group[0].order)
+            rises, falls = _effect(self._views[group[0].is_listed], group)
             if rises & left:
                 return None
             left &= ~falls
         return left
 
-    def _suffices(self, groups: Sequence[Sequence[Component]]) -> bool:
+    def _suffices(self, groups: Sequence[Group]) -> bool:
         left = self._left_by(groups)
         return left is not None and self._helps(left) is not None
 
     def solution(self) -> Solution:
         """If it succeeds: with no needless component, and in few listings."""
-        groups = [[each] for each in self._components]
-        for place in reversed(range(len(groups))):
-            if self._suffices(fewer := [*groups[:place], *groups[place + 1 :]]):
-                groups = fewer
+        groups = self._groups
+        for place, group in reversed([*enumerate(groups)]):
+            for item in reversed(range(len(group))):
+                rest = [*groups[place][:item], *groups[place][item + 1 :]]
+                fewer = [*groups[:place], *[rest] * bool(rest), *groups[place + 1 :]]
+                groups = fewer if self._suffices(fewer) else groups
         for place in reversed(range(1, len(groups))):
             joined = [*groups[place - 1], *groups[place]]
             fewer = [*groups[: place - 1], joined, *groups[place + 1 :]]

@@ -16,6 +16,7 @@ _BEST_STRETCHES = 3
 _MOST_BRANCHES = 3
 _MOST_NAMED = 4
 _ONE = build.number(1)
+_ENDS = (ir.FoldKind.MIN, ir.FoldKind.MAX)
 _TASK = build.var("task")
 
 
@@ -53,13 +54,34 @@ def named_tasks(mine: Mine) -> list[ir.Expr]:
 
 
 def extremes(mine: Mine) -> list[ir.Expr]:
-    """The tasks that come first or last by a field on which tasks are compared."""
+    """The tasks that come first or last by a field on which tasks are compared.
+
+    Where the field spreads from task to task, also those at the front of its extreme value.
+    """
     groups = [build.at(mine.system, mine.waits, _TASK), build.TRUE]
-    kinds = (ir.FoldKind.MIN, ir.FoldKind.MAX)
-    return [
+    found = [
         build.fold(kind, "task", _oldest(among, field, kind), _TASK)
-        for field, among, kind in product(_priorities(mine), groups, kinds)
+        for field, among, kind in product(_priorities(mine), groups, _ENDS)
     ]
+    spreading = (each for each in _priorities(mine) if mine.is_copied(build.read(each)))
+    for field, kind in product(spreading, _ENDS):
+        inside = _oldest(build.TRUE, field, kind)
+        found += (*_edges(inside), *_edges(build.not_(inside)))
+    return found
+
+
+def _edges(inside: ir.Expr) -> tuple[ir.Expr, ir.Expr]:
+    """Of some tasks on a ring, but not all: one that follows an outsider, and one that precedes."""
+    (first, last), (first_out, last_out) = (
+        [build.fold(kind, "task", among, _TASK) for kind in _ENDS]
+        for among in (inside, build.not_(inside))
+    )
+    # A stretch that passes from the last task to the first begins and ends beside the outsiders.
+    wraps = build.and_(build.less(first, first_out), build.less(last_out, last))
+    return (
+        build.if_(wraps, build.shifted(last_out, 1), first),
+        build.if_(wraps, build.shifted(first_out, -1), last),
+    )
 
 
 def obstructions(guards: Sequence[ir.Expr]) -> Iterator[ir.Expr]:

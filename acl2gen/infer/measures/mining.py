@@ -151,9 +151,9 @@ class Mine:
         return bool(self.glossary.reference(field)) or any(field in each for each in pairs)
 
     def is_copied(self, read: ir.Expr) -> bool:
-        """Whether a task may take its value of the field from another's."""
+        """Whether a task may take its value of the field from another's, or give it its own."""
         assert isinstance(read, ir.Read)
-        values = (each[read.field] for each in self.updates if read.field in each)
+        values = (x[read.field] for x in (*self.updates, *self._writes) if read.field in x)
         reads = (x for x in nodes(*values) if isinstance(x, ir.Read) and x.field == read.field)
         return any(each.task is not build.SELF for each in reads)
 

@@ -218,3 +218,14 @@ class Stuttering(Ordering):
     def obligations(self, guess: Guess) -> Sequence[Obligation]:
         whole = refinement.refinement(self.theory, self._mapping, guess.rank)
         return [each for each in whole.obligations if "/rank-" in each.name]
+
+
+def places_where(system: ir.System, samples: Sequence[Samples], test: ir.Expr) -> tuple[int, ...]:
+    """Those at which the test holds of every sampled task."""
+    frames = [each.points([ir.SELF]) for each in samples]
+    failing = {
+        place
+        for each in frames
+        for place in values_in(each, [build.read(system.fields[0])])[0][~holds(test, each)].tolist()
+    }
+    return tuple(place for place in range(len(system.steps)) if place not in failing)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
 from acl2gen.diagnostics import Progress
-from acl2gen.infer import build
+from acl2gen.infer import build, tuning
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.invariants import Goal, InvariantSearch
@@ -117,8 +117,8 @@ class Synthesis:
             obstacle = bench.settle([], [self._led])
         else:
             # That some task can always step is most of what a starver rests on.
-            _ = self._some_task_runs
-            obstacle = bench.settle([listed], [self._led, listed])
+            bench.prove(self._running, most=tuning.UNITS_FOR_FIRST_LEMMAS)
+            obstacle = bench.settle([listed], [listed, self._led])
         self._has_freedom = not obstacle
         return obstacle
 
@@ -200,8 +200,12 @@ class Synthesis:
         return None
 
     @cached_property
+    def _running(self) -> Sequence[Obligation]:
+        return progress.deadlock_directly(self._theory).obligations
+
+    @cached_property
     def _some_task_runs(self) -> Obstacle | None:
-        return self._bench.prove(progress.deadlock_directly(self._theory).obligations)
+        return self._bench.prove(self._running)
 
     def _deadlock(self) -> Obstacle | None:
         system = self._written

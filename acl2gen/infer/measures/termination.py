@@ -1,16 +1,19 @@
 """Finds an argument that what is pending ends: a rank of few words, and who lowers it."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from copy import copy
 from itertools import product
 
 import numpy as np
 
 from acl2gen.infer import build, tuning
-from acl2gen.infer.budget import Budget
+from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.measures.abstraction import Word
 from acl2gen.infer.measures.elimination import (
     ASCENDING,
     DESCENDING,
+    ORDERS,
     TRIGGER,
     Elimination,
     Masks,
@@ -26,7 +29,9 @@ from acl2gen.infer.outcome import Cause, Obstacle
 from acl2gen.search.program import values_in
 from acl2gen.trusted import ir
 
-_ORDERS = DESCENDING | ASCENDING
+
+def _size(encoding: Encoding, active: int) -> int:
+    return sum(bool(each & active) for each in encoding.words)
 
 
 class Termination:
@@ -44,24 +49,41 @@ class Termination:
         self.argued: Argued | None = None
         self._samples, self._extremes = samples, extremes
         for words in vocabularies:
-            self._encoding = encoding = Encoding(pending, words)
+            self._encoding = self._wide = Encoding(pending, words)
             for each in samples:
-                encoding.absorb(each, budget)
-            candidates = [*encoding.words, DESCENDING, ASCENDING]
-            if (active := fewest(encoding.transitions, candidates, self._narrowed)) is not None:
-                self._active = active | TRIGGER
-                encoding.narrow(self._active)
-                self.argued = self._written()
+                self._wide.absorb(each, budget)
+            if (active := self._selected(self._wide)) is not None:
+                self._adopt(active)
                 return
+
+    def _selected(self, wide: Encoding) -> int | None:
+        """Without an order of tasks if that takes no more words, as it is easier to prove."""
+        best = fewest(wide.transitions, [DESCENDING, ASCENDING, *wide.words], self._narrowed)
+        if best and best & ORDERS:
+            budget = self._budget
+            with suppress(Exhausted):
+                self._budget = budget.share(tuning.SHARE_FOR_GUESS, tuning.UNITS_WITHOUT_ORDER)
+                plain = fewest(wide.transitions, [*wide.words], self._narrowed)
+                best = plain if plain and _size(wide, plain) <= _size(wide, best) else best
+            self._budget = budget
+        return best
+
+    def _adopt(self, active: int) -> None:
+        self._active = active | TRIGGER
+        self._encoding = self._wide.narrowed(self._active)
+        self.argued = self._written()
 
     def _masks(self, active: int) -> Masks:
         whole = active & self._encoding.of_whole
         each = active & ~self._encoding.helps if active & self._encoding.of_each else 0
-        return Masks(whole, whole, each, active & ~_ORDERS)
+        return Masks(whole, whole, each, active & ~ORDERS)
 
     def _eliminated(self, transitions: Transitions, masks: Masks) -> Elimination:
-        self._budget.spend(len(transitions) / tuning.VIEWS_PER_UNIT)
-        return Elimination(transitions, masks)
+        def visit(views: int) -> None:
+            self._budget.spend(views / tuning.VIEWS_PER_UNIT)
+
+        visit(len(transitions))
+        return Elimination(transitions, masks, visit)
 
     def _narrowed(self, transitions: Transitions, active: int) -> Transitions | None:
         if not active & self._encoding.helps and transitions.states:
@@ -112,10 +134,28 @@ class Termination:
         self.argued = argued
         return argued
 
+    def reword(self, verifier: Verifier, budget: Budget) -> "Termination | None":
+        """An argument in other words, to which the invariants so far allow no counterexample.
+
+        Words that fit the samples by chance lead the search for invariants after false lemmas.
+        """
+        rival, most = copy(self), len(self._encoding.words) + tuning.MOST_WORDS_ADDED
+        for _ in range(tuning.MOST_REWORDINGS):
+            obligations = self._pending.obligations(rival.refine(verifier, budget))
+            if not (objections := verifier.objections(obligations, budget, further=True)):
+                return rival
+            rival._wide = wide = rival._wide.copy()
+            wide.absorb(verifier.samples(objections, expand=True), budget)
+            active = rival._selected(wide)
+            if active is None or _size(wide, active) > most:
+                return None
+            rival._adopt(active)
+        return None
+
     @property
     def obstacle(self) -> Obstacle:
         pending, encoding = self._pending, self._encoding
-        left = Elimination(encoding.transitions, self._masks(-1)).left
+        left = Elimination(encoding.transitions, self._masks(~ORDERS), lambda _: None).left
         taken = {encoding.moves[each.bit_length() - 1] for each in bits(left)}
         names = [move.shown for at, (_, move) in enumerate(pending.system.moves) if at in taken]
         listed = ", ".join(dict.fromkeys(names))

@@ -5,12 +5,13 @@ counting them, so counterexamples lead to lemmas that do not carry over to any n
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from acl2gen.infer import build
 from acl2gen.infer.build import OTHER, SELF
 from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.measures.mining import Mine, conditions, is_chosen, variables
-from acl2gen.infer.measures.orderings import holds
+from acl2gen.infer.measures.orderings import places_where
 from acl2gen.infer.measures.samples import Samples
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import children, has_fold, is_op, nodes
@@ -25,10 +26,7 @@ def has_tickets(mine: Mine) -> bool:
 def no_gaps(mine: Mine, samples: Sequence[Samples]) -> Iterator[Lemma]:
     system, every = mine.system, tuple(range(len(mine.system.steps)))
 
-    def where(test: ir.Expr) -> tuple[int, ...]:
-        tests = {at: build.or_(build.not_(build.at(system, [at])), test) for at in every}
-        frames = [each.points([ir.SELF]) for each in samples]
-        return tuple(at for at in every if all(holds(tests[at], x).all() for x in frames))
+    where = partial(places_where, system, samples)
 
     def some(places: Sequence[int], test: ir.Expr = build.TRUE) -> ir.Expr:
         found = build.and_(build.at(system, places, OTHER), test)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -30,6 +31,7 @@ from acl2gen.search.program import values_in
 from acl2gen.search.states import Array, Frame
 from acl2gen.trusted import ir
 
+_T = TypeVar("_T")
 _ZERO = build.number(0)
 _Hint = Callable[[ir.Expr], ir.Expr | None]
 _Choices = dict[ir.Expr | None, list[tuple[ir.Expr, Help]]]
@@ -128,12 +130,17 @@ class Encoding:
         twin._known = set()
         return twin
 
-    def narrow(self, active: int) -> None:
-        """Forgets the other words."""
-        self.transitions = self.transitions.through(active)
-        for each in (self.words, self._tests, self._terms, self._helps):
-            for mask in [mask for mask in each if not mask & active]:
-                del each[mask]
+    def narrowed(self, active: int) -> "Encoding":
+        """Without the other words."""
+
+        def kept(words: Mapping[int, _T]) -> dict[int, _T]:
+            return {mask: word for mask, word in words.items() if mask & active}
+
+        twin = self.copy()
+        twin.transitions, twin.words = self.transitions.through(active), kept(self.words)
+        twin._tests, twin._terms = kept(self._tests), kept(self._terms)
+        twin._helps = kept(self._helps)
+        return twin
 
     def absorb(self, samples: Samples, budget: Budget) -> None:
         pending, tasks = self._pending, samples.states.tasks

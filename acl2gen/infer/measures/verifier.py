@@ -45,9 +45,12 @@ class Verifier:
         attempts = (self.attempt(each, budget) for each in obligations)
         return next((each for each in attempts if each.status is not Status.PROVED), None)
 
-    def objections(self, obligations: Sequence[Obligation], budget: Budget) -> list[Objection]:
-        """Counterexamples with as few tasks as possible."""
-        for tasks in self.counts:
+    def objections(
+        self, obligations: Sequence[Obligation], budget: Budget, further: bool = False
+    ) -> list[Objection]:
+        """Counterexamples with as few tasks as possible. `further` tries one more task."""
+        more = [self.counts[-1] + 1] if further and not self.theory.system.tasks else []
+        for tasks in (*self.counts, *more):
             budget.spend(tuning.UNITS_PER_GUESS)
             found = [
                 Objection(model, tasks, each.steps)

@@ -88,7 +88,7 @@ def _held(mine: Mine) -> Iterator[ir.Expr]:
             item = build.item(table, [key]) if kind.values == (ir.INT,) else key
             if item is not key:
                 yield build.fold(ir.FoldKind.MIN, "row", build.equal(item, SELF), key, table)
-            for own in mine.numbers(SELF)[:-1] if item is key else ():
+            for own in (*mine.numbers(SELF)[:-1], *mine.shared_numbers) if item is key else ():
                 yield build.fold(ir.FoldKind.SUM, "row", build.at_most(key, own), _ONE, table)
             counted = _natural(item)
             yield build.fold(ir.FoldKind.SUM, "row", build.TRUE, build.shifted(counted, 1), table)
@@ -153,6 +153,7 @@ class Vocabularies:
             *(each for each in helps if each.helper),
             *(words[0] for words in flags[:-1]),
             *(each for each in helps if not each.helper),
+            *_terms(_distances(each.expr for each in _alone(claimed))),
             *chain(*flags),
             *_tests([*mine.shared_flags, build.equal(EACH, SELF)]),
             *chain(*likely),
@@ -160,7 +161,6 @@ class Vocabularies:
             *(claimed if subjects[1:] else _about(EACH, claimed)),
             *_terms(_totals(mine)),
             *chain(*rare),
-            *_terms(_distances(each.expr for each in _alone(claimed))),
         ]
         yield self._speakable(pending, plain)
         paired = self._words(None)

@@ -1,6 +1,7 @@
 """What all the searches for measures share: samples, words, and the invariants proved so far."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from math import inf
@@ -13,6 +14,7 @@ from acl2gen.infer.invariants import Goal, InvariantSearch
 from acl2gen.infer.measures.leaders import extremes, named_tasks
 from acl2gen.infer.measures.mining import Mine
 from acl2gen.infer.measures.pending import Argued, Help, Pending
+from acl2gen.infer.measures.rosters import has_rosters, who_is_listed
 from acl2gen.infer.measures.samples import Samples, sampled
 from acl2gen.infer.measures.tables import Tables
 from acl2gen.infer.measures.termination import Termination
@@ -35,6 +37,7 @@ class Workbench:
         self.theory, self.system = search.theory, search.theory.system
         self.proved: list[Goal] = []
         self._saturations = [tuning.UNITS_FOR_FIRST_SATURATION, inf]
+        self._is_saturated = False
         self._verifiers: dict[tuple[ir.Expr, ...], Verifier] = {}
 
     @cached_property
@@ -72,12 +75,16 @@ class Workbench:
         return self.verifier.attempt(obligation, self.budget)
 
     def prove(
-        self, obligations: Iterable[Obligation], part: str = INVARIANT, is_written: bool = False
+        self,
+        obligations: Iterable[Obligation],
+        part: str = INVARIANT,
+        is_written: bool = False,
+        most: float = inf,
     ) -> Obstacle | None:
         """With whatever lemmas they need."""
         goal = Goal(tuple(obligations))
         share = tuning.SHARE_FOR_WRITTEN_MEASURE if is_written else tuning.SHARE_FOR_LEMMAS
-        self.search.prove([goal], self.budget.share(share))
+        self.search.prove([goal], self.budget.share(share, most))
         if self.search.is_proved(goal):
             self.proved.append(goal)
             return None
@@ -91,9 +98,10 @@ class Workbench:
     def suggest_lemmas(self) -> None:
         """Those that progress often needs, and that counterexamples do not lead to."""
         mine = Mine(self.system)
-        if has_tickets(mine):
-            lemmas = no_gaps(mine, self._words.samples)
-            self.search.suggest(lemmas, self.budget.share(tuning.SHARE_FOR_LEMMAS))
+        for applies, lemmas in ((has_tickets, no_gaps), (has_rosters, who_is_listed)):
+            if applies(mine):
+                allowed = self.budget.share(tuning.SHARE_FOR_LEMMAS)
+                self.search.suggest(lemmas(mine, self._words.samples), allowed)
 
     def settle(self, first: Sequence[Strategy], later: Sequence[Strategy]) -> Obstacle | None:
         """Tries `later` again each time that more is known of the reachable states.
@@ -127,6 +135,7 @@ class Workbench:
         """Few facts are often enough, and all that the samples suggest can take long to prove."""
         if not self._saturations:
             return False
+        self._is_saturated = True
         allowed = self.budget.share(tuning.SHARE_FOR_SATURATION, self._saturations.pop(0))
         if self.search.saturate(allowed):
             self._saturations = []
@@ -150,4 +159,11 @@ class Workbench:
         if not found.argued:
             return found.obstacle
         argued = found.refine(self.verifier, self.budget.share(tuning.SHARE_FOR_GUESS))
+        if not self._is_saturated:
+            most = tuning.UNITS_FOR_FIRST_LEMMAS
+            return self.prove(pending.obligations(argued), pending.part, most=most) or argued
+        with suppress(Exhausted):
+            allowed = self.budget.share(tuning.SHARE_FOR_GUESS, tuning.UNITS_TO_REWORD)
+            rival = found.reword(self.verifier, allowed)
+            argued = (rival and rival.argued) or argued
         return self.prove(pending.obligations(argued), pending.part) or argued
