@@ -19,6 +19,7 @@ from acl2gen.search.states import Array
 from acl2gen.trusted import ir
 
 _FEW_COUNTS = 3
+_REACH_WITH_FIXED_COUNT = 6
 _RETRACING = Plan(Limits(300, 150_000, 3_000_000), runs=300, steps=300, far=True)
 
 
@@ -72,9 +73,10 @@ def _values(system: ir.System, tasks: int) -> Values:
     if tasks < fewest_tasks(system) + _FEW_COUNTS - 1 and not system.tasks:
         return small_values(system)
     values = dict(small_values(system, far=True))
+    reach = max(tasks, _REACH_WITH_FIXED_COUNT * bool(system.tasks))
     for each in parameters(system):
-        if each.high is None or each.low + tasks <= each.high:
-            values[each.name] = tuple(sorted({*values[each.name], each.low + tasks}))
+        if each.high is None or each.low + reach <= each.high:
+            values[each.name] = tuple(sorted({*values[each.name], each.low + reach}))
     return values
 
 
