@@ -23,7 +23,8 @@ latest first. @('(G/options/range self picks w)') is the pair of bounds of the n
 @('(G/case self choices w)') is k, then @('(G/picks-k self choices w)') must give picks that do what
 the choices do. The macro proves this, with the lemma instances in the k-th list of @(':cases').
 @('G/init-options'), @('G/init-picks'), @(':init-depth') and @(':init-uses') do the same for
-@('S/init-task').</p>
+@('S/init-task'). With @(':bounds (F THEOREM)'), they need stand only for the choices that meet
+@('(F task shared)'), which the theorem says of each task of an initial world.</p>
 
 <p>@('(G/move self choices w)') is the number of the move that the choices take, or -1 if they leave
 alone any world that is @('G/is-tidy'). The claims are:</p>
@@ -69,14 +70,17 @@ is there to show that it can.</p>"))
 
 ; ---- Options stand for all choices
 
-(defun graph-wrappers (tasks limit assumes moves fair strong claims)
+(defun graph-wrappers (tasks limit assumes bounds moves fair strong claims)
   `((defun-open %g/count () ,tasks)
     (defun-open %g/limit () ,limit)
     (defun-open %g/fair () ',fair)
     (defun-open %g/strong () ',strong)
     (defun-open %g/claims () ',claims)
     (defun-open %g/init-fits (self choices shared n)
-      ,(if assumes '(%s/init-fits self choices shared n) (third *system-start*)))
+      ,(cond (bounds `(and (%s/init-fits self choices shared n)
+                           (,(car bounds) (%s/init-task self choices n) shared)))
+             (assumes '(%s/init-fits self choices shared n))
+             (t (third *system-start*))))
     (defun-open %g/init-allowed (w) ,(if assumes '(%s/init-allowed w) t))
     (defun-open %g/first-choices (self w)
       (%s/starts/witness self (task-at self w) (shared-of w) (task-count w)))
@@ -99,7 +103,7 @@ is there to show that it can.</p>"))
         ((atom form) form)
         (t (cons (graph-replace new old (car form)) (graph-replace new old (cdr form))))))
 
-(defun graph-init-events (depth uses)
+(defun graph-init-events (depth uses bounds)
   `((defun-open %g/init-option (self choices n)
       (%g/init-options/choices self (%g/init-picks self choices n) n))
     (local
@@ -120,7 +124,8 @@ is there to show that it can.</p>"))
                        '(%g/init-option %g/init-options/all)))
     (local
      ,(graph-fact-from '%g/first-choices/start
-                       '((:instance %s/all-start/at (i self))
+                       `(,@(cdr bounds)
+                         (:instance %s/all-start/at (i self))
                          (:instance %s/starts/attained
                                     (task (task-at self w)) (shared (shared-of w))
                                     (n (task-count w))))
@@ -374,14 +379,14 @@ is there to show that it can.</p>"))
   `((defchoose %g/lapse (then) (claim tasks later) ,*lapses*)
     (defchoose %g/later (later) (claim tasks stays time) ,*arrives-later*)))
 
-(defmacro def-graph (prefix system &key tasks limit writes assumes depth cases init-depth init-uses
-                            moves fair strong claims compile)
+(defmacro def-graph (prefix system &key tasks limit writes assumes bounds depth cases init-depth
+                            init-uses moves fair strong claims compile)
   (let ((renaming `((%g . ,prefix) (%s . ,system) (%r . ,system))))
     `(isolated-events
       ,@(option-events (suffixed-name prefix "/OPTIONS") depth)
       ,@(option-events (suffixed-name prefix "/INIT-OPTIONS") init-depth)
-      ,@(rename-form `(,@(graph-wrappers tasks limit assumes moves fair strong claims)
-                       ,@(graph-init-events init-depth init-uses)
+      ,@(rename-form `(,@(graph-wrappers tasks limit assumes bounds moves fair strong claims)
+                       ,@(graph-init-events init-depth init-uses bounds)
                        ,@(graph-option-events depth cases writes)
                        ,@(graph-step-events writes moves)
                        ,@*graph-functions*

@@ -11,13 +11,25 @@ from typing import NamedTuple
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.symbolic import build
 from acl2gen.trusted.ir import Operator
-from acl2gen.trusted.ir.walk import children, is_op, nodes, unnamed
+from acl2gen.trusted.ir.walk import children, free_variables, is_op, nodes, unnamed
 
 _NARROW = 16
 """A range of constants with no more values is left as it is."""
+MOST_VALUES = 65_536
 _MOST_CASES = 16
 _MOST_SPLITS = 4
 _ROW = "row#chosen"
+_ENDS = (ir.FoldKind.MIN, ir.FoldKind.MAX)
+
+
+class Citation(NamedTuple):
+    """What a proof must know of a fold."""
+
+    fold: ir.Fold
+    row: tuple[ir.Expr, ...] | ir.Fold | None
+    """What it says of these keys, or of that fold's witness; or else that it has a witness."""
+    inside: tuple[ir.Fold, ...]
+    """The variable of each of these stands for its witness."""
 
 
 @dataclass(frozen=True)
@@ -25,8 +37,9 @@ class Narrowed:
     choices: tuple[ir.Choice, ...]
     differences: frozenset[int]
     """`choose_int()` is the choice in such a slot, less the next. One of the two is then 0."""
-    extremes: tuple[tuple[ir.Fold, ir.Has], ...]
-    """The least and greatest keys that bound a choice, each with the wait that looks it up."""
+    citations: tuple[Citation, ...]
+    doubts: tuple[ir.Expr, ...]
+    """Where an `all(...)` that bounds a choice is of nothing. No reachable state may be so."""
 
 
 class _Window(NamedTuple):
@@ -85,6 +98,10 @@ def _latest_slots(roots: Iterable[ir.Expr]) -> dict[ir.Expr, int]:
     return latest
 
 
+def _reads_choice(expr: ir.Expr | None) -> bool:
+    return any(isinstance(each, ir.Chosen) for each in (nodes(expr) if expr else ()))
+
+
 def _difference_at(expr: ir.Expr) -> int | None:
     if not is_op(expr, Operator.SUB):
         return None
@@ -112,12 +129,20 @@ def _differences(action: ir.Action) -> frozenset[int]:
 class _Bounder:
     """Finds bounds on one choice, and on later ones, in terms of the choices before it."""
 
-    def __init__(self, action: ir.Action, differences: frozenset[int], slot: int) -> None:
+    def __init__(
+        self, action: ir.Action, differences: frozenset[int], slot: int, presumes: bool
+    ) -> None:
+        """If it `presumes`, an `all(...)` is taken to be of something."""
         self._choices, self._differences, self._slot = action.choices, differences, slot
         self._latest, self._span = _latest_slots(action.exprs), action.choices[slot].span
         hazards = (x.condition for x in action.hazards if self._is_late(x.condition))
         self._matters = [action.passes or build.boolean(True, self._span), *hazards]
-        self.extremes: list[tuple[ir.Fold, ir.Has]] = []
+        self._presumes, self._enters = presumes, True
+        self._inside: tuple[ir.Fold, ...] = ()
+        self.citations: dict[ir.Expr, list[Citation]] = {}
+        """By the bound that needs them."""
+        self.presumed: dict[Citation, ir.Expr] = {}
+        """Each of the first task or row, with whether there is one."""
         self._found: dict[tuple[object, ...], _Window | None] = {}
 
     def window(self) -> _Window | None:
@@ -138,10 +163,11 @@ class _Bounder:
         return _Window(*(a and b and build.if_(test, a, b, self._span) for a, b in sides))
 
     def _tests(self) -> Iterator[ir.Expr]:
+        free = free_variables(*self._matters)
         for expr in nodes(*self._matters):
             if self._is_late(expr) and is_op(expr, Operator.OR, Operator.IF):
                 early = (x for x in children(expr) if x.type is ir.BOOL and not self._is_late(x))
-                yield from (self._literal(each, True)[0] for each in early)
+                yield from (self._literal(x, True)[0] for x in early if free[x] <= {ir.SELF})
 
     def _is_late(self, expr: ir.Expr) -> bool:
         return self._latest.get(expr, -1) >= self._slot
@@ -177,7 +203,7 @@ class _Bounder:
 
     def _within(self, expr: ir.Expr, truth: bool, slot: int, known: Known) -> _Window | None:
         """Where the choice lies if the expression has that truth."""
-        key = (expr, truth, slot, known)
+        key = (expr, truth, slot, known, self._inside, self._enters)
         if key not in self._found:
             self._found[key] = self._bounded(*self._literal(expr, truth), slot, known)
         return self._found[key]
@@ -191,6 +217,9 @@ class _Bounder:
         parts = children(expr)
         if truth and isinstance(expr, ir.Has) and self._latest[expr.table] < 0:
             return self._among_keys(expr, slot)
+        if isinstance(expr, ir.Fold) and self._enters and not _reads_choice(expr.over):
+            says_some = (expr.kind is ir.FoldKind.ANY) == truth
+            return (self._of_some if says_some else self._of_first)(expr, truth, slot, known)
         if is_op(expr, Operator.AND, Operator.OR):
             join = _both if is_op(expr, Operator.AND) == truth else _either
             return join(within((each, truth)) for each in parts)
@@ -220,11 +249,49 @@ class _Bounder:
                 body = ir.Key(ir.INT, span, _ROW, column)
                 folds = [
                     ir.Fold(ir.INT, span, kind, _ROW, always, body, "chosen", lookup.table)
-                    for kind in (ir.FoldKind.MIN, ir.FoldKind.MAX)
+                    for kind in _ENDS
                 ]
-                self.extremes += ((each, lookup) for each in folds)
+                self.citations |= {x: [Citation(x, lookup.keys, self._inside)] for x in folds}
                 return _Window(*folds)
         return _Window()
+
+    def _of_some(self, fold: ir.Fold, truth: bool, slot: int, known: Known) -> _Window:
+        """The choice lies in the window of some task or row, and so in the hull of them all."""
+        outer, self._inside = self._inside, (*self._inside, fold)
+        parts = ((fold.where, True), (fold.body, truth))
+        window = _both([self._within(*each, slot, known) for each in parts]) or _Window()
+        self._inside = outer
+        where = build.boolean(True, self._span) if _reads_choice(fold.where) else fold.where
+
+        def hull(kind: ir.FoldKind, end: ir.Expr | None) -> ir.Expr | None:
+            if not end or _reads_choice(end):
+                return None
+            found = ir.Fold(ir.INT, self._span, kind, fold.var, where, end, "chosen", fold.over)
+            self.citations[found] = [Citation(fold, None, outer), Citation(found, fold, outer)]
+            return found
+
+        return _Window(*map(hull, _ENDS, window))
+
+    def _of_first(self, fold: ir.Fold, truth: bool, slot: int, known: Known) -> _Window:
+        """The choice lies in the window of every task or row, and so in that of the first."""
+        span, over = self._span, fold.over
+        is_plain = not over or (isinstance(over.type, ir.TableType) and over.type.keys == (ir.INT,))
+        if self._inside or _reads_choice(fold.where) or not (self._presumes and is_plain):
+            return _Window()
+        each = ir.Key(ir.INT, span, fold.var, 0) if over else ir.Var(ir.INT, span, fold.var)
+        first = ir.Fold(ir.INT, span, ir.FoldKind.MIN, fold.var, fold.where, each, "chosen", over)
+        body, included = (build.substitute(x, fold.var, first) for x in (fold.body, fold.where))
+        self._latest |= _latest_slots([body])
+        # The folds inside are now other functions than the model's, of which a proof knows nothing.
+        self._enters = False
+        window = self._within(body, truth, slot, known) or _Window()
+        self._enters = True
+        is_natural = build.less(build.integer(-1, span), first, span)
+        is_task = build.and_(span, is_natural, build.less(first, ir.Count(ir.INT, span), span))
+        exists = ir.Has(ir.BOOL, span, over, (first,)) if over else is_task
+        if any(window):
+            self.presumed[Citation(fold, (first,), ())] = build.and_(span, exists, included)
+        return window
 
     def _at_most_zero(self, case: _Sum, sign: int, gap: int, slot: int, known: Known) -> _Window:
         """Given that the sum times the sign, plus the gap, is."""
@@ -284,27 +351,53 @@ class _Bounder:
         ]
 
 
+def _has_over(most: int, low: ir.Expr | None, high: ir.Expr | None) -> bool:
+    """Whether the range lacks an end, or is plainly of more values."""
+    if not (low and high):
+        return True
+    low, high = unnamed(low), unnamed(high)
+    are_known = isinstance(low, ir.Const) and isinstance(high, ir.Const)
+    return are_known and high.value - low.value >= most  # type: ignore[attr-defined]
+
+
 def is_wide(choice: ir.Choice) -> bool:
-    low, high = unnamed(choice.low), choice.high and unnamed(choice.high)
-    if isinstance(low, ir.Const) and isinstance(high, ir.Const):
-        return high.value - low.value >= _NARROW
-    return not choice.picks
+    ends = (choice.low, choice.high)
+    are_known = all(each and isinstance(unnamed(each), ir.Const) for each in ends)
+    return _has_over(_NARROW, *ends) if are_known else not choice.picks
+
+
+def is_endless(choice: ir.Choice) -> bool:
+    return not choice.among and _has_over(MOST_VALUES, choice.low, choice.high)
+
+
+def _doubts(action: ir.Action, slot: int, presumed: Iterable[ir.Expr]) -> Iterator[ir.Expr]:
+    choice = action.choices[slot]
+    waits = (x for each in (choice.when, action.passes) if each for x in build.conjuncts(each))
+    reached = [each for each in waits if not _reads_choice(each)]
+    return (build.and_(choice.span, *reached, build.not_(x, choice.span)) for x in presumed)
 
 
 def narrowed(action: ir.Action, parameters: int = 0) -> Narrowed:
     """The first choices of `init` are parameters, which keep their ranges."""
     differences, choices = _differences(action), list(action.choices)
-    extremes: list[tuple[ir.Fold, ir.Has]] = []
+    citations: list[Citation] = []
+    doubts: list[ir.Expr] = []
     for slot, choice in enumerate(action.choices):
         if slot < parameters or slot - 1 in differences or not (action.passes and is_wide(choice)):
             continue
         zero = build.integer(0, choice.span)
         start = zero if slot in differences else choice.low
-        bounder = _Bounder(action, differences, slot)
-        low, high = bounder.window() or (start, start)
-        read = set(nodes(low, high) if low and high else ())
-        extremes += (each for each in bounder.extremes if each[0] in read)
-        if low and high and slot in differences:
+        for presumes in (False, True):
+            bounder = _Bounder(action, differences, slot, presumes)
+            low, high = bounder.window() or (start, start)
+            if not _has_over(MOST_VALUES, low, high):
+                break
+        if not (low and high):
+            continue
+        citations += (x for each in nodes(low, high) for x in bounder.citations.get(each, ()))
+        citations += bounder.presumed
+        doubts += _doubts(action, slot, bounder.presumed.values())
+        if slot in differences:
             is_positive = build.less(zero, ir.Chosen(ir.INT, choice.span, slot), choice.span)
             ends = (
                 build.if_(is_positive, zero, _greatest(_negated(each), zero), choice.span)
@@ -312,22 +405,24 @@ def narrowed(action: ir.Action, parameters: int = 0) -> Narrowed:
             )
             choices[slot] = replace(choice, low=_greatest(low, zero), high=_greatest(high, zero))
             choices[slot + 1] = replace(choices[slot + 1], low=next(ends), high=next(ends))
-        elif low and high:
+        else:
             low = _least(low, _greatest(choice.low, choice.high)) if choice.high else low
             choices[slot] = replace(choice, low=low, high=high)
-    return Narrowed(tuple(choices), differences, tuple(extremes))
+    return Narrowed(tuple(choices), differences, tuple(dict.fromkeys(citations)), tuple(doubts))
 
 
-def narrowed_system(system: ir.System) -> ir.System | None:
-    """One with the same graph, if every choice then has an end."""
+def narrowed_system(system: ir.System, init: Narrowed) -> ir.System | None:
+    """One with the same graph, if every choice then has an end. It raises where that is doubted."""
 
-    def narrow(action: ir.Action, parameters: int = 0) -> ir.Action:
-        return replace(action, choices=narrowed(action, parameters).choices)
+    def narrow(action: ir.Action, found: Narrowed) -> ir.Action:
+        doubts = (ir.Hazard(each, "a choice has no end", each.span) for each in found.doubts)
+        return replace(action, choices=found.choices, hazards=(*doubts, *action.hazards))
 
     def of_step(step: ir.Step) -> ir.Step:
-        return replace(step, action=narrow(step.action), actions=tuple(map(of_step, step.actions)))
+        action = narrow(step.action, narrowed(step.action))
+        return replace(step, action=action, actions=tuple(map(of_step, step.actions)))
 
-    init = narrow(system.init, len(system.parameters))
-    found = replace(system, init=init, steps=tuple(map(of_step, system.steps)))
-    actions = (init, *(move.action for _, move in found.moves))
+    steps = tuple(map(of_step, system.steps))
+    found = replace(system, init=narrow(system.init, init), steps=steps)
+    actions = (found.init, *(move.action for _, move in found.moves))
     return found if all(x.high or x.among for each in actions for x in each.choices) else None

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from acl2gen.finite.bounds import obligation
 from acl2gen.finite.survey import Survey
 from acl2gen.results import Verdict
 from acl2gen.search.moves import repertoire
 from acl2gen.smt.example import first_choices
 from acl2gen.smt.proof import Proof, SystemProof
-from acl2gen.smt.prover import Prover
+from acl2gen.smt.prover import Attempt, Prover, Status
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.reach import rests_on_progress
 from acl2gen.trusted.meaning.theory import Theories, Theory
@@ -27,6 +28,8 @@ class GraphProof(SystemProof):
     survey: Survey
     false: tuple[ir.Claim, ...]
     """The refuted claims that can be stated all the same."""
+    bounded: Attempt | None
+    """That initial states are within the survey's bounds, if it has any."""
 
     @property
     def note(self) -> str:
@@ -44,6 +47,9 @@ def from_graph(
     example = first_choices(Prover(theory)) if system.restricts_init else None
     if system.restricts_init and not example:
         return None
+    bounded = Prover(theory).prove(obligation(theory, survey.bounds), ()) if survey.bounds else None
+    if bounded and bounded.status is not Status.PROVED:
+        return None
     verdicts = {ir.Claim(x.kind, x.name, system.span): x.verdict for x in survey.result.claims}
     proofs, false = {}, []
     for claim in claims:
@@ -53,7 +59,9 @@ def from_graph(
         if verdicts.get(claim) is not Verdict.HOLDS:
             why = "it is false" if claim in verdicts else _UNMATCHED
         proofs[claim] = Proof((), barred=why)
-    return GraphProof(theory, {}, (), proofs, example, survey=survey, false=tuple(false))
+    return GraphProof(
+        theory, {}, (), proofs, example, survey=survey, false=tuple(false), bounded=bounded
+    )
 
 
 def _needs_moves(system: ir.System, claim: ir.Claim) -> bool:

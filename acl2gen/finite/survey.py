@@ -9,6 +9,7 @@ import numpy as np
 
 from acl2gen import clock
 from acl2gen.diagnostics import Progress, quiet
+from acl2gen.finite.bounds import Bounds, initial_bounds, narrowed_init
 from acl2gen.finite.narrowing import narrowed_system
 from acl2gen.results import SystemResult, Verdict
 from acl2gen.search import settings
@@ -40,6 +41,7 @@ class Survey:
     edges: int
     """How many it will go through, in all."""
     stutters: bool
+    bounds: Bounds
 
     @property
     def states(self) -> int:
@@ -81,8 +83,12 @@ def survey(
     is_patient: bool = False,
 ) -> Survey | None:
     """Unless it `is_patient`, it soon gives up on a graph whose numbers go on growing."""
-    values = _every_value(system) if system.tasks else None
-    narrowed = None if values is None else narrowed_system(system)
+    if not system.tasks:
+        return None
+    bounds = initial_bounds(system)
+    init = narrowed_init(system, bounds)
+    values = _every_value(system, init.choices)
+    narrowed = None if values is None else narrowed_system(system, init)
     tried = narrowed and _initial_options(narrowed, values or {})
     if not narrowed or not tried:
         return None
@@ -99,14 +105,14 @@ def survey(
     decided = (each for each in claims if each in refuted or each not in judge.undecided)
     results = tuple(refuted.get(each) or result(each, Verdict.HOLDS, None) for each in decided)
     found = SystemResult(system.name, system.span.file, results, (space.exploration,))
-    return Survey(found, space.options, edges, space.stutters)
+    return Survey(found, space.options, edges, space.stutters, bounds)
 
 
-def _every_value(system: ir.System) -> settings.Values | None:
+def _every_value(system: ir.System, choices: Sequence[ir.Choice]) -> settings.Values | None:
     ranges = {
-        each.name: range(each.low, each.high + 1)
-        for each in system.parameters
-        if each.high is not None
+        each.name: range(each.low, choice.high.value + 1)
+        for each, choice in zip(system.parameters, choices, strict=False)
+        if isinstance(choice.high, ir.Const)
     }
     sizes = (each.stop - each.start for each in ranges.values())
     is_few = len(ranges) == len(system.parameters) and prod(sizes) <= _MOST_SETTINGS

@@ -3,7 +3,7 @@
 from acl2gen import clock
 from acl2gen.smt.instances import Instances
 from acl2gen.smt.prover import Prover
-from acl2gen.smt.solver import Answer
+from acl2gen.smt.solver import Answer, Solver
 from acl2gen.trusted.meaning.terms import (
     CHOICES,
     LIST,
@@ -13,6 +13,7 @@ from acl2gen.trusted.meaning.terms import (
     TASK,
     TASK_AT,
     N,
+    Term,
     W,
     number,
     substitute,
@@ -40,20 +41,29 @@ def first_choices(prover: Prover) -> Example | None:
     return None
 
 
-def _of_count(prover: Prover, count: int) -> Example | None:
+def _choices(prover: Prover, task: int) -> list[Term]:
+    slots = range(len(prover.theory.system.init.choices))
+    return [variable(f"%choice-{task}-{slot}") for slot in slots]
+
+
+def initial_states(prover: Prover, count: int) -> Solver:
+    """Its models are those with so many tasks, as `W`."""
     theory, grounder, solver = prover.theory, prover.grounder(count), prover.solver()
-    slots = range(len(theory.system.init.choices))
-    chosen = [[variable(f"%choice-{task}-{slot}") for slot in slots] for task in range(count)]
     facts = [theory.restrictions[-1](W)]
-    for task, choices in enumerate(chosen):
-        values = {SELF: number(task), N: number(count), CHOICES: LIST(*choices)}
+    for task in range(count):
+        values = {SELF: number(task), N: number(count), CHOICES: LIST(*_choices(prover, task))}
         values |= {TASK: TASK_AT(number(task), W), SHARED: SHARED_OF(W)}
         facts.append(substitute(theory.starts.body, values))
     goal = [grounder.unfold(each) for each in facts]
     instances = Instances(grounder, goal, (), None)
     instances.start(exhaustive=True)
     solver.add(*goal, *instances.chosen)
+    return solver
+
+
+def _of_count(prover: Prover, count: int) -> Example | None:
+    solver = initial_states(prover, count)
     if solver.check() is not Answer.SAT:
         return None
     model = solver.model()
-    return tuple(tuple(map(model, choices)) for choices in chosen)
+    return tuple(tuple(map(model, _choices(prover, task))) for task in range(count))

@@ -153,8 +153,10 @@
                                 (and (%g/init-fits self option shared (%g/count))
                                      (equal (%s/init-task self option (%g/count))
                                             (%s/init-task self choices (%g/count)))
-                                     (equal (%s/init-shared self option (%g/count))
-                                            (%s/init-shared self choices (%g/count))))))))))
+                                     (implies (equal self (- (%g/count) 1))
+                                              (equal (%s/init-shared self option (%g/count))
+                                                     (%s/init-shared self choices
+                                                                     (%g/count)))))))))))
     (%g/first-choices/start
      (let ((choices (%g/first-choices self w)))
        (implies (%s/init w)

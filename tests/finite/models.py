@@ -238,7 +238,75 @@ class A(Task, tasks=2, progress="deadlock"):
         self.x = root
 """
 
+FOLDS = """
+class A(Task, tasks=2, progress=False):
+    v: int = 0
+    seen: set[int] = set()
+    def init(self):
+        self.v = 2 * self.index + 1
+    @action
+    def copy(self):
+        x = choose_int()
+        wait_until(any(t.v == x for t in self.others))
+        self.v = x
+    @action
+    def lower(self):
+        x = choose_int(1)
+        wait_until(all(x < t.v for t in self.others))
+        self.seen.add(x)
+    @action
+    def hear(self):
+        x = choose_int()
+        wait_until(any(x in t.seen for t in self.others))
+        self.v = x
+    @action
+    def below(self):
+        wait_until(len(self.seen) > 0)
+        x = choose_int(0, 10**9)
+        wait_until(x > 0 and not any(x >= y for y in self.seen))
+        self.v = x
+    @invariant
+    def small(self):
+        return self.v * self.v <= 9
+    @action
+    def count(self):
+        x = choose_int()
+        wait_until(0 < x < 3 and sum(t.v == x for t in self.tasks) == 1)
+        self.v = max(min(x, t.v) for t in self.tasks)
+"""
+
+ASSUMED = """
+class A(Task, tasks=3, progress=False):
+    tokens: int = 0
+    name: int = 0
+    pool: Shared[int] = 0
+    cap: int = parameter(1)
+    def init(self):
+        self.tokens = choose_int(0)
+        self.name = choose_int()
+        self.pool = choose_int()
+    @assumes
+    def few(self):
+        return sum(t.tokens for t in self.tasks) == 2 and -1 <= self.pool < self.cap <= 2
+    @assumes
+    def names(self, other):
+        return self.name != other.name and abs(self.name) <= 1
+    @action
+    def give(self):
+        wait_until(self.tokens > 0)
+        self.tokens -= 1
+        self.tasks[(self.index + 1) % 3].tokens += 1
+    @invariant
+    def square(self):
+        return self.tokens * self.tokens <= 4 + self.name * self.name * self.pool * self.pool
+    @invariant
+    def false_pool(self):
+        return self.pool < 1
+"""
+
 MODELS = {
+    "folds": FOLDS,
+    "assumed": ASSUMED,
     "brisk": BRISK,
     "inexact": INEXACT,
     "rests": RESTS,

@@ -72,7 +72,9 @@ def test_acl2_agrees_with_the_search_of_random_models(tmp_path):
 def test_a_book_that_leaves_out_part_of_the_graph_is_rejected(tmp_path):
     script = Books(MODELS["coroutine"], tmp_path).true
     wide = Books(COUNTER.format("self.x = (self.x + choose_int(1, 3)) % 5"), tmp_path).true
+    assumed = Books(MODELS["assumed"], tmp_path).true
     edits = {
+        "fewer beginnings": (assumed, "(<= (a->tokens task) 2)", "(<= (a->tokens task) 1)"),
         "fewer options": (wide, "(cons 1 3)", "(cons 1 2)"),
         "other choices": (wide, "(list (choice 0 picks) ", "(list 1 "),
         "fewer tasks": (script, "  :tasks 3\n", "  :tasks 2\n"),
@@ -132,6 +134,8 @@ def test_prove_takes_the_graph_where_the_written_proof_falls_short(tmp_path):
             3,
         ),
         ("x = choose_int(5); y = choose_int(0); wait_until(x + y == 7); self.x = x - y", 4),
+        ("x = choose_int(0); wait_until(all(x < t.x for t in self.others)); self.x = x", None),
+        ("x = choose_int(); wait_until(any(x == t.x // 2 - 1 for t in self.tasks)); self.x = x", 3),
         ("x = choose_int(high=3); wait_until(not x < 1); self.x = x", 4),
         ("x = choose_int(0, 100); wait_until(x == 200); self.x = x", 1),
     ],

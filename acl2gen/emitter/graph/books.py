@@ -8,6 +8,7 @@ from acl2gen.emitter.drafts import Draft, Drafter, book_name
 from acl2gen.emitter.graph.enabling import STEPS
 from acl2gen.emitter.graph.picks import InitPicks, StepPicks
 from acl2gen.emitter.graph.questions import CHANGES, TASKS, W2, Arrival, Question, Questioner
+from acl2gen.emitter.proofs import ProofWriter
 from acl2gen.finite.proof import GraphProof
 from acl2gen.finite.survey import MOST_STATES
 from acl2gen.trusted import ir
@@ -38,7 +39,7 @@ from acl2gen.trusted.meaning.terms import (
     variable,
 )
 from acl2gen.trusted.meaning.translate import by_case
-from acl2gen.trusted.stating.events import Definer, Event, call
+from acl2gen.trusted.stating.events import Event, call
 from acl2gen.trusted.stating.layout import Form
 from acl2gen.trusted.stating.theorems import Theorem
 
@@ -104,10 +105,12 @@ class GraphBooks:
         return any(choice.among for action in actions for choice in action.choices)
 
     def _events(
-        self, prefix: str, definer: Definer, prelude: list[Event], questions: Sequence[Question]
+        self, prefix: str, definer: ProofWriter, prelude: list[Event], questions: Sequence[Question]
     ) -> dict[str, list[Event]]:
         system, survey = self._system, self._proof.survey
-        steps, init = StepPicks(self._theory, prefix), InitPicks(self._theory, prefix)
+        steps = StepPicks(self._theory, prefix)
+        init = InitPicks(self._theory, prefix, survey.bounds)
+        bounded = self._proof.bounded
         arrivals = [each.arrival for each in questions if each.arrival]
         listed = tuple((str(x.number), str(len(x.tasks)), *x.flags) for x in arrivals)
         is_large = survey.options + survey.edges // _EDGES_PER_OPTION > _WORTH_COMPILING
@@ -116,6 +119,9 @@ class GraphBooks:
             "limit": str(MOST_STATES),
             "writes": system.writes_others,
             "assumes": system.restricts_init,
+            "bounds": (bounded.obligation.conclusion.head.name, bounded.obligation.theorem)
+            if bounded
+            else (),
             "depth": str(steps.depth),
             "cases": steps.uses(definer.printer),
             "init-depth": str(init.depth),
@@ -127,7 +133,12 @@ class GraphBooks:
         pairs = ((f":{key}", "t" if x is True else x) for key, x in keys.items() if x)
         options = definer.define(*steps.options, *steps.picks, *init.options, init.picks)
         return {
-            "options": [*prelude, *options, *definer.define(*self._of_steps(prefix))],
+            "options": [
+                *prelude,
+                *(definer.theorem(bounded, (), None) if bounded else ()),
+                *options,
+                *definer.define(*self._of_steps(prefix, steps.doubted, init.doubted)),
+            ],
             "questions": definer.define(*_asked(prefix, questions), *_awaited(prefix, arrivals)),
             "graph": [call("def-graph", prefix, self._theory.key, *(x for y in pairs for x in y))],
         }
@@ -154,11 +165,11 @@ class GraphBooks:
             )
         return by_case([*cases, (TRUE, number(len(theory.all_moves)))])
 
-    def _of_steps(self, prefix: str) -> list[Defined]:
+    def _of_steps(self, prefix: str, doubted: Term, doubted_init: Term) -> list[Defined]:
         theory, system = self._theory, self._system
         move = define(f"{prefix}/move", STEP, self._move(), "The move that is taken, or -1")
         loc = theory.loc(TASK_AT(SELF, W))
-        faults = [LT(loc, ZERO), LE(number(len(system.steps)), loc)]
+        faults = [LT(loc, ZERO), LE(number(len(system.steps)), loc), doubted]
         faults += [theory.raises(*STEP)] * (theory.raises in theory.raising)
         if system.brisk and theory.fairness:
             is_move = conjoin(INTEGERP(move(*STEP)), LE(ZERO, move(*STEP)))
@@ -169,7 +180,7 @@ class GraphBooks:
         return [
             move,
             define(f"{prefix}/faults", STEP, disjoin(*faults)),
-            define(f"{prefix}/init-faults", params, raises),
+            define(f"{prefix}/init-faults", params, disjoin(raises, doubted_init)),
             define(f"{prefix}/is-tidy", (W,), is_tidy),
         ]
 

@@ -18,7 +18,7 @@ class SpecChoices:
 
     def events(self, definer: Definer) -> list[Event]:
         spec, prefix, system = self._spec, self._prefix, self._spec.system
-        steps, init = StepPicks(spec, prefix), InitPicks(spec, prefix)
+        steps, init = StepPicks(spec, prefix), InitPicks(spec, prefix, {})
         functions = [*steps.options, *init.options]
         for name, some, actions in (
             ("options", spec.moves, [move.action for _, move in system.moves]),

@@ -4,19 +4,22 @@ A step's first pick is the position of its move among those of the place. One pi
 choice, or for each row that is chosen from a table.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from acl2gen.emitter.graph.citations import Use, alike, cited
+from acl2gen.finite.bounds import Bounds, narrowed_init
 from acl2gen.finite.narrowing import Narrowed, narrowed
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.dynamics import Dynamics
 from acl2gen.trusted.meaning.moves import STEP, Move, selector_slot
-from acl2gen.trusted.meaning.tables import SIZE, TableFold
+from acl2gen.trusted.meaning.tables import SIZE
 from acl2gen.trusted.meaning.terms import (
     CHOICE,
     CHOICES,
     EQUAL,
+    FALSE,
     LE,
     LIST,
     ONE,
@@ -73,8 +76,10 @@ class _Picking:
     ranges: list[Term] = field(default_factory=list)
     values: list[Term] = field(default_factory=list)
     picks: list[Term] = field(default_factory=list)
-    instances: list[tuple[str, Mapping[str, Term]]] = field(default_factory=list)
+    instances: list[Use] = field(default_factory=list)
     """Of the lemmas that put the picks in their ranges."""
+    doubted: Term = FALSE
+    """Where the ranges may leave a choice out."""
 
     def _of_choices(self, term: Term) -> Term:
         return substitute(term, {_pick(stage): each for stage, each in enumerate(self.picks)})
@@ -96,12 +101,8 @@ class _Picking:
     ) -> "_Picking":
         chosen, scope = translator.with_choices(action, fresh()), fresh()
         given = chosen.values
-        for extreme, lookup in narrow.extremes:
-            fold = translator.term(extreme, chosen)
-            assert isinstance(fold.head, TableFold)
-            args = (*fold.args, *(translator.term(each, chosen) for each in lookup.keys))
-            names = (each.head.name for each in fold.head.at.variables)
-            self.instances.append((fold.head.at.name, dict(zip(names, args, strict=True))))
+        self.instances += (cited(translator, each, chosen) for each in narrow.citations)
+        self.doubted = conjoin(guard, disjoin(*(translator.term(x, scope) for x in narrow.doubts)))
         for slot, choice in enumerate(narrow.choices):
             if choice.column:
                 continue
@@ -123,6 +124,13 @@ class _Picking:
                 ends = (translator.term(x, scope) for x in (choice.low, choice.high or choice.low))
                 self.values.append(self._add(next(ends), next(ends), when, wanted))
             scope.values.update(enumerate(self.values))
+        spelt = {
+            CHOICE(number(at), CHOICES): self._of_choices(x) for at, x in enumerate(self.values)
+        }
+        option = replace(
+            chosen, values={x: substitute(y, spelt) for x, y in given.items()}, done={}
+        )
+        self.instances += alike(translator, action.exprs, narrow.differences, (chosen, option))
         return self
 
     def uses(self, printer: Printer) -> tuple[Form, ...]:
@@ -138,11 +146,11 @@ def _by_stage(ranges: Sequence[Term]) -> Term:
 
 
 class InitPicks:
-    def __init__(self, dynamics: Dynamics, prefix: str) -> None:
+    def __init__(self, dynamics: Dynamics, prefix: str, bounds: Bounds) -> None:
         system, self._prefix = dynamics.system, prefix
-        narrow = narrowed(system.init, len(system.parameters))
+        narrow = narrowed_init(system, bounds)
         self._own = _Picking().extend(dynamics.translator, system.init, narrow, TRUE, local_scope)
-        self.depth = len(self._own.ranges)
+        self.depth, self.doubted = len(self._own.ranges), self._own.doubted
 
     @property
     def options(self) -> list[Defined]:
@@ -173,6 +181,14 @@ class StepPicks:
         first = _Picking([_PAIR(ZERO, last)], picks=[number(move.number)])
         guard = translator.term(step.guard)
         return first.extend(translator, step.action, narrowed(step.action), guard, Scope)
+
+    @property
+    def doubted(self) -> Term:
+        return disjoin(*(conjoin(self._is_taken(x), each.doubted) for x, each in self._of.items()))
+
+    def _is_taken(self, move: Move) -> Term:
+        selector = CHOICE(number(selector_slot(self._dynamics.system)), CHOICES)
+        return self._is_of(move, selector, move.is_optional)
 
     def _is_of(self, move: Move, selector: Term, is_selected: bool) -> Term:
         selects = EQUAL(selector, number(move.number)) if is_selected else TRUE
@@ -221,11 +237,7 @@ class StepPicks:
 
     @property
     def picks(self) -> list[Defined]:
-        selector = CHOICE(number(selector_slot(self._dynamics.system)), CHOICES)
-        tests = (
-            disjoin(*(self._is_of(each, selector, each.is_optional) for each in moves))
-            for moves in self._cases.values()
-        )
+        tests = (disjoin(*map(self._is_taken, moves)) for moves in self._cases.values())
         case = by_case([(test, number(place)) for place, test in enumerate(tests)])
         return [
             define(f"{self._prefix}/case", STEP, case, "Which of the next functions applies"),
