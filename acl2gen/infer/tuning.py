@@ -136,7 +136,7 @@ MOST_REWORDINGS = 6
 MOST_WORDS_ADDED = 2
 UNITS_WITHOUT_ORDER = 500
 UNITS_TO_REWORD = 2_500
-UNITS_FOR_FIRST_LEMMAS = 2_500
+UNITS_FOR_FIRST_LEMMAS = 1_600
 """A guess that needs more waits until the facts at each location are known."""
 FEW_WORDS = 8
 MOST_ITEMS_TO_TIDY = 120_000

@@ -134,22 +134,25 @@ class Termination:
         self.argued = argued
         return argued
 
-    def reword(self, verifier: Verifier, budget: Budget) -> "Termination | None":
+    def reworded(self, verifier: Verifier, budget: Budget) -> Argued | None:
         """An argument in other words, to which the invariants so far allow no counterexample.
 
         Words that fit the samples by chance lead the search for invariants after false lemmas.
         """
         rival, most = copy(self), len(self._encoding.words) + tuning.MOST_WORDS_ADDED
+        rival._budget, argued = budget, self.argued
         for _ in range(tuning.MOST_REWORDINGS):
-            obligations = self._pending.obligations(rival.refine(verifier, budget))
+            assert argued
+            obligations = self._pending.obligations(argued)
             if not (objections := verifier.objections(obligations, budget, further=True)):
-                return rival
+                return argued
             rival._wide = wide = rival._wide.copy()
             wide.absorb(verifier.samples(objections, expand=True), budget)
             active = rival._selected(wide)
             if active is None or _size(wide, active) > most:
                 return None
             rival._adopt(active)
+            argued = rival.refine(verifier, budget)
         return None
 
     @property

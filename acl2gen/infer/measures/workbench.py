@@ -159,11 +159,18 @@ class Workbench:
         if not found.argued:
             return found.obstacle
         argued = found.refine(self.verifier, self.budget.share(tuning.SHARE_FOR_GUESS))
-        if not self._is_saturated:
-            most = tuning.UNITS_FOR_FIRST_LEMMAS
+
+        def proved(argued: Argued, most: float = inf) -> Argued | Obstacle:
             return self.prove(pending.obligations(argued), pending.part, most=most) or argued
+
+        if self._is_saturated:
+            return proved(self._reworded(found) or argued)
+        first = proved(argued, tuning.UNITS_FOR_FIRST_LEMMAS)
+        is_wrong = isinstance(first, Obstacle) and first.cause is Cause.NO_MEASURE
+        return proved(rival) if is_wrong and (rival := self._reworded(found)) else first
+
+    def _reworded(self, found: Termination) -> Argued | None:
         with suppress(Exhausted):
             allowed = self.budget.share(tuning.SHARE_FOR_GUESS, tuning.UNITS_TO_REWORD)
-            rival = found.reword(self.verifier, allowed)
-            argued = (rival and rival.argued) or argued
-        return self.prove(pending.obligations(argued), pending.part) or argued
+            return found.reworded(self.verifier, allowed)
+        return None
