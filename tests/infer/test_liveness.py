@@ -201,6 +201,7 @@ def test_a_claim_with_no_rank_names_the_moves_that_repeat():
     obstacle = next(each for claim, each in found.obstacles.items() if claim.name == "served")
     assert obstacle.cause is Cause.NO_MEASURE
     assert "idle, acquire, critical for ever" in obstacle.detail
+    assert "write rank_of_served" in obstacle.detail
 
 
 def test_tickets_are_shown_to_have_no_gaps():

@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 
+from acl2gen import language
 from acl2gen.diagnostics import Progress
-from acl2gen.infer import build, tuning
+from acl2gen.infer import build
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.invariants import Goal, InvariantSearch
@@ -51,7 +52,7 @@ class Synthesis:
             self._bench.suggest_lemmas()
         order = (_Kind.STARVATION, _Kind.RECURS, _Kind.REFINEMENT, _Kind.EVENTUALLY, _Kind.DEADLOCK)
         claims = sorted(self._claims, key=lambda each: order.index(each.kind))
-        obstacles = {claim: found for claim in claims if (found := self._settle(claim))}
+        obstacles = {x: _advised(x, found) for x in claims if (found := self._settle(x))}
         filled = self._by_moves.added_to(self._filled) if self._theory.fairness else self._filled
         return Synthesised(Additions.between(self._written, filled), self._bench.proved, obstacles)
 
@@ -116,9 +117,7 @@ class Synthesis:
             _ = self._some_task_runs
             obstacle = bench.settle([], [self._led])
         else:
-            # That some task can always step is most of what a starver rests on.
-            bench.prove(self._running, most=tuning.UNITS_FOR_FIRST_LEMMAS)
-            obstacle = bench.settle([listed], [listed, self._led])
+            obstacle = bench.settle([listed], [listed, self._led_once_running])
         self._has_freedom = not obstacle
         return obstacle
 
@@ -146,6 +145,11 @@ class Synthesis:
         assert given.noblk and given.nstrv and given.starver
         rule = progress.system_level_progress(self._theory, given.noblk, given.nstrv, given.starver)
         return self._bench.prove(rule.obligations, NSTRV, given is self._written.system_measures)
+
+    def _led_once_running(self) -> Obstacle | None:
+        """That some task can always step is most of what a starver rests on."""
+        _ = self._some_task_runs
+        return self._led()
 
     def _led(self) -> Obstacle | None:
         given = self._written.system_measures
@@ -200,12 +204,8 @@ class Synthesis:
         return None
 
     @cached_property
-    def _running(self) -> Sequence[Obligation]:
-        return progress.deadlock_directly(self._theory).obligations
-
-    @cached_property
     def _some_task_runs(self) -> Obstacle | None:
-        return self._bench.prove(self._running)
+        return self._bench.prove(progress.deadlock_directly(self._theory).obligations)
 
     def _deadlock(self) -> Obstacle | None:
         system = self._written
@@ -250,6 +250,18 @@ class Synthesis:
         listed = self._by_termination(pending, lambda argued: adopt(Polling.rank(argued)))
         own, led = partial(by_table, True), partial(by_table, False)
         return bench.settle([own, listed], [own, led, listed])
+
+
+def _advised(claim: ir.Claim, obstacle: Obstacle) -> Obstacle:
+    """With the methods that the user might write."""
+    if obstacle.cause is not Cause.NO_MEASURE or ", write " in obstacle.detail:
+        return obstacle
+    title = claim.name.rpartition(".")[2]
+    ranks = f"{language.RANK_OF}{title}, with {language.HELPER_OF}{title} if another task lowers it"
+    wanted = {NLOCK: NLOCK, NSTRV: "noblk, nstrv and starver"}.get(obstacle.part, ranks)
+    if claim.kind is _Kind.EVENTUALLY:
+        wanted += ", or claim a stage on the way as an earlier @eventually"
+    return replace(obstacle, detail=f"{obstacle.detail}; if the claim is true, write {wanted}")
 
 
 def _is_about(obligation: Obligation, measure: str) -> bool:

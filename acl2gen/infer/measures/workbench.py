@@ -93,7 +93,9 @@ class Workbench:
             return found
         if is_written:
             return replace(found, cause=Cause.WRONG_MEASURE)
-        return Obstacle(Cause.NO_MEASURE, part, f"the {part} that fits the samples is wrong")
+        return Obstacle(
+            Cause.NO_MEASURE, part, f"a reachable state breaks the {part} that was guessed"
+        )
 
     def suggest_lemmas(self) -> None:
         """Those that progress often needs, and that counterexamples do not lead to."""
