@@ -19,6 +19,10 @@ def variables(expr: ir.Expr) -> frozenset[str]:
     return free_variables(expr)[expr]
 
 
+def fields_read(*roots: ir.Expr) -> set[str]:
+    return {each.field for each in nodes(*roots) if isinstance(each, ir.Read | ir.ReadShared)}
+
+
 def is_chosen(expr: ir.Expr) -> bool:
     return any(isinstance(each, ir.Chosen) for each in nodes(expr))
 
@@ -139,6 +143,15 @@ class Mine:
             joined = frozenset(group).union(*(families.get(name, ()) for name in group))
             families.update(dict.fromkeys(joined, joined))
         return families
+
+    def bearing_on(self, *roots: ir.Expr) -> set[str]:
+        """The fields on which these depend, or where tasks go and whether they can."""
+        passes = (move.action.passes for _, move in self.system.moves)
+        found = {ir.LOC, *fields_read(*roots, *self.guards, *filter(None, passes))}
+        changes = (*self.updates, *self._writes)
+        while more := fields_read(*(x[name] for x in changes for name in found & x.keys())) - found:
+            found |= more
+        return found
 
     def related(self, one: ir.Expr, another: ir.Expr) -> bool:
         family = {kin for name in _sources(one) for kin in self._families.get(name, (name,))}

@@ -13,7 +13,7 @@ from acl2gen.infer import build, tuning
 from acl2gen.infer.build import COUNT, OTHER, SELF
 from acl2gen.infer.measures.abstraction import Use, Word
 from acl2gen.infer.measures.leaders import counts, leaders, obstructions
-from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, variables
+from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, fields_read, variables
 from acl2gen.infer.measures.orderings import due
 from acl2gen.infer.measures.pending import EACH, Help, Pending
 from acl2gen.infer.measures.samples import Samples
@@ -170,8 +170,9 @@ class Vocabularies:
         rivals = _about(self._every_task()[0], paired) if self.system.tasks == 2 else []
         yield self._speakable(pending, [*plain, *of_each, *both, *rivals])
 
-    @staticmethod
-    def _speakable(pending: Pending, words: Iterable[Word | Help]) -> list[Word | Help]:
+    def _speakable(self, pending: Pending, words: Iterable[Word | Help]) -> list[Word | Help]:
+        """Fields that steer nothing come last: they can fit the samples only by chance."""
+        steering = self.mine.bearing_on(*pending.mentions)
         names = {ir.EACH, *(() if pending.is_impersonal else pending.subjects)}
         kept = (
             each
@@ -179,7 +180,10 @@ class Vocabularies:
             if isinstance(each, Help)
             or (not isinstance(each.expr, ir.Const) and variables(each.expr) <= names)
         )
-        return list(kept)[: tuning.MOST_WORDS]
+        tiers = sorted(
+            kept, key=lambda x: isinstance(x, Word) and not fields_read(x.expr) <= steering
+        )
+        return tiers[: tuning.MOST_WORDS]
 
     @cached_property
     def _own(self) -> tuple[list[Word], list[Word], list[Word]]:
