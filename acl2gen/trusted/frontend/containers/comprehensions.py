@@ -17,7 +17,7 @@ from acl2gen.trusted.frontend.containers import (
     groups,
     iterators,
 )
-from acl2gen.trusted.frontend.control.liveness import Comprehension
+from acl2gen.trusted.frontend.control.live_locals import Comprehension
 from acl2gen.trusted.frontend.data import lifting, scalars
 from acl2gen.trusted.frontend.symbolic import build, mapping, ranges, values
 from acl2gen.trusted.frontend.symbolic.machine import Machine, Purpose
@@ -183,10 +183,12 @@ def _of_group(
 def count(m: Machine, node: ast.ListComp, span: Span) -> ir.Expr:
     """`len([...])`."""
     one = ast.copy_location(ast.Constant(1), node.elt)
-    folds.Folder(m, FoldKind.ANY, span).of_generator(node, for_hazards=True)
+    folds.Folding(m, FoldKind.ANY, span).of_generator(node, for_hazards=True)
     ones = ast.copy_location(ast.ListComp(one, node.generators), node)
     with m.apart():
-        return scalars.number(m, folds.Folder(m, FoldKind.SUM, span).of_generator(ones).value, span)
+        return scalars.number(
+            m, folds.Folding(m, FoldKind.SUM, span).of_generator(ones).value, span
+        )
 
 
 def choose_from_generator(m: Machine, node: Comprehension, span: Span) -> Value:
@@ -198,7 +200,7 @@ def choose_from_generator(m: Machine, node: Comprehension, span: Span) -> Value:
         or first.domain
         or (first.bounded and m.purpose is not Purpose.INIT)
     ):
-        folds.Folder(m, FoldKind.ANY, span).of_generator(node, for_hazards=True)
+        folds.Folding(m, FoldKind.ANY, span).of_generator(node, for_hazards=True)
     with generators.own_scope(m):
         for clause in node.generators:
             with generators.nested(m, span):

@@ -14,7 +14,7 @@ from acl2gen.trusted.frontend.containers import (
     groups,
     sorting,
 )
-from acl2gen.trusted.frontend.control.liveness import Comprehension
+from acl2gen.trusted.frontend.control.live_locals import Comprehension
 from acl2gen.trusted.frontend.data import comparisons, lifting, scalars
 from acl2gen.trusted.frontend.declarations import records
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
@@ -41,7 +41,7 @@ Turn = Callable[[Value, ir.Expr], Partial]
 """Folds what one element of a source gives, where a condition holds."""
 
 
-class Folder:
+class Folding:
     """`key` orders the elements of `max` or `min`."""
 
     def __init__(
@@ -294,7 +294,7 @@ class Folder:
         return Partial(build.or_(span, a.present, b.present), value)
 
 
-class First(Folder):
+class First(Folding):
     """For `next`: all keys tie, and nothing runs after the first element."""
 
     def __init__(self, m: Machine, span: Span) -> None:

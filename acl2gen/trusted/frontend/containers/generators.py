@@ -9,8 +9,8 @@ from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import limits
 from acl2gen.trusted.frontend.containers import groups
-from acl2gen.trusted.frontend.control import liveness
-from acl2gen.trusted.frontend.control.liveness import Comprehension
+from acl2gen.trusted.frontend.control import live_locals
+from acl2gen.trusted.frontend.control.live_locals import Comprehension
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.symbolic import build, values
 from acl2gen.trusted.frontend.symbolic.machine import Machine, Purpose
@@ -46,7 +46,7 @@ def source_of(m: Machine, node: Comprehension, clause: ast.comprehension) -> Val
     """All of a generator's variables are its own from the start, even the later ones."""
     source = m.evaluate(clause.iter)
     if clause is node.generators[0]:
-        names = liveness.assigned_in(*(each.target for each in node.generators))
+        names = live_locals.assigned_in(*(each.target for each in node.generators))
         m.frame.locals = m.frame.locals | dict.fromkeys(sorted(names), values.UNSET)
     return source
 

@@ -8,8 +8,8 @@ from functools import partial
 from acl2gen import language
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend.control import coroutines, liveness
-from acl2gen.trusted.frontend.control.liveness import awaits_in
+from acl2gen.trusted.frontend.control import coroutines, live_locals
+from acl2gen.trusted.frontend.control.live_locals import awaits_in
 from acl2gen.trusted.frontend.data import scalars
 from acl2gen.trusted.frontend.declarations.shapes import fairness
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
@@ -36,10 +36,10 @@ def holds(node: ast.AST, site: ast.Await) -> bool:
 def evaluated_first(node: ast.AST | None) -> Awaiting | None:
     """The part that awaits with only locals and constants evaluated before it."""
     for child in filter(has_await, ast.iter_child_nodes(node)) if node else ():
-        if node and (held := liveness.operands_before(node, child)):
+        if node and (held := live_locals.operands_before(node, child)):
             is_kept = all(_is_plain(node, each) for each in held)
             names = {x.id for each in held for x in ast.walk(each) if isinstance(x, ast.Name)}
-            if is_kept and names.isdisjoint(liveness.assigned_in(child)):
+            if is_kept and names.isdisjoint(live_locals.assigned_in(child)):
                 return evaluated_first(child)
     match node:
         case ast.Await():
@@ -80,8 +80,8 @@ def _is_plain(whole: ast.AST, operand: ast.expr) -> bool:
 def _check_operands(m: Machine, site: Awaiting) -> None:
     """They are evaluated after the `await`. Before it they may raise, and must see no state."""
     inner = min(awaits_in(site), key=lambda each: (each.lineno, each.col_offset))
-    own = set(liveness.held_at(site, inner))
-    for operand in liveness.held_at(m.definition, inner):
+    own = set(live_locals.held_at(site, inner))
+    for operand in live_locals.held_at(m.definition, inner):
         if operand not in own:
             touched, m.touched = m.touched, False
             m.evaluate(operand)

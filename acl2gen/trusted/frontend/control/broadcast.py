@@ -12,7 +12,7 @@ from functools import cache
 
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.containers import groups
-from acl2gen.trusted.frontend.control import carrying, liveness, spreading
+from acl2gen.trusted.frontend.control import carrying, live_locals, spreading
 from acl2gen.trusted.frontend.control.accumulators import Turns
 from acl2gen.trusted.frontend.control.turn import KEPT, Loop, Turn
 from acl2gen.trusted.frontend.data import access, encoding, roles
@@ -75,8 +75,8 @@ def _exits(loop: Loop) -> Exits:
     stale, errors = m.stale_read, m.shapes.errors.count
     start = loop.own_slots()
     m.stale_read = stale
-    facts = liveness.liveness_of(m.definition)
-    assigned = liveness.assigned_in(loop.node.target, *loop.node.body)
+    facts = live_locals.live_locals_of(m.definition)
+    assigned = live_locals.assigned_in(loop.node.target, *loop.node.body)
     live = sorted(assigned & facts.around_loop[loop.node])
     carried: dict[Slot, ir.Expr] = {}
     kept: dict[str, kinds.Kind] = {}

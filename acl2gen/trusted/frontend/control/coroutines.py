@@ -17,7 +17,7 @@ from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import limits
 from acl2gen.trusted.frontend.containers import aliases, groups
 from acl2gen.trusted.frontend.control import keeping
-from acl2gen.trusted.frontend.control.liveness import held_at, liveness_of
+from acl2gen.trusted.frontend.control.live_locals import held_at, live_locals_of
 from acl2gen.trusted.frontend.control.loop_notes import Notes, is_forgettable, loops_around
 from acl2gen.trusted.frontend.data import encoding, fitting, roles
 from acl2gen.trusted.frontend.declarations.layout import Layout, Part
@@ -63,7 +63,7 @@ def _live(m: Machine, frame: Frame, captured: Collection[str]) -> dict[str, Valu
     assert frame.awaiting
     node, code = definition(m, frame.function), frame.function.__code__
     own = dict.fromkeys((*code.co_varnames, *code.co_cellvars))
-    live = liveness_of(node).after_await[frame.awaiting] | set(
+    live = live_locals_of(node).after_await[frame.awaiting] | set(
         code.co_varnames[: code.co_argcount][:1] if "__class__" in code.co_freevars else ()
     )
     span = frame.source.span(frame.awaiting)

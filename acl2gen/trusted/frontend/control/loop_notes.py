@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend.control import liveness
+from acl2gen.trusted.frontend.control import live_locals
 from acl2gen.trusted.frontend.symbolic import values
 from acl2gen.trusted.frontend.symbolic.machine import Machine
 from acl2gen.trusted.frontend.symbolic.values import Group, Items, TaskRef, Value
@@ -62,7 +62,7 @@ class Notes:
     @cached_property
     def steady_variables(self) -> frozenset[str]:
         """The loop's variables that its body leaves alone."""
-        return liveness.assigned_in(self.node.target) - liveness.assigned_in(*self.node.body)
+        return live_locals.assigned_in(self.node.target) - live_locals.assigned_in(*self.node.body)
 
     def number(self, held: dict[str, Value]) -> ir.Expr:
         position = held[self.position]
@@ -93,4 +93,4 @@ def is_forgettable(name: str) -> bool:
 def loops_around(function: ast.AST, site: ast.Await) -> tuple[Notes, ...]:
     """The outermost first."""
     loops = (each for each in ast.walk(function) if isinstance(each, ast.For))
-    return tuple(Notes(x) for x in loops if any(site in liveness.awaits_in(y) for y in x.body))
+    return tuple(Notes(x) for x in loops if any(site in live_locals.awaits_in(y) for y in x.body))

@@ -8,7 +8,7 @@ from functools import partial
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import limits
 from acl2gen.trusted.frontend.containers import aliases, filling, groups
-from acl2gen.trusted.frontend.control import awaits, broadcast, liveness, pausing
+from acl2gen.trusted.frontend.control import awaits, broadcast, live_locals, pausing
 from acl2gen.trusted.frontend.data import scalars
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.trusted.frontend.symbolic import build, flow, values
@@ -43,7 +43,7 @@ def loop(m: Machine, node: ast.While | ast.For, block: Block, run_body: awaits.R
     try:
         exits = flow.sequence(m, (turns, partial(block, node.orelse)), span)
     except (Refusal, AlreadyRefused):
-        unknown = dict.fromkeys(sorted(liveness.assigned_in(node)), values.REFUSED)
+        unknown = dict.fromkeys(sorted(live_locals.assigned_in(node)), values.REFUSED)
         m.frame.locals = m.frame.locals | unknown
         raise
     return flow.land(m, exits, Jump.DONE, span)

@@ -9,7 +9,7 @@ from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import limits
 from acl2gen.trusted.frontend.containers import aliases, filling, groups, indexing
-from acl2gen.trusted.frontend.control import liveness, loops
+from acl2gen.trusted.frontend.control import live_locals, loops
 from acl2gen.trusted.frontend.control.loop_notes import Notes
 from acl2gen.trusted.frontend.data import lifting, scalars
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
@@ -164,7 +164,7 @@ class Pausing:
     def _pausing(self, group: Group, is_listed: bool) -> Group | None:
         """Without the turns that do nothing. None if some turn does something, and yet goes on."""
         m, span = self.m, self.span
-        live = liveness.liveness_of(m.definition).around_loop[self.node]
+        live = live_locals.live_locals_of(m.definition).around_loop[self.node]
         with m.trying() as effects:
             is_folded = group.bounded or is_listed
             var = m.variable("t", span, group.domain) if is_folded else m.unknown(span, ir.INT)

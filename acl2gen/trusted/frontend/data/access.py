@@ -8,7 +8,7 @@ from acl2gen.trusted.frontend.data import encoding, roles, scalars
 from acl2gen.trusted.frontend.declarations.layout import Holder
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal, did_you_mean
 from acl2gen.trusted.frontend.symbolic import build, values, wording
-from acl2gen.trusted.frontend.symbolic.machine import Edit, Machine, Purpose, Reading
+from acl2gen.trusted.frontend.symbolic.machine import Edit, FieldRead, Machine, Purpose
 from acl2gen.trusted.frontend.symbolic.values import TaskRef, Value
 from acl2gen.trusted.ir.kinds import Collection
 from acl2gen.trusted.ir.walk import unnamed
@@ -42,10 +42,10 @@ def read_field(m: Machine, task: TaskRef | None, name: str, span: Span) -> ir.Ex
     if task is None or (name in m.layout.shared and not m.is_stale(name)):
         return m.current(ir.SELF, name, span)
     if build.is_const(task.live, True) and m.purpose is not Purpose.PURE:
-        m.effects.reads.append(Reading(name, roles.me(span), None, m.path))
+        m.effects.reads.append(FieldRead(name, roles.me(span), None, m.path))
         return m.current(ir.SELF, name, span)
     turn, is_me = _turn_of(m, task), roles.is_me(m, task, span)
-    m.effects.reads.append(Reading(name, task.index, turn, m.path))
+    m.effects.reads.append(FieldRead(name, task.index, turn, m.path))
     own, seen = (m.store.get(each, name) for each in (ir.SELF, ir.TARGET))
     if own and m.is_stale(name) and (name in m.layout.shared or not build.is_const(is_me, False)):
         m.stale_read = m.stale_read or span

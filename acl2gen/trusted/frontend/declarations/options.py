@@ -21,7 +21,7 @@ _LISP_TOKEN = re.compile(r'\s+|;[^\n]*\n|"(?:[^"\\]|\\.)*"|\|[^|\\]*\||[()]|[^\s
 
 
 @dataclass(frozen=True)
-class Options:
+class ClassOptions:
     progress: bool | str = True
     tasks: int | None = None
     theory: str | None = None
@@ -29,7 +29,7 @@ class Options:
     hints: Mapping[str, str] = field(default_factory=dict)
 
 
-def read_options(cls: type, span: Span, errors: Errors) -> Options:
+def read_options(cls: type, span: Span, errors: Errors) -> ClassOptions:
     given: dict[str, Any] = {}
     for base in reversed(cls.__mro__):
         given |= vars(base).get("__options__", {})
@@ -41,7 +41,7 @@ def read_options(cls: type, span: Span, errors: Errors) -> Options:
             _check(name, value, span)
             _check_place(cls, name, span)
             accepted[name] = tuple(value) if name == "books" else value
-    return Options(**accepted)
+    return ClassOptions(**accepted)
 
 
 def _check_place(cls: type, name: str, span: Span) -> None:

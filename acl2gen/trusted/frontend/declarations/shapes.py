@@ -15,7 +15,7 @@ from acl2gen.language import GHOST, MANY, MARKS, SHARED, Parameter, Role, Step, 
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import limits
 from acl2gen.trusted.frontend.declarations import annotating
-from acl2gen.trusted.frontend.declarations.options import Options, read_options
+from acl2gen.trusted.frontend.declarations.options import ClassOptions, read_options
 from acl2gen.trusted.frontend.files.sources import Source, Sources
 from acl2gen.trusted.frontend.refusal import Errors, Refusal
 
@@ -65,7 +65,7 @@ class Shape:
     cls: type
     form: Form
     span: Span
-    options: Options
+    options: ClassOptions
     members: Mapping[str, object]
     """Everything in the bodies of the class and its bases, in the order of first definition."""
     spans: Mapping[str, Span]

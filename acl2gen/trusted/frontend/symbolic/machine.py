@@ -78,7 +78,7 @@ class Frame:
         return self.around is not None
 
 
-class Reading(NamedTuple):
+class FieldRead(NamedTuple):
     field: str
     task: ir.Expr
     turn: str | None
@@ -109,7 +109,7 @@ class Effects:
     choices: list[ir.Choice] = field(default_factory=list)
     waits: list[ir.Expr] = field(default_factory=list)
     """Those that read a choice, or follow one that does."""
-    reads: list[Reading] = field(default_factory=list)
+    reads: list[FieldRead] = field(default_factory=list)
     written: list[values.TaskRef] = field(default_factory=list)
     """Other tasks, but for those whose turn it is."""
 

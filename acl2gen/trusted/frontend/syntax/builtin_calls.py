@@ -18,7 +18,7 @@ from acl2gen.trusted.frontend.containers import (
     indexing,
     sorting,
 )
-from acl2gen.trusted.frontend.control.liveness import Comprehension
+from acl2gen.trusted.frontend.control.live_locals import Comprehension
 from acl2gen.trusted.frontend.data import access, lifting, scalars
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.trusted.frontend.symbolic import build, values, wording
@@ -60,7 +60,7 @@ def fold(
         allowed = ("key", "default") if len(node.args) == 1 else ("key",)
         if not (is_extreme and keyword.arg in allowed):
             raise Refusal("arguments", f"`{kind}` cannot take this keyword here", m.span(keyword))
-    folder = folds.Folder(m, kind, span, _key(m, given["key"], call) if "key" in given else None)
+    folder = folds.Folding(m, kind, span, _key(m, given["key"], call) if "key" in given else None)
     if kind is FoldKind.SUM and len(node.args) == 2 and not isinstance(node.args[0], ast.Starred):
         alone = ast.copy_location(ast.Call(node.func, node.args[:1], []), node)
         start = scalars.number(m, _unhurried(m, node.args[1]), span)
@@ -82,7 +82,7 @@ def fold(
 
 
 def _of_generator(
-    m: Machine, folder: folds.Folder, call: ast.Call, generator: Comprehension
+    m: Machine, folder: folds.Folding, call: ast.Call, generator: Comprehension
 ) -> folds.Partial:
     """Over a set, any item may come first. So if one may raise, all are tried."""
     sites = m.unit.sites

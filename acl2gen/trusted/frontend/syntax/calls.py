@@ -21,7 +21,7 @@ from acl2gen.trusted.frontend.containers import (
     iterators,
     mutations,
 )
-from acl2gen.trusted.frontend.control.liveness import Comprehension
+from acl2gen.trusted.frontend.control.live_locals import Comprehension
 from acl2gen.trusted.frontend.data import access, scalars
 from acl2gen.trusted.frontend.declarations import records
 from acl2gen.trusted.frontend.declarations.shapes import Form

@@ -9,7 +9,7 @@ from acl2gen import language
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.containers import aliases, editing, heap, mutations
-from acl2gen.trusted.frontend.control import awaits, liveness, loops
+from acl2gen.trusted.frontend.control import awaits, live_locals, loops
 from acl2gen.trusted.frontend.data import access, scalars
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.symbolic import build, flow, values, wording
@@ -129,7 +129,7 @@ def _statement(m: Machine, node: ast.stmt) -> Exits:
 
 def _bound_in(node: ast.stmt) -> list[str]:
     imported = (x.asname or x.name for x in ast.walk(node) if isinstance(x, ast.alias))
-    return [*sorted(liveness.assigned_in(node)), *imported]
+    return [*sorted(live_locals.assigned_in(node)), *imported]
 
 
 def _result(m: Machine, value: Value, span: Span) -> Value:

@@ -135,7 +135,7 @@ def _captured(node: ast.AST) -> Names:
     return Names().union(*map(_captured, parts))
 
 
-class Liveness:
+class LiveLocals:
     def __init__(self, body: Sequence[ast.stmt]) -> None:
         self.after_await: dict[ast.Await, Names] = {}
         self.around_loop: dict[ast.stmt, Names] = {}
@@ -198,5 +198,5 @@ class Liveness:
 
 
 @lru_cache(maxsize=256)
-def liveness_of(function: ast.FunctionDef | ast.AsyncFunctionDef) -> Liveness:
-    return Liveness(function.body)
+def live_locals_of(function: ast.FunctionDef | ast.AsyncFunctionDef) -> LiveLocals:
+    return LiveLocals(function.body)
