@@ -11,7 +11,7 @@ from acl2gen.infer import build, tuning
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.measures.orderings import Guess, Ordering
 from acl2gen.infer.measures.ranking import Edge, Graph, Rank, bits
-from acl2gen.infer.measures.samples import Links, Samples
+from acl2gen.infer.measures.sampled_steps import Links, StepSamples
 from acl2gen.infer.measures.trees import Test, expression
 from acl2gen.search.program import values_in
 from acl2gen.search.states import Array, Frame
@@ -35,7 +35,7 @@ class Word(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Origin:
+class EdgeSample:
     """The first sample that gave an edge."""
 
     step: int
@@ -72,7 +72,7 @@ class Abstraction:
             place += width(word.expr)
         self._able = [ordering.able(each) for each in self._places[Use.HELPER]]
         self.graph = Graph({}, {}, {}, sum(1 << at for at in self._places[Use.HELPER].values()))
-        self.origins: dict[Edge, Origin] = {}
+        self.origins: dict[Edge, EdgeSample] = {}
         self._given = 1 << place
         self.always = self._given if ordering.given else 0
         """The bit of the user's own measure, which takes the place of all terms."""
@@ -81,7 +81,7 @@ class Abstraction:
         chosen = ((mask, word) for mask, word in self.words.items() if mask & active)
         return [Test(word.expr, mask) for mask, word in chosen if word.use is Use.TEST]
 
-    def absorb(self, samples: Samples, budget: Budget) -> None:
+    def absorb(self, samples: StepSamples, budget: Budget) -> None:
         ordering, graph = self.ordering, self.graph
         points, links = ordering.points(samples), ordering.links(samples)
         entries = len(points) + 3 * len(links.mover)
@@ -99,7 +99,7 @@ class Abstraction:
         ends = (self._nodes(before), self._nodes(links.after))
         for entry, found in enumerate(zip(*ends, *self._changes(links), strict=True)):
             if found not in graph.edges:
-                origin = Origin(steps[entry], own[entry])
+                origin = EdgeSample(steps[entry], own[entry])
                 for edge in self._edges(Edge._make(found)):
                     graph.edges[edge] = None
                     self.origins.setdefault(edge, origin)

@@ -11,7 +11,7 @@ from acl2gen.infer.additions import Additions, names_in_use
 from acl2gen.infer.measures.mining import variables
 from acl2gen.infer.measures.orderings import holds
 from acl2gen.infer.measures.pending import EACH, Argued, Help, Pending, by_tasks, place_of
-from acl2gen.infer.measures.samples import Links
+from acl2gen.infer.measures.sampled_steps import Links
 from acl2gen.infer.measures.termination import Termination
 from acl2gen.infer.measures.workbench import Workbench
 from acl2gen.infer.outcome import RANK, Obstacle

@@ -7,7 +7,7 @@ from acl2gen.infer import build
 from acl2gen.infer.build import COUNT, SELF
 from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, is_chosen, variables
 from acl2gen.infer.measures.orderings import due, unblocked
-from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.sampled_steps import StepSamples
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import has_fold, nodes
 
@@ -20,7 +20,7 @@ _ENDS = (ir.FoldKind.MIN, ir.FoldKind.MAX)
 _TASK = build.var("task")
 
 
-def leaders(mine: Mine, samples: Sequence[Samples]) -> list[ir.Expr]:
+def leaders(mine: Mine, samples: Sequence[StepSamples]) -> list[ir.Expr]:
     """The likeliest first."""
     stretches, system = _stretches(mine), mine.system
     running = [due(system, _TASK, places) for places in stretches]
@@ -118,7 +118,7 @@ def _count(among: ir.Expr) -> ir.Expr:
     return build.fold(ir.FoldKind.SUM, "task", among, _ONE)
 
 
-def _pointers(mine: Mine, samples: Sequence[Samples]) -> Iterator[ir.Expr]:
+def _pointers(mine: Mine, samples: Sequence[StepSamples]) -> Iterator[ir.Expr]:
     """The fields that name a task. One that sometimes names none then stands for `self`."""
     for each in (*mine.shared_numbers, *mine.numbers(SELF)):
         if isinstance(each, ir.Read | ir.ReadShared) and mine.related(each, SELF):

@@ -6,7 +6,7 @@ from acl2gen.infer.budget import Budget
 from acl2gen.infer.measures.abstraction import Abstraction, Word
 from acl2gen.infer.measures.orderings import Guess, Ordering
 from acl2gen.infer.measures.ranking import Knot
-from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.sampled_steps import StepSamples
 from acl2gen.infer.measures.selection import Partition, coarsen, ranked, seen_through, select
 from acl2gen.infer.measures.verifier import Verifier
 
@@ -15,7 +15,11 @@ class Learner:
     """For one ordering, in one vocabulary."""
 
     def __init__(
-        self, ordering: Ordering, words: Sequence[Word], samples: Sequence[Samples], budget: Budget
+        self,
+        ordering: Ordering,
+        words: Sequence[Word],
+        samples: Sequence[StepSamples],
+        budget: Budget,
     ) -> None:
         self.ordering = ordering
         self.abstraction = Abstraction(ordering, words)

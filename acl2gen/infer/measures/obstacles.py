@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from acl2gen.infer.measures.abstraction import Origin
+from acl2gen.infer.measures.abstraction import EdgeSample
 from acl2gen.infer.measures.learner import Learner
 from acl2gen.infer.measures.orderings import (
     Blocking,
@@ -53,7 +53,7 @@ def _cycle(knot: Knot, helpers: int) -> list[Edge]:
     return paths[first.source]
 
 
-def _told(ordering: Ordering, cycle: Sequence[Origin]) -> str:
+def _told(ordering: Ordering, cycle: Sequence[EdgeSample]) -> str:
     steps = ordering.theory.system.steps
     names = [steps[each.step].name for each in cycle]
     if isinstance(ordering, Blocking):

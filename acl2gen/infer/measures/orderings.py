@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from acl2gen.infer import build
-from acl2gen.infer.measures.samples import NO_MOVE, Links, Samples
+from acl2gen.infer.measures.sampled_steps import NO_MOVE, Links, StepSamples
 from acl2gen.infer.rules import is_bound_to_move
 from acl2gen.logic import progress, refinement
 from acl2gen.logic.obligation import Obligation
@@ -47,7 +47,7 @@ class Ordering(ABC):
     def __init__(self, theory: Theory) -> None:
         self.theory = theory
 
-    def points(self, samples: Samples) -> Frame:
+    def points(self, samples: StepSamples) -> Frame:
         every = samples.points(self.names)
         return every.take(holds(self.scope, every).nonzero()[0])
 
@@ -56,12 +56,12 @@ class Ordering(ABC):
         return build.and_(build.at_most(build.number(0), helper), build.less(helper, build.COUNT))
 
     @abstractmethod
-    def links(self, samples: Samples) -> Links: ...
+    def links(self, samples: StepSamples) -> Links: ...
 
     @abstractmethod
     def obligations(self, guess: Guess) -> Sequence[Obligation]: ...
 
-    def _steps(self, samples: Samples) -> Links:
+    def _steps(self, samples: StepSamples) -> Links:
         links = samples.links(self.names)
         return links.take(
             links.changes & holds(self.scope, links.before) & holds(self.scope, links.after)
@@ -104,7 +104,7 @@ class Blocking(Ordering):
         super().__init__(theory)
         self._blocks = blocker(theory.system)
 
-    def links(self, samples: Samples) -> Links:
+    def links(self, samples: StepSamples) -> Links:
         states = samples.states
         pairs = samples.points((ir.SELF, ir.OTHER))
         pairs = pairs.take(holds(self._blocks, pairs).nonzero()[0])
@@ -153,7 +153,7 @@ class WaitingForOne(Waiting):
 
     names = (ir.SELF, ir.OTHER)
 
-    def links(self, samples: Samples) -> Links:
+    def links(self, samples: StepSamples) -> Links:
         links = self._steps(samples)
         return links.take(links.mover == links.before.bindings[ir.OTHER])
 
@@ -170,7 +170,7 @@ class WaitingForAll(Waiting):
         can_help = unblocked if helper is build.SELF else due
         return build.and_(super().able(helper), can_help(system, helper, range(len(system.steps))))
 
-    def links(self, samples: Samples) -> Links:
+    def links(self, samples: StepSamples) -> Links:
         links = self._steps(samples)
         return links.take(~links.is_own)
 
@@ -191,7 +191,7 @@ class Recurring(Ordering):
             build.at(theory.system, [place, *theory.system.places_apart(place)]),
         )
 
-    def links(self, samples: Samples) -> Links:
+    def links(self, samples: StepSamples) -> Links:
         links = self._steps(samples)
         there = holds(self._there, links.before) | holds(self._there, links.after)
         return links.take(~there | ~links.is_own)
@@ -209,7 +209,7 @@ class Stuttering(Ordering):
         super().__init__(theory)
         self._mapping = theory.mappings[place]
 
-    def links(self, samples: Samples) -> Links:
+    def links(self, samples: StepSamples) -> Links:
         links, image = self._steps(samples), tuple(self._mapping.source.image.values())
         old, new = values_in(links.before, image), values_in(links.after, image)
         same = np.logical_and.reduce([a == b for a, b in zip(old, new, strict=True)])
@@ -220,7 +220,9 @@ class Stuttering(Ordering):
         return [each for each in whole.obligations if "/rank-" in each.name]
 
 
-def places_where(system: ir.System, samples: Sequence[Samples], test: ir.Expr) -> tuple[int, ...]:
+def places_where(
+    system: ir.System, samples: Sequence[StepSamples], test: ir.Expr
+) -> tuple[int, ...]:
     """Those at which the test holds of every sampled task."""
     frames = [each.points([ir.SELF]) for each in samples]
     failing = {

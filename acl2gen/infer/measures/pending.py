@@ -9,7 +9,7 @@ import numpy as np
 from acl2gen.infer import build
 from acl2gen.infer.measures.mining import variables
 from acl2gen.infer.measures.orderings import due, holds, unblocked
-from acl2gen.infer.measures.samples import Links
+from acl2gen.infer.measures.sampled_steps import Links
 from acl2gen.logic import progress, refinement
 from acl2gen.logic.obligation import Obligation
 from acl2gen.search.program import values_in

@@ -12,7 +12,7 @@ from acl2gen.infer.build import COUNT, SELF
 from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.measures.mining import Mine, conditions, is_chosen, variables
 from acl2gen.infer.measures.orderings import places_where
-from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.sampled_steps import StepSamples
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import nodes
 
@@ -39,7 +39,7 @@ def has_rosters(mine: Mine) -> bool:
     return bool(_rosters(mine))
 
 
-def who_is_listed(mine: Mine, samples: Sequence[Samples]) -> Iterator[Lemma]:
+def who_is_listed(mine: Mine, samples: Sequence[StepSamples]) -> Iterator[Lemma]:
     every = tuple(range(len(mine.system.steps)))
     where = partial(places_where, mine.system, samples)
     for roster in _rosters(mine):

@@ -10,9 +10,9 @@ from acl2gen.infer import build
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.invariants import Goal, InvariantSearch
+from acl2gen.infer.measures.case_tables import Finding
 from acl2gen.infer.measures.eventualities import Eventualities
 from acl2gen.infer.measures.pending import Argued, Pending, Polling, Starving, by_tasks, place_of
-from acl2gen.infer.measures.tables import Finding
 from acl2gen.infer.measures.workbench import Strategy, Workbench
 from acl2gen.infer.outcome import NLOCK, NSTRV, RANK, Cause, Obstacle
 from acl2gen.infer.rules import has_nlock_rule, has_progress_rule

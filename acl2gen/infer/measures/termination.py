@@ -21,7 +21,7 @@ from acl2gen.infer.measures.elimination import (
 )
 from acl2gen.infer.measures.pending import Argued, Help, Pending
 from acl2gen.infer.measures.ranking import bits
-from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.sampled_steps import StepSamples
 from acl2gen.infer.measures.selection import fewest
 from acl2gen.infer.measures.transitions import Encoding
 from acl2gen.infer.measures.verifier import Verifier
@@ -41,7 +41,7 @@ class Termination:
         self,
         pending: Pending,
         vocabularies: Iterable[Sequence[Word | Help]],
-        samples: Sequence[Samples],
+        samples: Sequence[StepSamples],
         extremes: Sequence[ir.Expr],
         budget: Budget,
     ) -> None:

@@ -12,7 +12,7 @@ from acl2gen.infer.build import OTHER, SELF
 from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.measures.mining import Mine, conditions, is_chosen, variables
 from acl2gen.infer.measures.orderings import places_where
-from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.sampled_steps import StepSamples
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import children, has_fold, is_op, nodes
 
@@ -23,7 +23,7 @@ def has_tickets(mine: Mine) -> bool:
     return any(_tickets(mine))
 
 
-def no_gaps(mine: Mine, samples: Sequence[Samples]) -> Iterator[Lemma]:
+def no_gaps(mine: Mine, samples: Sequence[StepSamples]) -> Iterator[Lemma]:
     system, every = mine.system, tuple(range(len(mine.system.steps)))
 
     where = partial(places_where, system, samples)

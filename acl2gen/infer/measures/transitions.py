@@ -25,7 +25,7 @@ from acl2gen.infer.measures.mining import variables
 from acl2gen.infer.measures.orderings import holds
 from acl2gen.infer.measures.pending import EACH, Argued, Help, Pending
 from acl2gen.infer.measures.ranking import bits
-from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.sampled_steps import StepSamples
 from acl2gen.infer.measures.trees import Test, expression
 from acl2gen.search.program import values_in
 from acl2gen.search.states import Array, Frame
@@ -142,7 +142,7 @@ class Encoding:
         twin._helps = kept(self._helps)
         return twin
 
-    def absorb(self, samples: Samples, budget: Budget) -> None:
+    def absorb(self, samples: StepSamples, budget: Budget) -> None:
         pending, tasks = self._pending, samples.states.tasks
         points = samples.points(pending.subjects, pending.is_impersonal, expanded=True)
         points = points.take(pending.inside(points).nonzero()[0])

@@ -7,7 +7,7 @@ import numpy as np
 
 from acl2gen.infer import tuning
 from acl2gen.infer.budget import Budget
-from acl2gen.infer.measures.samples import NO_MOVE, Samples, Steps, with_steps
+from acl2gen.infer.measures.sampled_steps import NO_MOVE, Steps, StepSamples, with_steps
 from acl2gen.infer.readback import Readback
 from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.safety import next_world
@@ -93,7 +93,7 @@ class Verifier:
             goal.append(unfold(negate(theory.at(place, varied))))
         return models
 
-    def samples(self, found: Sequence[Objection], expand: bool = False) -> Samples:
+    def samples(self, found: Sequence[Objection], expand: bool = False) -> StepSamples:
         """With `expand`, the states have all their steps, and not just those that were objected."""
         tasks = found[0].tasks
         read = Readback(self.theory, self._prover.grounder(tasks), tasks)
@@ -106,7 +106,7 @@ class Verifier:
         steps = Steps(*(np.array(each, np.intp) for each in columns))
         if expand:
             return with_steps(self.theory.system, states, len(found), steps)
-        return Samples(states, 0, steps)
+        return StepSamples(states, 0, steps)
 
     def _move(self, model: Model, tasks: int) -> int:
         theory, unfold = self.theory, self._prover.grounder(tasks).unfold

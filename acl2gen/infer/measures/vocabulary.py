@@ -16,7 +16,7 @@ from acl2gen.infer.measures.leaders import counts, leaders, obstructions
 from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, fields_read, variables
 from acl2gen.infer.measures.orderings import due
 from acl2gen.infer.measures.pending import EACH, Help, Pending
-from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.sampled_steps import StepSamples
 from acl2gen.search import evaluate
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import children, is_op
@@ -115,7 +115,7 @@ def _natural(number: ir.Expr) -> ir.Expr:
 
 
 class Vocabularies:
-    def __init__(self, system: ir.System, samples: Sequence[Samples]) -> None:
+    def __init__(self, system: ir.System, samples: Sequence[StepSamples]) -> None:
         self.system, self.mine, self.samples = system, Mine(system), samples
         self._known: dict[int | None, list[Word]] = {}
 

@@ -11,12 +11,12 @@ from acl2gen.diagnostics import Progress
 from acl2gen.infer import tuning
 from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.invariants import Goal, InvariantSearch
+from acl2gen.infer.measures.case_tables import CaseTables
 from acl2gen.infer.measures.leaders import extremes, named_tasks
 from acl2gen.infer.measures.mining import Mine
 from acl2gen.infer.measures.pending import Argued, Help, Pending
 from acl2gen.infer.measures.rosters import has_rosters, who_is_listed
-from acl2gen.infer.measures.samples import Samples, sampled
-from acl2gen.infer.measures.tables import Tables
+from acl2gen.infer.measures.sampled_steps import StepSamples, sampled
 from acl2gen.infer.measures.termination import Termination
 from acl2gen.infer.measures.tickets import has_tickets, no_gaps
 from acl2gen.infer.measures.verifier import Verifier
@@ -46,12 +46,12 @@ class Workbench:
         return Vocabularies(self.system, samples)
 
     @cached_property
-    def _crowded(self) -> list[Samples]:
+    def _crowded(self) -> list[StepSamples]:
         sizes = {} if self.system.tasks else tuning.SAMPLED_STATES_IN_CROWD
         return sampled(self.system, self.search.samples, sizes) if sizes else []
 
     @cached_property
-    def samples(self) -> list[Samples]:
+    def samples(self) -> list[StepSamples]:
         return sampled(self.system, self.search.samples, tuning.SAMPLED_STATES_FOR_LISTINGS)
 
     @property
@@ -63,8 +63,8 @@ class Workbench:
         return self._verifiers[key]
 
     @property
-    def tables(self) -> Tables:
-        return Tables(self.verifier, self._words, lambda: self._crowded)
+    def tables(self) -> CaseTables:
+        return CaseTables(self.verifier, self._words, lambda: self._crowded)
 
     def start(self, what: str) -> Budget:
         self._progress(f"{self.system.name}: inferring {what}")

@@ -58,7 +58,7 @@ def spread(states: States, rows: Array, names: Sequence[str], once: bool = False
 
 
 @dataclass(frozen=True, eq=False)
-class Samples:
+class StepSamples:
     states: States
     expanded: int
     """So many of the states, the first, have their steps."""
@@ -78,7 +78,9 @@ class Samples:
         return Links(before, after, steps.mover[numbered.rows], steps.move[numbered.rows])
 
 
-def sampled(system: ir.System, pool: Sequence[States], sizes: Mapping[int, int]) -> list[Samples]:
+def sampled(
+    system: ir.System, pool: Sequence[States], sizes: Mapping[int, int]
+) -> list[StepSamples]:
     """`sizes` is by the number of tasks, where the fewest that the system can have count as one."""
     scale = min(1 + len(system.steps) // tuning.STEPS_PER_SCALE, tuning.LARGEST_SCALE)
     wanted = {tasks + fewest_tasks(system) - 1: scale * most for tasks, most in sizes.items()}
@@ -99,7 +101,7 @@ def _drawn(pool: Sequence[States], tasks: int, most: int) -> Iterator[States]:
 
 def with_steps(
     system: ir.System, states: States, expanded: int | None = None, given: Steps | None = None
-) -> Samples:
+) -> StepSamples:
     """The states, followed by those that one step of the first so many leads to."""
     expanded = len(states) if expanded is None else expanded
     first = states.take(np.arange(expanded)) if expanded < len(states) else states
@@ -119,4 +121,4 @@ def with_steps(
                 size += count
     columns = {name: np.hstack([block[name] for block in blocks]) for name in states.columns}
     every = states_of(states.tasks, columns, states.tables)
-    return Samples(every, expanded, Steps(*map(np.concatenate, zip(*steps, strict=True))))
+    return StepSamples(every, expanded, Steps(*map(np.concatenate, zip(*steps, strict=True))))

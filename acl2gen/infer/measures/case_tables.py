@@ -12,7 +12,7 @@ from acl2gen.infer.measures.learner import Learner
 from acl2gen.infer.measures.obstacles import obstacle
 from acl2gen.infer.measures.orderings import Guess, Ordering
 from acl2gen.infer.measures.ranking import Knot
-from acl2gen.infer.measures.samples import Samples
+from acl2gen.infer.measures.sampled_steps import StepSamples
 from acl2gen.infer.measures.verifier import Verifier
 from acl2gen.infer.measures.vocabulary import Vocabularies
 from acl2gen.infer.outcome import Cause, Obstacle
@@ -34,11 +34,11 @@ class Finding:
         return self.guess.rank if self.guess else None
 
 
-class Tables:
+class CaseTables:
     """The invariants that are assumed are the verifier's."""
 
     def __init__(
-        self, verifier: Verifier, words: Vocabularies, crowded: Callable[[], list[Samples]]
+        self, verifier: Verifier, words: Vocabularies, crowded: Callable[[], list[StepSamples]]
     ) -> None:
         self._verifier, self._words, self._crowded = verifier, words, crowded
         self._theory, self._samples, self.system = verifier.theory, words.samples, words.system
