@@ -24,9 +24,9 @@ from acl2gen.search.tables import Tables
 from acl2gen.trusted import ir
 
 MOST_STATES = 20_000
-MOST_OPTIONS = 1_500_000
+MOST_OPTIONS = 4_000_000
 """ACL2 tries each value of each choice, of each move of each task, in each state."""
-MOST_EDGES = 6_000_000
+MOST_EDGES = 15_000_000
 """It goes through the edges once for each task, or each cast of tasks, of a claim about runs."""
 _MOST_SETTINGS = 1_000
 _DEPTH_ONCE_GROWING = 200
