@@ -5,10 +5,11 @@ A task's position falls only if it is listed once, and the first item must be a 
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from acl2gen.infer import build
-from acl2gen.infer.build import COUNT, SELF
+from acl2gen.infer.build import SELF
 from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.measures.mining import Mine, conditions, is_chosen, variables
 from acl2gen.infer.measures.orderings import places_where
@@ -39,6 +40,13 @@ def has_rosters(mine: Mine) -> bool:
     return bool(_rosters(mine))
 
 
+def positions(mine: Mine) -> Iterator[ir.Expr]:
+    """That of `self` in each roster."""
+    for each in _rosters(mine):
+        is_own = build.equal(each.item(_ROW), each.entry)
+        yield build.fold(ir.FoldKind.MIN, "row", is_own, _ROW, each.table)
+
+
 def who_is_listed(mine: Mine, samples: Sequence[StepSamples]) -> Iterator[Lemma]:
     every = tuple(range(len(mine.system.steps)))
     where = partial(places_where, mine.system, samples)
@@ -48,8 +56,15 @@ def who_is_listed(mine: Mine, samples: Sequence[StepSamples]) -> Iterator[Lemma]
             build.at_most(_LATER, _ROW), build.not_(build.equal(item, roster.item(_LATER)))
         )
         once = roster.fold(ir.FoldKind.ALL, differs, "later")
-        is_task = build.and_(build.at_most(_ZERO, item), build.less(item, COUNT))
-        for each in (once, is_task):
+        # An index within a role is an entry less the role's first task.
+        task = build.add(
+            item, build.substitute(build.subtract(SELF, roster.entry), {ir.SELF: _ZERO})
+        )
+        starts = [mine.glossary.start(role) for role in range(len(mine.system.roles) + 1)]
+        in_role = (
+            build.and_(build.at_most(a, task), build.less(task, b)) for a, b in pairwise(starts)
+        )
+        for each in (once, *in_role):
             yield Lemma((every,), (roster.fold(ir.FoldKind.ALL, each),), _COST)
         listed = roster.fold(ir.FoldKind.ANY, build.equal(item, roster.entry))
         first = build.equal(roster.item(_ZERO), roster.entry)

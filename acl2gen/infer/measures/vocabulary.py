@@ -16,6 +16,7 @@ from acl2gen.infer.measures.leaders import counts, leaders, obstructions
 from acl2gen.infer.measures.mining import Mine, compares_numbers, conditions, fields_read, variables
 from acl2gen.infer.measures.orderings import due
 from acl2gen.infer.measures.pending import EACH, Help, Pending
+from acl2gen.infer.measures.rosters import positions
 from acl2gen.infer.measures.sampled_steps import StepSamples
 from acl2gen.search import evaluate
 from acl2gen.trusted import ir
@@ -192,7 +193,8 @@ class Vocabularies:
         tests = [x for x in conditions(*mine.code) if ir.OTHER not in variables(x)]
         numbers = [*mine.numbers(SELF)[:-1], *mine.shared_numbers]
         indices = [each for each in numbers if mine.related(each, SELF)]
-        likely = [*_terms([*(build.subtract(COUNT, x) for x in indices), *numbers]), *_tests(tests)]
+        terms = [*positions(mine), *(build.subtract(COUNT, x) for x in indices), *numbers]
+        likely = [*_terms(terms), *_tests(tests)]
         rare = [
             *_terms(_distances(tests)),
             *_tests(_ordered((SELF, each) for each in indices)),
