@@ -39,7 +39,21 @@ def presented(system: ir.System, example: Counterexample) -> Counterexample:
         tuple({**each.before, **each.after} for each in tasks),
         {**example.shared_before, **example.shared_after},
     )
-    return replace(example, scenes=(scene(system, before), scene(system, after)))
+    named = (x for x in system.refinements if example.obligation.startswith(f"{x.name}/"))
+    images = {name: _image(x.spec, each) for x in named for name, each in example.images.items()}
+    values = {name: images.get(name, text) for name, text in example.values.items()}
+    scenes = (scene(system, before), scene(system, after))
+    return replace(example, scenes=scenes, values={k: text for k, text in values.items() if text})
+
+
+def _image(spec: ir.System, fields: Fields) -> str:
+    """A task of the specification, or its shared fields."""
+    cast = Cast(spec, [fields.get(ir.LOC)])
+    if ir.LOC not in fields:
+        return ", ".join(f"{name}={each.text}" for name, each in cast.shared(fields).items())
+    task = cast.task(0, fields, {})
+    own = (f"{name}={each.text}" for name, each in (*task.fields.items(), *task.locals.items()))
+    return ", ".join((*[f"{ir.LOC}={task.at}"] * bool(task.at), *own))
 
 
 def by_variable(system: ir.System, sizes: Mapping[str, int]) -> dict[str, int]:

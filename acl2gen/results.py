@@ -166,6 +166,10 @@ class Counterexample:
     """Whether some run is known to reach the state."""
     scenes: tuple[Scene, Scene] | None = field(default=None, compare=False, repr=False)
     """Before and after the step, with every task but only the fields that matter."""
+    images: Mapping[str, Mapping[str, Value]] = field(
+        default_factory=dict, compare=False, repr=False
+    )
+    """The fields of those `values` that are a specification's."""
 
 
 @dataclass(frozen=True)

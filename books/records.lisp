@@ -15,8 +15,8 @@ accessors, and the recogniser @('task/p'). All are executable on any value, and 
 <p>The decision rules give the type of each accessor, its value on a constructor and on an
 @('if'), and reduce an equation with a constructor to the recogniser and one equation for each
 field.</p>
-<p>A field may also be a @(':table'). Any value stands for a table, so it is kept as it is; see
-@(see finite-tables).</p>"))
+<p>A field may also be a table with so many keys and values, as in @('(task->seen :table 1 0)').
+That needs the book of @(see table-fix).</p>"))
 
 ; A record is a balanced tree of its fields, so that no term is deep. Proofs keep the next
 ; functions closed, because a case split on each field would be exponential.
@@ -101,15 +101,23 @@ field.</p>
 (defun record-fields-p (fields)
   (or (null fields)
       (case-match fields
+        (((accessor ':table arity width) . rest)
+         (and (symbolp accessor) (natp arity) (natp width) (record-fields-p rest)))
         (((accessor type) . rest)
-         (and (symbolp accessor) (member-eq type '(:int :bool :table)) (record-fields-p rest))))))
+         (and (symbolp accessor) (member-eq type '(:int :bool)) (record-fields-p rest))))))
 
 ; A field is an accessor and a type. The accessor's name is also the constructor's variable.
 (defun record-field-test (field)
   (case (cadr field) (:int 'integerp) (:bool 'booleanp)))
 
 (defun record-fix (field term)
-  (case (cadr field) (:int `(ifix ,term)) (:bool `(record-bool ,term)) (t term)))
+  (case (cadr field)
+    (:int `(ifix ,term))
+    (:bool `(record-bool ,term))
+    (t `(table-fix ,@(cddr field) ,term))))
+
+(defun record-table-rules (fields)
+  (and (member-eq :table (strip-cadrs fields)) '(table-fix/of-fix)))
 
 (defun record-fixed (fields terms)
   (and fields
@@ -151,15 +159,21 @@ field.</p>
 
 (defun record-accessor-rules (fields values made)
   (and fields
-       (let ((accessor (caar fields)))
-         (append (record-reader-rules accessor (record-field-test (car fields))
-                                      made (car values) (list accessor (car made)))
+       (let* ((accessor (caar fields))
+              (type (record-field-test (car fields)))
+              (read `(,accessor %x))
+              (opened (list* accessor (car made) (record-table-rules fields))))
+         (append (record-reader-rules accessor type made (car values) opened)
+                 (and (not type)
+                      (record-rule accessor '/fixed `(equal ,(record-fix (car fields) read) ,read)
+                                   opened nil))
                  (record-accessor-rules (cdr fields) (cdr values) made)))))
 
 (defun record-events (name fields)
   (let* ((accessors (strip-cars fields))
          (recogniser (record-name name '/p))
          (functions (list* name recogniser accessors))
+         (opened (append functions (record-table-rules fields)))
          (made (cons name accessors))
          (values (record-fixed fields accessors))
          (rebuilt (cons name (record-reads accessors)))
@@ -174,14 +188,15 @@ field.</p>
       (defun ,recogniser (%x) (equal %x ,rebuilt))
       (in-theory (disable ,@functions))
       ,@(record-accessor-rules fields values made)
-      ,@(record-reader-rules recogniser 'booleanp made t functions)
-      ,@(record-rule name '/equal `(equal (equal %x ,made) ,same) functions
+      ,@(record-reader-rules recogniser 'booleanp made t opened)
+      ,@(record-rule name '/equal `(equal (equal %x ,made) ,same) opened
                      `(:by (:functional-instance %record/equal ,@substitution)))
-      ,@(record-rule name '/equal-mirror `(equal (equal ,made %x) ,same) functions
+      ,@(record-rule name '/equal-mirror `(equal (equal ,made %x) ,same) opened
                      `(:by (:functional-instance %record/equal-mirror ,@substitution))))))
 
 (defmacro def-record (name &rest fields)
   (if (and fields (record-fields-p fields))
       `(progn ,@(record-events name fields))
-    (er hard 'def-record "~x0 needs one or more fields, each a name and :int, :bool or :table."
+    (er hard 'def-record
+        "~x0 needs one or more fields, each a name and :int, :bool or :table ARITY WIDTH."
         name)))

@@ -18,7 +18,7 @@ from acl2gen.results import (
 from acl2gen.search.judge import result
 from acl2gen.smt.proof import SystemProof
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.reach import barred, is_by_moves, rests_on_progress, unused_fairness
+from acl2gen.trusted.meaning.reach import is_by_moves, rests_on_progress, unused_fairness
 from acl2gen.trusted.meaning.theory import Theory
 
 _CONTRADICTION = (
@@ -69,7 +69,7 @@ class Findings:
         """The claims that were selected, and those that they rest on."""
         system = self.system
         starvation = ir.Claim(ir.ClaimKind.STARVATION, "starvation", system.span)
-        provable = (x for x in self.wanted if not (barred(system, x) or is_by_moves(system, x)))
+        provable = (x for x in self.wanted if not is_by_moves(system, x))
         rests = any(rests_on_progress(system, each) for each in provable)
         return list(dict.fromkeys((system.well_formed, *[starvation] * rests, *self.wanted)))
 
@@ -103,7 +103,6 @@ class Findings:
             claim
             for claim in (*self.needed(), *helpers)
             if claim.kind in kinds
-            and not barred(self.proof.theory.system, claim)
             and not any(map(self._is_refuted, (claim, *rests_on.get(claim, ()))))
         ]
         return claims if set(claims) & set(self.open()) else []
@@ -227,7 +226,7 @@ class Findings:
             found = replace(found, counterexample=example)
         if claim.kind is ir.ClaimKind.STARVATION and not proof.claims[claim].ending:
             reasons.append(unused_fairness(self.system))
-        if self.is_out_of_time and not barred(proof.theory.system, claim):
+        if self.is_out_of_time:
             reasons.append(self._out_of_time())
         if searched := self._decided.get(claim):
             reasons.append(f"It is true all the same ({searched.reason}).")

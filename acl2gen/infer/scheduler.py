@@ -20,7 +20,6 @@ from acl2gen.logic.safety import well_formed_obligations
 from acl2gen.search.beginnings import fewest_tasks
 from acl2gen.smt.proof import Advice, Setback, SystemProof
 from acl2gen.trusted import ir
-from acl2gen.trusted.meaning.reach import barred
 from acl2gen.trusted.meaning.theory import Theories
 
 _Result = tuple[Found, SystemProof | None]
@@ -42,7 +41,6 @@ def schedule(
     system: ir.System, claims: Sequence[ir.Claim], budget: float, progress: Progress, prove: Prove
 ) -> _Result:
     """With the proof of the completed system, if that was made on the way."""
-    claims = [each for each in claims if not barred(system, each)]
     if fewest_tasks(_studied(system)) > tuning.MOST_TASKS_AT_FIRST:
         return Found(Additions(), dict.fromkeys(claims, _NO_SMALL_INSTANCE), {}), None
     task = (system, claims, budget, progress, prove)

@@ -4,7 +4,7 @@ To look for counterexamples, each stored table has a few rows, so that nothing i
 """
 
 from collections.abc import Iterator
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Protocol
 
 from acl2gen.trusted.meaning.tables import (
@@ -47,7 +47,8 @@ ROW_VALUE = Symbol("%row-value", Sort.INT)
 """Of a slot, a column and a stored table."""
 READERS = (HAS, GET, SIZE)
 _APPENDED = 2
-"""How much longer than a stored list one that a step makes of it is taken to be."""
+"""How much longer than a stored list any other is taken to be, at the least."""
+_LONGEST = 16
 
 
 class Opener(Protocol):
@@ -153,7 +154,8 @@ class TableRules:
             if part.head is PUT:
                 yield part.args[0].args
             elif part.head is POSITIONS:
-                yield from ((number(each),) for each in range(self._slots + _APPENDED))
+                longest = max(_most(part.args[0], self._slots), self._slots + _APPENDED)
+                yield from ((number(each),) for each in range(min(longest, _LONGEST)))
             else:
                 yield from (_stored_row(slot, arity, part) for slot in range(self._slots))
 
@@ -169,6 +171,18 @@ class TableRules:
             if part.head not in (IF, MERGE, DROP):
                 found.append(part)
         return found
+
+
+@lru_cache(maxsize=1024)
+def _most(length: Term, stored: int) -> int:
+    """What a length may come to, if each that it reads is at most `stored`."""
+    if length.head is IF:
+        return max(_most(each, stored) for each in length.args[1:])
+    if length.head is ADD:
+        return sum(_most(each, stored) for each in length.args)
+    if length.head is SUB:
+        return _most(length.args[0], stored)
+    return stored if (value := value_of(length)) is None else value
 
 
 def _stored_row(slot: int, arity: int, table: Term) -> Row:

@@ -12,7 +12,7 @@ from acl2gen.logic.listing import INDEX, Listing
 from acl2gen.logic.table_rules import READERS, TableRules
 from acl2gen.trusted.ir import FoldKind
 from acl2gen.trusted.meaning.quantifiers import Fold
-from acl2gen.trusted.meaning.tables import MERGE, NO_TABLE, Row, TableFold
+from acl2gen.trusted.meaning.tables import MERGE, NO_TABLE, SAME, Row, TableFold
 from acl2gen.trusted.meaning.terms import (
     ADD,
     AND,
@@ -73,6 +73,7 @@ _ON_CONSTANTS: Mapping[Symbol, Callable[[int, int], int]] = {
     MOD: lambda a, b: a % b if b else a,
 }
 _SCALAR = (Sort.INT, Sort.BOOL)
+_EQUALITY = {Sort.INT: EQUAL, Sort.BOOL: IFF}
 _MOST_ROWS = 3
 
 
@@ -96,6 +97,8 @@ class Unfolder:
         self._applied: dict[tuple[Symbol, tuple[Term, ...]], Term] = {}
         self._opened: dict[Term, Term] = {}
         self._closed: dict[Term, Term] = {}
+        self._compared: dict[tuple[Term, Term], Term] = {}
+        self._constructors: dict[Term, Constructor | None] = {}
 
     def __call__(self, term: Term, bindings: Mapping[Term, Term] | None = None) -> Term:
         """The bindings' values must be unfolded already."""
@@ -130,6 +133,8 @@ class Unfolder:
             return self._binary(head, *args)
         if isinstance(head, Accessor) and head.sort in _SCALAR:
             return self._read(head, self.open(args[0]))
+        if head is SAME:
+            return self._same_table(*args)
         if head in READERS:
             return self.tables.read(head, args)
         if isinstance(head, Defined) and head.sort in _SCALAR:
@@ -154,7 +159,7 @@ class Unfolder:
 
     def _binary(self, head: Symbol, left: Term, right: Term) -> Term:
         if left.sort is Sort.RECORD:
-            return self._same_record(self.open(left), self.open(right))
+            return self._same_record(left, right)
         a, b = value_of(left), value_of(right)
         if a is not None and b is not None:
             result = _ON_CONSTANTS[head](a, b)
@@ -208,28 +213,49 @@ class Unfolder:
         return accessor(record)
 
     def _same_record(self, left: Term, right: Term) -> Term:
+        """Tables are compared as they are written, so that ACL2 opens a lemma about them alike."""
+        pair = (self.open(left), self.open(right))
+        made = next(filter(None, map(self._constructor, pair)), None)
+        tables = [x for x in (made.accessors if made else ()) if x.sort is Sort.TABLE]
+        same = (self.apply(SAME, *map(number, x.columns), x(left), x(right)) for x in tables)
+        return conjoin(self._same_scalars(*pair), *same)
+
+    def _constructor(self, record: Term) -> Constructor | None:
+        if record not in self._constructors:
+            head = record.head
+            branches = map(self.open, record.args[1:] if head is IF else ())
+            found = next(filter(None, map(self._constructor, branches)), None)
+            self._constructors[record] = head if isinstance(head, Constructor) else found
+        return self._constructors[record]
+
+    def _same_scalars(self, left: Term, right: Term) -> Term:
+        if (left, right) not in self._compared:
+            self._compared[left, right] = self._compare(self.open(left), self.open(right))
+        return self._compared[left, right]
+
+    def _compare(self, left: Term, right: Term) -> Term:
         if left is right:
             return TRUE
         for one, another in ((left, right), (right, left)):
             if isinstance(one.head, Constructor):
                 return conjoin(
                     *[
-                        self._same_field(each, mine, self.apply(each, another))
-                        for mine, each in zip(one.args, one.head.accessors, strict=True)
+                        self.apply(_EQUALITY[x.sort], mine, self.apply(x, another))
+                        for mine, x in zip(one.args, one.head.accessors, strict=True)
+                        if x.sort is not Sort.TABLE
                     ]
                 )
         for one, another in ((right, left), (left, right)):
             if one.head is IF:
-                return ite(one.args[0], *[self.apply(EQUAL, another, x) for x in one.args[1:]])
+                return ite(one.args[0], *[self._same_scalars(another, x) for x in one.args[1:]])
         return EQUAL(right, left) if left is NO_RECORD else EQUAL(left, right)
 
-    def _same_field(self, field: Accessor, left: Term, right: Term) -> Term:
-        if field.sort is not Sort.TABLE:
-            return self.apply(IFF if field.sort is Sort.BOOL else EQUAL, left, right)
-        left, right = self.open(left), self.open(right)
+    def _same_table(self, arity: Term, width: Term, left: Term, right: Term) -> Term:
+        if self.open(left) is self.open(right):
+            return TRUE
         if self.tasks is None:
-            return self.apply(EQUAL, right, left)
-        return self.tables.same(left, right, *field.columns)
+            return SAME(arity, width, left, right)
+        return self.tables.same(left, right, value_of(arity) or 0, value_of(width) or 0)
 
     def _lexicographic(self, left: Term, right: Term) -> Term:
         """At most one listing of a measure varies in length, and that comes before all else."""

@@ -44,15 +44,21 @@ def match(action: ir.Action, frame: Frame, wanted: Mapping[str, Array]) -> RowMa
     spare = max(_FEWEST_TRIED, WIDEST_CHOICE * len(frame))
     for piece in outcomes(action, frame, solve) if len(frame) else ():
         at = piece.frame.rows
-        agrees = piece.completes.copy()
+        agrees, may_agree = piece.completes.copy(), piece.thinned.copy()
         for name, values in wanted.items():
-            agrees &= piece.updates[name] == values[at]
+            agrees &= (same := piece.updates[name] == values[at])
+            may_agree &= same | _is_chosen(action.updates[name])
         possible[at[agrees]] = True
-        thinned[at[piece.thinned]] = True
+        thinned[at[may_agree]] = True
         if (spare := spare - len(at)) < 0 or possible[frame.rows].all():
             thinned[frame.rows[frame.places >= piece.frame.places[-1]]] = True
             break
     return RowMatch(possible, thinned & ~possible)
+
+
+@lru_cache(maxsize=1024)
+def _is_chosen(update: ir.Expr) -> bool:
+    return any(isinstance(each, ir.Chosen) for each in walk.nodes(update))
 
 
 @lru_cache(maxsize=1024)

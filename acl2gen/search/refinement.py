@@ -108,7 +108,9 @@ class RefinementCheck:
     def _wrong_steps(self, edges: Edges, members: slice) -> tuple[Array, Array]:
         """And which change the image."""
         spec, store = self._refinement.spec, self._space.store
-        before, _ = image(self._refinement, store.states(edges.source), members)
+        is_first = np.diff(edges.source, prepend=-1) != 0
+        sources, _ = image(self._refinement, store.states(edges.source[is_first]), members)
+        before = sources.take(is_first.cumsum() - 1)
         after, raises = image(self._refinement, store.states(edges.target), members)
         movers = edges.mover.astype(np.intp) % self._space.tasks - members.start
         tasks = movers.clip(0, before.tasks - 1)
@@ -119,13 +121,20 @@ class RefinementCheck:
         for field in spec.shared:
             visible |= before.columns[field.name][0] != after.columns[field.name][0]
         changed[tasks, np.arange(len(edges))] = False
-        allowed = np.zeros(len(edges), bool)
+        wrong, at = raises | changed.any(axis=0), np.flatnonzero(visible)
+        if len(at):
+            wrong[at] |= ~self._is_step(before.take(at), after.take(at), movers[at])
+        return wrong, visible
+
+    def _is_step(self, before: States, after: States, movers: Array) -> Array:
+        spec, tasks = self._refinement.spec, movers.clip(0, before.tasks - 1)
+        allowed = np.zeros(len(movers), bool)
         old, new = of_task(before, tasks), of_task(after, tasks)
         for number, ready in Waits(spec, before).ready.items():
-            own = (ready.bindings[ir.SELF] == movers[ready.rows]) & visible[ready.rows]
+            own = ready.bindings[ir.SELF] == movers[ready.rows]
             action = repertoire(spec).moves[number].step.action
             allowed |= self._can_step(action, ready.take(own), old, new)
-        return raises | changed.any(axis=0) | (visible & ~allowed), visible
+        return allowed
 
     def _can_step(
         self, action: ir.Action, frame: Frame, old: Mapping[str, Array], new: Mapping[str, Array]

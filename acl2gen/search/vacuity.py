@@ -41,7 +41,8 @@ class Coverage:
         for ids in space.store.chunks():
             if len(reached) == len(space.system.steps) or must_stop():
                 break
-            reached.update(np.unique(space.store.states(ids).columns[ir.LOC]).tolist())
+            places = space.store.states(ids).columns[ir.LOC]
+            reached.update(np.flatnonzero(np.bincount(places.ravel())).tolist())
         if self.idle and must_stop():
             return Coverage(taken, frozenset(reached))
         check = InvariantCheck(space, self.idle)

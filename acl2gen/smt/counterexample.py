@@ -101,15 +101,18 @@ class _Explanation:
                 found.append(tuple(int(self.model(each)) for each in (*keys, *values)))
         return tuple(sorted(found))
 
-    def _shown(self, term: Term) -> str:
-        if term.sort is Sort.INT:
-            return str(self.model(self.unfold(term)))
+    def _image(self, term: Term) -> dict[str, Value]:
         written = term
         while isinstance(written.head, Defined):
             written = written.head.body
-        if isinstance(written.head, Constructor):
-            fields = (f"{each.field}={self._value(each, term)}" for each in written.head.accessors)
-            return ", ".join(fields)
+        accessors = written.head.accessors if isinstance(written.head, Constructor) else ()
+        return {each.field: self._value(each, term) for each in accessors}
+
+    def _shown(self, term: Term) -> str:
+        if term.sort is Sort.INT:
+            return str(self.model(self.unfold(term)))
+        if image := self._image(term):
+            return ", ".join(f"{name}={value}" for name, value in image.items())
         return self._measure(self.unfold.open(self.unfold(term)))
 
     def _measure(self, rest: Term) -> str:
@@ -188,4 +191,5 @@ class _Explanation:
             tuple(views) if W in free or not free else (),
             *shared,
             {name: self._shown(term) for name, term in obligation.shown.items()},
+            images={name: x for name, term in obligation.shown.items() if (x := self._image(term))},
         )

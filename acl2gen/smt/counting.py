@@ -6,21 +6,24 @@ kind, such as one in two majorities.
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import chain, combinations
 from math import inf
 from operator import mul
 
 from acl2gen.logic.counting import SumRelation, relate
 from acl2gen.smt.grounder import Ledger
-from acl2gen.smt.solver import Model
+from acl2gen.smt.solver import Answer, Model
 from acl2gen.trusted.meaning.quantifiers import Fold, Instance
 from acl2gen.trusted.meaning.terms import (
     ADD,
     AND,
     LE,
     LT,
+    MUL,
     NOT,
     ONE,
+    SUB,
     TASK_COUNT,
     ZERO,
     Term,
@@ -47,6 +50,15 @@ _OF_THREE: Sequence[_Shape] = (
     *((signs, 0) for signs in ((1, 1, -1), (1, -1, 1), (-1, 1, 1))),
     *((signs, 0) for signs in ((-1, -1, 1), (-1, 1, -1), (1, -1, -1))),
 )
+_PIGEONHOLES: Sequence[_Shape] = (
+    ((1, 1, 1), 2),
+    *((signs, 1) for signs in ((1, 1, -1), (1, -1, 1), (-1, 1, 1))),
+    *((signs, 0) for signs in ((-1, -1, 1), (-1, 1, -1), (1, -1, -1))),
+    ((1, 1), 1),
+    ((1, -1), 0),
+    ((-1, 1), 0),
+)
+"""Broken only by a task that is in each count that they add, and in none that they subtract."""
 _RARE: Sequence[_Shape] = (
     ((1, 1, 1), 2),
     *((signs, 1) for signs in ((1, 1, -1), (1, -1, 1), (-1, 1, 1))),
@@ -88,6 +100,11 @@ def _limits(where: Term, var: Term) -> Iterator[tuple[bool, Term]]:
             yield False, ADD(small, ONE) if is_strict else small
 
 
+def _kept(sums: Sequence[Term], shape: _Shape, within: _Range) -> Term:
+    total = reduce(ADD, map(MUL, map(number, shape[0]), sums))
+    return LE(total, MUL(number(shape[1]), SUB(within.hi, within.lo)))
+
+
 class Counting:
     def __init__(
         self,
@@ -114,6 +131,25 @@ class Counting:
             for within in self._ranges_for(pair, borrows=False)
             if all(2 * self._model(each) > self._size(within) for each in pair)
         )
+
+    def forced(self, comparisons: Sequence[Term]) -> Instance | None:
+        """One that the comparisons leave no way to keep, as when quorums meet in an honest task."""
+        counts = [x for x in self._sums if {0, 1}.issuperset(self._summands[x].values())]
+        solver, tries = None, []
+        for shape in _PIGEONHOLES:
+            for sums in combinations(counts, len(shape[0])):
+                for within in self._ranges_for(sums, False) if shape[1] else [_NOWHERE]:
+                    found = self._violated(sums, shape, within)
+                    if found and found not in self._ledger and len({x.args[-1] for x in sums}) == 1:
+                        tries.append((found, _kept(sums, shape, within)))
+        while tries:
+            solver = solver or self._model.keeping(comparisons)
+            instance, kept = tries.pop(0)
+            if (answer := solver.check([kept])) is not Answer.SAT:
+                return self._first([instance] * (answer is Answer.UNSAT))
+            other = solver.model()
+            tries = [each for each in tries if not other(each[1])]
+        return None
 
     def overlap(self) -> Instance | None:
         """Counts that are too large to be of different tasks. Z3 seldom makes them so by chance."""

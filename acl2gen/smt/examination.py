@@ -16,13 +16,16 @@ from acl2gen.smt.grounder import (
     divides_by_unknown,
     for_witness,
     is_quantifier,
+    is_sum,
     says_every,
     says_some,
 )
 from acl2gen.smt.reliance import DEEPEST_WITNESS, Reliance
+from acl2gen.smt.row_sums import RowSums
 from acl2gen.smt.solver import Model
 from acl2gen.smt.sums import Sums
 from acl2gen.trusted.meaning.quantifiers import DIVISION_FACTS, DIVISION_NEARBY, Fold, Instance
+from acl2gen.trusted.meaning.tables import SIZE, TableFold
 from acl2gen.trusted.meaning.terms import (
     ADD,
     ONE,
@@ -71,6 +74,7 @@ class Examination:
         yield self._add_divisions
         yield partial(self._sums.write_out, self._listed)
         yield self._sums.across_writes
+        yield partial(self._of_rows, RowSums.across_step, _SHALLOW_WITNESS)
         yield self._meet_majorities
         yield partial(self._add_witnesses, _SHALLOW_WITNESS)
 
@@ -78,6 +82,7 @@ class Examination:
         """Follows witnesses far before it tries what seldom helps. This suits most proofs."""
         sums = self._sums
         yield from self._first_remedies()
+        yield partial(self._force, sums)
         yield self._near_sums.compare_twins
         yield sums.bound_as_counts
         yield partial(self._relate, sums, Counting.overlap)
@@ -85,7 +90,9 @@ class Examination:
         yield partial(self._add_boundaries, self._of_goal)
         yield partial(self._add_witnesses, DEEPEST_WITNESS)
         yield self.reliance.follow_farther
-        yield from (sums.add_up_few, sums.compare_twins, self._bound_sums_of_rows)
+        yield from (sums.add_up_few, sums.compare_twins)
+        yield partial(self._of_rows, RowSums.bound, DEEPEST_WITNESS)
+        yield partial(self._of_rows, RowSums.relate_sizes, _SHALLOW_WITNESS)
         yield sums.bound_by_summands
         yield partial(self._add_witnesses, DEEPEST_WITNESS, doubted=True)
         yield partial(self._relate, sums, Counting.any_relation)
@@ -97,10 +104,13 @@ class Examination:
         for deepest in range(_SHALLOW_WITNESS, DEEPEST_WITNESS + 1):
             sums = Sums(self.reliance, deepest - 1)
             yield partial(self._add_witnesses, deepest)
+            yield partial(self._force, sums)
             yield partial(self._add_boundaries, self._of_goal, deepest - 1)
             yield from (sums.compare_twins, sums.bound_as_counts, sums.add_up_few)
             yield partial(self._relate, sums, Counting.overlap)
-            yield from (self._bound_sums_of_rows, sums.bound_by_summands)
+            yield partial(self._of_rows, RowSums.bound, deepest)
+            yield partial(self._of_rows, RowSums.relate_sizes, deepest - 1)
+            yield sums.bound_by_summands
             yield partial(self._add_witnesses, deepest, doubted=True)
             if deepest > _SHALLOW_WITNESS:
                 yield end_chain
@@ -167,10 +177,11 @@ class Examination:
                         reliance.try_instance(Instance(fold.at, (*app.args, task)))
                         reliance.follow()
 
-    def _bound_sums_of_rows(self) -> None:
-        for instance in list(self.reliance.known_rows().about_sums()):
-            self.reliance.try_instance(instance)
-        self.reliance.follow()
+    def _of_rows(self, remedy: Callable[[RowSums], None], deepest: int) -> None:
+        if any(
+            each.head is SIZE or isinstance(each.head, TableFold) for each in self.reliance.leaves
+        ):
+            remedy(RowSums(self.reliance, deepest))
 
     def _meet_majorities(self) -> None:
         """Ahead of its turn, where witnesses might use up the tasks before that comes."""
@@ -183,6 +194,11 @@ class Examination:
                     self._ledger.add(for_witness(app))
         if len(self.reliance.tasks) >= _CROWD and not self.reliance.is_ruled_out:
             self._relate(self._sums, Counting.majorities)
+
+    def _force(self, sums: Sums) -> None:
+        if any(map(is_sum, self.reliance.leaves)):
+            comparisons = self.reliance.comparisons
+            self._relate(sums, lambda counting: counting.forced(comparisons))
 
     def _relate(self, sums: Sums, find: Callable[[Counting], Instance | None]) -> None:
         if not self._listed:

@@ -41,6 +41,7 @@ from acl2gen.trusted.meaning.terms import (
     Symbol,
     Term,
     substitute,
+    subterms,
     value_of,
     variable,
 )
@@ -96,19 +97,20 @@ def for_each(
         bindings = dict(zip(head.params, app.args, strict=True))
         known = [{KNOWN_TASK: each} for each in tasks]
         for guess in head.guesses:
-            for task in known if KNOWN_TASK in guess.args else [{}]:
+            for task in known if KNOWN_TASK in subterms(guess) else [{}]:
                 for choices in _with_rows(substitute(guess, bindings | task), rows):
                     yield Instance(head.at, (*app.args, choices))
 
 
 def _with_rows(guess: Term, rows: Callable[[Term, int], Iterable[Row]]) -> Iterator[Term]:
-    keys = [each for each in guess.args if each.head is KNOWN_KEY]
+    keys = [each for each in subterms(guess) if each.head is KNOWN_KEY]
     if not keys:
         yield guess
         return
-    first = list(dict.fromkeys(each for each in keys if each.args[1] is keys[0].args[1]))
-    for row in rows(keys[0].args[1], len(first)):
-        yield from _with_rows(substitute(guess, dict(zip(first, row, strict=True))), rows)
+    first = [each for each in keys if each.args[1:] == keys[0].args[1:]]
+    for row in rows(keys[0].args[1], value_of(keys[0].args[2]) or 0):
+        named = {each: row[value_of(each.args[0]) or 0] for each in first}
+        yield from _with_rows(substitute(guess, named), rows)
 
 
 class Grounder:

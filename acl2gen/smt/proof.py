@@ -20,7 +20,7 @@ from acl2gen.smt.prover import SHARE_OF_TIME, Attempt, Prover, Status
 from acl2gen.smt.relevance import Relevance
 from acl2gen.trusted import ir
 from acl2gen.trusted.meaning.endings import Ending
-from acl2gen.trusted.meaning.reach import barred, is_by_moves, rests_on_progress
+from acl2gen.trusted.meaning.reach import is_by_moves, rests_on_progress
 from acl2gen.trusted.meaning.theory import Property, Theory
 
 _PATIENCE = 100_000_000
@@ -286,7 +286,7 @@ class _SystemProver:
         repeating = [
             claim
             for claim in self.wanted
-            if rests_on_progress(self.system, claim) and not barred(self.system, claim)
+            if rests_on_progress(self.system, claim)
             if not has_freedom or is_by_moves(self.system, claim)
         ]
 
@@ -343,22 +343,18 @@ class _SystemProver:
         if system.restricts_init and not example:
             proper = replace(proper, barred=NO_EXAMPLE)
         claims = {system.well_formed: proper}
-        reasons = {claim: barred(system, claim) for claim in self.wanted}
         if any(
             claim.kind in (ir.ClaimKind.DEADLOCK, ir.ClaimKind.EVENTUALLY)
             or rests_on_progress(system, claim)
-            for claim, why in reasons.items()
-            if not why
+            for claim in self.wanted
         ):
             claims[self.starvation] = by_tasks = self._starvation()
             if theory.fairness:
                 self._add_liveness(claims)
-        for claim, why in reasons.items():
-            if why:
-                claims[claim] = Proof((), barred=why)
-            elif claim in claims:
+        for claim in self.wanted:
+            if claim in claims:
                 continue
-            elif claim.kind is ir.ClaimKind.INVARIANT:
+            if claim.kind is ir.ClaimKind.INVARIANT:
                 stated = next(each for each in theory.declared if each.name == claim.name)
                 claims[claim] = replace(invariants[stated], rests_on=(system.well_formed,))
             elif claim.kind is ir.ClaimKind.DEADLOCK:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from acl2gen.logic.unfold import is_leaf
 from acl2gen.smt.grounder import (
     Ledger,
     for_each,
@@ -15,9 +16,12 @@ from acl2gen.smt.rows import KnownRows
 from acl2gen.smt.solver import Model
 from acl2gen.trusted.meaning.quantifiers import Fold, Instance, SomeChoices
 from acl2gen.trusted.meaning.roles import PartMap
-from acl2gen.trusted.meaning.tables import SIZE, TableFold, Witness
+from acl2gen.trusted.meaning.tables import SAME, SIZE, TableFold, Witness
 from acl2gen.trusted.meaning.terms import (
     DIV,
+    EQUAL,
+    LE,
+    LT,
     MOD,
     MUL,
     PUT_TASK,
@@ -29,6 +33,7 @@ from acl2gen.trusted.meaning.terms import (
     Variable,
     W,
     WorldMap,
+    subterms,
 )
 
 DEEPEST_WITNESS = 5
@@ -48,6 +53,7 @@ class Reliance:
         self._seeds, self._reach = seeds, _NEAR
         self._before = len(ledger.chosen)
         self._seen: set[Term] = set()
+        self._formulas: list[Term] = []
         self._tried: set[Instance] = set()
 
     @property
@@ -58,7 +64,16 @@ class Reliance:
     def is_crowded(self) -> bool:
         return len(self.tasks) > _MOST_TASKS
 
+    @property
+    def comparisons(self) -> list[Term]:
+        """Those that the model relies on."""
+        terms = subterms(*self._formulas, descend=self._seen.__contains__)
+        return [
+            x for x in terms if x.head in (LT, LE, EQUAL) and x in self._seen and not is_leaf(x)
+        ]
+
     def rely_on(self, term: Term) -> None:
+        self._formulas.append(term)
         self.leaves += self.model.reasons(term, self._seen)
 
     def name_what_exists(self, goal: Iterable[Term]) -> list[Term] | None:
@@ -123,7 +138,7 @@ class Reliance:
             formula in self.ledger.chosen
             or not any(
                 isinstance(leaf.head, Fold | SomeChoices | Variable | TableFold | Witness)
-                or leaf.head in (DIV, MOD, MUL, SIZE)
+                or leaf.head in (DIV, MOD, MUL, SAME, SIZE)
                 for leaf in self.model.reasons(formula, set())
                 if leaf not in self.ledger.ages
             )

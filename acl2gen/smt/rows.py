@@ -11,17 +11,18 @@ from acl2gen.trusted.meaning.quantifiers import Instance
 from acl2gen.trusted.meaning.tables import (
     ABSENT,
     DROP,
-    EQUAL_AT,
-    EQUAL_SIZES,
     GET,
     HAS,
     KEY,
     POSITIONS,
     PUT,
+    SAME,
     SIZE,
     SIZE_IS_NATURAL,
     Row,
+    Sameness,
     TableFold,
+    sameness,
     size_attained,
 )
 from acl2gen.trusted.meaning.terms import (
@@ -30,9 +31,7 @@ from acl2gen.trusted.meaning.terms import (
     ONE,
     SUB,
     ZERO,
-    Sort,
     Term,
-    W,
     conjoin,
     value_of,
     variable,
@@ -46,6 +45,10 @@ _ANY_KEY = variable("%key")
 
 def _says_some(fold: TableFold, truth: bool) -> bool:
     return fold.kind not in (FoldKind.ALL if truth else FoldKind.ANY, FoldKind.SUM)
+
+
+def _sameness(leaf: Term) -> Sameness:
+    return sameness(*(value_of(each) or 0 for each in leaf.args[:2]))
 
 
 class KnownRows:
@@ -99,19 +102,19 @@ class KnownRows:
             else:
                 yield from self._read_in.get(self._model.table_point(part), ())
                 if isinstance(part.head, TableFold):
-                    for row in self._domain(part):
-                        yield from self._candidates(self._inside(part, part.head.body, row))
+                    for row in self.domain(part):
+                        yield from self._candidates(self.inside(part, part.head.body, row))
 
-    def _inside(self, app: Term, term: Term, row: Row = ()) -> Term:
+    def inside(self, app: Term, term: Term, row: Row = ()) -> Term:
         assert isinstance(app.head, TableFold)
         names = (*app.head.params, *app.head.keys)
         return self._ledger.grounder.bound(term, tuple(zip(names, (*app.args, *row), strict=False)))
 
-    def _domain(self, app: Term) -> list[Row]:
+    def domain(self, app: Term) -> list[Row]:
         assert isinstance(app.head, TableFold)
         if not app.head.over:
             return self._tasks
-        table = self._inside(app, app.head.over)
+        table = self.inside(app, app.head.over)
         triggers = self._unfold.open(table).head is POSITIONS and self._ledger.grounder.triggers(
             app
         )
@@ -139,25 +142,24 @@ class KnownRows:
                     yield from self._about_absence(*leaf.args[1:])
             elif head is SIZE:
                 yield Instance(SIZE_IS_NATURAL, (leaf.args[0], self._less_known(leaf.args[1])))
-            elif head is EQUAL and leaf.args[0].sort is Sort.TABLE and self._model(leaf):
-                yield from self._about_equality(*leaf.args)
+            elif head is SAME and self._model(leaf):
+                yield from self._about_sameness(leaf)
             elif head is HAS and isinstance(leaf.args[1].head, TableFold) and not self._model(leaf):
                 yield from self._about_absence(*leaf.args)
             elif isinstance(head, TableFold) and _says_some(head, not self._model(leaf)):
-                yield from (Instance(head.at, (*leaf.args, *row)) for row in self._domain(leaf))
+                yield from (Instance(head.at, (*leaf.args, *row)) for row in self.domain(leaf))
         yield from (each for _, each in self.witnesses() if each in self._ledger)
 
-    def _about_equality(self, stored: Term, given: Term) -> Iterator[Instance]:
-        """As when `init` gives a field its first value."""
-        for leaf in self._leaves:
-            if leaf.head in READERS and leaf.args[-1].head is stored.head:
-                if leaf.head is SIZE:
-                    yield Instance(EQUAL_SIZES, (stored, given, leaf.args[0]))
-                else:
-                    column = leaf.args[0] if leaf.head is GET else ZERO
-                    yield Instance(EQUAL_AT, (stored, given, leaf.args[-2], column))
-        for row in self.of(given):
-            yield Instance(EQUAL_AT, (stored, given, LIST(*row), ZERO))
+    def _about_sameness(self, leaf: Term) -> Iterator[Instance]:
+        """As when `init` gives a field its first value, or a step is said to leave it alone."""
+        lemmas, pair = _sameness(leaf), leaf.args[2:]
+        heads = {x.head for each in pair for x in self._unfold.tables.parts(each)}
+        read = [x for x in self._leaves if x.head in READERS and x.args[-1].head in heads]
+        if any(each.head is SIZE for each in read):
+            yield Instance(lemmas.size, leaf.args)
+        keys = [each.args[-2] for each in read if each.head is not SIZE]
+        for key in dict.fromkeys((*keys, *(LIST(*row) for x in pair for row in self.of(x)))):
+            yield Instance(lemmas.at, (*leaf.args, key))
 
     def _less_known(self, table: Term) -> Term:
         rest = table
@@ -182,7 +184,7 @@ class KnownRows:
         for *first, _ in list(guesses):
             lasts = turning_points(given_by((*first, _ANY_KEY)), _ANY_KEY, self._unfold, EQUAL)
             guesses += ((*first, each) for each in lasts)
-        for row in dict.fromkeys((*self._domain(union), *guesses)):
+        for row in dict.fromkeys((*self.domain(union), *guesses)):
             if self._model(given_by(row)):
                 yield Instance(fold.at, (*union.args, *row, key))
 
@@ -198,28 +200,7 @@ class KnownRows:
                 key, column = leaf.args[-2], leaf.args[0] if head is GET else ZERO
                 if self._model(HAS(key, table)):
                     yield leaf, Instance(table.head.attained, (*table.args, key, column))
+            elif head is SAME and not self._model(leaf):
+                yield leaf, Instance(_sameness(leaf).attained, leaf.args)
             elif isinstance(head, TableFold) and _says_some(head, bool(self._model(leaf))):
                 yield leaf, Instance(head.attained, leaf.args)
-
-    def about_sums(self) -> Iterator[Instance]:
-        for app in self._leaves:
-            fold = app.head
-            if not (isinstance(fold, TableFold) and fold.kind is FoldKind.SUM):
-                continue
-            twins = [x for x in self._leaves if x.head is fold and x is not app]
-            twins += [fold(*app.args[:-1], W)] * (app.args[-1] is not W)
-            for twin in twins:
-                rows = [*self._domain(app), *self._domain(twin)]
-                changed = [x for x in rows if self._summand(app, x) != self._summand(twin, x)]
-                row = next(iter(changed), (ZERO,) * len(fold.keys))
-                yield Instance(fold.sum_moves, (*twin.args, *app.args, *row))
-            rows = sorted(self._domain(app), key=lambda each: -self._summand(app, each))
-            row = next(iter(rows), (ZERO,) * len(fold.keys))
-            yield from (
-                Instance(x, (*app.args, *row)) for x in (fold.sum_at_least, fold.sum_of_one)
-            )
-            yield from (Instance(fold.sum_at_most, (*app.args, bound)) for bound in (ZERO, ONE))
-
-    def _summand(self, app: Term, row: Row) -> int:
-        assert isinstance(app.head, TableFold)
-        return self._model(self._inside(app, app.head.summand(app.head.keys), row))

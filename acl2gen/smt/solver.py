@@ -5,7 +5,7 @@ alive as long as its context, so Z3 sees the same calls, and answers the same, o
 """
 
 import weakref
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import Enum, auto
 from typing import Any
 
@@ -13,7 +13,7 @@ import z3
 
 from acl2gen import clock
 from acl2gen.logic.unfold import ARITHMETIC, is_leaf
-from acl2gen.trusted.meaning.tables import Witness
+from acl2gen.trusted.meaning.tables import PARTS_AT, SAME, TIPS_AT, Witness
 from acl2gen.trusted.meaning.terms import (
     ADD,
     AND,
@@ -81,9 +81,10 @@ def _flattened(term: Term) -> tuple[tuple[object, ...], Sequence[Term]]:
 def _as_function(leaf: Term) -> tuple[tuple[object, ...], Sequence[Term]]:
     """Each quotient and remainder is an unknown of its own, which its lemmas pin down.
 
-    As functions they would have Z3 compare every two dividends, at three times the cost.
+    As functions they would have Z3 compare every two dividends, at three times the cost. So is each
+    comparison of tables, which ACL2 splits into cases.
     """
-    return ((leaf,), ()) if leaf.head in (DIV, MOD) else split_leaf(leaf)
+    return ((leaf,), ()) if leaf.head in (DIV, MOD, SAME, PARTS_AT, TIPS_AT) else split_leaf(leaf)
 
 
 def _release(context: Any, kept: list[Any]) -> None:
@@ -259,6 +260,12 @@ class Model:
         if leaf.sort is Sort.BOOL:
             return bool(z3.Z3_get_bool_value(ref, result[0]) == z3.Z3_L_TRUE)
         return int(z3.Z3_get_numeral_string(ref, result[0]))
+
+    def keeping(self, comparisons: Iterable[Term]) -> Solver:
+        """A solver for the models in which these come out as they do here."""
+        solver = Solver(self._context)
+        solver.add(*(each if self(each) else NOT(each) for each in comparisons))
+        return solver
 
     def reasons(self, term: Term, seen: set[Term]) -> list[Term]:
         """Leaves that are enough to give the term its value, less those under `seen` terms."""

@@ -10,8 +10,8 @@
    :parents (acl2gen)
    :short "Finite maps from lists of integers to lists of integers."
    :long "<p>The empty table is @('nil'), and @('(table-positions n)') has the keys @('(0)') to
-@('(n-1)') and no values. Others come from @('(table-set key values tbl)'),
-@('(table-drop key tbl)') and @('(table-merge first second)'), in which @('second') wins. Tables
+@('(n-1)') and no values. Others come from @('(table-with key values tbl)'),
+@('(table-without key tbl)') and @('(table-merge first second)'), in which @('second') wins. Tables
 so built are @(see equal) if they have the same rows.</p>
 <p>@('(table-has key tbl)') tests for a row, @('(table-get column key tbl)') is one of its values
 or 0, and @('(table-size arity tbl)') counts the keys that are lists of @('arity') integers. All
@@ -23,8 +23,7 @@ for instantiation:</p>
 <li>@('table-get/absent'): a missing row has the values 0;</li>
 <li>@('table-size/natural'): the size is at least 0;</li>
 <li>@('table-size/attained-1') to @('table-size/attained-8'): unless the size for that arity is 0,
-the table has the key with the components @('(table-some column arity tbl)');</li>
-<li>@('table-equal/at'): equal tables read alike, however they are written.</li>
+the table has the key with the components @('(table-some column arity tbl)').</li>
 </ul>"))
 
 ; A table is an association list. Puts keep it in order, but no rule depends on that.
@@ -43,11 +42,11 @@ the table has the key with the components @('(table-some column arity tbl)');</l
   (declare (xargs :guard t))
   (table-nth column (cdr (hons-assoc-equal key tbl))))
 
-(defund table-drop (key tbl)
+(defund table-without (key tbl)
   (declare (xargs :guard t))
   (cond ((atom tbl) nil)
-        ((or (atom (car tbl)) (equal key (caar tbl))) (table-drop key (cdr tbl)))
-        (t (cons (car tbl) (table-drop key (cdr tbl))))))
+        ((or (atom (car tbl)) (equal key (caar tbl))) (table-without key (cdr tbl)))
+        (t (cons (car tbl) (table-without key (cdr tbl))))))
 
 (defund table-insert (key values tbl)
   (declare (xargs :guard t))
@@ -55,19 +54,19 @@ the table has the key with the components @('(table-some column arity tbl)');</l
       (cons (car tbl) (table-insert key values (cdr tbl)))
     (cons (cons key values) tbl)))
 
-(defund table-set (key values tbl)
+(defund table-with (key values tbl)
   (declare (xargs :guard t))
-  (table-insert key values (table-drop key tbl)))
+  (table-insert key values (table-without key tbl)))
 
 (defund table-merge (first second)
   (declare (xargs :guard t))
   (cond ((atom second) first)
         ((atom (car second)) (table-merge first (cdr second)))
-        (t (table-set (caar second) (cdar second) (table-merge first (cdr second))))))
+        (t (table-with (caar second) (cdar second) (table-merge first (cdr second))))))
 
 (defund table-positions (n)
   (declare (xargs :guard t))
-  (and (posp n) (table-set (list (- n 1)) nil (table-positions (- n 1)))))
+  (and (posp n) (table-with (list (- n 1)) nil (table-positions (- n 1)))))
 
 (defund table-key-p (arity key)
   (declare (xargs :guard t))
@@ -159,11 +158,11 @@ the table has the key with the components @('(table-some column arity tbl)');</l
 
 ; Reading.
 
-(local (in-theory (enable table-has table-get table-drop table-insert table-set table-merge
+(local (in-theory (enable table-has table-get table-without table-insert table-with table-merge
                           table-keys table-size)))
 
 (local (defthm row-of-drop
-         (equal (hons-assoc-equal key (table-drop other tbl))
+         (equal (hons-assoc-equal key (table-without other tbl))
                 (and (not (equal key other)) (hons-assoc-equal key tbl)))))
 
 (local (defthm row-of-insert
@@ -194,19 +193,19 @@ the table has the key with the components @('(table-some column arity tbl)');</l
   (equal (table-size arity (if c x y)) (if c (table-size arity x) (table-size arity y))))
 
 (def-table-rule table-has/of-put
-  (equal (table-has key (table-set other values tbl))
+  (equal (table-has key (table-with other values tbl))
          (if (equal key other) t (table-has key tbl))))
 
 (def-table-rule table-get/of-put
-  (equal (table-get column key (table-set other values tbl))
+  (equal (table-get column key (table-with other values tbl))
          (if (equal key other) (table-nth column values) (table-get column key tbl))))
 
 (def-table-rule table-has/of-drop
-  (equal (table-has key (table-drop other tbl))
+  (equal (table-has key (table-without other tbl))
          (if (equal key other) nil (table-has key tbl))))
 
 (def-table-rule table-get/of-drop
-  (equal (table-get column key (table-drop other tbl))
+  (equal (table-get column key (table-without other tbl))
          (if (equal key other) 0 (table-get column key tbl))))
 
 (def-table-rule table-has/of-merge
@@ -221,12 +220,6 @@ the table has the key with the components @('(table-some column arity tbl)');</l
   (or (table-has key tbl) (equal (table-get column key tbl) 0))
   :rule-classes nil)
 
-(defthm table-equal/at
-  (implies (equal tbl tbl-2)
-           (and (equal (table-has key tbl) (table-has key tbl-2))
-                (equal (table-get column key tbl) (table-get column key tbl-2))))
-  :rule-classes nil)
-
 ; Counting.
 
 (defthm table-keys/member
@@ -237,7 +230,7 @@ the table has the key with the components @('(table-some column arity tbl)');</l
   (no-duplicatesp-equal (table-keys arity tbl)))
 
 (defthm table-keys/of-drop
-  (equal (table-keys arity (table-drop key tbl)) (remove-equal key (table-keys arity tbl))))
+  (equal (table-keys arity (table-without key tbl)) (remove-equal key (table-keys arity tbl))))
 
 (local (defthm len-of-remove
          (implies (no-duplicatesp-equal keys)
@@ -250,11 +243,11 @@ the table has the key with the components @('(table-some column arity tbl)');</l
                          (+ (len (table-keys arity tbl)) (if (table-key-p arity key) 1 0))))))
 
 (def-table-rule table-size/of-drop
-  (equal (table-size arity (table-drop key tbl))
+  (equal (table-size arity (table-without key tbl))
          (- (table-size arity tbl) (if (and (table-key-p arity key) (table-has key tbl)) 1 0))))
 
 (def-table-rule table-size/of-put
-  (equal (table-size arity (table-set key values tbl))
+  (equal (table-size arity (table-with key values tbl))
          (+ (table-size arity tbl)
             (if (and (table-key-p arity key) (not (table-has key tbl))) 1 0))))
 
@@ -293,7 +286,7 @@ the table has the key with the components @('(table-some column arity tbl)');</l
 
 ; Positions.
 
-(local (in-theory (e/d (table-positions table-key-p) (table-get table-set table-size))))
+(local (in-theory (e/d (table-positions table-key-p) (table-get table-with table-size))))
 
 (local (defthm singleton-key
          (equal (equal key (list position))
@@ -315,7 +308,3 @@ the table has the key with the components @('(table-some column arity tbl)');</l
 
 (def-table-rule table-size/of-positions
   (equal (table-size arity (table-positions n)) (if (equal arity 1) (nfix n) 0)))
-
-(defthm table-equal/size
-  (implies (equal tbl tbl-2) (equal (table-size arity tbl) (table-size arity tbl-2)))
-  :rule-classes nil)

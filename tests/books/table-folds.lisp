@@ -8,11 +8,14 @@
 (include-book "../../books/data/samples")
 (include-book "must-fail")
 
-(def-record node (node->up :bool) (node->seen :table))
-(def-record net (net->pairs :table))
+(def-record node (node->up :bool) (node->seen :table 1 0))
+
+; The shared variables are one table, with keys of any length.
+(defmacro net (pairs)
+  pairs)
 
 (defmacro pairs (w)
-  `(net->pairs (shared-of ,w)))
+  `(shared-of ,w))
 
 (defmacro seen (i)
   `(node->seen (task-at ,i w)))
@@ -29,7 +32,7 @@
 (cheaply (def-table-fold total (w) :sum (a b) (table-get 0 (list a b) (pairs w))
            :over (pairs w) :where (< a b)))
 (cheaply (def-table-fold swapped (w) :union (a b)
-           (table-set (list b a) (list (table-get 0 (list a b) (pairs w))) nil)
+           (table-with (list b a) (list (table-get 0 (list a b) (pairs w))) nil)
            :over (pairs w) :where (< a b)))
 (cheaply (def-task-union all-seen (w) i (seen i) :where (node->up (task-at i w))))
 (cheaply (def-table-fold squares (n w) :sum (a) (* a a) :over (table-positions n)))
@@ -41,7 +44,7 @@
 (cheaply (def-table-fold nothing (w) :union (a) nil :over (all-seen w)))
 (with-prover-step-limit 50000
   (def-table-fold wide (w) :sum (a b c d e f g h) (+ a h) :over (pairs w)))
-(cheaply (def-task-union numbers (w) i (table-set (list i) nil nil)))
+(cheaply (def-task-union numbers (w) i (table-with (list i) nil nil)))
 
 (must-fail (def-table-fold bad (w) :product (a) a :over (pairs w)))
 (must-fail (def-table-fold bad (w) :min (a) a))
@@ -51,9 +54,9 @@
 ; Evaluation.
 
 (defun set-of (members)
-  (and (consp members) (table-set (list (car members)) nil (set-of (cdr members)))))
+  (and (consp members) (table-with (list (car members)) nil (set-of (cdr members)))))
 
-(defconst *pairs* (table-set '(1 2) '(5) (table-set '(4 3) '(9) (table-set '(0 8) '(-2) nil))))
+(defconst *pairs* (table-with '(1 2) '(5) (table-with '(4 3) '(9) (table-with '(0 8) '(-2) nil))))
 (defconst *w* (sample-world (net *pairs*) (node t (set-of '(3 -1))) (node nil (set-of '(8 4)))
                             (node t (set-of '(2 3)))))
 (defconst *empty* (sample-world (net nil)))
@@ -65,12 +68,12 @@
                            (least 7 *w*))
                      '(8 0 -1 4 0)))
 (assert-event (equal (list (total *w*) (total *empty*) (squares 4 *w*)
-                           (unit-count (sample-world (net (table-set nil nil *pairs*)))))
+                           (unit-count (sample-world (net (table-with nil nil *pairs*)))))
                      '(3 0 14 1)))
 (assert-event (equal (list (total/below 1 *w*) (total/above 1 0 *w*) (total/stray 1 0 8 *w*)
                            (total/differs 1 1 2 *empty* *w*))
                      '(8 2 2 8)))
-(assert-event (equal (swapped *w*) (table-set '(8 0) '(-2) (table-set '(2 1) '(5) nil))))
+(assert-event (equal (swapped *w*) (table-with '(8 0) '(-2) (table-with '(2 1) '(5) nil))))
 (assert-event (equal (all-seen *w*) (set-of '(-1 2 3))))
 (assert-event (equal (numbers (make-world 3 nil nil)) (table-positions 3)))
 
@@ -89,7 +92,7 @@
 
 ; The world after a row is put.
 (defmacro with-row (value)
-  `(put-task 0 nil (net (table-set (list a b) (list ,value) (pairs w))) w))
+  `(put-task 0 nil (net (table-with (list a b) (list ,value) (pairs w))) w))
 
 (proves (implies (and (all-below n w) (table-has (list a b) (pairs w)) (< a b))
                  (< (table-get 0 (list a b) (pairs w)) n))

@@ -4,9 +4,9 @@ import pytest
 
 from tests.support.commands import ROOT, command, edited, gallery_model, with_acl2, write_model
 
-DEPOT, LIVELY, LISTED, BY_MOVES = (
+DEPOT, LIVELY, LISTED, BY_MOVES, HELD = (
     ROOT / f"tests/proofs/models/{name}.py"
-    for name in ("depot", "lively", "listed_ranks", "by_moves")
+    for name in ("depot", "lively", "listed_ranks", "by_moves", "held_specs")
 )
 BAKERY, SEMAPHORE, PROBE, SNOOPING = (
     gallery_model(name)
@@ -15,7 +15,9 @@ BAKERY, SEMAPHORE, PROBE, SNOOPING = (
 TWO_PHASE, STORE = gallery_model("two_phase"), gallery_model("sharded_store")
 
 
-@pytest.mark.parametrize("model", [DEPOT, LIVELY, LISTED, BY_MOVES], ids=lambda each: each.stem)
+@pytest.mark.parametrize(
+    "model", [DEPOT, LIVELY, LISTED, BY_MOVES, HELD], ids=lambda each: each.stem
+)
 def test_every_claim_is_certified(model, tmp_path):
     ran = with_acl2("prove", model, "--out", tmp_path, "--no-infer")
     assert {each["verdict"] for each in ran.document["systems"]} == {"certified"}, ran.out
@@ -49,6 +51,14 @@ VARIANTS = {
     "an action that the specification lacks": (
         DEPOT, "Depot", [("self.level -= 1", "self.level = 0")],
         "as_stock", "refuted", "as_stock/matches",
+    ),
+    "a queue that is served from the wrong end": (
+        HELD, "Staged", [("self.front.pop(0)", "self.front.pop()")],
+        "as_fifo", "refuted", "as_fifo/matches",
+    ),
+    "a deletion that loses other keys": (
+        HELD, "Cached", [("self.dirty.pop(key, None)", "self.dirty.clear()")],
+        "as_store", "unproved", "as_store/matches",
     ),
     "a commit that not all have prepared for": (
         TWO_PHASE, "TwoPhase", [("all(w in self.ready", "any(w in self.ready")],
@@ -144,7 +154,7 @@ def assert_acl2_rejects(out, claim, system, obligation):
 def test_a_wrong_model_fails_twice_over(variant, tmp_path):
     base, system, edits, claim, verdict, obligation = VARIANTS[variant]
     model, out = edited(base, tmp_path, *edits), tmp_path / "out"
-    if base in (DEPOT, LIVELY, LISTED, BY_MOVES):
+    if base in (DEPOT, LIVELY, LISTED, BY_MOVES, HELD):
         model.write_text(alone(system, model.read_text()))
     emitted = command("emit", model, "--out", out, "--no-infer", "--unchecked")
     assert emitted.claim(claim, system)["verdict"] == verdict

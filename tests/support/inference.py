@@ -7,7 +7,6 @@ from acl2gen.checker.reading import for_proofs
 from acl2gen.infer import infer
 from acl2gen.smt.proof import prove_system
 from acl2gen.trusted.ir import ClaimKind
-from acl2gen.trusted.meaning.reach import barred
 from acl2gen.trusted.meaning.theory import Theories
 from tests.support.commands import released_model
 from tests.support.sources import model_text, system_of
@@ -22,8 +21,7 @@ def bare(name):
 
 
 def every_claim(system):
-    """Those of which a proof is attempted."""
-    return (system.well_formed, *(x for x in system.claims if not barred(system, x)))
+    return (system.well_formed, *system.claims)
 
 
 def safety(system):

@@ -6,7 +6,7 @@ States count as one when their growing numbers are in the same order, with the s
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, zip_longest
 from math import lcm
 
 import numpy as np
@@ -15,7 +15,7 @@ from acl2gen.search.actions import Outcomes
 from acl2gen.search.breadth import BreadthFirst
 from acl2gen.search.limits import Limits
 from acl2gen.search.space import Edges, joined
-from acl2gen.search.states import Array, States
+from acl2gen.search.states import Array, States, roomy
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir import walk
 
@@ -29,7 +29,7 @@ Cell = tuple[str, int]
 
 def _magnitudes(system: ir.System, states: States) -> Iterator[tuple[Cell, int]]:
     for field in (*system.fields, *system.shared):
-        values = np.unique(states.columns[field.name]).tolist()
+        values = set(states.columns[field.name].ravel().tolist())
         if field.type is ir.INT:
             yield (field.name, 0), max(map(abs, values))
         elif isinstance(field.type, ir.TableType):
@@ -85,31 +85,43 @@ class Outliner:
         return max((each + 1 for each in sizes if each <= _SMALL), default=0)
 
     def __call__(self, states: States) -> list[Hashable]:
-        kept: list[Sequence[object]] = []
-        numbers: list[Sequence[Sequence[int]]] = []
+        kept: list[Sequence[Hashable]] = []
+        scalars = [np.zeros((1, len(states)), np.int8)]
+        cells: list[list[list[int]]] = []
         for field in (*self.system.fields, *self.system.shared):
             columns = sorted(column for name, column in self.growing if name == field.name)
-            values = states.columns[field.name].T.tolist()
+            values = states.columns[field.name]
             if not columns:
-                kept.append([*map(tuple, values)])
+                kept.append([*zip(*values.tolist(), strict=True)])
             elif isinstance(field.type, ir.TableType):
-                pool = states.tables[field.type]
-                parts = {x: _parted(pool.listed(x), columns) for x in set(chain(*values))}
-                kept.append([tuple(parts[x][0] for x in each) for each in values])
-                numbers.append([[y for x in each for y in parts[x][1]] for each in values])
+                pool, held = states.tables[field.type], values.T.tolist()
+                parts = {x: _parted(pool.listed(x), columns) for x in set(chain(*held))}
+                kept.append([tuple(parts[x][0] for x in each) for each in held])
+                cells.append([[y for x in each for y in parts[x][1]] for each in held])
             else:
-                numbers.append(values)
-        spaced = (self._spaced([*chain(*each)]) for each in zip(*numbers, strict=True))
-        return list(zip(spaced, *kept, strict=True))
+                scalars.append(values)
+        # Zeros are ranked anyway, so they pad. `kept` tells how many rows each table has.
+        ragged = [[*chain(*each)] for each in zip(*cells, strict=True)]
+        padded = [np.array([each], object) for each in zip_longest(*ragged, fillvalue=0)]
+        numbers = np.concatenate((*scalars, *padded)).T
+        spaced = self._spaced(roomy(numbers))
+        # Read as strings, the rows lose their trailing zeros.
+        strings = spaced.view(f"S{spaced.itemsize * spaced.shape[1]}").ravel().tolist()
+        return list(zip(strings, *kept, strict=True))
 
-    def _spaced(self, numbers: list[int]) -> Hashable:
-        """Their distances from 0, once the gaps are closed up."""
-        places, place, previous = {}, 0, None
-        for number in sorted({0, *numbers}):
-            place += 0 if previous is None else min(number - previous, self.widest_gap)
-            places[number], previous = place, number
-        zero, modulus, exact = places[0], self._modulus, self._exact
-        return tuple(x if abs(x) < exact else (places[x] - zero, x % modulus) for x in numbers)
+    def _spaced(self, numbers: Array) -> Array:
+        """For each row, which starts with 0: their distances from it, once the gaps are closed up.
+
+        Each is packed into one integer, with its remainder or with its exact value.
+        """
+        order = numbers.argsort(axis=1)
+        gaps = np.diff(np.take_along_axis(numbers, order, axis=1), axis=1)
+        places = np.zeros(numbers.shape, np.int64)
+        closed = np.minimum(gaps, self.widest_gap).astype(np.int64).cumsum(axis=1)
+        np.put_along_axis(places, order[:, 1:], closed, axis=1)
+        rough = (places - places[:, :1]) * self._modulus + numbers % self._modulus
+        packed = np.where(abs(numbers) < self._exact, 2 * numbers, 2 * rough + bool(self._exact))
+        return np.ascontiguousarray(packed, np.int64)
 
 
 def _parted(rows: Sequence[Sequence[int]], columns: Sequence[int]) -> tuple[Hashable, list[int]]:

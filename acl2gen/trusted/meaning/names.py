@@ -14,8 +14,8 @@ _LONGEST = 28
 TAKEN_KEYS = (
     *("acl2gen", "acl2", "bnl", "bnll", "norm", "rcd", "set"),
     *("keyed-world", "ld-history-entry-stobjs-out", "tidy"),
-    *(f"table-{x}" for x in ("get", "has", "integers", "key-at", "key-p", "keys", "len")),
-    *(f"table-{x}" for x in ("nth", "place", "size", "some", "spelt")),
+    *(f"table-{x}" for x in ("fix", "get", "has", "integers", "key-at", "key-p", "keys", "len")),
+    *(f"table-{x}" for x in ("nth", "parts-at", "place", "size", "some", "spelt", "tips-at")),
 )
 """Not for systems: the library's folder, and each X of a name `X->Y` or `X/Y` that books define."""
 

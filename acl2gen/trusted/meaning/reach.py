@@ -9,17 +9,6 @@ from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import nodes
 
 
-def barred(system: ir.System, claim: ir.Claim) -> str | None:
-    """Why no proof of the claim is attempted."""
-    maps = system.refinements if claim.kind is ir.ClaimKind.REFINEMENT else ()
-    if any(each.name == claim.name and each.spec.has_tables for each in maps):
-        return (
-            "no proof for every number of tasks is attempted, as its specification has a"
-            " collection; `acl2gen check --tasks N` decides it for N tasks"
-        )
-    return None
-
-
 def is_by_moves(system: ir.System, claim: ir.Claim) -> bool:
     """Whether the rules that need only fairness to tasks cannot even state it."""
     is_inexact = not all(move.exact for _, move in system.moves)

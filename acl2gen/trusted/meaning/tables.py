@@ -1,16 +1,17 @@
-"""The functions of books/data/tables.lisp, folds over tables, and the lemmas that stand for them.
+"""The functions on tables of books/data, folds over tables, and the lemmas that stand for them.
 
 As in `quantifiers`, a slip in a lemma here can fail a proof but cannot make one.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted.ir import FoldKind
 from acl2gen.trusted.meaning.quantifiers import BOUND, Lemma
 from acl2gen.trusted.meaning.terms import (
+    ADD,
     AND,
     EQUAL,
     IF,
@@ -21,6 +22,7 @@ from acl2gen.trusted.meaning.terms import (
     LT,
     MUL,
     NOT,
+    ONE,
     OR,
     SUB,
     TASK_P,
@@ -47,12 +49,17 @@ NO_TABLE = Literal("nil", Sort.TABLE, None)()
 HAS = Symbol("table-has", Sort.BOOL)
 GET = Symbol("table-get", Sort.INT)
 SIZE = Symbol("table-size", Sort.INT)
-PUT = Symbol("table-set", Sort.TABLE)
-DROP = Symbol("table-drop", Sort.TABLE)
+PUT = Symbol("table-with", Sort.TABLE)
+DROP = Symbol("table-without", Sort.TABLE)
 MERGE = Symbol("table-merge", Sort.TABLE)
 POSITIONS = Symbol("table-positions", Sort.TABLE)
 KNOWN_KEY = Symbol("%known-key", Sort.INT)
-"""Of a column and a table, stands in a guess for that key of each row that a proof has named."""
+"""Of a column, a table, its number of keys, and a number that tells two rows apart.
+
+In a guess, it stands for that key of each row that a proof has named.
+"""
+SAME = Symbol("table-same", Sort.BOOL)
+"""Of the numbers of keys and of values, and two tables."""
 
 KEY, COLUMN = variable("key", Sort.LIST), variable("column")
 _TABLE, _ARITY = variable("tbl", Sort.TABLE), variable("arity")
@@ -71,21 +78,6 @@ ABSENT = Lemma(
 SIZE_IS_NATURAL = Lemma("table-size/natural", (_ARITY, _TABLE), LE(ZERO, SIZE(_ARITY, _TABLE)))
 
 
-def _equal_tables() -> tuple[Lemma, Lemma]:
-    twin = variable("tbl-2", Sort.TABLE)
-    same = EQUAL(_TABLE, twin)
-    cells = EQUAL(GET(COLUMN, KEY, _TABLE), GET(COLUMN, KEY, twin))
-    rows = AND(IFF(HAS(KEY, _TABLE), HAS(KEY, twin)), cells)
-    sizes = EQUAL(SIZE(_ARITY, _TABLE), SIZE(_ARITY, twin))
-    return (
-        Lemma("table-equal/at", (_TABLE, twin, KEY, COLUMN), IMPLIES(same, rows)),
-        Lemma("table-equal/size", (_TABLE, twin, _ARITY), IMPLIES(same, sizes)),
-    )
-
-
-EQUAL_AT, EQUAL_SIZES = _equal_tables()
-
-
 def has(row: Sequence[Term], table: Term) -> Term:
     return HAS(LIST(*row), table)
 
@@ -99,6 +91,52 @@ def size_attained(arity: int) -> Lemma:
     row = [_SOME(number(column), number(arity), _TABLE) for column in range(arity)]
     formula = OR(EQUAL(SIZE(number(arity), _TABLE), ZERO), has(row, _TABLE))
     return Lemma(f"table-size/attained-{arity}", (_TABLE,), formula)
+
+
+TIPS_AT = Witness("table-tips-at", Sort.INT)
+
+
+@cache
+def sizes_related(arity: int) -> Lemma:
+    """Of the arity, three coefficients and three tables."""
+    factors = [variable(f"c{each}") for each in (1, 2, 3)]
+    tables = (_TABLE, *(variable(f"tbl-{each}", Sort.TABLE) for each in (2, 3)))
+    key = [TIPS_AT(number(x), number(arity), *factors, *tables) for x in range(arity)]
+    pairs = list(zip(factors, tables, strict=True))
+    total = reduce(ADD, (MUL(factor, SIZE(number(arity), x)) for factor, x in pairs))
+    weight = reduce(ADD, (IF(has(key, x), factor, ZERO) for factor, x in pairs))
+    formula = OR(LE(total, ZERO), LT(ZERO, weight))
+    return Lemma("table-size/related", (_ARITY, *factors, *tables), formula)
+
+
+@dataclass(frozen=True)
+class Sameness:
+    """What `SAME` means for tables of one shape. Each lemma takes its arguments first."""
+
+    at: Lemma
+    size: Lemma
+    attained: Lemma
+
+
+PARTS_AT = Witness("table-parts-at", Sort.INT)
+
+
+@cache
+def sameness(arity: int, width: int) -> Sameness:
+    tables, shape = (_TABLE, variable("tbl-2", Sort.TABLE)), (number(arity), number(width))
+    variables, same = (_ARITY, variable("width"), *tables), SAME(*shape, *tables)
+
+    def agree(key: Term) -> Term:
+        cells = (EQUAL(*(GET(number(x), key, each) for each in tables)) for x in range(width))
+        return conjoin(IFF(*(HAS(key, each) for each in tables)), *cells)
+
+    sizes = EQUAL(*(SIZE(shape[0], each) for each in tables))
+    stray = LIST(*(PARTS_AT(number(column), *same.args) for column in range(arity)))
+    return Sameness(
+        Lemma("table-same/at", (*variables, KEY), IMPLIES(same, agree(KEY))),
+        Lemma("table-same/size", variables, IMPLIES(same, sizes)),
+        Lemma("table-same/attained", variables, OR(same, NOT(agree(stray)))),
+    )
 
 
 @dataclass(eq=False)
@@ -184,6 +222,19 @@ class TableFold(Symbol):
             AND(NOT(same_row(stray, self.keys)), differ(moved, ZERO)),
         )
         return Lemma(f"{self.name}/moves", (*both, *self.keys), formula)
+
+    @cached_property
+    def sum_closes_up(self) -> Lemma:
+        """The second sum is over the first one's list, less the item at one position."""
+        twins = {each: variable(f"{each.head.name}-2", each.sort) for each in self.params}
+        both, (at,) = (*self.params, *twins.values()), self.keys
+        (gap,) = self._some_row("gap", at, *both)
+        shorter = self._of(substitute(self.summand(self.keys), twins), [gap])
+        formula = OR(
+            EQUAL(self(*twins.values()), SUB(self(*self.params), self.summand(self.keys))),
+            differ(shorter, self.summand([IF(LT(gap, at), gap, ADD(ONE, gap))])),
+        )
+        return Lemma(f"{self.name}/closes-up", (*both, at), formula)
 
     @cached_property
     def sum_of_one(self) -> Lemma:

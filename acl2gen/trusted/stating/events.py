@@ -14,6 +14,7 @@ from acl2gen.trusted.meaning.terms import (
     TASK_AT,
     TASK_P,
     TRUE,
+    Accessor,
     Constant,
     Constructor,
     Defined,
@@ -54,8 +55,12 @@ def call(*form: Form) -> Event:
 
 
 def record(constructor: Constructor, summary: str, span: Span) -> Event:
-    kinds = {Sort.INT: ":int", Sort.BOOL: ":bool", Sort.TABLE: ":table"}
-    fields = ((each.name, kinds[each.sort]) for each in constructor.accessors)
+    def kind(field: Accessor) -> tuple[str, ...]:
+        if field.sort is Sort.TABLE:
+            return (":table", *map(str, field.columns))
+        return (":bool" if field.sort is Sort.BOOL else ":int",)
+
+    fields = ((each.name, *kind(each)) for each in constructor.accessors)
     return Event(constructor.name, layout(("def-record", constructor.name, *fields)), summary, span)
 
 
