@@ -21,7 +21,7 @@ from acl2gen.smt.grounder import (
     says_some,
 )
 from acl2gen.smt.reliance import DEEPEST_WITNESS, Reliance
-from acl2gen.smt.row_sums import RowSums
+from acl2gen.smt.row_sums import RowSums, size_relations
 from acl2gen.smt.solver import Model
 from acl2gen.smt.sums import Sums
 from acl2gen.trusted.meaning.quantifiers import DIVISION_FACTS, DIVISION_NEARBY, Fold, Instance
@@ -63,7 +63,7 @@ class Examination:
         reliance = self.reliance
         reliance.follow()
         self._of_goal = list(reliance.leaves)
-        reliance.follow((*premises, *relations_in(self._ledger)))
+        reliance.follow((*premises, *relations_in(self._ledger), *size_relations(self._ledger)))
         for remedy in remedies:
             if reliance.is_ruled_out or reliance.is_crowded:
                 break
@@ -83,6 +83,7 @@ class Examination:
         sums = self._sums
         yield from self._first_remedies()
         yield partial(self._force, sums)
+        yield partial(self._of_rows, RowSums.relate_sizes, _SHALLOW_WITNESS - 1)
         yield self._near_sums.compare_twins
         yield sums.bound_as_counts
         yield partial(self._relate, sums, Counting.overlap)
@@ -92,7 +93,6 @@ class Examination:
         yield self.reliance.follow_farther
         yield from (sums.add_up_few, sums.compare_twins)
         yield partial(self._of_rows, RowSums.bound, DEEPEST_WITNESS)
-        yield partial(self._of_rows, RowSums.relate_sizes, _SHALLOW_WITNESS)
         yield sums.bound_by_summands
         yield partial(self._add_witnesses, DEEPEST_WITNESS, doubted=True)
         yield partial(self._relate, sums, Counting.any_relation)

@@ -1,12 +1,15 @@
 """Finds the lemma instances about sums over rows, and sizes, that one of Z3's models violates."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import reduce
 from itertools import combinations, permutations
 
+from acl2gen.smt.grounder import Ledger
 from acl2gen.smt.reliance import Reliance
 from acl2gen.trusted.ir import FoldKind
 from acl2gen.trusted.meaning.quantifiers import Instance
 from acl2gen.trusted.meaning.tables import (
+    DROP,
     HAS,
     MERGE,
     NO_TABLE,
@@ -20,7 +23,7 @@ from acl2gen.trusted.meaning.terms import LIST, ONE, ZERO, Term, W, number, valu
 
 _MOST_SIZES = 5
 _MOST_RELATIONS = 16
-_MOST_GAPS = 2
+_MOST_GAPS = _MOST_SPARED = 2
 
 _Relation = Sequence[tuple[int, Term]]
 """Coefficients and sizes, which may come to at most 0."""
@@ -31,13 +34,19 @@ def _fold(app: Term) -> TableFold:
     return app.head
 
 
+def size_relations(ledger: Ledger) -> list[Term]:
+    """The formulas of those that the proof has so far."""
+    name = sizes_related(0).name
+    return [formula for formula, each in ledger.chosen.items() if each.lemma.name == name]
+
+
 class RowSums:
     """Those whose arguments are no deeper than `deepest`."""
 
     def __init__(self, reliance: Reliance, deepest: int) -> None:
         self._reliance, self._model, self._unfold = reliance, reliance.model, reliance.unfold
-        self._rows = reliance.known_rows()
-        near = (x for x in dict.fromkeys(reliance.leaves) if reliance.ledger.depth(x) <= deepest)
+        self._rows, self._depth = reliance.known_rows(), reliance.ledger.depth
+        near = (x for x in dict.fromkeys(reliance.leaves) if self._depth(x) <= deepest)
         leaves = sorted(near, key=reliance.age)
         self._sizes = [each for each in leaves if each.head is SIZE]
         folds = (each for each in leaves if isinstance(each.head, TableFold))
@@ -54,16 +63,15 @@ class RowSums:
         later = (each for each in self._sums if each.args[-1] is not W)
         self._try(x for app in later for x in self._moved(app.head(*app.args[:-1], W), app))
         relations = (x for each in self._sizes for x in self._about_merge(each))
-        self._try(map(_instance, filter(self._is_violated, relations)))
+        self._try(filter(None, map(self._violated, relations)))
 
     def bound(self) -> None:
         self._try(each for app in self._sums for each in self._bounds(app))
 
     def relate_sizes(self) -> None:
         """One relation at a time, since each brings a row."""
-        chosen = self._reliance.ledger.chosen.values()
-        if sum(each.lemma.name == sizes_related(0).name for each in chosen) < _MOST_RELATIONS:
-            found = map(_instance, filter(self._is_violated, self._relations()))
+        if len(size_relations(self._reliance.ledger)) < _MOST_RELATIONS:
+            found = filter(None, map(self._violated, self._relations()))
             self._try([each for each in found if each not in self._reliance.ledger][:1])
 
     def _summand(self, app: Term, row: Row) -> int:
@@ -86,7 +94,7 @@ class RowSums:
             return
         longer, shorter = (old, new) if lengths[0] > lengths[1] else (new, old)
         length = self._unfold.open(self._rows.inside(shorter, fold.over or NO_TABLE)).args[0]
-        read = [x for (x,) in self._rows.domain(longer) if not self._reliance.ledger.depth(x)]
+        read = [x for (x,) in self._rows.domain(longer) if not self._depth(x)]
         for at in dict.fromkeys((ZERO, length, *read[:_MOST_GAPS])):
             yield Instance(fold.sum_closes_up, (*longer.args, *shorter.args, at))
 
@@ -119,18 +127,22 @@ class RowSums:
         )
         return (x for x in (*pairs, *triples) if len({size.args[0] for _, size in x}) == 1)
 
-    def _is_violated(self, relation: _Relation) -> bool:
-        """By the sizes, and by no known row."""
+    def _violated(self, relation: _Relation) -> Instance | None:
+        """If the sizes break it and no known row does. Rows that leave room in it are left out."""
         apply, model = self._unfold.apply, self._model
-        if sum(factor * model(apply(SIZE, *size.args)) for factor, size in relation) <= 0:
-            return False
-        tables = [(factor, size.args[1]) for factor, size in relation]
-        keys = {LIST(*row) for _, table in tables for row in self._rows.of(table)}
-        return all(sum(x * model(apply(HAS, key, t)) for x, t in tables) <= 0 for key in keys)
-
-
-def _instance(relation: _Relation) -> Instance:
-    arity = relation[0][1].args[0]
-    parts = [*((x, size.args[1]) for x, size in relation), (0, NO_TABLE)][:3]
-    args = (arity, *(number(x) for x, _ in parts), *(table for _, table in parts))
-    return Instance(sizes_related(value_of(arity) or 0), args)
+        arity, tables = relation[0][1].args[0], [(x, size.args[1]) for x, size in relation]
+        rows = {tuple(map(model, x)): x for _, table in tables for x in self._rows.of(table)[::-1]}
+        weights = {
+            key: sum(factor * model(apply(HAS, key, table)) for factor, table in tables)
+            for key in sorted((LIST(*each) for each in rows.values()), key=self._depth)
+        }
+        total = sum(factor * model(apply(SIZE, arity, table)) for factor, table in tables)
+        roomy = [key for key in weights if weights[key] < 0 and self._depth(key) <= 1]
+        spared = roomy[:_MOST_SPARED] if total <= 0 else []
+        if total <= sum(map(weights.__getitem__, spared)) or max(weights.values(), default=0) > 0:
+            return None
+        rests = [reduce(lambda rest, key: DROP(key, rest), spared, table) for _, table in tables]
+        factors = (*(number(factor) for factor, _ in tables), ZERO)[:3]
+        return Instance(
+            sizes_related(value_of(arity) or 0), (arity, *factors, *rests, NO_TABLE)[:7]
+        )

@@ -122,7 +122,7 @@ class KnownRows:
             return self.of(table)
         for union in triggers.unions if app.head.kind is not FoldKind.UNION else ():
             # Where the step has shifted a list, its old positions would each name the next.
-            reasons = self._model.reasons(self._inside(app, app.head.body, (_ANY_KEY,)), set())
+            reasons = self._model.reasons(self.inside(app, app.head.body, (_ANY_KEY,)), set())
             if any(each.head is GET and each.args[-1] is union for each in reasons):
                 known = [(each,) for each in triggers.singled_out]
                 return self._simplest(table, (*known, *self._candidates(union)))

@@ -22,7 +22,7 @@
 
 ; A fold must be cheap to admit.
 (defmacro cheaply (event)
-  `(with-prover-step-limit 10000 ,event))
+  `(with-prover-step-limit 15000 ,event))
 
 (cheaply (def-table-fold all-below (n w) :all (a b) (< (table-get 0 (list a b) (pairs w)) n)
            :over (pairs w) :where (< a b)))

@@ -24,6 +24,17 @@ def test_relations_among_one_two_and_three_sums_are_certified(tmp_path):
     assert {each.count("+") for each in relations} == {0, 1, 2}
 
 
+def test_sums_and_sizes_of_collections_are_certified(tmp_path):
+    names = ("a sum over a queue", "the size of a union", "the size of a subset")
+    texts = (CASES[name][0].replace("?", CASES[name][1]) for name in names)
+    source = "".join(re.sub(r"\bA\b", f"Case{place}", text) for place, text in enumerate(texts))
+    ran = with_acl2("prove", write_model(tmp_path, source), "--out", tmp_path / "out", "--no-infer")
+    assert [each["verdict"] for each in ran.document["systems"]] == ["certified"] * len(names)
+    books = "".join(each.read_text() for each in (tmp_path / "out").glob("case*/*.lisp"))
+    assert "/closes-up" in books
+    assert "table-size/related" in books
+
+
 def test_a_quorum_of_one_half_fails_twice_over(tmp_path):
     halved = ELECTION.read_text().replace("2 * self.tally >", "2 * self.tally >=")
     models = write_model(tmp_path, halved), write_model(tmp_path, VOTE.replace("?", ">="), "v.py")

@@ -107,12 +107,101 @@ BALLOTS = """
             )
     """
 
+BYZANTINE = """
+class A(Task, progress=False):
+    f: int = parameter(0)
+    faulty: bool = False
+    one: bool = False
+    two: bool = False
+    def init(self):
+        self.faulty = choose(False, True)
+    @assumes
+    def few_faulty(self):
+        return sum(t.faulty for t in self.tasks) <= self.f
+    @action
+    def vote(self):
+        wait_until(self.faulty or not (self.one or self.two))
+        self.one, self.two = choose((True, self.two), (self.one, True))
+    @invariant
+    def votes_once(self):
+        return self.faulty or not (self.one and self.two)
+    @invariant
+    def claim(self):
+        ones, twos = sum(t.one for t in self.tasks), sum(t.two for t in self.tasks)
+        return not (2 * ones > len(self.tasks) + ? and 2 * twos > len(self.tasks) + self.f)
+"""
+
+QUEUE = """
+class A(Task, progress=False):
+    coins: int = 1
+    queue: list[int] = []
+    @action
+    def pay(self):
+        wait_until(self.coins > 0)
+        choose_from(self.others).queue.append(self.coins)
+        self.coins = 0
+    @action
+    def cash(self):
+        wait_until(len(self.queue) > 0)
+        self.coins += self.queue[0]
+        del self.queue[?]
+    @invariant
+    def claim(self):
+        return sum(t.coins + sum(t.queue) for t in self.tasks) == len(self.tasks)
+"""
+
+POOL = """
+class A(Task, progress=False):
+    held: set[int] = set()
+    free: Shared[set[int]] = set()
+    made: Shared[int] = 0
+    @action
+    def make(self):
+        self.held.add(self.made)
+        self.made += 1
+    @action
+    def give_back(self):
+        self.free |= self.held
+        self.held = ?
+    @invariant
+    def apart(self, other):
+        return self.held.isdisjoint(other.held)
+    @invariant
+    def in_use(self):
+        return not self.held & self.free and all(x < self.made for x in self.held | self.free)
+    @invariant
+    def claim(self):
+        return len(self.free) + sum(len(t.held) for t in self.tasks) == self.made
+"""
+
+INCLUDED = """
+class A(Task, progress=False):
+    sent: set[int] = set()
+    got: set[int] = set()
+    @action
+    def send(self):
+        self.sent.add(choose_int(0, 2))
+    @action
+    def get(self):
+        self.got.add(choose_from(self.sent))
+    @invariant
+    def only_sent(self):
+        return self.got <= self.sent
+    @invariant
+    def claim(self):
+        return len(self.got) + ? <= len(self.sent) or not self.got
+"""
+
 _LAST = ("watchers: Many[Watcher]", "voters: Many[Voter]")
 _TWO = "sum(v.x == 1 for v in voters) + sum(v.x == 2 for v in voters) ? n"
 
 CASES = {
     "two majorities": (VOTE, ">", ">="),
     "majorities under other folds": (BALLOTS, ">", ">="),
+    "quorums that meet in an honest task": (BYZANTINE, "self.f", "0"),
+    "a sum over a queue": (QUEUE, "0", "-1"),
+    "the size of a union": (POOL, "set()", "{0}"),
+    "the size of a subset": (INCLUDED, "0", "1"),
     "inclusion": (observer("count(1) <= count(?, 2)"), "1", "3"),
     "disjointness": (observer("count(1) + count(?, 2) <= n"), "3", "1"),
     "covering": (observer("count(0, 1, 2) + count(?, 2) >= n"), "3", "1"),
