@@ -33,7 +33,7 @@ _SHARE_FOR_FIXED_COUNT = 0.4
 _SHARE_FOR_INFERENCE = 0.96
 """Of the time that is left. What was inferred has then to be proved once more."""
 _SHARE_FOR_BOOKS = 0.05
-_SHARE_BEFORE_SEARCH = 0.03
+_SHARE_BEFORE_SEARCH = 0.06
 """For inference before the wide search, which a quick proof spares."""
 _SECONDS_TO_EXPLAIN = 0.5
 

@@ -48,7 +48,8 @@ class Budget:
         goal: Obligation,
         invariants: Sequence[Property],
         patience: float = PATIENCE,
+        doubted: Sequence[int] | None = None,
     ) -> Attempt:
-        attempt = prover.prove(goal, invariants, patience)
+        attempt = prover.prove(goal, invariants, patience, doubted)
         self.spend(8 + 2 * len(invariants) + attempt.cost / RESOURCES_PER_UNIT)
         return attempt

@@ -264,6 +264,10 @@ def substitute(expr: ir.Expr, variables: Mapping[str, ir.Expr]) -> ir.Expr:
     return rewrite(expr, variables=variables)
 
 
+def replaced(expr: ir.Expr, old: ir.Expr, new: ir.Expr) -> ir.Expr:
+    return rewrite(expr, lambda each: new if each is old else each)
+
+
 def swapped(expr: ir.Expr) -> ir.Expr:
     """With `self` and `other` exchanged."""
     return substitute(expr, {ir.SELF: OTHER, ir.OTHER: SELF})

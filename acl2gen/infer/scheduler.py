@@ -135,7 +135,8 @@ class _Scheduler:
         found = self._found(measures, merged(system, lemmas), needed, obstacles)
         if lemmas or not is_sure:
             with suppress(Setback):
-                advice = Advice(found.supports, tuning.PATIENCE_WITH_LEMMA * (1 + is_sure))
+                doubted = self._search.graph.beyond(self._search.graph.counts)
+                advice = Advice(found.supports, tuning.PATIENCE_WITH_MERGED, doubted)
                 return found, self._prove(found.additions.added_to(self._written), advice)
         apart = [(each.invariant(system), frozenset({each})) for each in lemmas]
         return self._found(measures, apart, needed, obstacles), None

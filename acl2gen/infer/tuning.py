@@ -21,6 +21,8 @@ class Round(NamedTuple):
     share: float
     losses: float = inf
     """It ends once more lemmas than this have turned out false: its samples are too few."""
+    is_local: bool = False
+    """Whether a lemma may speak only of one task and its neighbours."""
 
 
 # The scheduler
@@ -39,6 +41,7 @@ PATIENCE = 4_000 * RESOURCES_PER_UNIT
 """The most that one proof for any number of tasks may cost, in Z3's resources."""
 PATIENCE_WITH_LEMMA = 0.4 * PATIENCE
 """A lemma is only a guess, and another may be easier."""
+PATIENCE_WITH_MERGED = 2 * PATIENCE_WITH_LEMMA
 
 # The search for invariants
 ROUNDS = (
@@ -46,6 +49,8 @@ ROUNDS = (
     Round({1: (40, 100), 2: (100, 500), 3: (90, 400), 4: (60, 200), 6: (70, 50)}, 7, 0.35),
     Round({2: (160, 1_000), 3: (160, 800), 4: (120, 400), 5: (90, 150), 6: (120, 80)}, 12, 1),
 )
+ROUND_FOR_NEIGHBOURS = ROUNDS[0]._replace(share=0.15, losses=inf, is_local=True)
+"""Where tasks read their neighbours, what is true of any two is proved only by walking the ring."""
 ROUNDS_FOR_LINKS = (ROUNDS[0]._replace(dearest=3.3, share=0.5, losses=inf), *ROUNDS[1:])
 """Where tasks name one another, what is true of a whole chain has first to give way."""
 BEAM_FOR_FIXED_COUNT = 3
@@ -76,6 +81,8 @@ COST_OF_IRRELEVANCE = 1.3
 """For each task and each atom that has no part in the counterexample."""
 COST_OF_CUBE = 4
 """How much more a lemma may cost that excludes all the states that fail in one way."""
+COST_OF_CHANCE = 0.8
+"""More for saying that two numbers are not a given distance apart, as few samples often suggest."""
 COST_OF_WEAKNESS = 0.1
 WORTH_OF_REACH = 0.5
 """What it is worth to hold at every location, and not just at one."""

@@ -45,6 +45,8 @@ class Advice:
     """By the name of an obligation, the invariants that are likely to prove it."""
     patience: float = inf
     """If it has an end, one of those obligations that is not proved within it is a `Setback`."""
+    doubted: Sequence[int] | None = None
+    """The numbers of tasks with which they have not been seen to hold."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,7 +181,7 @@ class _SystemProver:
         if (names := self.advice.supports.get(obligation.name)) is not None:
             patience, given = min(patience, self.advice.patience), self.theory.given
             likely = [each for each in invariants if each in given or each.name in names]
-            attempt = self.prover.prove(obligation, likely, patience)
+            attempt = self.prover.prove(obligation, likely, patience, self.advice.doubted)
             if attempt.status is Status.PROVED:
                 return attempt
             if self.advice.patience < inf:

@@ -125,17 +125,28 @@ class Prover:
         return [grounder.unfold(each) for each in given]
 
     def prove(
-        self, obligation: Obligation, invariants: Sequence[Property], patience: float = inf
+        self,
+        obligation: Obligation,
+        invariants: Sequence[Property],
+        patience: float = inf,
+        doubted: Sequence[int] | None = None,
     ) -> Attempt:
-        """Gives up once its cost is past `patience`, or its share of the time is spent."""
+        """Gives up once its cost is past `patience`, or its share of the time is spent.
+
+        Where it is known to hold with few tasks, `doubted` takes the place of `counts`.
+        """
         if obligation.name not in self.theory.system.hints and clock.expired():
             usable = tuple(invariants) if obligation.assumes_invariants else ()
             return Attempt(obligation, Status.UNDECIDED, usable, 0, lambda: ((), {}))
         with clock.within(clock.left() * SHARE_OF_TIME):
-            return self._prove(obligation, invariants, patience)
+            return self._prove(obligation, invariants, patience, doubted)
 
     def _prove(
-        self, obligation: Obligation, invariants: Sequence[Property], patience: float
+        self,
+        obligation: Obligation,
+        invariants: Sequence[Property],
+        patience: float,
+        doubted: Sequence[int] | None,
     ) -> Attempt:
         unfold = self._grounder.unfold
         usable = invariants if obligation.assumes_invariants else ()
@@ -170,7 +181,8 @@ class Prover:
             return Attempt(obligation, status, (*assumed.values(),), cost(), cite_first, failure)
 
         going, done = list(tries), 0
-        doubts = self._doubts(obligation, usable)
+        doubts = self._doubts(obligation, usable, doubted)
+        doubting_rounds = _DOUBTING_ROUNDS[doubted is not None :]
         while going:
             cheapest = min(going, key=lambda each: each.cost * (each is tries[0] or _HANDICAP))
             outcome = cheapest.advance()
@@ -178,7 +190,7 @@ class Prover:
                 return proved(cheapest)
             is_stuck = outcome is Standing.STUCK or cost() > patience
             # Each further task makes the search dearer, so a long proof tries one at a time.
-            if is_stuck or done in _DOUBTING_ROUNDS:
+            if is_stuck or done in doubting_rounds:
                 effort = max(cost(), _LEAST_DOUBT)
                 if failure := doubts.look(effort, None if is_stuck else 1):
                     return unproved(Status.FAILED, failure)
@@ -199,8 +211,14 @@ class Prover:
         """A state with as few tasks as possible that satisfies the invariants and breaks it."""
         return self._doubts(obligation, invariants).look(DEFAULT_EFFORT)
 
-    def _doubts(self, obligation: Obligation, invariants: Sequence[Property]) -> Doubts:
-        return Doubts(self.counts, partial(self._pose, obligation, invariants))
+    def _doubts(
+        self,
+        obligation: Obligation,
+        invariants: Sequence[Property],
+        doubted: Sequence[int] | None = None,
+    ) -> Doubts:
+        counts = self.counts if doubted is None else doubted
+        return Doubts(counts, partial(self._pose, obligation, invariants))
 
     def _pose(
         self, obligation: Obligation, invariants: Sequence[Property], tasks: int

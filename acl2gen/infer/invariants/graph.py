@@ -105,8 +105,8 @@ class ProofGraph:
         self, obligation: Obligation, tasks: int, facts: Iterable[Fact], budget: Budget
     ) -> Outcome:
         shunned = self.shunned.get(obligation, frozenset())
-        given = facts if obligation.assumes_invariants else ()
-        usable = {each.stated: each for each in given if not (each.lemma and each.ties & shunned)}
+        facts = facts if obligation.assumes_invariants else ()
+        usable = {each.stated: each for each in facts if not (each.lemma and each.ties & shunned)}
         if tasks != EVERY:
             instance = self.instance(tasks)
             answer = instance.check(instance.broken(obligation), list(usable), budget)
@@ -122,7 +122,9 @@ class ProofGraph:
                 return Outcome(fails_at=instance.tasks)
         is_guess = any(obligation in each.obligations for each in self._of_lemma.values())
         patience = tuning.PATIENCE_WITH_LEMMA if is_guess else tuning.PATIENCE
-        attempt = budget.prove(self.prover, obligation, [*self.theory.given, *usable], patience)
+        given = [*self.theory.given, *usable]
+        doubted = self.beyond(self.counts_for(obligation)) if obligation.assumes_invariants else None
+        attempt = budget.prove(self.prover, obligation, given, patience, doubted)
         if attempt.failure:
             return Outcome(fails_at=attempt.failure.tasks)
         if attempt.status is Status.PROVED or obligation.name in self.theory.system.hints:
@@ -164,6 +166,11 @@ class ProofGraph:
         if obligation.assumes_invariants:
             return [*self.counts, *self.larger.get(obligation, ())]
         return self._counts_at_start
+
+    def beyond(self, counts: Sequence[int]) -> list[int] | None:
+        """The other numbers of tasks that are worth a try, unless there is only one."""
+        every = range(self.counts[0], max((self._many, *self.prover.counts)) + 1)
+        return None if self.theory.system.tasks else [x for x in every if x not in counts]
 
     def is_shown(self, obligation: Obligation, tasks: int) -> bool:
         cores = self._cores.get(obligation, ())

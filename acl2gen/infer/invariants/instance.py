@@ -9,13 +9,17 @@ from acl2gen.logic.obligation import Obligation
 from acl2gen.logic.safety import can_step, next_world
 from acl2gen.search import States
 from acl2gen.smt.doubts import Failure
+from acl2gen.smt.grounder import is_quantifier
 from acl2gen.smt.instances import Instances
 from acl2gen.smt.prover import Prover
 from acl2gen.smt.solver import Answer, Model, Solver
 from acl2gen.trusted.meaning.terms import (
     AND,
+    DIV,
     EQUAL,
     IF,
+    MOD,
+    MUL,
     NOT,
     OR,
     SELF,
@@ -43,6 +47,8 @@ class Instance:
         self._grounder = prover.grounder(tasks)
         self._unfold = self._grounder.unfold
         self._indices = [number(each) for each in range(tasks)]
+        self._plain: set[Term] = set()
+        """Those that are known to need no `_facts`."""
         self._read = Readback(self.theory, self._grounder, tasks)
         self._before = self._read.world(W)
         after = next_world(self.theory)
@@ -64,6 +70,10 @@ class Instance:
 
     def _facts(self, *terms: Term) -> list[Term]:
         """What gives their meaning to the remainders and choices in the terms."""
+        fresh = list(subterms(*terms, descend=lambda each: each not in self._plain))
+        if not any(is_quantifier(x) or x.head in (DIV, MOD, MUL) for x in fresh):
+            self._plain.update(fresh)
+            return []
         instances = Instances(self._grounder, terms, (), None)
         instances.start(exhaustive=True)
         return list(instances.chosen)

@@ -1,6 +1,6 @@
 """Proves goals with ever more samples and longer lemmas, and says why those that fail do."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from math import inf
@@ -128,27 +128,34 @@ class InvariantSearch:
         induction, reached = self._induction, list[Goal]()
         has_links = self._phrases.glossary.links_tasks
         with suppress(Exhausted):
-            for number, each in enumerate(tuning.ROUNDS_FOR_LINKS if has_links else tuning.ROUNDS):
+            for number, each in self._rounds():
                 if not (pending := [x for x in self._pending(goals) if x not in reached]):
                     break
                 # More samples help only against false lemmas, and the last are dear.
                 is_wanted = each is not tuning.ROUNDS[-1] or induction.impasses
                 least = tuning.ROUNDS_TO_GENERALISE * (
-                    generalise or has_links or self._phrases.is_ring
+                    generalise or has_links or self._phrases.needs_many_tasks
                 )
                 self._sample(max(number + bool(is_wanted), least), budget)
-                pending = self._pending(pending)
+                induction.separator.is_local, pending = each.is_local, self._pending(pending)
                 kept = (*self._believed(goals), *self._promising(goals, budget))
                 induction.restart(kept, each.losses if self._rounds_sampled <= 1 else inf)
                 allowed = budget.share(each.share)
                 for goal in pending:
                     share = allowed.share(1 if goal is pending[-1] else tuning.SHARE_FOR_ONE_GOAL)
                     reached += [goal] * self._try(goal, each.dearest, share, generalise)
+        induction.separator.is_local = False
         if not generalise:
             # A later goal may have cost an earlier one a lemma.
             dearest, induction.losses = tuning.ROUNDS[-1].dearest, inf
             reached = [each for each in reached if self._try(each, dearest, budget, False)]
         return [each for each in goals if each in reached or each in self._proved]
+
+    def _rounds(self) -> Iterator[tuple[int, tuning.Round]]:
+        """Each with the number of rounds whose samples come before its own."""
+        yield from [(0, tuning.ROUND_FOR_NEIGHBOURS)] * self._phrases.reads_neighbours
+        has_links = self._phrases.glossary.links_tasks
+        yield from enumerate(tuning.ROUNDS_FOR_LINKS if has_links else tuning.ROUNDS)
 
     def _promising(self, goals: Sequence[Goal], budget: Budget) -> list[Fact]:
         """The guesses so far that the goals rest on, unless a sample refutes them."""

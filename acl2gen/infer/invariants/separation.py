@@ -35,6 +35,8 @@ class Cti:
 class Separator:
     def __init__(self, vocabulary: Vocabulary, samples: Samples) -> None:
         self.vocabulary, self._samples = vocabulary, samples
+        self.is_local = False
+        """Whether to keep to lemmas about one task and its neighbours."""
         self._tables: dict[Shape, TruthTable] = {}
         self._admitted: list[States] = []
         self._caught_up: dict[Shape, int] = {}
@@ -67,7 +69,8 @@ class Separator:
         best: Lemma | None = None
         for shape in self.vocabulary.shapes:
             limit = min(dearest, best.cost + tuning.TIE) if best else dearest
-            if shape.cost + shape.least <= limit and shape.arity <= cti.states[0].tasks:
+            most = (not shape.is_rich) if self.is_local else cti.states[0].tasks
+            if shape.cost + shape.least <= limit and shape.arity <= most:
                 table = self.table(shape, budget)
                 found = self._cheapest(table, cti, limit - shape.cost, barred, budget)
                 if found and (best is None or found.cost + shape.cost < best.cost):
@@ -98,7 +101,9 @@ class Separator:
     ) -> Iterator[Lemma]:
         """As in backward reachability, they speak above all of what the failing step read."""
         involved = {task for _, task in cti.relevant} or range(cti.states[0].tasks)
-        strays = [(sum(x not in involved for x in tasks), tasks, view) for tasks, view in views]
+        # A lemma about what is shared has a task all the same.
+        spared = involved == {None}
+        strays = [(sum(x not in involved for x in each) - spared, each, y) for each, y in views]
         first_order: dict[frozenset[int], list[int]] = {}
         for count, tasks, view in sorted(strays, key=lambda each: each[0]):
             base = tuning.COST_OF_IRRELEVANCE * count

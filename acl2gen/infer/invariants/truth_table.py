@@ -110,6 +110,7 @@ class TruthTable:
         costs = costs + tuning.COST_OF_WEAKNESS * np.where(
             self._is_member[starts[:-1]], 0.5, weakness
         )
+        costs += self.template.denials * view[self.starts[:-1]]
         costs[: self.arity] = np.inf
         usable = told & (costs <= limit)[self._item_of]
         numbers, packed = self._members(cell), np.packbits(view)

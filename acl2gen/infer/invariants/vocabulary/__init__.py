@@ -9,7 +9,14 @@ from acl2gen.infer import build, tuning
 from acl2gen.infer.invariants import views
 from acl2gen.infer.invariants.samples import Samples
 from acl2gen.infer.invariants.syntax import TASKS, of, tasks_in
-from acl2gen.infer.invariants.vocabulary import comparisons, linear, pointers, rows, witnesses
+from acl2gen.infer.invariants.vocabulary import (
+    comparisons,
+    counts,
+    linear,
+    pointers,
+    rows,
+    witnesses,
+)
 from acl2gen.infer.invariants.vocabulary.phrases import Phrases
 from acl2gen.infer.invariants.vocabulary.template import Atom, Selection, Shape, Template
 from acl2gen.trusted import ir
@@ -47,7 +54,7 @@ class Vocabulary:
         for value in (*phrases.values.values(), *phrases.of_lone_tasks):
             if isinstance(value.type, ir.EnumType):
                 found[value] = tuple(range(len(value.type.members)))
-            elif value.type is ir.INT and not phrases.is_endless(value):
+            elif value.type is ir.INT and not self._grows(value):
                 seen, first = (
                     np.unique(views.sampled([value], each, tuning.FIRST_VIEWS))
                     for each in (states, early)
@@ -55,6 +62,12 @@ class Vocabulary:
                 if len(seen) == len(first) <= tuning.SMALL_RANGE:
                     found[value] = tuple(map(int, seen))
         return found
+
+    def _grows(self, value: ir.Expr) -> bool:
+        """Whether it has more values than the samples can show."""
+        phrases = self._phrases
+        is_count = phrases.is_count(value) and not self.system.tasks
+        return is_count or phrases.is_endless(value) or phrases.only_rises(value)
 
     @cached_property
     def _relations(self) -> list[Atom]:
@@ -75,6 +88,7 @@ class Vocabulary:
         ]
         if shape.arity == 1 or shape.is_rich:
             found += (Atom(of(x.expr, y), x.cost, x.steers) for x in self._relations for y in tasks)
+            found += counts.atoms(phrases, tasks)
         if shape.is_rich:
             found += witnesses.selections(phrases, ranges, shape.arity)
             found += pointers.atoms(phrases, ranges, tasks)

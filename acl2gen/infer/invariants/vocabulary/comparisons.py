@@ -10,9 +10,10 @@ from acl2gen.infer.invariants.vocabulary.phrases import Phrases
 from acl2gen.infer.invariants.vocabulary.template import Atom
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.kinds import NOBODY
-from acl2gen.trusted.ir.walk import has_fold
+from acl2gen.trusted.ir.walk import children, has_fold, is_op
 
 _NONE = build.number(NOBODY)
+_CHANCE = tuning.COST_OF_CHANCE
 
 
 def compared(left: ir.Expr, right: ir.Expr, offsets: Iterable[int] = ()) -> Iterator[Atom]:
@@ -21,7 +22,7 @@ def compared(left: ir.Expr, right: ir.Expr, offsets: Iterable[int] = ()) -> Iter
     for offset in offsets:
         for low, high in ((left, right), (right, left)):
             yield Atom(build.less(build.shifted(low, offset), high), 1.25)
-            yield Atom(build.equal(high, build.shifted(low, offset)), 1.15)
+            yield Atom(build.equal(high, build.shifted(low, offset)), 1.15, denial=_CHANCE)
 
 
 def conditions(phrases: Phrases, tasks: Sequence[str], is_rich: bool) -> Iterator[Atom]:
@@ -56,11 +57,14 @@ def of_quantities(
 ) -> Iterator[Atom]:
     """Each against constants and N, and against those that it meets; if rich, against all."""
     origin = {of(each, task): each for task in tasks for each in phrases.quantities}
+    data = set(filter(phrases.is_data, phrases.quantities))
 
     def weighed(atoms: Iterable[Atom], extra: float, *terms: ir.Expr) -> Iterator[Atom]:
         extra += sum(0.05 * (size(each) - 2) for each in terms)
         steers = all(origin[each] in phrases.steering for each in terms)
-        return (Atom(each.expr, each.cost + extra, steers) for each in atoms)
+        # That two indices are not neighbours is no accident.
+        doubt = not all(phrases.is_index(origin[each]) for each in terms)
+        return (Atom(x.expr, x.cost + extra, steers, denial=x.denial * doubt) for x in atoms)
 
     for term, quantity in origin.items():
         if phrases.glossary.reference(quantity):
@@ -74,9 +78,11 @@ def of_quantities(
             are_distinct = isinstance(left, ir.Var) and isinstance(right, ir.Var)
             if not are_distinct and may_be_same(phrases, first, second):
                 yield Atom(build.equal(left, right), 1, steers=True, is_basic=True)
+        elif _is_part(left, right) or _is_part(right, left):
+            continue
         elif akin or (is_rich and len(tasks) < len(TASKS)):
             offsets = {1, *phrases.offsets[first], *phrases.offsets[second]} - {0}
-            if any(map(phrases.glossary.reference, (left, right))):
+            if first in data or any(map(phrases.glossary.reference, (left, right))):
                 offsets -= {1}
             atoms = compared(left, right, sorted(offsets)[: tuning.MOST_OFFSETS * akin])
             if phrases.wraps(first):
@@ -85,13 +91,18 @@ def of_quantities(
             yield from weighed(atoms, 0 if akin else 0.3, left, right)
 
 
+def _is_part(part: ir.Expr, whole: ir.Expr) -> bool:
+    """To compare the two would be a roundabout way to speak of the rest."""
+    return is_op(whole, ir.Operator.ADD, ir.Operator.MUL) and part in children(whole)
+
+
 def _bounds(phrases: Phrases, term: ir.Expr, quantity: ir.Expr, is_small: bool) -> Iterator[Atom]:
     constants = phrases.constants(quantity)
     for constant in constants[: tuning.MOST_CONSTANTS]:
         yield from compared(term, build.number(constant))
-    if phrases.system.tasks is None and not is_small:
+    if phrases.system.tasks is None and not (is_small or phrases.is_data(quantity)):
         offsets = [] if phrases.is_name(quantity) else [1]
-        yield from (Atom(x.expr, x.cost + 0.1) for x in compared(term, build.COUNT, offsets))
+        yield from (replace(x, cost=x.cost + 0.1) for x in compared(term, build.COUNT, offsets))
     for stride in phrases.strides(quantity)[: tuning.MOST_OFFSETS]:
         rest = build.arithmetic(ir.Operator.MOD, term, build.number(stride))
         yield from (Atom(build.equal(rest, build.number(x % stride)), 1.3) for x in constants)

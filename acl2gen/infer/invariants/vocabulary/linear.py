@@ -1,6 +1,6 @@
 """Linear relations that the samples suggest: among fields, and of counters with sums over tasks."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from acl2gen.infer import build, tuning
 from acl2gen.infer.invariants import views
 from acl2gen.infer.invariants.samples import Samples
-from acl2gen.infer.invariants.syntax import of, operator_of, tasks_in
+from acl2gen.infer.invariants.syntax import of, operator_of, outcomes, tasks_in
 from acl2gen.infer.invariants.vocabulary.nullspace import dependencies
 from acl2gen.infer.invariants.vocabulary.phrases import Phrases
 from acl2gen.infer.invariants.vocabulary.template import Atom
@@ -146,15 +146,39 @@ class _Counting:
         for total in filter(None, map(self._stated, always.values())):
             yield Atom(build.equal(*_sides(total)), 1, steers=True)
         for row in table[count:]:
-            for part in (table[:count, row == value] for value in (True, False)):
-                found = self._explained(part, pure=True) if part.size else ()
-                for total in filter(None, (self._stated(x) for at, x in found if at not in always)):
-                    if any(has_fold(term) for _, term in total):
-                        yield from _three_ways(total)
+            for value in (True, False):
+                for total in self._while(table[:count, row == value], always):
+                    yield from _three_ways(total)
+        for row in self._after_resets(always):
+            for total in self._while(table[:count, table[row] == 0], always):
+                _, place = self._features[row - len(self._constants)]
+                somebody = build.at(phrases.system, [place], build.THIRD)
+                unless = build.fold(ir.FoldKind.ANY, ir.THIRD, build.TRUE, somebody)
+                yield Atom(build.or_(unless, build.equal(*_sides(total))), 1.1)
         for target, factors in self._explained(np.concatenate(changes, axis=1)[:count]):
             if target not in always and len(factors) > 1 and (kept := self._stated(factors)):
                 values = [np.array([*factors.values()]) @ each[[*factors]] for each in tables]
                 yield from self._bounds(kept, values)
+
+    def _while(self, part: Array, always: Container[int]) -> Iterator[_Sum]:
+        """The further equations with a sum that hold in a part of the views."""
+        found = self._explained(part, pure=True) if part.size else ()
+        totals = filter(None, (self._stated(x) for at, x in found if at not in always))
+        return (total for total in totals if any(has_fold(term) for _, term in total))
+
+    def _after_resets(self, always: Container[int]) -> Iterator[int]:
+        """The rows that count the tasks which have just reset a counter that no sum explains."""
+        phrases, first = self._phrases, len(self._terms) - len(self.targets)
+        loose = (x for at, x in enumerate(self.targets, first) if at not in always)
+        names = [x.field for x in loose if isinstance(x, ir.ReadShared) and phrases.is_counter(x)]
+        places = set[int]()
+        for updates in (move.action.updates for _, move in phrases.system.moves):
+            values = (x for name in names if name in updates for x in outcomes(updates[name]))
+            if any(isinstance(x, ir.Const | ir.Count) for x in values):
+                places |= {x.value for x in outcomes(updates[ir.LOC]) if isinstance(x, ir.Const)}
+        for row, (summand, place) in enumerate(self._features, len(self._constants)):
+            if summand == _Summand(build.TRUE) and place in places:
+                yield row
 
     def _explained(self, table: Array, pure: bool = False) -> Iterator[tuple[int, dict[int, int]]]:
         """If `pure`, a count is not given as all the tasks but some."""

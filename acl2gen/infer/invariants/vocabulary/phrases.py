@@ -17,12 +17,15 @@ from acl2gen.infer.invariants.syntax import (
     without_offset,
 )
 from acl2gen.infer.invariants.vocabulary.dead_fields import dead_places
+from acl2gen.infer.invariants.vocabulary.tallies import Tally, tallies
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.kinds import NOBODY
-from acl2gen.trusted.ir.walk import children, has_fold, nodes
+from acl2gen.trusted.ir.walk import children, has_fold, is_op, nodes
 
 _LARGEST_PHRASE = 70
 _ORDERING = (ir.Operator.LT, ir.Operator.LE, ir.Operator.ADD, ir.Operator.SUB)
+_SCALING = (ir.Operator.MUL, ir.Operator.DIV)
+_LINEAR = (ir.Operator.ADD, ir.Operator.SUB, *_SCALING)
 _NONE, _ONE = build.number(NOBODY), build.number(1)
 _LEAST_INDEX = build.subtract(build.number(0), build.COUNT)
 _PEER = "peer"
@@ -62,6 +65,22 @@ def _unwrapped(expr: ir.Expr) -> ir.Expr:
     return expr
 
 
+def _is_neighbour(index: ir.Expr) -> bool:
+    """Whether it is next to a task on a ring, and so names a task whichever that is."""
+    if is_op(index, ir.Operator.MOD) and children(index)[1] is build.COUNT:
+        return isinstance(without_offset(children(index)[0])[0], ir.Var)
+    base, offset = without_offset(_unwrapped(index))
+    return is_op(index, ir.Operator.IF) and isinstance(base, ir.Var) and offset == -1
+
+
+def _operands(expr: ir.Expr) -> Iterator[ir.Expr]:
+    """What it adds up and scales."""
+    if is_op(expr, *_LINEAR):
+        yield from (x for each in children(expr) for x in _operands(each))
+    elif not isinstance(expr, ir.Const):
+        yield expr
+
+
 def _renamed(expr: ir.Expr) -> ir.Expr:
     names = zip(tasks_in(expr), map(build.var, TASKS), strict=False)
     return build.substitute(expr, dict(names))
@@ -74,16 +93,22 @@ class Phrases:
         self.system, self.glossary = system, Glossary(system)
         self.tells_tasks_apart = bool(system.tasks)
         """Whether an index may matter, beyond being the same as another."""
+        self.reads_neighbours = False
         self._ordered: set[str] = set()
         self._stepping: set[ir.Expr] = set()
+        self._set_back: set[ir.Expr] = set()
         self._compared: set[ir.Expr] = set()
         self._endless: list[ir.Expr] = []
+        self._beside_count: list[ir.Expr] = []
         self._picked: dict[int, ir.Expr] = {}
         self.conditions: dict[ir.Expr, None] = {}
         self.followed: dict[ir.Expr, None] = {}
-        """The conditions on a task that a field names, as they are written."""
+        """The conditions on a neighbour, or on a task that a field names, as they are written."""
         self.patterns: dict[str, dict[tuple[ir.Expr, ...], None]] = {}
         """By a table: the keys that the model puts in it or asks it for."""
+        self.thresholds: dict[ir.Expr, tuple[ir.Expr, ir.Expr]] = {}
+        """Each test against a fraction of the tasks: what it tests, and that without its offset."""
+        self.tallies: dict[Tally, None] = {}
         self.quantities: dict[ir.Expr, None] = {}
         self.offsets: dict[ir.Expr, set[int]] = {}
         self._constants: dict[ir.Expr, set[int]] = {}
@@ -129,23 +154,59 @@ class Phrases:
         for condition in (*(x.condition for x in action.hazards), *filter(None, [action.passes])):
             self._read(condition)
         for name, update in (*action.updates.items(), *action.writes.items()):
+            self._note_tallies(self.values[name], update)
             for outcome in outcomes(self._read(update, name)):
                 values = [outcome]
                 is_number = not self.glossary.reference(self.values[name])
                 self.tells_tasks_apart |= is_number and self._is_task(outcome)
                 if isinstance(outcome, ir.Chosen):
                     choice = action.choices[outcome.slot]
+                    self._note_stored_choice(action, outcome, self.values[name])
                     self._endless += [self.values[name]] * (choice.high is None)
                     values = [self._read(each) for each in (choice.low, choice.high) if each]
                 for value in values if update.type is ir.INT else ():
                     self._meet(self.values[name], value)
                     if without_offset(value) in ((self.values[name], 1), (self.values[name], -1)):
                         self._stepping.add(self.values[name])
+                    base, offset = without_offset(value)
+                    is_rise = base is self.values[name] and offset >= 0
+                    if not is_rise and action is not self.system.init:
+                        self._set_back.add(self.values[name])
                     source = self._note_quantity(value)
                     self._sources.setdefault(self.values[name], []).extend(filter(None, [source]))
 
+    def _note_tallies(self, total: ir.Expr, update: ir.Expr) -> None:
+        for tally in tallies(total, build.rewrite(update, _unwrapped)):
+            if _is_phrase(whole := tally.over()) and total not in nodes(whole, tally.cursor):
+                self.tallies[tally] = None
+                self._meet(total, whole)
+
+    def _note_stored_choice(self, action: ir.Action, choice: ir.Expr, field: ir.Expr) -> None:
+        """What a step asked of the tasks about a value, it may go on to hold of the field."""
+        given = (*action.updates.values(), *filter(None, [action.passes]))
+        for test in nodes(*map(build.canonical, given)):
+            is_test = is_op(test, *COMPARISONS) or isinstance(test, ir.Fold)
+            if is_test and has_fold(test) and choice in nodes(test):
+                self._read(build.replaced(test, choice, field))
+
+    def _note_threshold(self, test: ir.Expr) -> None:
+        operands = [x for each in children(test) for x in _operands(each)]
+        counts = [each for each in operands if not self._is_size(each)]
+        if len(counts) == 1 < len(operands) and _is_phrase(test) and len(tasks_in(test)) <= 1:
+            test, count = _renamed(test), _renamed(counts[0])
+            if any(is_op(x, *_SCALING) for x in nodes(test)) and not self._is_task(count):
+                shifted = [x for x in nodes(test) if without_offset(x)[0] is count]
+                self.thresholds[test] = (shifted[-1], count)
+
+    def _is_size(self, expr: ir.Expr) -> bool:
+        """Whether it is the number of tasks, or of those of a role."""
+        is_count = isinstance(expr, ir.Fold) and expr.body is _ONE and not expr.over
+        is_fixed = all(self.glossary.sized_by(self.values[x]) is not None for x in fields_in(expr))
+        return is_fixed and (is_count or isinstance(expr, ir.Count | ir.ReadShared))
+
     def _read(self, source: ir.Expr, target: str = "") -> ir.Expr:
         """Notes the phrases in it. `tasks[j].x` is taken as `peer.x`, where `peer.index == j`."""
+        self._note_neighbours(build.canonical(source))
         source = build.rewrite(source, _unwrapped)
         pointers, reads = [], (x for x in nodes(source) if isinstance(x, ir.Read))
         indices = dict.fromkeys(x.task for x in reads)
@@ -170,6 +231,7 @@ class Phrases:
         for expr in nodes(root, *pointers):
             if operator_of(expr) in COMPARISONS and children(expr)[0].type is ir.INT:
                 self._meet(*children(expr))
+                self._note_threshold(expr)
             if operator_of(expr) in _ORDERING:
                 self._ordered |= {
                     x.field for x in children(expr) if isinstance(x, ir.Read | ir.ReadShared)
@@ -191,6 +253,15 @@ class Phrases:
             is_test = operator_of(expr) in COMPARISONS and named and _is_phrase(expr)
             if is_test and not has_fold(expr) and len(tasks_in(expr)) < len(TASKS):
                 self.followed[_renamed(expr)] = None
+
+    def _note_neighbours(self, root: ir.Expr) -> None:
+        for expr in nodes(root):
+            parts = children(expr) if is_op(expr, *COMPARISONS) else (expr,)
+            is_about = any(isinstance(x, ir.Read) and _is_neighbour(x.task) for x in parts)
+            is_plain = all(isinstance(x, ir.Read | ir.ReadShared | ir.Const) for x in parts)
+            if is_about and is_plain and expr.type is ir.BOOL and len(tasks_in(expr)) == 1:
+                self.followed[_renamed(expr)] = None
+                self.reads_neighbours = True
 
     def _note_order(self, expr: ir.Expr) -> None:
         """Keeping an index within a range, such as that of a role, is not to order it."""
@@ -263,7 +334,7 @@ class Phrases:
         return any(self.glossary.reference(children(x)[0]) and _ONE in children(x) for x in sums)
 
     def _note_condition(self, expr: ir.Expr) -> None:
-        if isinstance(expr, ir.Const) or operator_of(expr) is ir.Operator.NOT:
+        if isinstance(expr, ir.Const) or is_op(expr, ir.Operator.NOT, ir.Operator.IF):
             return
         if self._advances_loop(expr):
             return
@@ -283,6 +354,8 @@ class Phrases:
             return base
         if not _is_phrase(base) or len(tasks_in(base)) > 1 or self._advances_loop(expr):
             return None
+        if is_op(base, ir.Operator.IF) and children(base)[1:] == (_ONE, build.number(0)):
+            return None
         base = _renamed(base)
         self.offsets.setdefault(base, set()).add(abs(offset))
         if base not in self.quantities:
@@ -298,6 +371,8 @@ class Phrases:
         if first and second and self._kind(first) is not self._kind(second):
             self._parent[self._kind(second)] = self._kind(first)
         for quantity, written, constant in ((first, left, right), (second, right, left)):
+            if quantity and any(map(self._is_size, nodes(written, constant))):
+                self._beside_count.append(quantity)
             if quantity and isinstance(constant, ir.Const):
                 value = constant.value - without_offset(written)[1]
                 self._constants.setdefault(quantity, set()).add(value)
@@ -323,6 +398,24 @@ class Phrases:
         """Whether it meets a choice that has no upper end."""
         return any(self.are_akin(quantity, each) for each in self._endless)
 
+    def is_count(self, quantity: ir.Expr) -> bool:
+        """Whether it meets a sum or the size of a collection, which few tasks keep small."""
+        sums = (x for x in self.quantities if isinstance(x, ir.Fold) and x.kind is ir.FoldKind.SUM)
+        sizes = (x for x in self.quantities if isinstance(x, ir.Size))
+        return any(self.are_akin(quantity, each) for each in (*sums, *sizes))
+
+    def is_data(self, quantity: ir.Expr) -> bool:
+        """Whether values of its kind are only copied and compared."""
+        akin = [each for each in self.offsets if self.are_akin(each, quantity)]
+        is_moved = any(is_op(x, *_LINEAR, ir.Operator.MOD) or any(self.offsets[x]) for x in akin)
+        is_sized = any(self.are_akin(quantity, each) for each in self._beside_count)
+        return not (is_moved or is_sized or self.is_index(quantity) or self.is_count(quantity))
+
+    def only_rises(self, quantity: ir.Expr) -> bool:
+        """Whether it is a counter that nothing sets back or stops at a constant."""
+        is_free = self.is_counter(quantity) and max(self.constants(quantity)) <= 0
+        return is_free and quantity not in self._set_back
+
     def is_counter(self, quantity: ir.Expr) -> bool:
         """Whether some step adds 1 to it, or takes 1 away."""
         return quantity in self._stepping
@@ -345,6 +438,11 @@ class Phrases:
     def is_ring(self) -> bool:
         """Whether the first task comes after the last."""
         return any(operator_of(x) is ir.Operator.MOD and self.is_index(x) for x in self.quantities)
+
+    @property
+    def needs_many_tasks(self) -> bool:
+        """Whether three tasks mislead: all are neighbours, and all but one are a majority."""
+        return self.is_ring or bool(self.thresholds)
 
     def wraps(self, quantity: ir.Expr) -> bool:
         """Whether it goes round a ring, on which order means little. An index is still ordered."""

@@ -71,14 +71,18 @@ def atoms(phrases: Phrases, tasks: Sequence[str], shape: Shape) -> Iterator[Atom
             yield Atom(build.equal(term.expr, _NONE), 1)
         else:
             constants = phrases.constants(term.quantity)[: tuning.MOST_CONSTANTS]
-            for bound in (*map(build.number, constants), build.COUNT):
+            sizes = [build.COUNT] * (not phrases.is_data(term.quantity))
+            for bound in (*map(build.number, constants), *sizes):
                 yield from compared(term.expr, bound)
     for left, right in combinations(terms, 2):
         if left.is_cell and _match(phrases, left.quantity, left.is_task, right):
             if left.is_task or left.expr.type is not ir.INT:
                 yield Atom(build.equal(left.expr, right.expr), 0.9)
             else:
-                yield from compared(left.expr, right.expr, [1])
+                yield from compared(left.expr, right.expr, [1] * (not phrases.is_data(left.quantity)))
+    if len(shape.rows) > 1 and shape.rows[0].table is shape.rows[1].table:
+        same = map(build.equal, shape.rows[0].keys, shape.rows[1].keys)
+        yield Atom(build.and_(*same), 0.8)
     for name in _tables(phrases):
         for task in tasks if tasks_in(phrases.values[name]) else tasks[:1]:
             yield from _memberships(phrases, name, task, terms, shape)
@@ -149,6 +153,13 @@ def _memberships(
                     same = build.equal(value, other)
                     for test in (same, build.not_(same)):
                         yield Atom(build.and_(build.has(table, keys), test), 1.3)
+    for position in options[0][: tuning.MOST_PATTERNS] if is_list else ():
+        length = of(phrases.values[f"{name}.length"], task)
+        inside = build.at_most(build.number(0), position), build.less(position, length)
+        for at, cell in enumerate(cells[1:]):
+            value = build.item(table, [position], at, cell.type)
+            for other in options[at + 1]:
+                yield Atom(build.and_(*inside, build.equal(value, other)), 1.1)
     if shape.is_rich or (is_list and not shape.rows[1:]):
         yield Atom(some(), 1.3)
         tests = [[build.equal(x, y) for y in ys] for x, ys in zip(cells, options, strict=True)]

@@ -23,6 +23,8 @@ class Atom:
     """Whether progress is likely to depend on it."""
     is_basic: bool = False
     """Whether it is a flag, one of the model's own tests, or tells which task is which."""
+    denial: float = 0
+    """How much more it costs to say that it is false."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,10 @@ class Template:
     @cached_property
     def _costs(self) -> Array:
         return np.array([x.cost for x in self.selections] + [x.cost for x in self.atoms])
+
+    @cached_property
+    def denials(self) -> Array:
+        return np.array([0] * len(self.selections) + [x.denial for x in self.atoms])
 
     def costs(
         self,
