@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from acl2gen.checker.verdicts import is_proved, verdict_on
 from acl2gen.finite.proof import GraphProof
 from acl2gen.infer import Cause, Obstacle
+from acl2gen.infer.outcome import INVARIANT
 from acl2gen.logic.safety import CHANGES
 from acl2gen.results import (
     INTERRUPTED,
@@ -223,7 +224,11 @@ class Findings:
             elif obstacle.cause is Cause.WEAK_INVARIANT and obstacle.counterexample:
                 # Inference has got past the state at which the proof as written fails.
                 reasons, example = [obstacle.text], obstacle.counterexample
+            elif obstacle.cause is Cause.UNDECIDED and obstacle.part == INVARIANT:
+                reasons, example = [obstacle.text], None
             found = replace(found, counterexample=example)
+        elif obstacle:
+            reasons.append(obstacle.advice)
         if claim.kind is ir.ClaimKind.STARVATION and not proof.claims[claim].ending:
             reasons.append(unused_fairness(self.system))
         if self.is_out_of_time:

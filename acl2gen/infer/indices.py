@@ -1,4 +1,4 @@
-"""Which comparisons of indices and sizes hold however many tasks each role has."""
+"""Indices: how they wrap, and which comparisons hold however many tasks each role has."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -10,6 +10,17 @@ from acl2gen.trusted.ir.walk import children, is_op
 
 _Linear = Counter[int | None]
 """The factor of each role's size, and under None a constant."""
+_LEAST_INDEX = build.subtract(build.number(0), build.COUNT)
+
+
+def unwrapped(expr: ir.Expr) -> ir.Expr:
+    """An index as it was written, before a negative one was counted from the end."""
+    if expr is _LEAST_INDEX:
+        return build.number(0)
+    if is_op(expr, ir.Operator.IF) and (index := children(expr)[2]).type is ir.INT:
+        wrapped = (build.less(index, build.number(0)), build.add(index, build.COUNT), index)
+        return index if children(expr) == wrapped else expr
+    return expr
 
 
 def exceeds(

@@ -11,6 +11,7 @@ from acl2gen.trusted import ir
 
 INVARIANT, NLOCK, NSTRV, RANK = "invariant", "nlock", "nstrv", "rank"
 """The parts of a proof. `NSTRV` includes the measures that go with it."""
+RAISE_BUDGET = ", or raise --budget"
 
 
 class Cause(StrEnum):
@@ -38,6 +39,12 @@ class Obstacle:
     @property
     def text(self) -> str:
         return f"{self.cause}: {self.detail}"
+
+    @property
+    def advice(self) -> str:
+        """What is worth saying of a search for invariants that the clock cut short."""
+        is_search = self.part == INVARIANT and self.detail.endswith(RAISE_BUDGET)
+        return self.detail.removesuffix(RAISE_BUDGET) if is_search else ""
 
 
 Prove = Callable[[ir.System, Advice], SystemProof]

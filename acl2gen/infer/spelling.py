@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from acl2gen.infer import build
 from acl2gen.infer.glossary import Glossary
+from acl2gen.infer.indices import unwrapped
 from acl2gen.infer.namespaces import globals_of, name_in
 from acl2gen.infer.text import Binding, Text, led, listed, word
 from acl2gen.trusted import ir
@@ -174,7 +175,7 @@ class Speller:
             return str(self._read(index, bound))
         if self._roles[role].lone:
             return "self" if role == self._home else self.group(role)
-        return f"{self.group(role)}[{self(index, bound)}]"
+        return f"{self.group(role)}[{self(unwrapped(index), bound)}]"
 
     def _read(self, read: ir.Expr, bound: Bound) -> Text:
         """A field that names a task gives that task."""

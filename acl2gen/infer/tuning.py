@@ -62,6 +62,8 @@ SMALL_INSTANCES = 3
 LARGE_INSTANCE = 5
 DEAREST_KEPT = 2.5
 """Of the lemmas that a round which met false ones hands on to the next."""
+DEAREST_SHOWN = 5
+"""Of a lemma that a report offers as the missing helper."""
 MOST_SHUNNED = 3
 STATES_OF_CUBE = 4
 STATES_TRIED = 150

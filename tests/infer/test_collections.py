@@ -198,3 +198,34 @@ def test_what_reads_a_collection_survives_printing(claim):
     assert np.array_equal(written, printed), source
     assert written.any()
     assert not written.all()
+
+
+def test_a_message_is_tied_to_a_position_of_a_list():
+    text = """
+        class Sender(Role):
+            log: list[int] = []
+
+            @action
+            def send(self):
+                value = choose_int(0, 1)
+                self.system.data.add((len(self.log), value))
+                self.log.append(value)
+
+        class Receiver(Role):
+            out: list[int] = []
+
+            @action
+            def receive(self):
+                self.out.append(choose_from(v for k, v in self.system.data if k == len(self.out)))
+
+        class Link(System, progress=False):
+            sender: Sender
+            receiver: Receiver
+            data: set[tuple[int, int]] = set()
+
+            @invariant
+            def prefix(self):
+                sent, got = self.sender.log, self.receiver.out
+                return len(got) <= len(sent) and all(got[i] == sent[i] for i in range(len(got)))
+    """
+    assert "self.sender.log[t[0]]" in assert_completes(text, safety).source

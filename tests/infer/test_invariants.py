@@ -172,6 +172,7 @@ OUTSIDE = MODELS.parent / "benchmarks" / "outside"
         pytest.param("tla_prisoners", "sum(t.raised", id="a total that no step changes"),
         pytest.param("tla_barrier_turnstiles", "self.first", id="a count in one phase"),
         pytest.param("cubicle_german", "self.listed", id="many short clauses"),
+        pytest.param("tla_chandy_misra", "].right_pass", id="the neighbours on a ring"),
     ],
 )
 def test_kinds_of_invariant(name, words):

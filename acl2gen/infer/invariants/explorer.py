@@ -21,6 +21,8 @@ _WIDEST_CHOICE = 16
 _DRAWN, _NEAR_A_CONSTANT = 0.3, 0.25
 _USUAL_STEPS, _MOST_STEPS = 6, 40
 """From a state. Where there are more than usual, the beam is narrower."""
+_MOST_ROWS = 12
+"""Beyond one for each two tasks."""
 _HASH_BITS = 17
 
 
@@ -80,7 +82,7 @@ class Explorer(Space):
 
     def _beam(self, width: int) -> Array:
         """Mostly the newest states. The oldest that wait keep the search from going one way."""
-        fresh, old = self._fresh, self._passed_over
+        fresh, old = self._short(self._fresh), self._passed_over
         room = width - min(len(old), width // 4)
         if len(fresh) > room:
             meetings = self._meetings_in(self.store.states(fresh))
@@ -90,6 +92,17 @@ class Explorer(Space):
             fresh, old = fresh[order[:room]], np.concatenate([old, fresh[order[room:]]])
         self._passed_over = old[width - len(fresh) :]
         return np.concatenate([fresh, old[: width - len(fresh)]])
+
+    def _short(self, ids: Array) -> Array:
+        """Long collections show nothing new, and make every lemma dear to try."""
+        if not (self.system.has_tables and len(ids)):
+            return ids
+        states, is_short = self.store.states(ids), np.ones(len(ids), bool)
+        for field in (*self.system.fields, *self.system.shared):
+            if isinstance(field.type, ir.TableType):
+                sizes = states.tables[field.type].size(states.columns[field.name])
+                is_short &= (sizes <= _MOST_ROWS + self.tasks**2).all(axis=0)
+        return ids[is_short]
 
     def _meetings_in(self, states: States) -> Array:
         """A hash of the fields of each two tasks, and the shared. Large values are alike."""

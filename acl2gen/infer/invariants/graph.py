@@ -123,7 +123,9 @@ class ProofGraph:
         is_guess = any(obligation in each.obligations for each in self._of_lemma.values())
         patience = tuning.PATIENCE_WITH_LEMMA if is_guess else tuning.PATIENCE
         given = [*self.theory.given, *usable]
-        doubted = self.beyond(self.counts_for(obligation)) if obligation.assumes_invariants else None
+        doubted = (
+            self.beyond(self.counts_for(obligation)) if obligation.assumes_invariants else None
+        )
         attempt = budget.prove(self.prover, obligation, given, patience, doubted)
         if attempt.failure:
             return Outcome(fails_at=attempt.failure.tasks)

@@ -1,5 +1,6 @@
 """Why no invariants were found for a goal, in the user's terms."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -11,7 +12,7 @@ from acl2gen.infer.invariants import views
 from acl2gen.infer.invariants.graph import Fact, Goal, ProofGraph
 from acl2gen.infer.invariants.induction import Impasse, Induction, false_in
 from acl2gen.infer.invariants.samples import Samples
-from acl2gen.infer.outcome import INVARIANT, Cause, Obstacle
+from acl2gen.infer.outcome import INVARIANT, RAISE_BUDGET, Cause, Obstacle
 from acl2gen.infer.source import as_python
 from acl2gen.results import Counterexample, TaskView, Value
 from acl2gen.search import States
@@ -64,7 +65,7 @@ def _root(induction: Induction, impasse: Impasse) -> Impasse:
     seen = [impasse]
     while impasse.state and (lost := false_in(impasse.state, induction.dropped)):
         cause = induction.dropped[lost[-1]]
-        if any(cause is each for each in seen) or not _lemma_of(cause.goal):
+        if any(cause is each for each in seen) or not _is_telling(induction.graph, cause.goal):
             break
         seen.append(impasse := cause)
     return impasse
@@ -74,12 +75,24 @@ def _lemma_of(goal: Goal) -> Fact | None:
     return goal if isinstance(goal, Fact) and goal.lemma else None
 
 
+def _is_telling(graph: ProofGraph, goal: Goal) -> bool:
+    """Whether it is a lemma worth showing. A long one is more likely an accident of the samples."""
+    lemma = _lemma_of(goal)
+    return bool(lemma and lemma.cost <= tuning.DEAREST_SHOWN and _quoted(graph, lemma))
+
+
 def _at_root(graph: ProofGraph, impasse: Impasse, root: Impasse) -> Obstacle:
     summary, lemma = impasse.obligation.summary, _lemma_of(root.goal)
     example = _example(graph, root)
     if not lemma:
         if root.state is None:
             detail = f"Z3 cannot tell whether, for any number of tasks, {summary}"
+            if graph.shunned.get(root.obligation) or graph.larger.get(root.obligation):
+                detail = (
+                    f"the invariants found show that {summary} only while tasks are few, by"
+                    " counting them off or following a chain of them; write an @invariant that"
+                    " says why it holds for any number, with a sum or a ghost field if need be"
+                )
             return Obstacle(Cause.UNDECIDED, INVARIANT, detail)
         detail = (
             f"to show that {summary}, an invariant must rule out a state that none of the"
@@ -107,13 +120,20 @@ def _example(graph: ProofGraph, impasse: Impasse) -> Counterexample | None:
     return explain(graph.theory, obligation, failure) if failure else None
 
 
-def _helps(graph: ProofGraph, summary: str, lemma: Fact) -> str:
+def _quoted(graph: ProofGraph, lemma: Fact) -> str:
+    """On one line; empty if no method can say it."""
     source = as_python(graph.theory.system, Additions((lemma.invariant,)))
     lines = (each.strip() for each in source.splitlines())
     body = " ".join(x for x in lines if x and not x.startswith(("@", "#", "def ", "from ")))
-    said = body.removeprefix("return ").replace(" return ", " and ").replace("( ", "(")
+    named, _, said = body.rpartition("return ")
+    said = said[2:-2] if said.startswith("( ") and said.endswith(" )") else said
+    text = f"`{said}`" + f", given `{named.strip()}`" * bool(named)
+    return re.sub(r"(?<=[(\[]) | (?=[)\]])", "", text) if said else ""
+
+
+def _helps(graph: ProofGraph, summary: str, lemma: Fact) -> str:
     return (
-        f"to show that {summary}, it would help that `{said.replace(' )', ')')}`; that is true in"
+        f"to show that {summary}, it would help that {_quoted(graph, lemma)}; that is true in"
         " every sampled state"
     )
 
@@ -122,7 +142,8 @@ def out_of_budget(graph: ProofGraph, goal: Goal, unproved: Iterable[Fact]) -> Ob
     """`unproved` are the guesses that it rests on directly, mere bounds aside."""
     summary = goal.obligations[-1].summary
     detail = f"the search for invariants to show that {summary} was cut short; write some"
-    if lemma := next((each for each in unproved if each.lemma), None):
+    telling = (each for each in unproved if _is_telling(graph, each))
+    if lemma := min(telling, key=lambda each: each.cost, default=None):
         lead = _helps(graph, summary, lemma)
         detail = f"{lead}, but the search for its proof was cut short; write what it needs"
-    return Obstacle(Cause.BUDGET, INVARIANT, f"{detail}, or raise --budget")
+    return Obstacle(Cause.BUDGET, INVARIANT, f"{detail}{RAISE_BUDGET}")

@@ -6,6 +6,7 @@ from itertools import islice, product
 
 from acl2gen.infer import build, tuning
 from acl2gen.infer.glossary import Glossary
+from acl2gen.infer.indices import unwrapped
 from acl2gen.infer.invariants.syntax import (
     COMPARISONS,
     TASKS,
@@ -27,7 +28,6 @@ _ORDERING = (ir.Operator.LT, ir.Operator.LE, ir.Operator.ADD, ir.Operator.SUB)
 _SCALING = (ir.Operator.MUL, ir.Operator.DIV)
 _LINEAR = (ir.Operator.ADD, ir.Operator.SUB, *_SCALING)
 _NONE, _ONE = build.number(NOBODY), build.number(1)
-_LEAST_INDEX = build.subtract(build.number(0), build.COUNT)
 _PEER = "peer"
 _ROW = "row of "
 
@@ -55,21 +55,11 @@ def _is_phrase(expr: ir.Expr) -> bool:
     )
 
 
-def _unwrapped(expr: ir.Expr) -> ir.Expr:
-    """A negative index counts from the end, which no model means."""
-    if expr is _LEAST_INDEX:
-        return build.number(0)
-    if operator_of(expr) is ir.Operator.IF and (index := children(expr)[2]).type is ir.INT:
-        wrapped = (build.less(index, build.number(0)), build.add(index, build.COUNT), index)
-        return index if children(expr) == wrapped else expr
-    return expr
-
-
 def _is_neighbour(index: ir.Expr) -> bool:
     """Whether it is next to a task on a ring, and so names a task whichever that is."""
     if is_op(index, ir.Operator.MOD) and children(index)[1] is build.COUNT:
         return isinstance(without_offset(children(index)[0])[0], ir.Var)
-    base, offset = without_offset(_unwrapped(index))
+    base, offset = without_offset(unwrapped(index))
     return is_op(index, ir.Operator.IF) and isinstance(base, ir.Var) and offset == -1
 
 
@@ -101,6 +91,8 @@ class Phrases:
         self._endless: list[ir.Expr] = []
         self._beside_count: list[ir.Expr] = []
         self._picked: dict[int, ir.Expr] = {}
+        self._stored_in: dict[int, ir.Expr] = {}
+        """By the slot of a choice, the first column that takes it."""
         self.conditions: dict[ir.Expr, None] = {}
         self.followed: dict[ir.Expr, None] = {}
         """The conditions on a neighbour, or on a task that a field names, as they are written."""
@@ -146,6 +138,7 @@ class Phrases:
             yield from measure.parts
 
     def _read_action(self, action: ir.Action) -> None:
+        self._stored_in = {}
         self._picked = {
             slot: self.cell(name, each.column)
             for slot, each in enumerate(action.choices)
@@ -176,7 +169,7 @@ class Phrases:
                     self._sources.setdefault(self.values[name], []).extend(filter(None, [source]))
 
     def _note_tallies(self, total: ir.Expr, update: ir.Expr) -> None:
-        for tally in tallies(total, build.rewrite(update, _unwrapped)):
+        for tally in tallies(total, build.rewrite(update, unwrapped)):
             if _is_phrase(whole := tally.over()) and total not in nodes(whole, tally.cursor):
                 self.tallies[tally] = None
                 self._meet(total, whole)
@@ -192,7 +185,12 @@ class Phrases:
     def _note_threshold(self, test: ir.Expr) -> None:
         operands = [x for each in children(test) for x in _operands(each)]
         counts = [each for each in operands if not self._is_size(each)]
-        if len(counts) == 1 < len(operands) and _is_phrase(test) and len(tasks_in(test)) <= 1:
+        if not len(counts) == 1 < len(operands):
+            return
+        if is_op(counts[0], ir.Operator.IF):
+            for each in outcomes(counts[0]):
+                self._note_threshold(build.replaced(test, counts[0], each))
+        elif _is_phrase(test) and len(tasks_in(test)) <= 1:
             test, count = _renamed(test), _renamed(counts[0])
             if any(is_op(x, *_SCALING) for x in nodes(test)) and not self._is_task(count):
                 shifted = [x for x in nodes(test) if without_offset(x)[0] is count]
@@ -207,7 +205,7 @@ class Phrases:
     def _read(self, source: ir.Expr, target: str = "") -> ir.Expr:
         """Notes the phrases in it. `tasks[j].x` is taken as `peer.x`, where `peer.index == j`."""
         self._note_neighbours(build.canonical(source))
-        source = build.rewrite(source, _unwrapped)
+        source = build.rewrite(source, unwrapped)
         pointers, reads = [], (x for x in nodes(source) if isinstance(x, ir.Read))
         indices = dict.fromkeys(x.task for x in reads)
         followed = {each for each in indices if self.glossary.reference(each)}
@@ -352,6 +350,9 @@ class Phrases:
         if isinstance(base, ir.Key) and base.row.startswith(_ROW):
             self.offsets.setdefault(base, set()).add(abs(offset))
             return base
+        if isinstance(base, ir.Get) and not _is_phrase(base):
+            name = self._table_in(base.table)
+            return self.cell(name, len(base.keys) + base.column) if name else None
         if not _is_phrase(base) or len(tasks_in(base)) > 1 or self._advances_loop(expr):
             return None
         if is_op(base, ir.Operator.IF) and children(base)[1:] == (_ONE, build.number(0)):
@@ -368,6 +369,8 @@ class Phrases:
     def _meet(self, left: ir.Expr, right: ir.Expr) -> None:
         """Notes that two values are compared, or that one becomes the other."""
         first, second = self._note_quantity(left), self._note_quantity(right)
+        if first and isinstance(right, ir.Chosen) and isinstance(left, ir.Key):
+            second = self._stored_in.setdefault(right.slot, first)
         if first and second and self._kind(first) is not self._kind(second):
             self._parent[self._kind(second)] = self._kind(first)
         for quantity, written, constant in ((first, left, right), (second, right, left)):

@@ -79,7 +79,9 @@ def atoms(phrases: Phrases, tasks: Sequence[str], shape: Shape) -> Iterator[Atom
             if left.is_task or left.expr.type is not ir.INT:
                 yield Atom(build.equal(left.expr, right.expr), 0.9)
             else:
-                yield from compared(left.expr, right.expr, [1] * (not phrases.is_data(left.quantity)))
+                yield from compared(
+                    left.expr, right.expr, [1] * (not phrases.is_data(left.quantity))
+                )
     if len(shape.rows) > 1 and shape.rows[0].table is shape.rows[1].table:
         same = map(build.equal, shape.rows[0].keys, shape.rows[1].keys)
         yield Atom(build.and_(*same), 0.8)
