@@ -20,6 +20,14 @@ def test_only_the_variables_that_we_mean_reach_acl2(project, tmp_path):
     assert settings == {"ACL2_CUSTOMIZATION=NONE", "ACL2_BOOK_HASH_ALISTP=NIL"}
 
 
+def test_a_book_that_only_fast_cert_admits_gets_no_certificate(project):
+    """From 8.6 on, that mode skips the check that no theorem needs a local definition."""
+    events = f"(local (defun yes () t)) (defthm leak (yes)) {tiny.theorem('safe', tiny.TRUE)}"
+    document = project.claim("safe", events=events).emit().certify(ACL2_FAST_CERT=1)[1]
+    assert verdicts(document) == {"safe": "unproved"}
+    assert not (project.out / "lock/safe.cert").exists()
+
+
 def test_an_acl2_that_starts_in_an_unsound_mode_is_refused(project, tmp_path):
     wrapper = tiny.script(tmp_path / "fast", NOTE, f'exec "{os.environ["ACL2"]}"')
     status, document = project.claim("safe").emit().certify("--acl2", wrapper)
