@@ -342,7 +342,7 @@ class Inquiry:
                 obstacle.counterexample if obstacle and obstacle.cause is Cause.FALSE else None
             )
             if example and claim in findings.undecided():
-                from acl2gen.infer.invariants.samples import retracing
+                from acl2gen.infer.invariants.reachable import retracing
 
                 self._hunt(partial(retracing, example=example), tell, 1, further=True)
 

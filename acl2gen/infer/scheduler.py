@@ -10,8 +10,8 @@ from acl2gen.infer import build, tuning
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.invariants import Goal, InvariantSearch
-from acl2gen.infer.invariants.graph import Fact
 from acl2gen.infer.invariants.merge import Merged, merged
+from acl2gen.infer.invariants.proof_graph import Fact
 from acl2gen.infer.outcome import INVARIANT, Cause, Found, Obstacle, Prove
 from acl2gen.infer.queues import QueueSearch
 from acl2gen.logic.obligation import Obligation

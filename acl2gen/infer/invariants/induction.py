@@ -11,9 +11,9 @@ from math import inf
 
 from acl2gen.infer import tuning
 from acl2gen.infer.budget import Budget, Exhausted
-from acl2gen.infer.invariants.graph import EVERY, Fact, Goal, ProofGraph
-from acl2gen.infer.invariants.instance import Instance
+from acl2gen.infer.invariants.fixed_count import FixedCount
 from acl2gen.infer.invariants.lemma import Lemma
+from acl2gen.infer.invariants.proof_graph import EVERY, Fact, Goal, ProofGraph
 from acl2gen.infer.invariants.separation import Cti, Separator
 from acl2gen.logic.obligation import Obligation
 from acl2gen.search import States
@@ -121,7 +121,12 @@ class Induction:
             self._block(goal, obligation, graph.instance(tasks), dearest, budget)
 
     def _block(
-        self, goal: Goal, obligation: Obligation, instance: Instance, dearest: float, budget: Budget
+        self,
+        goal: Goal,
+        obligation: Obligation,
+        instance: FixedCount,
+        dearest: float,
+        budget: Budget,
     ) -> None:
         cti, after, cube = instance.cti(obligation)
         cti = replace(cti, shunned=self.graph.shunned.get(obligation, frozenset()))

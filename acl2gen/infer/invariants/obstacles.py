@@ -9,9 +9,9 @@ import numpy as np
 from acl2gen.infer import tuning
 from acl2gen.infer.additions import Additions
 from acl2gen.infer.invariants import views
-from acl2gen.infer.invariants.graph import Fact, Goal, ProofGraph
 from acl2gen.infer.invariants.induction import Impasse, Induction, false_in
-from acl2gen.infer.invariants.samples import Samples
+from acl2gen.infer.invariants.proof_graph import Fact, Goal, ProofGraph
+from acl2gen.infer.invariants.reachable import ReachableSamples
 from acl2gen.infer.outcome import INVARIANT, RAISE_BUDGET, Cause, Obstacle
 from acl2gen.infer.source import as_python
 from acl2gen.results import Counterexample, TaskView, Value
@@ -45,7 +45,7 @@ def _fields(fields: Iterable[ir.Field], states: States, task: int) -> Mapping[st
     return {x.name: shown(x.type, int(states.columns[x.name][task, 0])) for x in fields}
 
 
-def of_impasse(induction: Induction, impasse: Impasse, samples: Samples) -> Obstacle:
+def of_impasse(induction: Induction, impasse: Impasse, samples: ReachableSamples) -> Obstacle:
     graph, obligation = induction.graph, impasse.obligation
     if impasse.state and not obligation.assumes_invariants:
         detail = f"it is not so that {obligation.summary}"

@@ -11,7 +11,7 @@ import numpy as np
 from acl2gen.infer import tuning
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.invariants.lemma import Lemma
-from acl2gen.infer.invariants.samples import Samples
+from acl2gen.infer.invariants.reachable import ReachableSamples
 from acl2gen.infer.invariants.truth_table import TruthTable
 from acl2gen.infer.invariants.vocabulary import Vocabulary
 from acl2gen.infer.invariants.vocabulary.template import Shape
@@ -33,7 +33,7 @@ class Cti:
 
 
 class Separator:
-    def __init__(self, vocabulary: Vocabulary, samples: Samples) -> None:
+    def __init__(self, vocabulary: Vocabulary, samples: ReachableSamples) -> None:
         self.vocabulary, self._samples = vocabulary, samples
         self.is_local = False
         """Whether to keep to lemmas about one task and its neighbours."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from acl2gen.infer import build, tuning
 from acl2gen.infer.invariants import views
-from acl2gen.infer.invariants.samples import Samples
+from acl2gen.infer.invariants.reachable import ReachableSamples
 from acl2gen.infer.invariants.syntax import TASKS, of, tasks_in
 from acl2gen.infer.invariants.vocabulary import (
     comparisons,
@@ -23,7 +23,7 @@ from acl2gen.trusted import ir
 
 
 class Vocabulary:
-    def __init__(self, phrases: Phrases, samples: Samples) -> None:
+    def __init__(self, phrases: Phrases, samples: ReachableSamples) -> None:
         self.system, self._phrases, self._samples = phrases.system, phrases, samples
 
     @cached_property

@@ -7,7 +7,7 @@ import numpy as np
 
 from acl2gen.infer import build, tuning
 from acl2gen.infer.invariants import views
-from acl2gen.infer.invariants.samples import Samples
+from acl2gen.infer.invariants.reachable import ReachableSamples
 from acl2gen.infer.invariants.syntax import of, operator_of, outcomes, tasks_in
 from acl2gen.infer.invariants.vocabulary.nullspace import dependencies
 from acl2gen.infer.invariants.vocabulary.phrases import Phrases
@@ -23,7 +23,7 @@ _Sum = list[tuple[int, ir.Expr]]
 """Terms, each with its factor."""
 
 
-def relations(phrases: Phrases, samples: Samples) -> Iterator[Atom]:
+def relations(phrases: Phrases, samples: ReachableSamples) -> Iterator[Atom]:
     yield from (Atom(each, 1, steers=True) for each in _among_fields(phrases, samples))
     if (counting := _Counting(phrases, samples)).targets:
         yield from counting.atoms()
@@ -43,7 +43,7 @@ def _is_number(phrases: Phrases, value: ir.Expr) -> bool:
     return value.type is ir.INT and not phrases.is_name(value)
 
 
-def _among_fields(phrases: Phrases, samples: Samples) -> Iterator[ir.Expr]:
+def _among_fields(phrases: Phrases, samples: ReachableSamples) -> Iterator[ir.Expr]:
     """Those that hold at some location, and say more than that two values are about equal."""
     own = [each for each in phrases.values.values() if _is_number(phrases, each)]
     if not own:
@@ -99,7 +99,7 @@ def _summands(phrases: Phrases, is_personal: bool) -> list[_Summand]:
 class _Counting:
     """Explains each counter, and each of the model's sums, by sums over the tasks."""
 
-    def __init__(self, phrases: Phrases, samples: Samples) -> None:
+    def __init__(self, phrases: Phrases, samples: ReachableSamples) -> None:
         self._phrases, self._samples, system = phrases, samples, phrases.system
         closed = [each for each in phrases.quantities if not tasks_in(each)]
         folds = (x for x in phrases.quantities if isinstance(x, ir.Fold))

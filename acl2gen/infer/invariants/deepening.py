@@ -9,11 +9,11 @@ from acl2gen.diagnostics import Progress
 from acl2gen.infer import tuning
 from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.invariants import obstacles
-from acl2gen.infer.invariants.graph import Fact, Goal, ProofGraph
 from acl2gen.infer.invariants.induction import Induction
 from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.invariants.merge import merged
-from acl2gen.infer.invariants.samples import Samples
+from acl2gen.infer.invariants.proof_graph import Fact, Goal, ProofGraph
+from acl2gen.infer.invariants.reachable import ReachableSamples
 from acl2gen.infer.invariants.saturation import saturate
 from acl2gen.infer.invariants.separation import Separator
 from acl2gen.infer.invariants.vocabulary import Vocabulary
@@ -27,7 +27,7 @@ from acl2gen.trusted.meaning.theory import Theory
 class InvariantSearch:
     def __init__(self, theory: Theory, claims: Iterable[ir.Claim], progress: Progress) -> None:
         self.theory, self.system, self._progress = theory, theory.system, progress
-        self._samples, self._phrases = Samples(self.system), Phrases(self.system)
+        self._samples, self._phrases = ReachableSamples(self.system), Phrases(self.system)
         self._rounds_sampled = 0
         self.graph = ProofGraph(theory, self._phrases.is_ring)
         self._induction = Induction(self.graph, self._new_separator(), self._tell)

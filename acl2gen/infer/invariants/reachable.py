@@ -23,7 +23,7 @@ _REACH_WITH_FIXED_COUNT = 6
 _RETRACING = Plan(Limits(300, 150_000, 3_000_000), runs=300, steps=300, far=True)
 
 
-class Samples:
+class ReachableSamples:
     def __init__(self, system: ir.System) -> None:
         self.system = system
         self.states: list[States] = []

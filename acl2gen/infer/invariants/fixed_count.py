@@ -41,7 +41,7 @@ _GOALS_PER_SOLVER = 12
 """A solver slows down with the formulas that it once assumed."""
 
 
-class Instance:
+class FixedCount:
     def __init__(self, prover: Prover, tasks: int) -> None:
         self.prover, self.theory, self.tasks = prover, prover.theory, tasks
         self._grounder = prover.grounder(tasks)

@@ -7,7 +7,7 @@ from functools import cached_property
 from acl2gen.infer import build, tuning
 from acl2gen.infer.budget import Budget
 from acl2gen.infer.glossary import Glossary
-from acl2gen.infer.invariants.instance import Instance
+from acl2gen.infer.invariants.fixed_count import FixedCount
 from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.invariants.syntax import operator_of, size, ties
 from acl2gen.logic.obligation import Obligation
@@ -57,7 +57,7 @@ class Fact(Goal):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Decision:
     core: tuple[Fact, ...] | None = None
     """The facts from which the obligation follows, if it does."""
     fails_at: int | None = None
@@ -80,7 +80,7 @@ class ProofGraph:
         """The ties without which an obligation is to be proved."""
         self._cores: dict[Obligation, dict[int, tuple[Fact, ...]]] = {}
         self._undecided: set[tuple[Obligation, frozenset[Property]]] = set()
-        self._instances: dict[int, Instance] = {}
+        self._instances: dict[int, FixedCount] = {}
         self._of_lemma: dict[Lemma, Fact] = {}
         written = [each for each in theory.system.invariants if not each.inferred]
         self.written = [
@@ -96,14 +96,14 @@ class ProofGraph:
             self._of_lemma[lemma] = Fact(obligations, invariant, stated, lemma)
         return self._of_lemma[lemma]
 
-    def instance(self, tasks: int) -> Instance:
+    def instance(self, tasks: int) -> FixedCount:
         if tasks not in self._instances:
-            self._instances[tasks] = Instance(self.prover, tasks)
+            self._instances[tasks] = FixedCount(self.prover, tasks)
         return self._instances[tasks]
 
     def attempt(
         self, obligation: Obligation, tasks: int, facts: Iterable[Fact], budget: Budget
-    ) -> Outcome:
+    ) -> Decision:
         shunned = self.shunned.get(obligation, frozenset())
         facts = facts if obligation.assumes_invariants else ()
         usable = {each.stated: each for each in facts if not (each.lemma and each.ties & shunned)}
@@ -111,15 +111,15 @@ class ProofGraph:
             instance = self.instance(tasks)
             answer = instance.check(instance.broken(obligation), list(usable), budget)
             if answer is Answer.UNSAT:
-                return Outcome(tuple(usable[each] for each in instance.core(list(usable))))
-            return Outcome(fails_at=tasks if answer is Answer.SAT else None)
+                return Decision(tuple(usable[each] for each in instance.core(list(usable))))
+            return Decision(fails_at=tasks if answer is Answer.SAT else None)
         if (question := (obligation, frozenset(usable))) in self._undecided:
-            return Outcome()
+            return Decision()
         if self._chains and obligation.assumes_invariants:
             # A chain of references may need one more task to go wrong, and a proof sees that late.
             instance = self.instance(self.counts[-1] + 1)
             if instance.check(instance.broken(obligation), list(usable), budget) is Answer.SAT:
-                return Outcome(fails_at=instance.tasks)
+                return Decision(fails_at=instance.tasks)
         is_guess = any(obligation in each.obligations for each in self._of_lemma.values())
         patience = tuning.PATIENCE_WITH_LEMMA if is_guess else tuning.PATIENCE
         given = [*self.theory.given, *usable]
@@ -128,11 +128,11 @@ class ProofGraph:
         )
         attempt = budget.prove(self.prover, obligation, given, patience, doubted)
         if attempt.failure:
-            return Outcome(fails_at=attempt.failure.tasks)
+            return Decision(fails_at=attempt.failure.tasks)
         if attempt.status is Status.PROVED or obligation.name in self.theory.system.hints:
-            return Outcome(tuple(usable[each] for each in attempt.assumed if each in usable))
+            return Decision(tuple(usable[each] for each in attempt.assumed if each in usable))
         self._undecided.add(question)
-        return Outcome()
+        return Decision()
 
     def record(self, obligation: Obligation, tasks: int, core: tuple[Fact, ...]) -> None:
         self._cores.setdefault(obligation, {})[tasks] = core
