@@ -130,7 +130,7 @@ REFUSED = [
     ("self.g = [set()] * 2", "second-name"),
     ("k = self.s\nself.s = set()\nk.add(1)", "second-name"),
     ("for k in self.s: self.s.add(k + 1)", "loop"),
-    ("self.d = {t.x: t.p for t in self.tasks}", "unsupported"),
+    ("self.d = {t.x: t.p for t in self.w}", "set-order"),
     ("for t in self.tasks: self.h[t] = self.h[self]", "loop"),
     ("for t in self.tasks: self.h[t] = Vote(len(self.h), True)", "loop"),
     ("self.s = [1]", "type"),

@@ -62,6 +62,12 @@ WITHIN_A_MOVE = [
     "self.s = set().union(*(t.s for t in self.others))\nself.z.update(*self.g)",
     "k = self.x\nself.x = self.how_many(lambda t: t.x <= k) + dict(a=1, b=k)['b']",
     "k = {self.tasks[self.x], self}\nself.peer = sorted(k, key=lambda t: t.index)[-1]",
+    "self.d = {t.index + k: k > 0 for t in self.tasks for k in (0, 1)}",
+    "self.d = {k % 2: k > self.x for k in reversed(self.l)}\nself.l.append(1)",
+    "self.d = {k: b != t.p for t in self.tasks for k, b in t.d.items()}\nself.p = not self.p",
+    "self.x = len(k := {j // 2: t.index + j for t in self.others for j in t.l}) + k.get(0, 7)",
+    "self.v.add(Vote(1, self.p))\nself.p = not self.p\n"
+    "self.d = {a.ballot: all(b.value for b in self.v if b.ballot == a.ballot) for a in self.v}",
 ]
 LOOPS = [
     "k = set()\nfor t in self.tasks:\n    if t.p: k.add(t.x)\nself.x = len(k)",
@@ -130,7 +136,7 @@ REFUSED = [
     ("k = self.f | {1}\nk.add(2)", "type"),
     ("k = [1, 2]\nself.x = sum(k.pop() for t in self.tasks)", "impure"),
     ("k = []\nk.append(1)\nk.append([2])", "type"),
-    ("self.d = {t.index + k: k > 0 for t in self.tasks for k in (0, 1)}", "unsupported"),
+    ("self.d = {a.ballot: a.value for a in self.v}", "set-order"),
     ("self.l = sorted(self.s, key=abs)", "set-order"),
     ("for k in self.s: self.l.append(k)", "set-order"),
     ("for k in self.l: self.d[k] = k > self.x", "loop"),

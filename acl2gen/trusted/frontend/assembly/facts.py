@@ -1,11 +1,11 @@
 """What is true of every state that stands for Python values, since the lowering keeps it so."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import cast
+from typing import NamedTuple
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend.containers import contents
+from acl2gen.trusted.frontend.containers import contents, defaults
 from acl2gen.trusted.frontend.control import coroutines
 from acl2gen.trusted.frontend.data import encoding, roles
 from acl2gen.trusted.frontend.declarations.layout import Layout, Part
@@ -21,10 +21,20 @@ from acl2gen.trusted.ir.kinds import (
     Record,
     Reference,
     Variants,
-    collections_in,
     leaves,
     width,
 )
+
+_Payload = tuple[Held, ir.Expr]
+"""A collection in an item, and when the item has it."""
+
+
+class _Outer(NamedTuple):
+    """The table that has a row for each of some collections, and which of a row's they are."""
+
+    table: ir.Expr
+    payloads: Callable[[rows.Keys], Sequence[_Payload]]
+    at: int
 
 
 def of_system(unit: Unit) -> tuple[ir.Expr, ...]:
@@ -33,6 +43,8 @@ def of_system(unit: Unit) -> tuple[ir.Expr, ...]:
     for holder in layout.holders:
         shared = (x for x in holder.variables.values() if layout.shared.issuperset(x.fields))
         found += (_is_valid(m, each.kind, _fields(m, each.fields, span), span) for each in shared)
+        total = (x for x in holder.variables.values() if x.default and x.default.is_total)
+        found += (_has_no_default(m, each, span) for each in total)
     for part in layout.parts:
         found += _of_role(unit, part, span)
     return tuple(each for each in found if not build.is_const(each, True))
@@ -82,6 +94,12 @@ def _fields(m: Machine, names: Sequence[str], span: Span) -> list[ir.Expr]:
     return [m.layout.read(roles.me(span), each, span) for each in names]
 
 
+def _has_no_default(m: Machine, variable: ir.Variable, span: Span) -> ir.Expr:
+    assert isinstance(variable.kind, Collection)
+    held = contents.of_fields(variable.kind, _fields(m, variable.fields, span))
+    return _of_each_row(m, held.tables[0], lambda keys: defaults.is_held(m, held, keys, span), span)
+
+
 def _is_blank(m: Machine, kind: Kind, fields: Sequence[ir.Expr], span: Span) -> ir.Expr:
     def is_blank(field: ir.Expr, blank: ir.Expr) -> ir.Expr:
         if isinstance(blank, ir.Empty):
@@ -91,14 +109,15 @@ def _is_blank(m: Machine, kind: Kind, fields: Sequence[ir.Expr], span: Span) -> 
     return build.and_(span, *map(is_blank, fields, encoding.blanks(kind, span)))
 
 
-def _is_valid(m: Machine, kind: Kind, fields: Sequence[ir.Expr], span: Span) -> ir.Expr:
-    def split(
-        parts: Sequence[Kind], held: Sequence[ir.Expr]
-    ) -> Iterator[tuple[Kind, Sequence[ir.Expr]]]:
-        for part in parts:
-            yield part, held[: width(part)]
-            held = held[width(part) :]
+def _split(
+    parts: Sequence[Kind], held: Sequence[ir.Expr]
+) -> Iterator[tuple[Kind, Sequence[ir.Expr]]]:
+    for part in parts:
+        yield part, held[: width(part)]
+        held = held[width(part) :]
 
+
+def _is_valid(m: Machine, kind: Kind, fields: Sequence[ir.Expr], span: Span) -> ir.Expr:
     tests = []
     match kind:
         case Reference():
@@ -108,9 +127,9 @@ def _is_valid(m: Machine, kind: Kind, fields: Sequence[ir.Expr], span: Span) -> 
             is_none = [build.equal(fields[0], build.integer(NOBODY, span), span)] * kind.optional
             tests.append(build.or_(span, *is_none, inside))
         case Record():
-            tests += (_is_valid(m, *each, span) for each in split(kind.parts, fields))
+            tests += (_is_valid(m, *each, span) for each in _split(kind.parts, fields))
         case Variants():
-            for at, each in enumerate(split(kind.options, fields[1:])):
+            for at, each in enumerate(_split(kind.options, fields[1:])):
                 is_case = build.equal(fields[0], ir.Const(fields[0].type, span, at), span)
                 tests.append(
                     build.if_(is_case, _is_valid(m, *each, span), _is_blank(m, *each, span), span)
@@ -144,10 +163,8 @@ def _are_valid(m: Machine, kind: Kind, cells: Sequence[ir.Expr], span: Span) -> 
     )
 
 
-def _of_tables(
-    m: Machine, held: Held, outer: ir.Expr | None, span: Span, column: int = 0
-) -> Iterator[ir.Expr]:
-    """Of all the collections of one depth. `outer` is the table that has a row for each."""
+def _of_tables(m: Machine, held: Held, outer: _Outer | None, span: Span) -> Iterator[ir.Expr]:
+    """Of all the collections that have one place in a type."""
     kind, table = held.kind, held.tables[0]
 
     def is_full(prefix: tuple[ir.Expr, ...]) -> ir.Expr:
@@ -164,13 +181,13 @@ def _of_tables(
         )
 
     def length(prefix: tuple[ir.Expr, ...]) -> ir.Expr:
-        return rows.get(outer, prefix, span)[column] if outer else cast(ir.Expr, held.length)
+        return contents.length_of(outer.payloads(prefix)[outer.at][0] if outer else held)
 
     def is_valid(keys: tuple[ir.Expr, ...]) -> ir.Expr:
         prefix, own = keys[: -len(kind.keys)], keys[-len(kind.keys) :]
         tests = [
             _are_valid(m, kind.key, own, span),
-            *([rows.has(outer, prefix, span)] if outer else []),
+            *([outer.payloads(prefix)[outer.at][1]] if outer else []),
         ]
         if kind.is_sequence:
             tests.append(build.less(build.integer(0, span), own[0], span, or_equal=True))
@@ -181,11 +198,28 @@ def _of_tables(
 
     yield _of_each_row(m, table, is_valid, span)
     if kind.is_sequence:
-        yield _of_each_row(m, outer, is_full, span) if outer else is_full(())
-    inner = held.tables[1:]
-    is_table = [isinstance(x.type, ir.TableType) for x in leaves(kind.value)] if kind.value else []
-    cells_before = [is_table[:at].count(False) for at, each in enumerate(is_table) if each]
-    for each in collections_in(kind.value):
-        size = width(each) - each.is_sequence
-        yield from _of_tables(m, Held(each, None, inner[:size]), table, span, cells_before[0] - 1)
-        inner, cells_before = inner[size:], cells_before[size:]
+        yield _of_each_row(m, outer.table, is_full, span) if outer else is_full(())
+
+    def payloads(keys: rows.Keys) -> list[_Payload]:
+        if not kind.value:
+            return []
+        fields = contents.scalars_of(kind.value, rows.get(table, keys, span), span, held.tables[1:])
+        return list(_payloads(kind.value, fields, rows.has(table, keys, span), span))
+
+    for at, (inner, _) in enumerate(payloads(rows.keys_of(m.unknown(span), table, span))):
+        yield from _of_tables(m, inner, _Outer(table, payloads, at), span)
+
+
+def _payloads(
+    kind: Kind, fields: Sequence[ir.Expr], when: ir.Expr, span: Span
+) -> Iterator[_Payload]:
+    match kind:
+        case Collection():
+            yield contents.of_fields(kind, fields), when
+        case Record():
+            for each in _split(kind.parts, fields):
+                yield from _payloads(*each, when, span)
+        case Variants():
+            for at, each in enumerate(_split(kind.options, fields[1:])):
+                is_case = build.equal(fields[0], ir.Const(fields[0].type, span, at), span)
+                yield from _payloads(*each, build.and_(span, when, is_case), span)

@@ -1,8 +1,8 @@
-"""Sets and dicts that are made of other values, and the operators of collections."""
+"""Sets that are made of other values, and the operators of collections."""
 
 import ast
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -16,15 +16,12 @@ from acl2gen.trusted.frontend.containers import (
     groups,
     indexing,
 )
-from acl2gen.trusted.frontend.control import row_edits
 from acl2gen.trusted.frontend.data import comparisons, fitting, scalars
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.symbolic import build, rows, values, wording
-from acl2gen.trusted.frontend.symbolic.likeness import scalars_in
 from acl2gen.trusted.frontend.symbolic.machine import Machine
 from acl2gen.trusted.frontend.symbolic.values import Flat, Group, Items, Table, Value
 from acl2gen.trusted.frontend.syntax import unpacking
-from acl2gen.trusted.ir.walk import free_variables
 
 Test = Callable[[Value], ir.Expr]
 
@@ -104,89 +101,6 @@ def is_lower(group: Group, a: ir.Expr, b: ir.Expr, span: Span) -> ir.Expr:
     return found
 
 
-def as_dict(m: Machine, source: Value, span: Span) -> Value:
-    """Of a dict, or of pairs."""
-
-    def pair(item: Value) -> tuple[Value, Value]:
-        if len(parts := unpacking.sequence(m, item, span)) != 2:
-            raise wording.mismatch("a key and a value", item, span)
-        return parts[0], parts[1]
-
-    def of_pairs(pairs: Value, outer: Sequence[tuple[Group, ir.Expr]]) -> Value:
-        """Within so many loops, each with its variable."""
-        if isinstance(pairs, Flat) and isinstance(pairs.parts, Items):
-            if outer and pairs.parts.items[1:]:
-                raise _may_clash(span)
-            parts = [of_pairs(each, outer) for each in pairs.parts.items]
-            return Flat(values.items(parts, span), dict)
-        group = pairs.parts if isinstance(pairs, Flat) else pairs
-        if not isinstance(group, Group):
-            entries = tuple(map(pair, unpacking.sequence(m, pairs, span)))
-            for each in entries:
-                _require_apart(m, *each, outer, span)
-            if outer and entries[1:]:
-                _require_rows_apart(m, entries, outer, span)
-            return Table(entries, is_written=True)
-        group = groups.foldable(group, span, always=True)
-        var, element = m.variable("t", span, group.domain), group.element
-        if isinstance(pairs, Flat):
-            of_pairs(element(var), [*outer, (group, var)])
-            return Flat(replace(group, element=lambda x: of_pairs(element(x), ())), dict)
-        key, value = pair(element(var))
-        keys = replace(group, element=lambda x: pair(element(x))[0], container=list)
-        is_apart = _require_apart(m, key, value, [*outer, (group, var)], span)
-        found = as_set(m, keys, span, is_distinct=is_apart)
-        assert isinstance(found, Group)
-        return replace(found, container=dict, value_at=lambda x: pair(element(x))[1])
-
-    match source:
-        case values.Mixed():
-            return scalars.for_each_source(m, source, lambda each: as_dict(m, each, span), span)
-        case _ if values.container_of(source) is dict:
-            return copied(m, source, span)
-    return of_pairs(source, ())
-
-
-def from_keys(m: Machine, source: Value, value: Value, span: Span) -> Value:
-    if isinstance(source, Group) and isinstance(keys := as_set(m, source, span), Group):
-        return replace(keys, container=dict, value_at=lambda _: value)
-    return Table(
-        tuple((key, value) for key in unpacking.sequence(m, source, span)), is_written=True
-    )
-
-
-def _require_apart(
-    m: Machine, key: Value, value: Value, loops: Sequence[tuple[Group, ir.Expr]], span: Span
-) -> bool:
-    """Whether no two turns give the same key. Those that may must give the same value."""
-    cells = contents.key_cells(m, key, span) if loops else ()
-    used = {name for names in free_variables(*scalars_in(value)).values() for name in names}
-    names = {rows.name_of(var) for _, var in loops}
-    hidden = [var for group, var in loops if not row_edits.shows(cells, group, var, names)]
-    if not used.isdisjoint(map(rows.name_of, hidden)):
-        raise _may_clash(span)
-    return not hidden
-
-
-def _require_rows_apart(
-    m: Machine,
-    entries: Sequence[tuple[Value, Value]],
-    loops: Sequence[tuple[Group, ir.Expr]],
-    span: Span,
-) -> None:
-    """Where each turn gives several entries, what their keys have in common must show the turn."""
-    like, names = m.unit.likeness.of, {rows.name_of(var) for _, var in loops}
-    columns = zip(*(contents.key_cells(m, key, span) for key, _ in entries), strict=False)
-    common = tuple(each[0] for each in columns if len(set(map(like, each))) == 1)
-    if not all(row_edits.shows(common, group, var, names) for group, var in loops):
-        raise _may_clash(span)
-
-
-def _may_clash(span: Span) -> Refusal:
-    message = "two keys of this dict may be equal"
-    return Refusal("unsupported", message, span, "take the loop's own variable as the key")
-
-
 def copied(m: Machine, value: Value, span: Span, *, deep: bool = False) -> Value:
     if isinstance(value, Group) and value.held and (deep or not value.held.tables[1:]):
         return contents.view(m, value.held, None, span)
@@ -214,13 +128,13 @@ def every(m: Machine, source: Value, test: Test, span: Span) -> ir.Expr:
     return build.and_(span, *map(test, found))
 
 
-def _filtered(m: Machine, source: Value, test: Test, span: Span) -> Value:
-    """Of a set."""
+def filtered(m: Machine, source: Value, test: Test, span: Span) -> Value:
+    """Of a set, or of a dict by its keys."""
     if isinstance(source, values.Mixed):
-        return scalars.for_each(m, source, lambda each: _filtered(m, each, test, span), span)
+        return scalars.for_each(m, source, lambda each: filtered(m, each, test, span), span)
     if isinstance(source, Flat) and isinstance(source.parts, Items):
         return Flat(
-            values.items([_filtered(m, x, test, span) for x in source.parts.items], span), set
+            values.items([filtered(m, x, test, span) for x in source.parts.items], span), set
         )
     if isinstance(source, Items) and not source.items:
         return source
@@ -234,11 +148,11 @@ def _filtered(m: Machine, source: Value, test: Test, span: Span) -> Value:
 
 
 def difference(m: Machine, a: Value, b: Value, span: Span) -> Value:
-    return _filtered(m, a, lambda x: build.not_(comparisons.contains(m, b, x, span), span), span)
+    return filtered(m, a, lambda x: build.not_(comparisons.contains(m, b, x, span), span), span)
 
 
 def intersection(m: Machine, a: Value, b: Value, span: Span) -> Value:
-    return _filtered(m, a, partial(comparisons.contains, m, b, span=span), span)
+    return filtered(m, a, partial(comparisons.contains, m, b, span=span), span)
 
 
 def union(m: Machine, a: Value, b: Value, span: Span) -> Value:

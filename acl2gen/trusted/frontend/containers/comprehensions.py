@@ -11,6 +11,7 @@ from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import limits
 from acl2gen.trusted.frontend.containers import (
     algebra,
+    dicts,
     filling,
     folds,
     generators,
@@ -125,7 +126,7 @@ def _keeps_items(m: Machine, node: ast.SetComp) -> bool:
 def of_dict(m: Machine, node: ast.DictComp, span: Span) -> Value:
     pair = ast.copy_location(ast.Tuple([node.key, node.value], ast.Load()), node)
     pairs = listed(m, ast.copy_location(ast.ListComp(pair, node.generators), node), span)
-    return algebra.as_dict(m, pairs, span)
+    return dicts.as_dict(m, pairs, span)
 
 
 def of_some(found: Sequence[tuple[ir.Expr, Value]], container: type, span: Span) -> Group:

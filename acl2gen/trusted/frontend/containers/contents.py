@@ -10,11 +10,10 @@ from acl2gen.trusted.frontend.data import encoding, fitting, roles
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.symbolic import build, rows, values
 from acl2gen.trusted.frontend.symbolic.machine import Machine
+from acl2gen.trusted.frontend.symbolic.rows import Keys
 from acl2gen.trusted.frontend.symbolic.values import Group, Held, Home, Value
 from acl2gen.trusted.ir import FoldKind, kinds
 from acl2gen.trusted.ir.kinds import Collection, Kind, Reference
-
-Keys = tuple[ir.Expr, ...]
 
 
 def of_fields(kind: Collection, fields: Sequence[ir.Expr]) -> Held:

@@ -89,15 +89,18 @@ def item(m: Machine, owner: Group, default: Default, key: Value, span: Span) -> 
     return None
 
 
-def settled(m: Machine, held: Held, keys: tuple[ir.Expr, ...], span: Span) -> Held:
-    """With a row for the key just if it does not have the default."""
-    own = held.tables[0]
-    cells = rows.get(own, keys, span)
+def is_held(m: Machine, held: Held, keys: rows.Keys, span: Span) -> ir.Expr:
+    """Whether the key has something other than the default."""
     if isinstance(held.kind.value, Collection):
         inner = contents.view(m, contents.child(held, keys, span), None, span)
-        is_held = groups.is_filled(m, inner, span)
-    else:
-        is_held = build.not_(build.equal(cells[0], build.integer(0, span), span), span)
-    kept = own if cells else rows.put(own, keys, (), span)
-    own = build.if_(is_held, kept, rows.drop(own, keys, span), span)
+        return groups.is_filled(m, inner, span)
+    (cell,) = rows.get(held.tables[0], keys, span)
+    return build.not_(build.equal(cell, build.integer(0, span), span), span)
+
+
+def settled(m: Machine, held: Held, keys: rows.Keys, span: Span) -> Held:
+    """With a row for the key just if it `is_held`."""
+    own = held.tables[0]
+    kept = own if rows.type_of(own).values else rows.put(own, keys, (), span)
+    own = build.if_(is_held(m, held, keys, span), kept, rows.drop(own, keys, span), span)
     return replace(held, tables=(own, *held.tables[1:]))

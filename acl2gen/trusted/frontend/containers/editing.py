@@ -11,6 +11,7 @@ from acl2gen.trusted.frontend.containers import (
     aliases,
     contents,
     defaults,
+    dicts,
     filling,
     groups,
     heap,
@@ -54,7 +55,7 @@ class Change:
     def made(self, args: Sequence[Value]) -> Value:
         m, span, name, kind = self.m, self.span, self.method.name, self.held.kind
         if name == "update" and kind.origin is dict:
-            args = [algebra.as_dict(m, each, span) for each in args]
+            args = [dicts.as_dict(m, each, span) for each in args]
         added = self._added(args)
         if added:
             heap.admit(m, self.home, added, span)

@@ -8,11 +8,11 @@ from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import limits
 from acl2gen.trusted.frontend.containers import contents, generators, groups, indexing
-from acl2gen.trusted.frontend.containers.contents import Keys
 from acl2gen.trusted.frontend.data import encoding, fitting, scalars
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.symbolic import build, rows, values, wording
 from acl2gen.trusted.frontend.symbolic.machine import Machine
+from acl2gen.trusted.frontend.symbolic.rows import Keys
 from acl2gen.trusted.frontend.symbolic.values import Flat, Group, Held, Items, Table, Value
 from acl2gen.trusted.frontend.syntax import lookups, unpacking
 from acl2gen.trusted.ir import FoldKind, kinds

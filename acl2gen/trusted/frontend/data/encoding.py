@@ -9,7 +9,7 @@ from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.containers import contents, filling
 from acl2gen.trusted.frontend.data import lifting, roles, scalars
 from acl2gen.trusted.frontend.refusal import AlreadyRefused
-from acl2gen.trusted.frontend.symbolic import build, values, wording
+from acl2gen.trusted.frontend.symbolic import build, rows, values, wording
 from acl2gen.trusted.frontend.symbolic.machine import Machine
 from acl2gen.trusted.frontend.symbolic.values import Items, Static, TaskRef, Value
 from acl2gen.trusted.ir import Operator, kinds
@@ -27,14 +27,14 @@ from acl2gen.trusted.ir.walk import children, is_op, nodes, unnamed
 
 
 def load(
-    m: Machine, kind: Kind, fields: Sequence[ir.Expr], span: Span, prefix: tuple[ir.Expr, ...] = ()
+    m: Machine, kind: Kind, fields: Sequence[ir.Expr], span: Span, prefix: rows.Keys = ()
 ) -> Value:
     """Of an item, whose collections are in the rows that start with `prefix`."""
     return _load(m, kind, iter(fields), prefix, span)
 
 
 def _load(
-    m: Machine, kind: Kind, fields: Iterator[ir.Expr], prefix: tuple[ir.Expr, ...], span: Span
+    m: Machine, kind: Kind, fields: Iterator[ir.Expr], prefix: rows.Keys, span: Span
 ) -> Value:
     match kind:
         case Scalar():

@@ -7,6 +7,7 @@ from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.ir.walk import unnamed
 
+Keys = tuple[ir.Expr, ...]
 POSITION = " position"
 """Ends the name of such a variable."""
 

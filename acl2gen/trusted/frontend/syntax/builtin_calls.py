@@ -11,6 +11,7 @@ from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.containers import (
     algebra,
+    dicts,
     filling,
     folds,
     generators,
@@ -200,9 +201,9 @@ def builtin(
         case [source] if target is set or target is frozenset:
             return values.frozen(algebra.as_set(m, source, span), target is frozenset)
         case [source] | [source, _] if target == dict.fromkeys:
-            return algebra.from_keys(m, source, args[1] if args[1:] else values.NONE, span)
+            return dicts.from_keys(m, source, args[1] if args[1:] else values.NONE, span)
         case [source] if target is dict:
-            return algebra.as_dict(m, source, span)
+            return dicts.as_dict(m, source, span)
         case [a, b] if target is divmod:
             parts = (operators.binary(m, each, a, b, span) for each in (ast.FloorDiv(), ast.Mod()))
             return values.items(list(parts), span)

@@ -16,6 +16,7 @@ from acl2gen.trusted.frontend.containers import (
     algebra,
     aliases,
     comprehensions,
+    dicts,
     filling,
     heap,
     iterators,
@@ -224,7 +225,7 @@ def spread_dict(m: Machine, node: ast.Dict, span: Span) -> Value:
     parts = [
         values.Table(((m.evaluate(key), m.evaluate(value)),))
         if key
-        else algebra.as_dict(m, m.evaluate(value), span)
+        else dicts.as_dict(m, m.evaluate(value), span)
         for key, value in zip(node.keys, node.values, strict=True)
     ]
     return values.Flat(values.items(parts, span), dict)
