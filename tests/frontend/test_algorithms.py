@@ -23,3 +23,17 @@ def test_it_means_what_cpython_does_and_its_claims_hold(path):
     assert claims
     for each in claims:
         assert each.verdict is (Verdict.REFUTED if each.name == "unsolved" else Verdict.HOLDS)
+
+
+@pytest.mark.parametrize(
+    ("name", "refuted"), [("seqlock", ["starvation"]), ("suzuki_kasami", [])], ids=str
+)
+def test_one_with_no_end_to_its_states(name, refuted):
+    """A seqlock's writers can starve its readers."""
+    path, random = Path(__file__).parent / "algorithms" / "endless" / f"{name}.py", Random(0)
+    (system,) = load_models([path])[0].systems
+    first = assert_starts_as_in_cpython(system, system.fewest + 1)
+    assert_walks_as_in_cpython(system, random.choice(first), random, 12)
+    claims = search.explore(system, 2, max_states=2_000).claims
+    assert claims
+    assert [each.name for each in claims if each.verdict is Verdict.REFUTED] == refuted

@@ -68,6 +68,14 @@ WITHIN_A_MOVE = [
     "self.x = len(k := {j // 2: t.index + j for t in self.others for j in t.l}) + k.get(0, 7)",
     "self.v.add(Vote(1, self.p))\nself.p = not self.p\n"
     "self.d = {a.ballot: all(b.value for b in self.v if b.ballot == a.ballot) for a in self.v}",
+    "self.x = max(1, *self.l) - min(*(t.x for t in self.tasks)) + max(*(1, self.x))",
+    "self.s = set.union(*(t.s for t in self.others)) | {self.index}",
+    "self.s.add(self.index)\nself.z = set.intersection(*[t.s for t in self.others])",
+    "self.s.add(self.x)\nself.x = len(self.s.intersection(*self.g[1:]))",
+    "self.n.add(choose('b', 'a', 'c'))\nself.p = max(self.n) == 'b' or min(self.n) == 'c'",
+    "self.peer = choose_from(self.w | {None, self})\nself.w.discard(None)",
+    "self.l = [a + b.x for a, b in zip(self.l, self.tasks, strict=True)]",
+    "self.s = {k for k in sorted({3, 1}) if choose(True, False)}",
 ]
 LOOPS = [
     "k = set()\nfor t in self.tasks:\n    if t.p: k.add(t.x)\nself.x = len(k)",
@@ -97,6 +105,10 @@ LOOPS = [
     "for t in self.others:\n    if t.peer: t.peer.w.add(t)",
     "for t in self.tasks:\n    k = [t.x]\n    k.append(1)\n    self.z.add(sum(k))",
     "k = {}\nfor t in self.tasks: k[t] = t.x\nself.x = k[self] + len(k)",
+    "self.s.add(self.x)\nfor k in self.s:\n    if k > 1:\n        self.x, self.p = 0, True\n"
+    "        break\nself.x += 1",
+    "self.s.add(self.x)\nj = False\nfor k in self.s:\n    if k > 1 and not self.p:\n"
+    "        j = True\n        break\nself.x, self.p = self.x + 1, j",
 ]
 ACROSS_AWAITS = [
     "k = set(self.others)\nwhile k:\n    await step()\n    t = choose_from(k)\n    k.remove(t)",
@@ -146,6 +158,11 @@ REFUSED = [
     ("for t in self.q: t.x = t.peer.x", "loop"),
     ("for t in self.q:\n    t.x = 1\n    self.l.append(t.index)", "set-order"),
     ("self.l = [choose(0, 1) for t in self.tasks]", "misplaced-choice"),
+    ("for k in self.s:\n    if k: self.x = k; break", "set-order"),
+    ("for k in self.s:\n    if k: self.x += 1; break", "set-order"),
+    ("for k in self.s:\n    self.p = k > 1\n    if k: break", "set-order"),
+    ("for k in self.s:\n    if k == 1: self.p = True\n    if k: break", "set-order"),
+    ("self.p = all(a < b.x for a, b in zip(self.l, self.tasks, strict=True))", "unsupported-call"),
 ]
 HELPERS = """
     def twice(self, number):

@@ -33,6 +33,7 @@ FIELDS = {
     "o": "Shared[Token | None] = Token((2, 1), True, frozenset())",
     "q": "deque[Token | Append] = deque([Append(1), Token((3,), False, frozenset())])",
     "h": "dict[int, Token] = {}",
+    "f": "tuple[int, int] = (0, 1)",
     "g": "list[tuple[int, ...]] = [()]",
     "n": "defaultdict[Self, int] = defaultdict(int)",
     "b": "dict[str, bool] = defaultdict(bool, on=True, off=False)",
@@ -64,6 +65,8 @@ BODIES = [
     "for t in self.others: t.c[self].append(self.x)\nk = self.c[self.tasks[0]]\nif k: k.popleft()",
     "self.c[self].append(1)\nif self.x: self.c.clear()",
     "self.k[self.x] -= 1\nself.p = self.k[5] < len(self.k) - sum(self.k.values())\ndel self.k[2]",
+    "j = list(self.f)\nj[self.x % 2] += 1\nself.f = tuple(j)",
+    "self.f = self.f[: self.x] + (self.x,) + self.f[self.x + 1 :]",
 ]
 ACROSS_AWAITS = [
     "k = self.q.popleft()\nawait step()\nself.q.append(k)\nk = self.q.popleft()\nawait step()\n"

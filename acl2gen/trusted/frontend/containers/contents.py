@@ -71,6 +71,8 @@ def find(m: Machine, held: Held, key: Value, span: Span) -> tuple[ir.Expr, Keys]
             keys = key_of(m, held, key, "to look for", span)
     except Refusal:
         is_text = all(values.text_of(x) is not None for _, x in values.options(key, span))
+        if values.is_none(key):
+            return nowhere
         if not (is_text and isinstance(held.kind.key, kinds.Constants)):
             raise
         if m.layout.settled:

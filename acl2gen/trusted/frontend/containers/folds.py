@@ -250,6 +250,13 @@ class Folding:
                 parts.append(self._extreme(group, var, where, part))
                 where = build.and_(span, where, comparisons.equal(m, part, parts[-1], span))
             return values.items(parts, span, body.container)
+        if None not in (texts := [values.text_of(x) for _, x in values.options(body, span)]):
+            ordered = sorted(map(str, texts))
+            ranks = {text: build.integer(at, span) for at, text in enumerate(ordered)}
+            rank = values.each_option(body, lambda x: ranks[str(values.text_of(x))], span)
+            top = scalars.number(m, self._extreme(group, var, where, rank), span)
+            cases = [(build.equal(top, at, span), values.Static(x)) for x, at in ranks.items()]
+            return values.select(cases, span)
         if isinstance(body, ir.Expr) and (enum := m.shapes.enum_of(body.type)):
             best = self._extreme(group, var, where, scalars.number(m, body, span))
             members = [lifting.lift(m, each, span) for each in enum]

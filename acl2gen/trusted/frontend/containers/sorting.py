@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import combinations
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
@@ -28,7 +29,8 @@ Key = Callable[[Value], Value]
 def sorted_(m: Machine, source: Value, key: Key | None, reverse: ir.Expr, span: Span) -> Value:
     source = filling.as_group(m, source, span)
     if isinstance(source, Items) and source.container is set and source.items:
-        source = algebra.as_group(m, source, span)
+        is_known = not key and _are_distinct(m, source.items, span)
+        source = values.items(source.items, span) if is_known else algebra.as_group(m, source, span)
     few = unpacking.known(m, source, span)
     if not isinstance(few, Group):
         found = () if isinstance(few, Items) and not few.items else unpacking.sequence(m, few, span)
@@ -37,6 +39,11 @@ def sorted_(m: Machine, source: Value, key: Key | None, reverse: ir.Expr, span: 
         source = filling.tabled(m, values.items(found, span), span, list)
     assert isinstance(source, Group)
     return _by_counting(m, groups.foldable(source, span, always=True), key, reverse, span)
+
+
+def _are_distinct(m: Machine, found: tuple[Value, ...], span: Span) -> bool:
+    same = (comparisons.equal(m, a, b, span) for a, b in combinations(found, 2))
+    return len(found) <= limits.SORTED and all(build.is_const(each, False) for each in same)
 
 
 def _by_swaps(

@@ -6,7 +6,7 @@ something, its maximum with something, or the like: which makes it a fold.
 """
 
 import ast
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache
 
@@ -17,13 +17,14 @@ from acl2gen.trusted.frontend.control.accumulators import Turns
 from acl2gen.trusted.frontend.control.turn import KEPT, Loop, Turn
 from acl2gen.trusted.frontend.data import access, encoding, roles
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
-from acl2gen.trusted.frontend.symbolic import build, flow, mapping
+from acl2gen.trusted.frontend.symbolic import build, flow, mapping, values
 from acl2gen.trusted.frontend.symbolic.flow import Exit, Exits, Jump
+from acl2gen.trusted.frontend.symbolic.likeness import scalars_in
 from acl2gen.trusted.frontend.symbolic.machine import Machine
 from acl2gen.trusted.frontend.symbolic.store import Slot, Store
 from acl2gen.trusted.frontend.symbolic.values import Group, TaskRef, Value
 from acl2gen.trusted.ir import kinds
-from acl2gen.trusted.ir.walk import free_variables
+from acl2gen.trusted.ir.walk import free_variables, nodes
 
 
 class _WritesElsewhere(Exception):
@@ -112,7 +113,8 @@ def _exits(loop: Loop) -> Exits:
     }
     if keyed:  # No turn sees the rows that another writes.
         turn = loop.run(Store({**given.slots, **keyed}), held | dict.fromkeys(kept, KEPT) | loaded)
-    turns = _turns(loop, turn)
+    is_search = loop.group.unordered and _is_search(loop, turn, carried, kept, loaded)
+    turns = _turns(loop, turn, is_search)
     _lift_effects(loop, turn, turns)
     results = {
         slot: carrying.with_rows(loop, turns, turn.store.slots[slot], keyed[slot], slot.field)
@@ -170,13 +172,44 @@ def _elsewhere(loop: Loop, turn: Turn) -> _WritesElsewhere | None:
     return _WritesElsewhere(task_of, task) if is_plain else None
 
 
-def _turns(loop: Loop, turn: Turn) -> Turns:
+def _is_search(
+    loop: Loop,
+    turn: Turn,
+    carried: dict[Slot, ir.Expr],
+    kept: Iterable[str],
+    loaded: dict[str, Value],
+) -> bool:
+    """Whether only the turn that leaves does anything, and any that leaves would do the same."""
+    span, like, stops = loop.span, loop.m.unit.likeness, turn.exits.when(loop.span)
+    writes = any(each.startswith(access.WRITTEN) for each in turn.store.of(loop.name))
+    if writes or turn.effects.hazards or turn.effects.waits or len(turn.exits.by) != 1:
+        return False
+
+    def where(is_last: bool, value: Value) -> Value:
+        truth = build.boolean(is_last, span)
+        found = mapping.mapped(value, lambda each: like.assuming(each, stops, truth))
+        return values.select(values.options(found, span), span)
+
+    def is_same_for_all(value: Value) -> bool:
+        scalars = scalars_in(value)
+        is_free = any(loop.name in each for each in free_variables(*scalars).values())
+        return not is_free and loop.unknowns.isdisjoint(nodes(*scalars))
+
+    changes: list[tuple[Value, Value]] = [(old, turn.store.slots[x]) for x, old in carried.items()]
+    changes += [(loaded.get(name, KEPT), turn.locals[name]) for name in kept]
+    return all(
+        like.of(where(False, new)) == like.of(old) and is_same_for_all(where(True, new))
+        for old, new in changes
+    )
+
+
+def _turns(loop: Loop, turn: Turn, is_search: bool) -> Turns:
     """Those that are taken: all up to the first that leaves the loop."""
     m, group, span = loop.m, loop.group, loop.span
     stops = loop.at(loop.independent(turn.exits.when(span), "whether one is the last"))
 
     def is_taken(number: ir.Expr) -> ir.Expr:
-        if not turn.exits.by:
+        if is_search or not turn.exits.by:
             return build.boolean(True, span)
 
         def stops_before(earlier: ir.Expr) -> ir.Expr:

@@ -12,6 +12,7 @@ from acl2gen.trusted.frontend.refusal import AlreadyRefused
 from acl2gen.trusted.frontend.symbolic import build, rows, values, wording
 from acl2gen.trusted.frontend.symbolic.machine import Machine
 from acl2gen.trusted.frontend.symbolic.values import Items, Static, TaskRef, Value
+from acl2gen.trusted.frontend.syntax import unpacking
 from acl2gen.trusted.ir import Operator, kinds
 from acl2gen.trusted.ir.kinds import (
     Collection,
@@ -91,6 +92,8 @@ def encode(m: Machine, value: Value, kind: Kind, what: str, span: Span) -> list[
         return [_in_range(m, scalars.exactly(m, value, kind.type, what, span))]
     if value is values.REFUSED:
         raise AlreadyRefused
+    if isinstance(kind, Record) and kind.origin is tuple is values.container_of(value):
+        value = unpacking.of_length(m, value, len(kind.parts), span)
     found = values.options(value, span)
     with m.apart():
         fits = [_encode(m, option, kind, what, span) is not None for _, option in found]

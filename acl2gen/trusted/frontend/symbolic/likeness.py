@@ -100,13 +100,13 @@ class Likeness:
                 0 < len(members) <= _FEW_MEMBERS
             ):
                 each = (ir.Const(known.type, atom.span, at) for at in range(len(members)))
-                return [self._assuming(expr, subject, member) for member in each]
+                return [self.assuming(expr, subject, member) for member in each]
             case [subject, ir.Const() as known]:
-                equal = self._assuming(self._assuming(expr, atom, true), subject, known)
-                return [equal, self._assuming(expr, atom, false)]
-        return [self._assuming(expr, atom, each) for each in (true, false)]
+                equal = self.assuming(self.assuming(expr, atom, true), subject, known)
+                return [equal, self.assuming(expr, atom, false)]
+        return [self.assuming(expr, atom, each) for each in (true, false)]
 
-    def _assuming(self, expr: ir.Expr, part: ir.Expr, value: ir.Expr) -> ir.Expr:
+    def assuming(self, expr: ir.Expr, part: ir.Expr, value: ir.Expr) -> ir.Expr:
         wanted = self.of_expr(part)
         return build.rewrite(expr, lambda e: value if self.of_expr(e) == wanted else e)
 

@@ -1,6 +1,6 @@
 """What errors call a value."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, ValuesView
 from dataclasses import is_dataclass
 
 from acl2gen.diagnostics import Span
@@ -49,7 +49,9 @@ def describe(value: Value) -> str:
             return f"a `{cls.__name__}`"
         case Items():
             return f"a {value.container.__name__} of {len(value.items)}"
-        case Group(container=cls) if cls is not tuple:
+        case Group(container=cls) if cls is ValuesView:
+            return "a view of a dict"
+        case Group(container=cls) if cls is not tuple or value.role is None:
             return f"a {cls.__name__}"
         case Mixed():
             return " or ".join(dict.fromkeys(describe(option) for _, option in value.options))

@@ -31,6 +31,7 @@ from acl2gen.trusted.frontend.syntax import (
     names,
     operators,
     quotients,
+    starring,
     text,
     unpacking,
 )
@@ -66,6 +67,8 @@ def fold(
         alone = ast.copy_location(ast.Call(node.func, node.args[:1], []), node)
         start = scalars.number(m, _unhurried(m, node.args[1]), span)
         return build.plus(start, scalars.number(m, m.evaluate(alone), span), span)
+    if is_extreme and not given and any(isinstance(each, ast.Starred) for each in node.args):
+        return starring.extreme(m, folder, node)
     only = node.args[0] if len(node.args) == 1 else None
     found = [] if isinstance(only, Comprehension) else args()
     default = m.evaluate(given["default"]) if "default" in given else None
@@ -256,6 +259,7 @@ def builtin(
         help = "use `choose`, `choose_int` or `choose_from`"
     elif target is next:
         help = "write the generator in the call: next((t for t in self.others if ...), None)"
+        help += "; of a set, take any item with `choose_from`"
     elif target in (set, frozenset, dict, deque):
         help = "give it one collection, or write a comprehension"
     elif target is Counter or target is defaultdict:

@@ -17,7 +17,6 @@ from acl2gen.trusted.frontend.containers import (
     aliases,
     comprehensions,
     dicts,
-    filling,
     heap,
     iterators,
     mutations,
@@ -44,6 +43,7 @@ from acl2gen.trusted.frontend.syntax import (
     lookups,
     names,
     output,
+    starring,
     sugar,
     unpacking,
 )
@@ -91,10 +91,16 @@ def call(m: Machine, node: ast.Call) -> Value:
         raise AlreadyRefused
     match callee, node.args:
         case Bound(mutations.Method("union" | "update"), owner), [ast.Starred(value=each)]:
-            sets = filling.as_group(m, m.evaluate(output.as_list(each)), span)
-            if not (isinstance(sets, Items | Group) and values.container_of(owner) is set):
+            sets = starring.sources(m, each, span)
+            if values.container_of(owner) is not set:
                 raise wording.mismatch("sets to join", sets, span)
             return apply(m, callee, [values.Flat(sets, list)], {}, span)
+        case Bound(mutations.Method("intersection"), owner), [ast.Starred(value=each)]:
+            return starring.of_sets(m, "intersection", owner, each, span)
+        case Static(), [ast.Starred(value=each)] if target in (set.union, set.intersection):
+            return starring.of_sets(m, getattr(target, "__name__", ""), None, each, span)
+        case Static(), _ if target is zip and _is_strict(node):
+            return _strict_zip(m, node)
     given = (*node.args, *(each.value for each in node.keywords))
     outer, lambdas = m.lambdas, (each for each in given if isinstance(each, ast.Lambda))
     m.lambdas = {**outer, **dict.fromkeys(lambdas, m.frame)}
@@ -102,6 +108,33 @@ def call(m: Machine, node: ast.Call) -> Value:
         return _with_arguments(m, callee, node)
     finally:
         m.lambdas = outer
+
+
+def _is_strict(node: ast.Call) -> bool:
+    return [(x.arg, getattr(x.value, "value", None)) for x in node.keywords] == [("strict", True)]
+
+
+def _strict_zip(m: Machine, node: ast.Call) -> Value:
+    """It raises at its end, so it must be sure to get there, unless the lengths are alike."""
+    span, args = m.span(node), arguments(m, node)[0]
+    first, *rest = [lookups.length(m, each, span) for each in args] or [build.integer(0, span)]
+    same = build.and_(span, *(build.equal(first, each, span) for each in rest))
+    if not (build.is_const(same, True) or _is_run_out(m, node)):
+        message = "here `strict=True` would raise only if the `zip` is run to its end"
+        raise Refusal("unsupported-call", message, span, "compare the lengths, and leave it out")
+    m.hazard(build.not_(same, span), "the arguments of `zip` differ in length", span)
+    return builtin_calls.builtin(m, zip, args, {}, span)
+
+
+def _is_run_out(m: Machine, node: ast.AST) -> bool:
+    match parent := m.frame.source.parents.get(node):
+        case ast.comprehension():
+            whole = m.frame.source.parents[parent]
+            return not isinstance(whole, ast.GeneratorExp) or _is_run_out(m, whole)
+        case ast.Call(func=ast.Name() as name):
+            called = getattr(m.evaluate(name), "value", None)
+            return any(called is each for each in (list, tuple, set, dict, sum, max, min, sorted))
+    return False
 
 
 def _with_arguments(m: Machine, callee: Value, node: ast.Call) -> Value:

@@ -1,6 +1,7 @@
 """What names, attributes and subscripts refer to."""
 
 import builtins
+import itertools
 import logging
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence, ValuesView
@@ -165,8 +166,11 @@ def holder_of(m: Machine, receiver: Value) -> Holder:
 
 
 def _of_class(m: Machine, cls: type, name: str, span: Span) -> Value:
-    if cls is dict and name == "fromkeys":
-        return Static(dict.fromkeys)
+    if (cls, name) in ((dict, "fromkeys"), (set, "union"), (set, "intersection")):
+        return Static(getattr(cls, name))
+    if cls is itertools.chain and name == "from_iterable":
+        message = "a model cannot call `from_iterable`"
+        raise Refusal("unsupported-call", message, span, "write a comprehension with two `for`s")
     if issubclass(cls, Enum) and name in cls.__members__:
         return lifting.lift(m, cls[name], span)
     if any(cls in x.shape.cls.__mro__ and name in x.shape.fields for x in m.layout.holders):
@@ -338,10 +342,10 @@ def slice_of(m: Machine, owner: Value, ends: Sequence[Value], span: Span) -> Val
     owner = filling.as_group(m, owner, span)
     if (
         isinstance(owner, Items)
-        and owner.container is list
+        and owner.container in (list, tuple)
         and any(each and not isinstance(each, ir.Const) for each in (low, high))
     ):
-        owner = filling.tabled(m, owner, span)
+        owner = filling.tabled(m, owner, span, owner.container)
     known: list[Any] = [
         each.value if isinstance(each, ir.Const) else each for each in (low, high, stride)
     ]
@@ -355,7 +359,7 @@ def slice_of(m: Machine, owner: Value, ends: Sequence[Value], span: Span) -> Val
         case Group() as group if known == [None, None, -1]:
             return indexing.reversed_(group, group.container, span)
         case Items() | Group():
-            message = "a slice of a tuple needs constants, and one of tasks a stride of 1"
+            message = "a slice that is not of constants must have a stride of 1"
             help = "filter instead: `for t in self.tasks if t.index % 2 == 0`"
             raise Refusal("unsupported", message, span, help)
     raise wording.mismatch("a group of tasks or a tuple", owner, span)

@@ -56,8 +56,10 @@ def sequence(m: Machine, value: Value, span: Span) -> tuple[Value, ...]:
             raise groups.out_of_order(span)
         case Group(unordered=True):
             raise groups.out_of_order(span)
-    help = "go over tasks with `for`, or a generator: max(t.pos for t in self.tasks)"
-    raise wording.mismatch("a tuple", value, span, help if isinstance(value, Group) else None)
+    if isinstance(value, Group):
+        help = "go over it with `for` or a generator, or take one item with `choose_from`"
+        raise wording.mismatch("a fixed number of items", value, span, help)
+    raise wording.mismatch("a tuple", value, span)
 
 
 def is_atom(value: Value) -> bool:
@@ -88,6 +90,15 @@ def spread(
     rest = indexing.sliced(m, group, build.integer(star, span), end, span)
     found.insert(star, replace(rest, container=list))
     return build.less(build.integer(size - 1, span), length, span, or_equal=True), found
+
+
+def of_length(m: Machine, value: Value, size: int, span: Span) -> Value:
+    """A tuple that is stored where its length is fixed."""
+    if not isinstance(group := filling.as_group(m, value, span), Group):
+        return value
+    fits, found = spread(m, group, None, size, span)
+    m.hazard(build.not_(fits, span), f"what is stored is no tuple of {size}", span)
+    return values.items(found, span)
 
 
 def unpacked(m: Machine, target: ast.expr, value: Value) -> list[tuple[ast.expr, Value]]:
