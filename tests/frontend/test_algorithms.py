@@ -11,6 +11,7 @@ from acl2gen.trusted.frontend import load_models
 from tests.support.interpret import assert_starts_as_in_cpython, assert_walks_as_in_cpython
 
 FILES = sorted((Path(__file__).parent / "algorithms").glob("*.py"))
+ENDLESS = sorted((Path(__file__).parent / "algorithms" / "endless").glob("*.py"))
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
@@ -25,15 +26,11 @@ def test_it_means_what_cpython_does_and_its_claims_hold(path):
         assert each.verdict is (Verdict.REFUTED if each.name == "unsolved" else Verdict.HOLDS)
 
 
-@pytest.mark.parametrize(
-    ("name", "refuted"), [("seqlock", ["starvation"]), ("suzuki_kasami", [])], ids=str
-)
-def test_one_with_no_end_to_its_states(name, refuted):
-    """A seqlock's writers can starve its readers."""
-    path, random = Path(__file__).parent / "algorithms" / "endless" / f"{name}.py", Random(0)
-    (system,) = load_models([path])[0].systems
+@pytest.mark.parametrize("path", ENDLESS, ids=lambda path: path.stem)
+def test_one_with_no_end_to_its_states(path):
+    (system,), random = load_models([path])[0].systems, Random(0)
     first = assert_starts_as_in_cpython(system, system.fewest + 1)
     assert_walks_as_in_cpython(system, random.choice(first), random, 12)
     claims = search.explore(system, 2, max_states=2_000).claims
     assert claims
-    assert [each.name for each in claims if each.verdict is Verdict.REFUTED] == refuted
+    assert not [each.name for each in claims if each.verdict is Verdict.REFUTED]
