@@ -12,7 +12,7 @@ from acl2gen.trusted.frontend.symbolic.values import Flat, Group, Items, Value
 from acl2gen.trusted.frontend.syntax import calls, lookups, output
 
 
-def extreme(m: Machine, folder: "folds.Folder", node: ast.Call) -> Value:
+def extreme(m: Machine, folder: "folds.Folding", node: ast.Call) -> Value:
     span = m.span(node)
     given = calls.display(m, node.args, list, span)
     if isinstance(given, Items) and len(given.items) == 1:

@@ -69,7 +69,8 @@ class Site(Role):
     def enqueue(self):
         wait_until(self.has_token and self.state is State.IDLE)
         site = choose_from(
-            s for s in self.others
+            s
+            for s in self.others
             if self.requested[s] == self.system.granted[s] + 1 and s not in self.queue
         )
         self.queue.append(site)
