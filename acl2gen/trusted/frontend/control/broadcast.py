@@ -14,7 +14,7 @@ from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.containers import groups
 from acl2gen.trusted.frontend.control import carrying, live_locals, spreading
 from acl2gen.trusted.frontend.control.accumulators import Turns
-from acl2gen.trusted.frontend.control.turn import KEPT, Loop, Turn
+from acl2gen.trusted.frontend.control.turn import KEPT, Broadcast, Turn
 from acl2gen.trusted.frontend.data import access, encoding, roles
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.trusted.frontend.symbolic import build, flow, mapping, values
@@ -36,7 +36,7 @@ class _WritesElsewhere(Exception):
 
 def at_once(m: Machine, node: ast.For, group: Group, turn_of: Callable[[Value], Exits]) -> Exits:
     try:
-        return _exits(Loop(m, node, group, turn_of, may_regroup=True))
+        return _exits(Broadcast(m, node, group, turn_of, may_regroup=True))
     except _WritesElsewhere as found:
         return _task_by_task(m, node, group, turn_of, found)
 
@@ -60,7 +60,7 @@ def _task_by_task(
             is_it = build.equal(written, task.index, span)
             return build.and_(span, groups.passes(group, number, span), is_it)
 
-        loop = Loop(m, node, replace(group, keeps=keeps, skip=None, size=None), turn_of)
+        loop = Broadcast(m, node, replace(group, keeps=keeps, skip=None, size=None), turn_of)
         outer = m.stand_ins
         m.stand_ins = {**outer, access.stand_in_key(m, found.task_of(loop.var)): task}
         try:
@@ -68,10 +68,10 @@ def _task_by_task(
         finally:
             m.stand_ins = outer
 
-    return _exits(Loop(m, node, replace(tasks, unordered=True), turns_of, is_regrouped=True))
+    return _exits(Broadcast(m, node, replace(tasks, unordered=True), turns_of, is_regrouped=True))
 
 
-def _exits(loop: Loop) -> Exits:
+def _exits(loop: Broadcast) -> Exits:
     m, span, held = loop.m, loop.span, loop.m.frame.locals
     stale, errors = m.stale_read, m.shapes.errors.count
     start = loop.own_slots()
@@ -137,7 +137,7 @@ def _exits(loop: Loop) -> Exits:
     return _leaving(loop, turn)
 
 
-def _changed(loop: Loop, given: Store, turn: Turn) -> dict[Slot, ir.Expr]:
+def _changed(loop: Broadcast, given: Store, turn: Turn) -> dict[Slot, ir.Expr]:
     """What a turn writes outside its own task."""
     if turn.effects.choices:
         message = "a loop of any length cannot choose in each turn, unless it awaits in each"
@@ -153,7 +153,7 @@ def _changed(loop: Loop, given: Store, turn: Turn) -> dict[Slot, ir.Expr]:
     return found
 
 
-def _elsewhere(loop: Loop, turn: Turn) -> _WritesElsewhere | None:
+def _elsewhere(loop: Broadcast, turn: Turn) -> _WritesElsewhere | None:
     m, span = loop.m, loop.span
     written = {access.stand_in_key(m, each): each for each in turn.effects.written}
     if len(written) != 1 or turn.exits.by or not loop.may_regroup:
@@ -173,7 +173,7 @@ def _elsewhere(loop: Loop, turn: Turn) -> _WritesElsewhere | None:
 
 
 def _is_search(
-    loop: Loop,
+    loop: Broadcast,
     turn: Turn,
     carried: dict[Slot, ir.Expr],
     kept: Iterable[str],
@@ -203,7 +203,7 @@ def _is_search(
     )
 
 
-def _turns(loop: Loop, turn: Turn, is_search: bool) -> Turns:
+def _turns(loop: Broadcast, turn: Turn, is_search: bool) -> Turns:
     """Those that are taken: all up to the first that leaves the loop."""
     m, group, span = loop.m, loop.group, loop.span
     stops = loop.at(loop.independent(turn.exits.when(span), "whether one is the last"))
@@ -220,7 +220,7 @@ def _turns(loop: Loop, turn: Turn, is_search: bool) -> Turns:
     return Turns(m, group, loop.name, is_taken, span)
 
 
-def _lift_effects(loop: Loop, turn: Turn, turns: Turns) -> None:
+def _lift_effects(loop: Broadcast, turn: Turn, turns: Turns) -> None:
     m, span = loop.m, loop.span
     waits = [loop.independent(each, "a wait") for each in turn.effects.waits]
     passes = loop.at(build.and_(span, *waits))
@@ -242,7 +242,7 @@ def _lift_effects(loop: Loop, turn: Turn, turns: Turns) -> None:
         m.wait(build.not_(turns.some(lambda i: build.not_(passes(i), span)), span), span)
 
 
-def _leaving(loop: Loop, turn: Turn) -> Exits:
+def _leaving(loop: Broadcast, turn: Turn) -> Exits:
     m, span = loop.m, loop.span
     found: dict[Jump, Exit] = {}
     stops = loop.at(turn.exits.when(span))

@@ -7,7 +7,7 @@ from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.containers import contents, filling, groups
 from acl2gen.trusted.frontend.control import accumulators, row_edits
 from acl2gen.trusted.frontend.control.accumulators import Turns
-from acl2gen.trusted.frontend.control.turn import KEPT, Loop, Turn
+from acl2gen.trusted.frontend.control.turn import KEPT, Broadcast, Turn
 from acl2gen.trusted.frontend.data import encoding, fitting
 from acl2gen.trusted.frontend.refusal import AlreadyRefused
 from acl2gen.trusted.frontend.symbolic import build, values
@@ -19,7 +19,7 @@ from acl2gen.trusted.ir.walk import nodes
 
 
 def local_kind(
-    loop: Loop, name: str, held: dict[str, Value], turn: Turn, known: kinds.Kind | None
+    loop: Broadcast, name: str, held: dict[str, Value], turn: Turn, known: kinds.Kind | None
 ) -> kinds.Kind:
     ends = [each.get(name, values.UNSET) for each in (held, turn.locals)]
     if values.REFUSED in ends:
@@ -31,7 +31,7 @@ def local_kind(
     return kinds.union(filter(None, (known, *found)))
 
 
-def is_keyed(loop: Loop, turn: Turn, slot: Slot, old: ir.Expr) -> bool:
+def is_keyed(loop: Broadcast, turn: Turn, slot: Slot, old: ir.Expr) -> bool:
     """Whether it is a table in which no turn can tell what another did."""
     if not isinstance(old.type, ir.TableType):
         return False
@@ -48,13 +48,13 @@ def is_keyed(loop: Loop, turn: Turn, slot: Slot, old: ir.Expr) -> bool:
     return uses.are_plain and (uses.commute() or uses.are_apart(own, loop.name))
 
 
-def with_rows(loop: Loop, turns: Turns, new: ir.Expr, first: ir.Expr, name: str) -> ir.Expr:
+def with_rows(loop: Broadcast, turns: Turns, new: ir.Expr, first: ir.Expr, name: str) -> ir.Expr:
     loop.independent(new, f"what one makes of {_spoken(name)}")
     return row_edits.after_all(turns, new, first)
 
 
 def lengthened(
-    loop: Loop, turn: Turn, carried: dict[Slot, ir.Expr]
+    loop: Broadcast, turn: Turn, carried: dict[Slot, ir.Expr]
 ) -> list[tuple[kinds.Collection, list[Slot]]]:
     """The lists to which a turn only appends."""
     found = []
@@ -70,7 +70,7 @@ def lengthened(
 
 
 def longer(
-    loop: Loop,
+    loop: Broadcast,
     kind: kinds.Collection,
     slots: Sequence[Slot],
     carried: dict[Slot, ir.Expr],
@@ -98,7 +98,7 @@ def longer(
 
 
 def folded(
-    loop: Loop, turns: Turns, new: ir.Expr, old: ir.Expr, first: ir.Expr, name: str
+    loop: Broadcast, turns: Turns, new: ir.Expr, old: ir.Expr, first: ir.Expr, name: str
 ) -> ir.Expr:
     others = loop.unknowns - {old}
     found = accumulators.folded(turns, new, old, first) if others.isdisjoint(nodes(new)) else None
@@ -110,7 +110,12 @@ def folded(
 
 
 def local(
-    loop: Loop, name: str, kind: kinds.Kind, olds: list[ir.Expr] | None, turn: Turn, turns: Turns
+    loop: Broadcast,
+    name: str,
+    kind: kinds.Kind,
+    olds: list[ir.Expr] | None,
+    turn: Turn,
+    turns: Turns,
 ) -> Value:
     m, span = loop.m, loop.span
 

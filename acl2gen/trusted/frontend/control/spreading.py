@@ -3,7 +3,7 @@
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.containers import groups
 from acl2gen.trusted.frontend.control.accumulators import Turns
-from acl2gen.trusted.frontend.control.turn import Loop, Turn
+from acl2gen.trusted.frontend.control.turn import Broadcast, Turn
 from acl2gen.trusted.frontend.data import access, roles
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.symbolic import build
@@ -11,7 +11,7 @@ from acl2gen.trusted.frontend.symbolic.machine import Purpose
 from acl2gen.trusted.frontend.symbolic.store import Slot
 
 
-def check_own_task(loop: Loop, turn: Turn, carried: dict[Slot, ir.Expr]) -> None:
+def check_own_task(loop: Broadcast, turn: Turn, carried: dict[Slot, ir.Expr]) -> None:
     """In the mover's own turn, what was written through `self` would show."""
     m, me = loop.m, roles.me(loop.span)
     for each in turn.effects.reads:
@@ -27,7 +27,7 @@ def check_own_task(loop: Loop, turn: Turn, carried: dict[Slot, ir.Expr]) -> None
                 raise loop.refusal(f"one reads the `{field}` that another writes in `self`")
 
 
-def spread(loop: Loop, turn: Turn, turns: Turns, carried: dict[Slot, ir.Expr]) -> None:
+def spread(loop: Broadcast, turn: Turn, turns: Turns, carried: dict[Slot, ir.Expr]) -> None:
     m, span, own = loop.m, loop.span, turn.store.of(loop.name)
     me, target = roles.me(span), ir.Var(ir.INT, span, ir.TARGET)
     for task in loop.tasks():
@@ -53,7 +53,7 @@ def spread(loop: Loop, turn: Turn, turns: Turns, carried: dict[Slot, ir.Expr]) -
                 raise Refusal("foreign-write", message, loop.span)
 
 
-def _check_alone(loop: Loop, name: str, turn: Turn, is_carried: bool) -> None:
+def _check_alone(loop: Broadcast, name: str, turn: Turn, is_carried: bool) -> None:
     """No turn may see the field of a task that has a turn of its own."""
     span, own = loop.span, loop.name
     written = loop.at(turn.store.of(own)[access.WRITTEN + name])

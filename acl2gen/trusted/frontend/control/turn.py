@@ -32,7 +32,7 @@ class Turn:
     edits: Sequence[Edit]
 
 
-class Loop:
+class Broadcast:
     def __init__(
         self,
         m: Machine,
