@@ -8,7 +8,7 @@ import pytest
 
 from acl2gen.diagnostics import ModelError
 from tests.frontend.frames import FORMS
-from tests.support.interpret import assert_faithful
+from tests.support.interpret import assert_faithful, starts
 from tests.support.sources import system_of
 
 FRAME = """
@@ -117,3 +117,15 @@ def test_refusal(body, code):
 def test_a_field_that_is_refused(field):
     with pytest.raises(ModelError, match="`z`"):
         system_of(f"{FRAME}    z: {field}\n    @action\n    def go(self): self.p = True\n")
+
+
+@pytest.mark.parametrize("decorator", ["", "@dataclass\n"])
+def test_a_declared_value_from_a_factory(decorator):
+    text = (
+        f"from acl2gen import *\nfrom dataclasses import *\n{decorator}class A(Task):\n"
+        " s: list[int] = field(default_factory=lambda: [2])\n x: int = field(default=3)\n"
+        " @action\n def go(self): self.s.append(self.x)"
+    )
+    system = system_of(text)
+    assert starts(system, 1)[0].tasks[0]["s"] == ((0, 2),)
+    assert_faithful(system, Random(0), samples=2)

@@ -1,5 +1,6 @@
 """Reads and evaluates the annotations of a class."""
 
+import dataclasses
 import inspect
 import sys
 from enum import Enum
@@ -20,6 +21,21 @@ def annotations_of(cls: type) -> dict[str, object]:
         except Exception:
             return inspect.get_annotations(cls, format=Format.STRING)
     return inspect.get_annotations(cls)
+
+
+def make_default(cls: type, name: str, span: Span) -> None:
+    """Puts in the class the value of a `field(...)`, made once, as if it were written there."""
+    given = vars(cls).get(name, vars(cls).get("__dataclass_fields__", {}).get(name))
+    if not isinstance(given, dataclasses.Field):
+        return
+    if given.default is not dataclasses.MISSING:
+        setattr(cls, name, given.default)
+    elif given.default_factory is not dataclasses.MISSING:
+        try:
+            setattr(cls, name, given.default_factory())
+        except Exception as error:
+            message = f"the factory of `{name}` raises {type(error).__name__}: {error}"
+            raise Refusal("field-default", message, span) from None
 
 
 def unaliased(hint: object) -> object:

@@ -142,6 +142,9 @@ class Shapes:
         for base in reversed(own_bases(cls)):
             span, places = self._places(base)
             own = annotating.annotations_of(base)
+            for name in own:
+                with self.errors.collecting():
+                    annotating.make_default(base, name, places.get(name, span))
             annotations |= {name: (base, annotation) for name, annotation in own.items()}
             spans |= {name: places.get(name, span) for name in (*vars(base), *own)}
             for name, member in vars(base).items():
