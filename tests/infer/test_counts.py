@@ -108,3 +108,58 @@ def test_a_counter_is_a_count_of_tasks_except_just_after_its_reset():
                 return not self.at(Walker.release) or other.at(Walker.wait)
     """
     assert "any(t.at(Walker.release)" in assert_completes(text, safety).source
+
+
+def test_a_majority_in_one_round_counts_those_that_have_moved_on():
+    text = """
+        class Node(Task, progress=False):
+            term: int = 0
+            voted: int = -1
+            leads: bool = False
+
+            @step
+            def stand_or_vote(self):
+                j = choose_int(0, len(self.tasks) - 1)
+                if j == self.index:
+                    self.term, self.voted, self.leads = self.term + 1, j, False
+                elif self.tasks[j].term > self.term:
+                    self.term, self.voted, self.leads = self.tasks[j].term, j, False
+
+            @step
+            def count(self):
+                votes = sum(t.term == self.term and t.voted == self.index for t in self.tasks)
+                if 2 * votes > len(self.tasks):
+                    self.leads = True
+
+            @invariant
+            def one(self, other):
+                return not (self.leads and other.leads and self.term == other.term)
+    """
+    assert "self.term < t.term" in assert_completes(text, safety).source
+
+
+def test_a_majority_is_counted_for_each_of_a_few_options():
+    text = """
+        class Node(Task, progress=False):
+            value: int = 0
+            says_yes: bool = False
+            says_no: bool = False
+
+            def init(self):
+                self.value = choose(0, 1)
+
+            @step
+            def count(self):
+                option = choose(0, 1)
+                if 2 * sum(t.value == option for t in self.tasks) > len(self.tasks):
+                    self.says_yes, self.says_no = option == 1, option == 0
+
+            @step
+            def rest(self):
+                pass
+
+            @invariant
+            def agree(self, other):
+                return not (self.says_yes and other.says_no)
+    """
+    assert "t.value == " in assert_completes(text, safety).source

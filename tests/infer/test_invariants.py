@@ -178,3 +178,60 @@ OUTSIDE = MODELS.parent / "benchmarks" / "outside"
 def test_kinds_of_invariant(name, words):
     text = (OUTSIDE / f"{name}.py").read_text(encoding="utf-8")
     assert words in assert_completes(text, safety).source
+
+
+def test_some_task_is_still_ahead_of_a_scan():
+    text = """
+        class Szymanski(Task, progress=False):
+            flag: int = 0
+            j: int = 0
+
+            @step
+            def intend(self):
+                self.flag, self.j = 1, 0
+
+            @step
+            def knock(self):
+                if self.j < len(self.tasks):
+                    wait_until(self.tasks[self.j].flag < 3)
+                    self.j += 1
+                    return Szymanski.knock
+
+            @step
+            def enter(self):
+                self.flag = 3
+
+            @step
+            def look(self):
+                if not any(t.flag == 1 for t in self.tasks):
+                    return Szymanski.close_door
+
+            @step
+            def wait_inside(self):
+                self.flag = 2
+
+            @step
+            def wait_for_door(self):
+                wait_until(any(t.flag == 4 for t in self.tasks))
+
+            @step
+            def close_door(self):
+                self.flag, self.j = 4, 0
+
+            @step
+            def queue(self):
+                if self.j < self.index:
+                    wait_until(self.tasks[self.j].flag < 2)
+                    self.j += 1
+                    return Szymanski.queue
+
+            @step
+            def critical(self):
+                wait_until(all(t.flag not in (2, 3) or t.index <= self.index for t in self.tasks))
+                self.flag = 0
+
+            @invariant
+            def mutex(self, other):
+                return not (self.at(Szymanski.critical) and other.at(Szymanski.critical))
+    """
+    assert ".j <= t.index" in assert_completes(text, safety).source

@@ -144,6 +144,13 @@ class Phrases:
             for slot, each in enumerate(action.choices)
             if each.among and (name := self._table_in(build.canonical(each.among)))
         }
+        for slot, choice in enumerate(action.choices):
+            if isinstance(choice.low, ir.Const) and isinstance(choice.high, ir.Const):
+                few = range(choice.low.value, choice.high.value + 1)
+                if choice.high.value - choice.low.value < tuning.MOST_OPTIONS:
+                    self._note_choice_as(
+                        action, build.chosen(ir.INT, slot), *map(build.number, few)
+                    )
         for condition in (*(x.condition for x in action.hazards), *filter(None, [action.passes])):
             self._read(condition)
         for name, update in (*action.updates.items(), *action.writes.items()):
@@ -154,7 +161,7 @@ class Phrases:
                 self.tells_tasks_apart |= is_number and self._is_task(outcome)
                 if isinstance(outcome, ir.Chosen):
                     choice = action.choices[outcome.slot]
-                    self._note_stored_choice(action, outcome, self.values[name])
+                    self._note_choice_as(action, outcome, self.values[name])
                     self._endless += [self.values[name]] * (choice.high is None)
                     values = [self._read(each) for each in (choice.low, choice.high) if each]
                 for value in values if update.type is ir.INT else ():
@@ -174,13 +181,14 @@ class Phrases:
                 self.tallies[tally] = None
                 self._meet(total, whole)
 
-    def _note_stored_choice(self, action: ir.Action, choice: ir.Expr, field: ir.Expr) -> None:
-        """What a step asked of the tasks about a value, it may go on to hold of the field."""
+    def _note_choice_as(self, action: ir.Action, choice: ir.Expr, *values: ir.Expr) -> None:
+        """What a step asks of the tasks about a choice, a lemma may ask about these."""
         given = (*action.updates.values(), *filter(None, [action.passes]))
         for test in nodes(*map(build.canonical, given)):
             is_test = is_op(test, *COMPARISONS) or isinstance(test, ir.Fold)
             if is_test and has_fold(test) and choice in nodes(test):
-                self._read(build.replaced(test, choice, field))
+                for each in values:
+                    self._read(build.replaced(test, choice, each))
 
     def _note_threshold(self, test: ir.Expr) -> None:
         operands = [x for each in children(test) for x in _operands(each)]

@@ -25,6 +25,7 @@ def selections(
         tests += islice(dict.fromkeys((_ANOTHER, *_tests(phrases))), tuning.MOST_WITNESS_TESTS)
         beside = (build.and_(*each) for each in product(sides, (build.TRUE, *flags)))
         tests += islice(beside, tuning.MOST_WITNESS_TESTS)
+    tests += (of(each, task) for each in _unscanned(phrases) for task in TASKS[:arity])
     subjects = [(phrases.values[ir.LOC], each) for each in dict.fromkeys(tests)]
     subjects += product(map(build.read, phrases.modes), of_modes)
     for subject, test in subjects:
@@ -43,6 +44,13 @@ def _tests(phrases: Phrases) -> Iterator[ir.Expr]:
         if is_field and phrases.are_akin(theirs, mine) and not has_fold(mine):
             offsets = (0,) if phrases.is_name(mine) else (0, 1, -1)
             yield from (build.equal(of(theirs, ir.THIRD), build.shifted(mine, x)) for x in offsets)
+
+
+def _unscanned(phrases: Phrases) -> Iterator[ir.Expr]:
+    """That the scan of `self` along the tasks has yet to reach this one."""
+    for cursor in phrases.quantities:
+        if isinstance(cursor, ir.Read) and phrases.is_index(cursor) and phrases.is_counter(cursor):
+            yield build.at_most(cursor, build.THIRD)
 
 
 def _sides(phrases: Phrases) -> Iterator[ir.Expr]:
