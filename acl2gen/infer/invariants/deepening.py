@@ -9,7 +9,7 @@ from acl2gen.diagnostics import Progress
 from acl2gen.infer import tuning
 from acl2gen.infer.budget import Budget, Exhausted
 from acl2gen.infer.invariants import obstacles
-from acl2gen.infer.invariants.induction import Induction
+from acl2gen.infer.invariants.induction import Induction, false_in
 from acl2gen.infer.invariants.lemma import Lemma
 from acl2gen.infer.invariants.merge import merged
 from acl2gen.infer.invariants.proof_graph import Fact, Goal, ProofGraph
@@ -33,6 +33,7 @@ class InvariantSearch:
         self._induction = Induction(self.graph, self._new_separator(), self._tell)
         self._proved: set[Goal] = set()
         self._obstacles: dict[Goal, Obstacle] = {}
+        self._stuck_in: dict[Goal, States | None] = {}
         claimed = {each.name for each in claims if each.kind is ir.ClaimKind.INVARIANT}
         self.written = [each for each in self.graph.written if each.invariant.name in claimed]
 
@@ -170,6 +171,12 @@ class InvariantSearch:
         obligations = (x for each in (fact, *graph.support([fact])) for x in each.obligations)
         return all(graph.is_shown(x, tasks) for x in obligations for tasks in graph.counts_for(x))
 
+    def _is_past(self, goal: Goal) -> bool:
+        """Whether a lemma has since excluded the state that was its obstacle."""
+        state = self._stuck_in.get(goal)
+        lemmas = (each for each in self._induction.assumed if each.lemma)
+        return bool(state and not self._is_false(goal) and false_in(state, lemmas))
+
     def _try(self, goal: Goal, dearest: float, budget: Budget, generalise: bool) -> bool:
         induction = self._induction
         with suppress(Exhausted):
@@ -178,11 +185,14 @@ class InvariantSearch:
                 self._proved.update([goal] * generalise)
                 return True
         impasse, earlier = induction.impasses.get(goal), self._obstacles.get(goal)
+        if earlier and self._is_past(goal):
+            earlier = None
         # Where no lemma may be added, nothing has tried to exclude the state.
         if impasse and (dearest or (impasse.state is None and not earlier)):
             self._obstacles[goal] = obstacles.of_impasse(induction, impasse, self._samples)
+            self._stuck_in[goal] = impasse.state
         elif dearest and not (earlier and earlier.cause is not Cause.BUDGET):
             used = (x for each in goal.obligations for x in self.graph.uses(each))
-            unproved = (x for x in used if x not in induction.proved and not x.is_bound)
+            unproved = (x for x in used if not (x.is_bound or self._is_inductive(x)))
             self._obstacles[goal] = obstacles.out_of_budget(self.graph, goal, unproved)
         return False

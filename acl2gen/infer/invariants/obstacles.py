@@ -139,7 +139,7 @@ def _helps(graph: ProofGraph, summary: str, lemma: Fact) -> str:
 
 
 def out_of_budget(graph: ProofGraph, goal: Goal, unproved: Iterable[Fact]) -> Obstacle:
-    """`unproved` are the guesses that it rests on directly, mere bounds aside."""
+    """`unproved` are the guesses that it rests on directly and that still lack a proof."""
     summary = goal.obligations[-1].summary
     detail = f"the search for invariants to show that {summary} was cut short; write some"
     telling = (each for each in unproved if _is_telling(graph, each))

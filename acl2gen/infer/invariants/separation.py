@@ -121,10 +121,7 @@ def _joint_views(
     table: TruthTable, states: Sequence[States], budget: Budget
 ) -> Iterator[tuple[list[int], Array]]:
     """Tasks, with a view of them in each state: for a view of the first, the likest of each."""
-    found = []
-    for each in states:
-        frame, values = table.evaluate(each, tuning.FIRST_VIEWS, budget)
-        found.append((np.array([*frame.bindings.values()]).T, values.T))
+    found = [table.views_of(each, budget) for each in states]
     for tasks, view in zip(*found[0], strict=True):
         rest = [views[(theirs == tasks).all(axis=1)] for theirs, views in found[1:]]
         if all(map(len, rest)):

@@ -1,5 +1,6 @@
 """The values that a template's atoms take together, in the views that no lemma may exclude."""
 
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
@@ -41,6 +42,7 @@ class TruthTable:
         self._true_in = [0] * len(self.exprs)
         self._trues = np.zeros(len(self.exprs))
         self._reachable = self._possible = 0
+        self._latest = deque[tuple[States, tuple[Array, Array]]](maxlen=tuning.STATES_OF_CUBE + 1)
 
     def __len__(self) -> int:
         return len(self._packed)
@@ -49,6 +51,15 @@ class TruthTable:
         frame = views.views(states, self.arity, most, self.template.rows)
         budget.spend(0.3 + len(self.exprs) * (len(frame) + 2_000) / 400_000)
         return frame, views.values(self._evaluated, frame)
+
+    def views_of(self, state: States, budget: Budget) -> tuple[Array, Array]:
+        """The tasks and the values of each. A cube's states are asked for again as it grows."""
+        for known, found in self._latest:
+            if known is state:
+                return found
+        frame, values = self.evaluate(state, tuning.FIRST_VIEWS, budget)
+        self._latest.append((state, (np.array([*frame.bindings.values()]).T, values.T)))
+        return self._latest[-1][1]
 
     def add(self, states: States, most: int, budget: Budget, is_reachable: bool = True) -> None:
         """Takes in so many of their views."""

@@ -62,8 +62,9 @@ def of_quantities(
     def weighed(atoms: Iterable[Atom], extra: float, *terms: ir.Expr) -> Iterator[Atom]:
         extra += sum(0.05 * (size(each) - 2) for each in terms)
         steers = all(origin[each] in phrases.steering for each in terms)
-        # That two indices are not neighbours is no accident.
-        doubt = not all(phrases.is_index(origin[each]) for each in terms)
+        # Where a cursor stands is no accident, nor are neighbours in a model that has them.
+        has_cursor = phrases.has_neighbours or not all(isinstance(x, ir.Var) for x in terms)
+        doubt = not (has_cursor and all(phrases.is_index(origin[each]) for each in terms))
         return (Atom(x.expr, x.cost + extra, steers, denial=x.denial * doubt) for x in atoms)
 
     for term, quantity in origin.items():

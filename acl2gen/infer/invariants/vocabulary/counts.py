@@ -52,7 +52,9 @@ def _or_later(phrases: Phrases, count: ir.Expr) -> Iterator[ir.Expr]:
 
 def _tallies(phrases: Phrases) -> Iterator[Atom]:
     for tally in phrases.tallies:
-        for part in tally.parts():
-            yield from compared(tally.total, part, [1])
-            if not isinstance(tally.amount, ir.Const):
-                yield from compared(build.add(tally.total, part), build.number(0))
+        is_count = isinstance(tally.amount, ir.Const)
+        for visited in tally.visited(tally.cursor in phrases.falling):
+            yield from compared(tally.total, tally.over(visited), [1] * is_count)
+            if not is_count:
+                rest = tally.over(build.opposite(visited))
+                yield from compared(build.add(tally.total, rest), _ZERO)

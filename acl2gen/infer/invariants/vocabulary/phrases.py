@@ -84,6 +84,8 @@ class Phrases:
         self.tells_tasks_apart = bool(system.tasks)
         """Whether an index may matter, beyond being the same as another."""
         self.reads_neighbours = False
+        self.falling: set[ir.Expr] = set()
+        """The fields that some step lowers."""
         self._ordered: set[str] = set()
         self._stepping: set[ir.Expr] = set()
         self._set_back: set[ir.Expr] = set()
@@ -169,6 +171,8 @@ class Phrases:
                     if without_offset(value) in ((self.values[name], 1), (self.values[name], -1)):
                         self._stepping.add(self.values[name])
                     base, offset = without_offset(value)
+                    if base is self.values[name] and offset < 0:
+                        self.falling.add(base)
                     is_rise = base is self.values[name] and offset >= 0
                     if not is_rise and action is not self.system.init:
                         self._set_back.add(self.values[name])
@@ -449,6 +453,11 @@ class Phrases:
     def is_ring(self) -> bool:
         """Whether the first task comes after the last."""
         return any(operator_of(x) is ir.Operator.MOD and self.is_index(x) for x in self.quantities)
+
+    @cached_property
+    def has_neighbours(self) -> bool:
+        """Whether the model works out one index from another."""
+        return self.reads_neighbours or self.is_ring or any(self.offsets[build.SELF])
 
     @property
     def needs_many_tasks(self) -> bool:

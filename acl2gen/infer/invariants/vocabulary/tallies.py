@@ -23,11 +23,11 @@ class Tally:
     def over(self, tasks: ir.Expr = build.TRUE) -> ir.Expr:
         return build.fold(ir.FoldKind.SUM, ir.THIRD, build.and_(tasks, self.where), self.amount)
 
-    def parts(self) -> Iterator[ir.Expr]:
-        """The sums on each side of the cursor, with its own task and without."""
-        for compare in (build.less, build.at_most):
-            yield self.over(compare(build.THIRD, self.cursor))
-            yield self.over(compare(self.cursor, build.THIRD))
+    def visited(self, falls: bool) -> Iterator[ir.Expr]:
+        """Tests for the tasks behind the cursor. A token is passed on at once, a scan maybe not."""
+        ends = (self.cursor, build.THIRD) if falls else (build.THIRD, self.cursor)
+        yield build.less(*ends)
+        yield from [build.at_most(*ends)] * isinstance(self.cursor, ir.Read)
 
 
 def tallies(total: ir.Expr, update: ir.Expr) -> Iterator[Tally]:
