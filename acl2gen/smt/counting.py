@@ -7,7 +7,7 @@ kind, such as one in two majorities.
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import chain, combinations
+from itertools import chain, combinations, product
 from math import inf
 from operator import mul
 
@@ -43,7 +43,8 @@ _NO_TASK = number(-1)
 _Shape = tuple[tuple[int, ...], int]
 """The coefficients, and the bound on their combination at one task."""
 _OVERLAP: Sequence[_Shape] = (((1,), 1), ((1, 1), 1))
-_OF_TWO: Sequence[_Shape] = (((-1,), -1), ((1, -1), 0), ((-1, 1), 0), ((-1, -1), -1))
+_INCLUSIONS: Sequence[_Shape] = (((1, -1), 0), ((-1, 1), 0))
+_OF_TWO: Sequence[_Shape] = (((-1,), -1), *_INCLUSIONS, ((-1, -1), -1))
 _OF_THREE: Sequence[_Shape] = (
     ((1, 1, 1), 1),
     ((-1, -1, -1), -1),
@@ -55,8 +56,7 @@ _PIGEONHOLES: Sequence[_Shape] = (
     *((signs, 1) for signs in ((1, 1, -1), (1, -1, 1), (-1, 1, 1))),
     *((signs, 0) for signs in ((-1, -1, 1), (-1, 1, -1), (1, -1, -1))),
     ((1, 1), 1),
-    ((1, -1), 0),
-    ((-1, 1), 0),
+    *_INCLUSIONS,
 )
 """Broken only by a task that is in each count that they add, and in none that they subtract."""
 _RARE: Sequence[_Shape] = (
@@ -136,11 +136,14 @@ class Counting:
         """One that the comparisons leave no way to keep, as when quorums meet in an honest task."""
         counts = [x for x in self._sums if {0, 1}.issuperset(self._summands[x].values())]
         solver, tries = None, []
-        for shape in _PIGEONHOLES:
+        # Across a step, only that a count has not grown or shrunk is likely to matter.
+        for shape, worlds in (*product(_INCLUSIONS, [2]), *product(_PIGEONHOLES, [1])):
             for sums in combinations(counts, len(shape[0])):
+                if len({each.args[-1] for each in sums}) != worlds:
+                    continue
                 for within in self._ranges_for(sums, False) if shape[1] else [_NOWHERE]:
                     found = self._violated(sums, shape, within)
-                    if found and found not in self._ledger and len({x.args[-1] for x in sums}) == 1:
+                    if found and found not in self._ledger:
                         tries.append((found, _kept(sums, shape, within)))
         while tries:
             solver = solver or self._model.keeping(comparisons)
