@@ -7,7 +7,7 @@ kind, such as one in two majorities.
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
-from itertools import chain, combinations, product
+from itertools import chain, combinations
 from math import inf
 from operator import mul
 
@@ -132,12 +132,17 @@ class Counting:
             if all(2 * self._model(each) > self._size(within) for each in pair)
         )
 
-    def forced(self, comparisons: Sequence[Term]) -> Instance | None:
-        """One that the comparisons leave no way to keep, as when quorums meet in an honest task."""
+    def forced(self, comparisons: Sequence[Term], spans: Sequence[int]) -> Instance | None:
+        """One that the comparisons leave no way to keep, as when quorums meet in an honest task.
+
+        `spans` are the numbers of worlds that its sums may be of.
+        """
         counts = [x for x in self._sums if {0, 1}.issuperset(self._summands[x].values())]
         solver, tries = None, []
         # Across a step, only that a count has not grown or shrunk is likely to matter.
-        for shape, worlds in (*product(_INCLUSIONS, [2]), *product(_PIGEONHOLES, [1])):
+        for shape, worlds in (
+            (x, n) for n in spans for x in (_INCLUSIONS if n > 1 else _PIGEONHOLES)
+        ):
             for sums in combinations(counts, len(shape[0])):
                 if len({each.args[-1] for each in sums}) != worlds:
                     continue

@@ -82,12 +82,13 @@ class Examination:
         """Follows witnesses far before it tries what seldom helps. This suits most proofs."""
         sums = self._sums
         yield from self._first_remedies()
-        yield partial(self._force, sums)
+        yield partial(self._force, sums, (1,))
         yield partial(self._of_rows, RowSums.relate_sizes, _SHALLOW_WITNESS - 1)
         yield self._near_sums.compare_twins
         yield sums.bound_as_counts
         yield partial(self._relate, sums, Counting.overlap)
         yield partial(self._add_witnesses, _SHALLOW_WITNESS + 1)
+        yield partial(self._force, self._near_sums, (2,))
         yield partial(self._add_boundaries, self._of_goal)
         yield partial(self._add_witnesses, DEEPEST_WITNESS)
         yield self.reliance.follow_farther
@@ -104,7 +105,7 @@ class Examination:
         for deepest in range(_SHALLOW_WITNESS, DEEPEST_WITNESS + 1):
             sums = Sums(self.reliance, deepest - 1)
             yield partial(self._add_witnesses, deepest)
-            yield partial(self._force, sums)
+            yield partial(self._force, sums, (2, 1))
             yield partial(self._add_boundaries, self._of_goal, deepest - 1)
             yield from (sums.compare_twins, sums.bound_as_counts, sums.add_up_few)
             yield partial(self._relate, sums, Counting.overlap)
@@ -195,10 +196,10 @@ class Examination:
         if len(self.reliance.tasks) >= _CROWD and not self.reliance.is_ruled_out:
             self._relate(self._sums, Counting.majorities)
 
-    def _force(self, sums: Sums) -> None:
+    def _force(self, sums: Sums, worlds: Sequence[int]) -> None:
         if any(map(is_sum, self.reliance.leaves)):
             comparisons = self.reliance.comparisons
-            self._relate(sums, lambda counting: counting.forced(comparisons))
+            self._relate(sums, lambda counting: counting.forced(comparisons, worlds))
 
     def _relate(self, sums: Sums, find: Callable[[Counting], Instance | None]) -> None:
         if not self._listed:

@@ -38,6 +38,8 @@ _HEAD_START = 50
 """The rounds that go depth first, before a try that goes breadth first shares the work."""
 _HEAD_START_WITH_TABLES = 150
 """Rows take more rounds than tasks do."""
+_HEAD_START_IN_COST = 6_000_000
+"""Ends the head start of a proof whose rounds are dear."""
 _HANDICAP = 3
 """How many times as much the first try may spend as the second."""
 SHARE_OF_TIME = 0.5
@@ -197,11 +199,8 @@ class Prover:
             done += 1
             if is_stuck:
                 going.remove(cheapest)
-            if (
-                len(tries) == 1
-                and (is_stuck or cheapest.rounds > head_start)
-                and cost() <= patience
-            ):
+            drags = cheapest.rounds > head_start or cheapest.cost_of_case > _HEAD_START_IN_COST
+            if len(tries) == 1 and (is_stuck or drags) and cost() <= patience:
                 tries.append(Refutation(self._context, fresh, moves, Extremes(obligation.theorem)))
                 going.append(tries[-1])
         failure = doubts.look(max(patience, _LEAST_DOUBT))

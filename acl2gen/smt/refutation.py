@@ -47,7 +47,12 @@ class Refutation:
         self._closed: list[Term] = []
         self._start()
 
+    @property
+    def cost_of_case(self) -> int:
+        return self.cost - self._cost_before
+
     def _start(self) -> None:
+        self._cost_before = self.cost
         self._instances = self._fresh(self.witnesses)
         self._solver = self._new_solver()
         if self.extremes:
