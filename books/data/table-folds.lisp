@@ -29,9 +29,9 @@ too, and is given by components, as in @('(f/witness column p ... w)'). The theo
 <li>@('f/moves'): the sums for @('p ... w') and @('p-2 ... w-2') differ as the terms of @('k ...')
 do, unless those of another key, @('(f/differs column k ... p ... w p-2 ... w-2)'), differ
 too;</li>
-<li>@('f/closes-up'), if there is one key @('k'): the sum for @('p-2 ... w-2') lacks just the term of
-@('k'), unless its term for @('(f/gap 0 k p ... w p-2 ... w-2)') is not that of the same key, or from
-@('k') on of the next. So a list is without its item at @('k').</li>
+<li>@('f/closes-up'), if there is one key @('k'): the sum for @('p-2 ... w-2') lacks just the
+term of @('k'), unless its term for @('(f/gap 0 k p ... w p-2 ... w-2)') is not that of the same
+key, or from @('k') on of the next. So a list is without its item at @('k').</li>
 </ul>
 <p>No variable may be called @('bound'), @('key') or @('column'), or start with @('%').</p>"))
 

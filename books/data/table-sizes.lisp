@@ -57,7 +57,8 @@
    (defthmd held-is-common
      (implies (within keys arity) (equal (held keys tbl) (common keys (table-keys arity tbl)))))
    (defun lacking (keys others)
-     (and (consp keys) (if (member-equal (car keys) others) (lacking (cdr keys) others) (car keys))))
+     (and (consp keys)
+          (if (member-equal (car keys) others) (lacking (cdr keys) others) (car keys))))
    (defthm subset-or-lacking
      (or (subsetp-equal keys others)
          (and (member-equal (lacking keys others) keys)

@@ -91,7 +91,7 @@ def _traces(
             yield update, new if accessor.sort is Sort.INT else None
             continue
         old = accessor(TASK_AT(SELF, W) if is_own else SHARED_OF(W))
-        edits = [x for x in nodes(update) if isinstance(x, ir.Put | ir.Drop)]
+        edits = [x for x in _outside_folds(update) if isinstance(x, ir.Put | ir.Drop)]
         for tag, edit in enumerate(each for each in edits if each.type == update.type):
             known = _known_row(new if isinstance(edit, ir.Put) else old, len(edit.keys), -1 - tag)
             row = [
@@ -107,11 +107,15 @@ def _lookups(
     translator: Translator, action: ir.Action, scope: Scope
 ) -> Iterator[tuple[ir.Expr, Term]]:
     """Each key at which it reads a value, as `choose_from` does in a list."""
-    gets = (each for each in nodes(*action.updates.values()) if isinstance(each, ir.Get))
-    for each in (x for x in gets if isinstance(x.table, ir.Read | ir.ReadShared)):
-        if not free_variables(each.table)[each.table] - {ir.SELF}:
+    for each in _outside_folds(*action.updates.values()):
+        if isinstance(each, ir.Get) and isinstance(each.table, ir.Read | ir.ReadShared):
             row = _known_row(translator.term(each.table, scope), len(each.keys), 0)
             yield from zip(each.keys, row, strict=True)
+
+
+def _outside_folds(*roots: ir.Expr) -> list[ir.Expr]:
+    free = free_variables(*roots)
+    return [each for each in nodes(*roots) if free[each] <= {ir.SELF}]
 
 
 def _reads(expr: ir.Expr, slot: int | None = None) -> bool:

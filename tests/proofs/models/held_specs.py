@@ -1,5 +1,8 @@
 """Refinements of specifications that hold a dict, a list or a set."""
 
+from collections import deque
+from typing import NamedTuple
+
 from acl2gen import (
     Shared,
     Task,
@@ -182,3 +185,77 @@ class Locked(Task, progress=False):
     @invariant
     def level(self):
         return len(self.log) == self.committed or any(t.at("commit") for t in self.tasks)
+
+
+class Msg(NamedTuple):
+    to: int
+    body: int
+
+
+class Post(Task, progress=False):
+    box: Shared[set[Msg]] = set()
+    read: deque[int] = deque()
+    groups: Shared[dict[int, set[int]]] = {}
+
+    @action
+    def send(self):
+        self.box.add(Msg(choose_int(0), choose_int()))
+
+    @action
+    def take(self):
+        m = choose_from(m for m in self.box if m.to == self.index)
+        self.box.remove(m)
+        self.read.append(m.body)
+
+    @action
+    def purge(self):
+        n = choose_int(0, 3)
+        self.box = {m for m in self.box if m.body != n}
+
+    @action
+    def rotate(self):
+        wait_until(len(self.read) > 0)
+        self.read.popleft()
+        self.read.append(choose_int())
+
+    @action
+    def join(self):
+        self.groups.setdefault(choose_int(0), set()).add(self.index)
+
+
+class Drafting(Task, progress=False):
+    box: Shared[set[Msg]] = set()
+    read: deque[int] = deque()
+    groups: Shared[dict[int, set[int]]] = {}
+    draft: int = 0
+
+    @action
+    def write(self):
+        self.draft = choose_int(-1, 1)
+
+    @action
+    def send(self):
+        self.box.add(Msg(choose_from(self.tasks).index, self.draft))
+
+    @action
+    def take(self):
+        m = choose_from(m for m in self.box if m.to == self.index)
+        self.box.remove(m)
+        self.read.append(m.body)
+
+    @action
+    def purge(self):
+        self.box = {m for m in self.box if m.body != 1}
+
+    @action
+    def rotate(self):
+        wait_until(len(self.read) > 0)
+        self.read.append(self.read.popleft())
+
+    @action
+    def join(self):
+        self.groups.setdefault(self.index % 2, set()).add(self.index)
+
+    @refines(Post, progress=False)
+    def as_post(self):
+        return Post(box=self.box, read=self.read, groups=self.groups)
