@@ -16,7 +16,7 @@ from tests.support.sources import system_of
 MODELS = Path(__file__).parents[1] / "examples"
 FRAME = """
 from acl2gen import *
-from collections import deque
+from collections import Counter, deque
 from copy import deepcopy
 from itertools import product
 from typing import Literal, NamedTuple, Self

@@ -75,6 +75,8 @@ ACROSS_AWAITS = [
     "for k in self.o.queue:\n    await step()\n    self.t += (k,)",
 ]
 REFUSED = [
+    ("self.x = max(self.n.values(), default=self.n[self] + 5)", "impure"),
+    ("def f(): self.x += 1\nself.p = not max([k for k in range(self.x)], default=f())", "impure"),
     ("k = self.n", "unsupported"),
     ("self.x = self.k.copy()[0]", "unsupported"),
     ("self.k.update([1])", "unsupported"),

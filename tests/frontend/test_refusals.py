@@ -72,7 +72,7 @@ IN_A_STEP = [
      "for t in self.others: t.flag = self.tasks[0].flag = True", "more than one task"),
     ("for t in self.others: t.pos = self.tasks[0].pos", "loop",
      "for t in self.others: t.pos = self.tasks[0].pos", "another may write"),
-    ("for k in (t for t in self.tasks): pass", "unsupported", "(t for t in self.tasks)", "[...]"),
+    ("k = (t for t in self.tasks)", "unsupported", "(t for t in self.tasks)", "[...]"),
     ("print('n=' + self.pos)", "type", "'n=' + self.pos", "f-string"),
     ("self.pos = sorted(self.tasks)[0]", "type", "sorted(self.tasks)", ".index"),
     ("self.pos = self.local.k", "unknown-field", "self.local", "in a field"),

@@ -92,7 +92,7 @@ def _declared(m: Machine, declared: Declared, variable: ir.Variable) -> list[ir.
         help = "add `| None` to its type" if declared.default is None else None
         if getattr(declared.default, "maxlen", None) is not None:
             message = f"the deque `{declared.name}` has a `maxlen`, which a model cannot keep"
-            help = "write `deque()`, and test its length before adding to it"
+            help = "write `deque()`; after adding to it, `if len(q) > size: q.popleft()`"
         raise Refusal(
             "field-default", message, span, help or f"write, say, {_example(variable.kind)}"
         )

@@ -151,10 +151,10 @@ def lost(home: Home, span: Span) -> Refusal:
 
 
 @contextmanager
-def iterating(m: Machine, node: ast.For) -> Iterator[tuple[Value, list[Value]]]:
+def iterating(m: Machine, node: ast.For, over: ast.expr) -> Iterator[tuple[Value, list[Value]]]:
     """What a `for` goes over, and the collections that its body may therefore not change."""
     start, span = len(m.borrowed), m.span(node.iter)
-    source = m.evaluate(node.iter)
+    source = m.evaluate(over)
     lent = [x for each in (source, *m.borrowed[start:]) for _, x in values.options(each, span)]
     lent = [each for each in lent if isinstance(each, Group) and each.home]
     edits = len(m.edits)

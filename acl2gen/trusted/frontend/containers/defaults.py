@@ -51,7 +51,7 @@ def check_use(m: Machine, value: Value, node: ast.expr, span: Span) -> None:
                 continue
             case ast.Attribute(attr="clear"):
                 continue
-            case parent if not _reads_as_a_dict(m, node, parent):
+            case parent if not reads_as_a_dict(m, node, parent):
                 raise refusal(span)
         if default.is_total:
             m.unit.sites.listed.add(each.home.variable.fields[0])
@@ -59,7 +59,7 @@ def check_use(m: Machine, value: Value, node: ast.expr, span: Span) -> None:
             raise AlreadyRefused
 
 
-def _reads_as_a_dict(m: Machine, node: ast.expr, parent: ast.AST | None) -> bool:
+def reads_as_a_dict(m: Machine, node: ast.expr, parent: ast.AST | None) -> bool:
     match parent:
         case ast.Attribute():
             return parent.attr in _METHODS

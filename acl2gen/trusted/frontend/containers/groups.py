@@ -78,7 +78,7 @@ def require_order(group: Group, span: Span) -> None:
 
 def out_of_order(span: Span) -> Refusal:
     message = "this would depend on the order of a set, or of a dict's keys"
-    help = "take any item with `choose_from`, or the least with `min`; or keep a list"
+    help = "take any item with `choose_from`, or the least with `min`; or use `sorted`, or a list"
     return Refusal("set-order", message, span, help)
 
 

@@ -107,6 +107,8 @@ def in_place(
     found = [each for _, each in values.options(old, span)]
     if not any(map(values.is_mutable, found)):
         return False
+    if given is values.REFUSED:
+        raise AlreadyRefused
 
     def change(each: Value) -> Value:
         cls = values.container_of(each) if values.is_mutable(each) else None

@@ -92,9 +92,11 @@ def _check_operands(m: Machine, site: Awaiting) -> None:
 
 def misplaced(span: Span) -> Refusal:
     message = "a value would have to be kept, half computed, while this `await` waits"
-    return Refusal(
-        "misplaced-await", message, span, "write `result = await ...` on the line before"
+    help = (
+        "write `result = await ...` on the line before; what is to be read before the wait,"
+        " keep in a local: `old = self.total`, then `self.total = old + await ...`"
     )
+    return Refusal("misplaced-await", message, span, help)
 
 
 def before(m: Machine, site: Awaiting | None, rest: Code, run_body: RunBody) -> Exits:

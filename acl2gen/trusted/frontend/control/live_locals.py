@@ -135,6 +135,14 @@ def _captured(node: ast.AST) -> Names:
     return Names().union(*map(_captured, parts))
 
 
+def is_lazy(node: ast.For) -> bool:
+    """Whether it may go over a generator, which reads the locals again before each turn."""
+    match node.iter:
+        case ast.GeneratorExp() | ast.Call(func=ast.Name(id="map" | "filter")):
+            return True
+    return False
+
+
 class LiveLocals:
     def __init__(self, body: Sequence[ast.stmt]) -> None:
         self.after_await: dict[ast.Await, Names] = {}
@@ -170,6 +178,11 @@ class LiveLocals:
             case ast.If():
                 branches = (self._block(each, live, loop) for each in (node.body, node.orelse))
                 return self._evaluating(node.test, Names().union(*branches))
+            case ast.Try():
+                live = self._block(node.finalbody, live, loop)
+                bodies = ([*node.body, *node.orelse], *(each.body for each in node.handlers))
+                named = (read_in(each.type) for each in node.handlers)
+                return Names().union(*named, *(self._block(each, live, loop) for each in bodies))
             case ast.Match():
                 later = live
                 for case in reversed(node.cases):
@@ -184,14 +197,15 @@ class LiveLocals:
         test = node.test if isinstance(node, ast.While) else None
         is_endless = isinstance(test, ast.Constant) and test.value
         done = Names() if is_endless else self._block(node.orelse, live, loop)
+        lazily = read_in(node.iter) if isinstance(node, ast.For) and is_lazy(node) else Names()
         if isinstance(node, ast.For) and node not in self.read_by_turn:
             alone = self._block(node.body, Names(), (Names(), Names()))
-            self.read_by_turn[node] = _through(node.target, alone | self._captured)
+            self.read_by_turn[node] = _through(node.target, alone | self._captured) | lazily
         head, earlier = done, None
         while head != earlier:
             turn = self._block(node.body, head, (live, head))
             if isinstance(node, ast.For):
-                turn = _through(node.target, turn)
+                turn = _through(node.target, turn) | lazily
             head, earlier = self._evaluating(test, turn | done), head
         self.around_loop[node] = head | live | self._captured
         return self._evaluating(node.iter, head) if isinstance(node, ast.For) else head

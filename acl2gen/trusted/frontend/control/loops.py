@@ -1,14 +1,15 @@
 """`while`, and the `for` that runs whole within a move."""
 
 import ast
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend import limits
 from acl2gen.trusted.frontend.containers import aliases, filling, groups
-from acl2gen.trusted.frontend.control import awaits, broadcast, live_locals, pausing
+from acl2gen.trusted.frontend.control import awaits, broadcast, lazy_loops, live_locals, pausing
 from acl2gen.trusted.frontend.data import scalars
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.trusted.frontend.symbolic import build, flow, values
@@ -28,25 +29,40 @@ def loop(m: Machine, node: ast.While | ast.For, block: Block, run_body: awaits.R
     def turn() -> Exits:
         return flow.land(m, block(node.body), Jump.CONTINUE, span)
 
+    def turn_of(element: Value) -> Exits:
+        assert isinstance(node, ast.For)
+        unpacking.bind(m, node.target, element)
+        return turn()
+
     def turns() -> Exits:
         if isinstance(node, ast.While):
             found = _While(m, node, turn, run_body).exits()
+        elif generator := lazy_loops.generator_of(m, node):
+            with aliases.iterating(m, node, generator.generators[0].iter) as (source, _):
+                found = _whole(m, node, source, partial(lazy_loops.turn, m, generator, turn_of))
         elif awaits.has_await(*node.body):
             found = pausing.Pausing(m, node, turn).exits()
         else:
-            with aliases.iterating(m, node) as (source, _):
-                found = _whole(m, node, source, turn)
+            with aliases.iterating(m, node, node.iter) as (source, _):
+                found = _whole(m, node, source, turn_of)
         # The `break`s of the `else` belong to the loop around this one.
         jumps: list[Jump] = [Jump.DONE if jump is Jump.BREAK else jump for jump in found.by]
         return replace(found, by=dict(zip(jumps, found.by.values(), strict=True)))
 
-    try:
+    with unknown_if_refused(m, node):
         exits = flow.sequence(m, (turns, partial(block, node.orelse)), span)
+    return flow.land(m, exits, Jump.DONE, span)
+
+
+@contextmanager
+def unknown_if_refused(m: Machine, node: ast.stmt) -> Iterator[None]:
+    """So that the locals which it assigns cause no further errors."""
+    try:
+        yield
     except (Refusal, AlreadyRefused):
         unknown = dict.fromkeys(sorted(live_locals.assigned_in(node)), values.REFUSED)
         m.frame.locals = m.frame.locals | unknown
         raise
-    return flow.land(m, exits, Jump.DONE, span)
 
 
 class _While:
@@ -78,7 +94,10 @@ class _While:
         if exits.by and (exits.total or self.m.unit.likeness.always(exits.when(self.span))):
             return replace(exits, total=True)
         if not awaits.has_await(self.node):
-            help = "block with `wait_until(...)`, or loop in `async def run`, with `await step()`"
+            help = (
+                "block with `wait_until(...)`, or loop in `async def run`, with `await step()`;"
+                " to empty a collection, go over it with `for` and then `clear` it"
+            )
             raise Refusal("loop", "this `while` loop has no `await`", self.span, help)
         help = "add `await step()` on the path that has none; a `for` may have no turn at all"
         raise Refusal("loop", "a turn of this loop may pass no `await`", self.span, help)
@@ -96,16 +115,11 @@ def written_out(
     return flow.sequence(m, pieces, span)
 
 
-def _whole(m: Machine, node: ast.For, source: Value, turn: Code) -> Exits:
+def _whole(m: Machine, node: ast.For, source: Value, turn_of: Callable[[Value], Exits]) -> Exits:
     span = m.span(node.iter)
-
-    def turn_of(element: Value) -> Exits:
-        unpacking.bind(m, node.target, element)
-        return turn()
-
     source = scalars.narrowed(m, source, lambda x: x is not values.NONE, "has no items", span)
     if isinstance(source, values.Mixed):
-        options = [(when, partial(_whole, m, node, each, turn)) for when, each in source.options]
+        options = [(when, partial(_whole, m, node, each, turn_of)) for when, each in source.options]
         return written_out(m, node, options)
     is_set = values.container_of(source) is set
     if isinstance(source, Items) and is_set:
@@ -115,7 +129,7 @@ def _whole(m: Machine, node: ast.For, source: Value, turn: Code) -> Exits:
     ):
         source = filling.as_group(m, source, span)
     if isinstance(source, values.Flat) and isinstance(source.parts, Items):
-        pieces = (partial(_whole, m, node, each, turn) for each in source.parts.items)
+        pieces = (partial(_whole, m, node, each, turn_of) for each in source.parts.items)
         return flow.sequence(m, pieces, span)
     if not isinstance(source, Group):
         always, found = build.boolean(True, span), unpacking.sequence(m, source, span)

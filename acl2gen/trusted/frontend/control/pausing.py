@@ -31,7 +31,7 @@ class Pausing:
     def exits(self) -> Exits:
         m, notes = self.m, self.notes
         if m.frame.seeking is None:
-            with aliases.iterating(m, self.node) as (source, lent):
+            with aliases.iterating(m, self.node, self.node.iter) as (source, lent):
                 return self._from(self._enter(source, lent), None)
         held = m.frame.locals
         if any(held.get(name) is values.REFUSED for name in notes.all):

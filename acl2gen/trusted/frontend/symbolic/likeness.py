@@ -50,6 +50,8 @@ class Likeness:
                 return values.Flat, value.container, self.of(value.parts)
             case Mixed():
                 return Mixed, *(self.of(each) for option in value.options for each in option)
+            case values.Tally():
+                return values.Tally, self.of(value.counted)
             case values.Quotient():
                 return values.Quotient, self.of(value.top), value.by
             case values.Bound():
@@ -157,6 +159,8 @@ def scalars_in(value: Value) -> list[ir.Expr]:
     pending: list[Value | None] = [value]
     while pending:
         match each := pending.pop():
+            case values.Tally():
+                pending.append(each.counted)
             case Group():
                 pending += _parts(each)
                 # A collection of a field may change, whatever it is known to hold now.

@@ -52,6 +52,8 @@ def _mapped(value: Value, change: Callable[[Expr], Expr]) -> Value:
             return Image(value.spec, {name: change(each) for name, each in value.fields.items()})
         case Bound() | Super():
             return replace(value, receiver=mapped(value.receiver, change))
+        case values.Tally():
+            return values.Tally(mapped(value.counted, change))
         case values.Quotient():
             return replace(value, top=change(value.top))
         case Locals():

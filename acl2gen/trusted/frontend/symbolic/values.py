@@ -170,6 +170,13 @@ class Image(Compound):
 
 
 @dataclass(frozen=True, eq=False)
+class Tally(Compound):
+    """A `Counter` that a method makes of a list, and only reads."""
+
+    counted: "Value"
+
+
+@dataclass(frozen=True, eq=False)
 class Quotient(Compound):
     """A float that is a count over a positive constant."""
 

@@ -79,6 +79,7 @@ _NOUNS: Mapping[type, str] = {
     Locals: "a task's locals",
     Super: "`super()`",
     Lambda: "a `lambda`",
+    values.Tally: "a `Counter`",
     values.Quotient: "a float",
 }
 

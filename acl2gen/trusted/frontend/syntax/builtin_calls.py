@@ -18,8 +18,9 @@ from acl2gen.trusted.frontend.containers import (
     groups,
     indexing,
     sorting,
+    tallies,
 )
-from acl2gen.trusted.frontend.control.live_locals import Comprehension
+from acl2gen.trusted.frontend.control.live_locals import Comprehension, assigned_in
 from acl2gen.trusted.frontend.data import access, lifting, scalars
 from acl2gen.trusted.frontend.refusal import AlreadyRefused, Refusal
 from acl2gen.trusted.frontend.symbolic import build, values, wording
@@ -71,7 +72,7 @@ def fold(
         return starring.extreme(m, folder, node)
     only = node.args[0] if len(node.args) == 1 else None
     found = [] if isinstance(only, Comprehension) else args()
-    default = m.evaluate(given["default"]) if "default" in given else None
+    default = _default(m, given["default"]) if "default" in given else None
     if isinstance(only, Comprehension):
         result = _of_generator(m, folder, node, only)
     elif not found or (len(found) > 1 and (default or not is_extreme)):
@@ -83,6 +84,20 @@ def fold(
         return values.merge(result.present, result.value, default, span)
     m.hazard(build.not_(result.present, span), f"`{kind}` has nothing to choose from", span)
     return result.value
+
+
+def _default(m: Machine, node: ast.expr) -> Value:
+    """CPython reads some of the source before it, and some after. So it may not act."""
+
+    def acts() -> tuple[object, ...]:
+        written = {x: each for x, each in m.store.slots.items() if x.field in m.layout.fields}
+        return written, m.guard, len(m.effects.waits), len(m.edits)
+
+    before, value = acts(), m.evaluate(node)
+    if acts() != before or assigned_in(node):
+        message = "this `default=` may change something, or wait"
+        raise Refusal("impure", message, m.span(node), "compute it on the line before")
+    return value
 
 
 def _of_generator(
@@ -205,6 +220,10 @@ def builtin(
             return values.frozen(algebra.as_set(m, source, span), target is frozenset)
         case [source] | [source, _] if target == dict.fromkeys:
             return dicts.from_keys(m, source, args[1] if args[1:] else values.NONE, span)
+        case [Group() | Items() | values.Flat() as source] if (
+            target is Counter and source.container is not dict and getattr(source, "items", True)
+        ):
+            return tallies.made(m, builtin(m, list, [source], {}, span), span)
         case [source] if target is dict:
             return dicts.as_dict(m, source, span)
         case [a, b] if target is divmod:
@@ -260,10 +279,15 @@ def builtin(
     elif target is next:
         help = "write the generator in the call: next((t for t in self.others if ...), None)"
         help += "; of a set, take any item with `choose_from`"
+    elif target is deque and (args[1:] or "maxlen" in keywords):
+        help = "write `deque()`; after adding to it, `if len(q) > size: q.popleft()`"
     elif target in (set, frozenset, dict, deque):
         help = "give it one collection, or write a comprehension"
     elif target is Counter or target is defaultdict:
-        help = "only a field may start as one; count with `sum(...)`, or keep a dict and use `get`"
+        help = (
+            "only a field may start as an empty one; count at once, with `Counter(items)`, or keep"
+            " a dict and use `get`"
+        )
     elif target is iter:
         help = "take any item with `choose_from`, or the least with `min`"
     elif target is map or target is filter:

@@ -3,7 +3,8 @@
 import ast
 import copy
 import inspect
-from collections import deque
+import typing
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from enum import Enum
@@ -52,6 +53,8 @@ from acl2gen.trusted.frontend.syntax import (
 def call(m: Machine, node: ast.Call) -> Value:
     span = m.span(node)
     callee = m.evaluate(node.func)
+    if isinstance(callee, Static) and callee.value is typing.Counter:
+        callee = Static(Counter)
     node = sugar.with_generators(m, node)
     target = callee.value if isinstance(callee, Static) else None
     only = node.args[0] if len(node.args) == 1 and not node.keywords else None
@@ -74,7 +77,7 @@ def call(m: Machine, node: ast.Call) -> Value:
     if target is next and node.args and isinstance(node.args[0], ast.GeneratorExp):
         return builtin_calls.first(m, node, node.args[0])
     if isinstance(only, ast.GeneratorExp) and (
-        any(target is x for x in (set, frozenset, dict, deque))
+        any(target is x for x in (set, frozenset, dict, deque, Counter))
         or any(mutations.is_method(each) for _, each in values.options(callee, span))
     ):
         node = ast.copy_location(ast.Call(node.func, [output.as_list(only)], []), node)

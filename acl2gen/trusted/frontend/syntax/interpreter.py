@@ -8,7 +8,7 @@ from types import FunctionType
 
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
-from acl2gen.trusted.frontend.containers import aliases, comprehensions, defaults, heap
+from acl2gen.trusted.frontend.containers import aliases, comprehensions, defaults, heap, tallies
 from acl2gen.trusted.frontend.control import awaits
 from acl2gen.trusted.frontend.data import comparisons, lifting, scalars
 from acl2gen.trusted.frontend.refusal import Refusal
@@ -88,7 +88,7 @@ class Interpreter(Machine):
     def _current(self, node: ast.expr, span: Span) -> Value:
         value = aliases.refreshed(self, self._value(node, span), span)
         defaults.check_use(self, value, node, span)
-        return value
+        return tallies.as_used(self, value, node, span)
 
     def _value(self, node: ast.expr, span: Span) -> Value:
         if node in self.frame.awaited:

@@ -20,6 +20,7 @@ from acl2gen.trusted.frontend.containers import (
     heap,
     indexing,
     mutations,
+    tallies,
 )
 from acl2gen.trusted.frontend.control import coroutines
 from acl2gen.trusted.frontend.data import access, comparisons, encoding, lifting, roles, scalars
@@ -282,6 +283,8 @@ def _no_member(m: Machine, cls: type, receiver: "Value | None", name: str, span:
 
 def subscript(m: Machine, owner: Value, key: Value, span: Span) -> Value:
     match owner:
+        case values.Tally():
+            return tallies.count(m, owner, key, span)
         case Static(value=type() as enum) if issubclass(enum, Enum):
             owner = lookups.members(m, enum, span, by_name=True)
     owner = scalars.narrowed(m, owner, _may_be_indexed, "has no items", span)

@@ -9,7 +9,7 @@ from acl2gen import language
 from acl2gen.diagnostics import Span
 from acl2gen.trusted import ir
 from acl2gen.trusted.frontend.containers import aliases, editing, heap, mutations
-from acl2gen.trusted.frontend.control import awaits, live_locals, loops
+from acl2gen.trusted.frontend.control import awaits, catching, live_locals, loops
 from acl2gen.trusted.frontend.data import access, scalars
 from acl2gen.trusted.frontend.refusal import Refusal
 from acl2gen.trusted.frontend.symbolic import build, flow, values, wording
@@ -65,6 +65,8 @@ def _body_holding(node: ast.stmt, site: ast.Await) -> Sequence[ast.stmt] | None:
             bodies = [case.body for case in node.cases]
         case ast.While() | ast.For():
             bodies = [node.orelse]
+        case ast.Try():
+            bodies = [node.orelse, *(each.body for each in node.handlers)]
         case _:
             bodies = []
     return next((x for x in bodies if any(awaits.holds(each, site) for each in x)), None)
@@ -92,6 +94,9 @@ def _statement(m: Machine, node: ast.stmt) -> Exits:
             return _cases(m, m.evaluate(node.subject), node.cases, ())
         case ast.While() | ast.For():
             return loops.loop(m, node, partial(block, m), run_body)
+        case ast.Try() if catching.is_simple(node):
+            with loops.unknown_if_refused(m, node):
+                return catching.attempt(m, node, partial(block, m))
         case ast.Assign():
             value = m.evaluate(node.value)
             for each in node.targets:

@@ -10,7 +10,7 @@ _ITEM = "an item"
 
 def with_generators(m: Machine, call: ast.Call) -> ast.Call:
     """With each argument that is `map(f, xs)` or `filter(f, xs)` as a generator."""
-    args = [_generator(m, each) or each for each in call.args]
+    args = [generator(m, each) or each for each in call.args]
     return (
         call
         if args == call.args
@@ -18,7 +18,7 @@ def with_generators(m: Machine, call: ast.Call) -> ast.Call:
     )
 
 
-def _generator(m: Machine, node: ast.expr) -> ast.expr | None:
+def generator(m: Machine, node: ast.expr) -> ast.GeneratorExp | None:
     match node:
         case ast.Call(func=ast.Name(id="map" | "filter") as name, args=[function, source]) if (
             not node.keywords and getattr(m.evaluate(name), "value", None) in (map, filter)

@@ -6,13 +6,17 @@ from acl2gen.diagnostics import Span
 from acl2gen.trusted.frontend.refusal import Refusal
 
 _FOLD = "pass it straight to any, all, sum, max, min, next or choose_from; else write `[...]`"
+_TRY = (
+    "test with `if`, or catch only the `KeyError` or `IndexError` of a first statement such as"
+    " `job = queue.pop()`; for `finally`, put its statements on each way out"
+)
 _BITS = "one side must be a constant; otherwise keep each bit in a bool"
 _SHIFT = "shift by a constant, or look the power up in a tuple"
 _ADVICE: dict[type[ast.AST], tuple[str, str | None]] = {
     ast.AsyncFor: ("`async for`", "write `for`, with `await step()` in its body"),
     ast.AsyncWith: ("`async with`", "await one helper to acquire, and another to release"),
-    ast.Try: ("`try`", "test the condition with `if`"),
-    ast.With: ("`with`", "a move is already atomic"),
+    ast.Try: ("`try` like this", _TRY),
+    ast.With: ("`with`", "call one helper before the block, and another after it"),
     ast.Global: ("`global`", "declare a field `x: Shared[int] = 0`"),
     ast.Nonlocal: ("`nonlocal`", "return the new value, or keep it in a field"),
     ast.Delete: ("`del` here", "it takes items of a dict or a list"),
