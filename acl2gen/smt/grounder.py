@@ -95,11 +95,18 @@ def for_each(
         yield from (Instance(head.at, (*app.args, task)) for task in tasks)
     elif isinstance(head, SomeChoices):
         bindings = dict(zip(head.params, app.args, strict=True))
-        known = [{KNOWN_TASK: each} for each in tasks]
-        for guess in head.guesses:
-            for task in known if KNOWN_TASK in subterms(guess) else [{}]:
-                for choices in _with_rows(substitute(guess, bindings | task), rows):
-                    yield Instance(head.at, (*app.args, choices))
+        guesses = (substitute(each, bindings) for each in head.guesses)
+        yield from (Instance(head.at, (*app.args, x)) for x in filled_in(guesses, tasks, rows))
+
+
+def filled_in(
+    guesses: Iterable[Term], tasks: Iterable[Term], rows: Callable[[Term, int], Iterable[Row]]
+) -> Iterator[Term]:
+    """Each guess, with these tasks and rows in the place of the known ones."""
+    known = [{KNOWN_TASK: each} for each in tasks]
+    for guess in guesses:
+        for task in known if KNOWN_TASK in subterms(guess) else [{}]:
+            yield from _with_rows(substitute(guess, task), rows)
 
 
 def _with_rows(guess: Term, rows: Callable[[Term, int], Iterable[Row]]) -> Iterator[Term]:

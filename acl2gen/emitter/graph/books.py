@@ -100,9 +100,10 @@ class GraphBooks:
             self.books |= {claim: GraphBook(draft, each.theorem) for claim, each in asked}
 
     def _picks_rows(self) -> bool:
-        systems = (self._system, *(each.spec for each in self._system.refinements))
-        actions = (x for each in systems for x in (each.init, *(y.action for _, y in each.moves)))
-        return any(choice.among for action in actions for choice in action.choices)
+        system = self._system
+        actions = (system.init, *(move.action for _, move in system.moves))
+        specs_hold = any(each.spec.has_tables for each in system.refinements)
+        return specs_hold or any(choice.among for each in actions for choice in each.choices)
 
     def _events(
         self, prefix: str, definer: ProofWriter, prelude: list[Event], questions: Sequence[Question]

@@ -1,10 +1,37 @@
 """Lets ACL2 find the choices by which a specification starts or steps as an image does."""
 
-from acl2gen.emitter.graph.picks import InitPicks, StepPicks
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from acl2gen.emitter.graph.picks import KEY_AT, InitPicks, StepPicks
 from acl2gen.finite.narrowing import is_wide
-from acl2gen.trusted.meaning.terms import LIST, Sort, Symbol, define
+from acl2gen.smt.grounder import filled_in
+from acl2gen.trusted.meaning.tables import Row
+from acl2gen.trusted.meaning.terms import (
+    CHOICES,
+    LIST,
+    Sort,
+    Symbol,
+    Term,
+    define,
+    number,
+    subterms,
+)
 from acl2gen.trusted.meaning.theory import Theory
 from acl2gen.trusted.stating.events import Definer, Event, call
+
+_FIRST = tuple(map(number, range(6)))
+"""The tasks, and the places of rows, that a guess is tried with."""
+_MOST_GUESSES = 512
+
+
+def _executable(guesses: Iterable[Term]) -> Iterator[Term]:
+    def rows(table: Term, arity: int) -> Iterator[Row]:
+        for place in _FIRST:
+            yield tuple(KEY_AT(number(x), place, number(arity), table) for x in range(arity))
+
+    own = (each for each in guesses if CHOICES not in subterms(each))
+    return islice(filled_in(own, _FIRST, rows), _MOST_GUESSES)
 
 
 class SpecChoices:
@@ -25,7 +52,7 @@ class SpecChoices:
             ("init-options", spec.starts, [system.init]),
         ):
             is_needed = any(is_wide(x) for each in actions for x in each.choices)
-            guesses = LIST(*some.guesses * is_needed)
+            guesses = LIST(*_executable(some.guesses * is_needed))
             functions.append(define(f"{prefix}/{name}/guesses", some.params, guesses))
         keys = (":depth", str(steps.depth), ":init-depth", str(init.depth))
         assumes = (":assumes", "t") * system.restricts_init

@@ -49,7 +49,7 @@ from acl2gen.trusted.stating.layout import Form
 
 _PICKS = variable("picks", Sort.LIST)
 _LEN, _PAIR = Symbol("len", Sort.INT), Symbol("cons", Sort.LIST)
-_PLACE, _KEY_AT = Symbol("table-place", Sort.INT), Symbol("table-key-at", Sort.INT)
+_PLACE, KEY_AT = Symbol("table-place", Sort.INT), Symbol("table-key-at", Sort.INT)
 _ONE_VALUE = _PAIR(ZERO, ZERO)
 
 
@@ -116,7 +116,7 @@ class _Picking:
                 )
                 last = SUB(SIZE(width, table), ONE)
                 place = self._add(ZERO, last, when, _PLACE(keys, width, table))
-                self.values += (_KEY_AT(number(x), place, width, table) for x in range(columns))
+                self.values += (KEY_AT(number(x), place, width, table) for x in range(columns))
             else:
                 if narrow.differences & {slot, slot - 1}:
                     other = given[slot + 1 if slot in narrow.differences else slot - 1]
