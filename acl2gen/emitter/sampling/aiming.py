@@ -1,6 +1,7 @@
 """Chooses samples that meet a subject's aims."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 
 from acl2gen import clock
 from acl2gen.emitter.sampling.aims import Aim
@@ -64,6 +65,10 @@ def _grows_with_tasks(term: Term) -> bool:
     return term.head is TASK_COUNT or isinstance(term.head, Variable | Fold)
 
 
+def _is_fold(term: Term) -> bool:
+    return isinstance(term.head, Fold)
+
+
 def _is_count(term: Term) -> bool:
     return term is N or term.head is TASK_COUNT
 
@@ -102,11 +107,15 @@ class Aimer:
             if found := stuck_state(subject, problem.count, bench):
                 self._take(problem, Valuation(problem.unfolding, found))
         if counts and self.gaps and not (self.samples or clock.expired()):
-            self._take_blindly(counts[0])
+            self._take_blindly(counts[0], _EFFORT)
         kept, gaps = len(self.samples), dict(self.gaps)
         self._effort_left = _SPARE_EFFORT * share
         for problem in reversed(self._problems[: len(counts)]):
             self._branch_among(problem)
+        if self._problems and not subject.theory.system.tasks and self._looks_around():
+            # What was left out may matter only where some task is not next to another.
+            with suppress(TooManyTerms):
+                self._take_blindly(max(counts) + _SEVERAL_MORE[-1], _SPARE_EFFORT * share)
         self.samples, self.spare, self.gaps = self.samples[:kept], self.samples[kept:], gaps
         """The spare ones are only to start `probing` from, and do not go in the book."""
 
@@ -142,9 +151,14 @@ class Aimer:
             if not self._reached.issuperset(problem.shown):
                 self._meet(problem, problem.reached, self._reached)
 
-    def _take_blindly(self, count: int) -> None:
+    def _looks_around(self) -> bool:
+        """Whether the subject reads two tasks or more."""
+        sites = (aim.site for aim in self._problems[0].shown)
+        return len(self._subject.variables) > 1 or any(map(_is_fold, subterms(*sites)))
+
+    def _take_blindly(self, count: int, effort: float) -> None:
         problem = Problem(self._subject, count, self._bench, aimed=False)
-        self._effort_left = _EFFORT
+        self._effort_left = effort
         firsts = {Aim(SELF, str(x)): EQUAL(SELF, number(x)) for x in (0, count // 2, count - 1)}
         self._meet(problem, firsts | {Aim(ZERO, "any"): TRUE}, set())
 
