@@ -142,6 +142,7 @@ def test_a_boundary_that_takes_many_tasks_is_aimed_at(place, condition):
     [
         ("wait", "self.x > 9", " and 3 * self.x - 7 != 5000"),
         ("wait", "True", " and not any(t.x == 4000 and self.x == -900 for t in self.others)"),
+        ("filter", "t.x > 9", " and abs(t.index - self.index) in (1, len(self.tasks) - 1)"),
         ("hazard", "True", " and self.x // 10 != 700"),
         ("clause", "self.x < 50", " or self.x - other.x == 1234"),
         ("init", "choose_int(0, 900) > 9", " or choose_int(0, 900) == 5"),

@@ -152,7 +152,9 @@ class Aimer:
                 self._meet(problem, problem.reached, self._reached)
 
     def _looks_around(self) -> bool:
-        """Whether the subject reads two tasks or more."""
+        """Whether the subject reads two tasks or more, in a model that may count them."""
+        if not self._bench.may_count:
+            return False
         sites = (aim.site for aim in self._problems[0].shown)
         return len(self._subject.variables) > 1 or any(map(_is_fold, subterms(*sites)))
 

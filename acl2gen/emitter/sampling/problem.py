@@ -1,10 +1,12 @@
 """Has Z3 find a sample that meets a goal."""
 
+import inspect
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import combinations
 from random import Random
 
+from acl2gen import language
 from acl2gen.emitter.sampling.aims import Aim, goals
 from acl2gen.emitter.sampling.states import (
     CHOSEN,
@@ -56,6 +58,7 @@ _MOST_TERMS, _MOST_TERMS_FOR_MANY = 30_000, 4_000
 _FEW = 4
 _NEAR = 3
 """How far a parameter is from its lowest value, and a loop from 0, unless the goal needs more."""
+_COUNTING = frozenset(("len", "sum"))
 
 
 class Bench:
@@ -64,6 +67,21 @@ class Bench:
     def __init__(self, theory: Theory, random: Random) -> None:
         self.theory, self.random, self.context = theory, random, Context()
         self._states: dict[int, ValidStates] = {}
+
+    @cached_property
+    def may_count(self) -> bool:
+        """By the user's own code, since the translation may have lost it."""
+        system = self.theory.system
+        classes = (x for each in (system, *system.roles) for x in each.origin.__mro__)
+        own = (x for x in classes if x.__module__ != language.__name__)
+        methods = (getattr(x, "function", x) for each in own for x in vars(each).values())
+        pending = [each.__code__ for each in methods if hasattr(each, "__code__")]
+        while pending:
+            code = pending.pop()
+            if not _COUNTING.isdisjoint(code.co_names):
+                return True
+            pending += filter(inspect.iscode, code.co_consts)
+        return False
 
     def states(self, count: int) -> ValidStates:
         if count not in self._states:
