@@ -72,7 +72,8 @@ class Bench:
     def may_count(self) -> bool:
         """By the user's own code, since the translation may have lost it."""
         system = self.theory.system
-        classes = (x for each in (system, *system.roles) for x in each.origin.__mro__)
+        origins = (system.origin, *(role.origin for role in system.roles))
+        classes = (x for each in origins for x in each.__mro__)
         own = (x for x in classes if x.__module__ != language.__name__)
         methods = (getattr(x, "function", x) for each in own for x in vars(each).values())
         pending = [each.__code__ for each in methods if hasattr(each, "__code__")]
