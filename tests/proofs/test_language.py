@@ -222,3 +222,15 @@ class Rare(Task):
 def test_a_stutter_that_short_runs_miss_is_no_fault(tmp_path):
     ran = with_acl2("prove", write_model(tmp_path, RARE_STUTTER), "--out", tmp_path / "out")
     assert set(ran.verdicts().values()) == {"certified"}, ran.out
+
+
+def test_a_step_of_eighty_ifs_is_certified(tmp_path):
+    tests = "".join(f"        if self.n > {each}:\n            self.n -= 1\n" for each in range(80))
+    source = (
+        "class Ifs(Task, progress=False):\n    n: int = 0\n"
+        f"    @step\n    def lower(self):\n{tests}"
+        "    @step\n    def lift(self):\n        self.n += 5\n"
+        "    @invariant\n    def natural(self):\n        return self.n >= 0\n"
+    )
+    ran = with_acl2("prove", write_model(tmp_path, source), "--out", tmp_path / "out")
+    assert set(ran.verdicts().values()) == {"certified"}, ran.out
