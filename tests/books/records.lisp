@@ -55,11 +55,16 @@
        (cons (list (packn (list 'wide-> count)) (if (evenp count) :int :bool))
              (wide-fields (- count 1)))))
 
-(make-event `(with-prover-step-limit 300000 (def-record wide ,@(wide-fields 200))))
-
+; The GCL of Debian's ACL2 8.6 and 8.7 calls no function of more than 63 arguments.
 (make-event
- `(assert-event (let ((r (wide 7 ,@(make-list 199 :initial-element 1))))
-                  (equal (list (wide->200 r) (wide->2 r) (wide->1 r) (wide/p r)) '(7 1 t t)))))
+ (let ((count (if (and (eq (@ host-lisp) :gcl) (not (equal (@ acl2-version) "ACL2 Version 8.5")))
+                  62
+                200)))
+   `(progn (with-prover-step-limit 300000 (def-record wide ,@(wide-fields count)))
+           (assert-event
+            (let ((r (wide 7 ,@(make-list (- count 1) :initial-element 1))))
+              (equal (list (,(packn (list 'wide-> count)) r) (wide->2 r) (wide->1 r) (wide/p r))
+                     '(7 1 t t)))))))
 
 ; The current theory does not matter.
 
