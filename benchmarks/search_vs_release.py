@@ -13,7 +13,9 @@ from measuring import measure, print_header, print_row, released_model
 SAFETY = "--claim exclusive --claim deadlock"
 CASES = (
     ("szymanski", f"--tasks 6 {SAFETY}"),
+    ("szymanski", f"--tasks 7 {SAFETY}"),
     ("clh_queue", f"--tasks 6 {SAFETY}"),
+    ("mesi_queued", "--tasks 6 --claim owner_is_alone --claim deadlock"),
     ("szymanski", "--tasks 5"),
     ("mesi_queued", "--tasks 5 --claim starvation"),
     ("bakery", "--tasks 2 --depth 110 --system Mutex"),
